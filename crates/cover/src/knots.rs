@@ -1,0 +1,54 @@
+//! Knots, stencils (9), and the targets of each patch.
+
+use std::ops::Range;
+
+/// The unknowns of C u = r and how they are tied to the patches.
+///
+/// Knots are numbered patch by patch, and within a patch arc by arc, anticlockwise. A whole rim has equispaced knots
+/// from angle 0; every other arc begins and ends with a junction knot on the boundary.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Knots {
+    /// The first coordinate of each knot.
+    pub x: Vec<f64>,
+    /// The second coordinate of each knot.
+    pub y: Vec<f64>,
+    /// The first knot of each patch's stencil, then the number of knots.
+    pub stencil_start: Vec<usize>,
+    /// The number of knots on each arc of the cover, patch by patch.
+    pub arc_counts: Vec<usize>,
+    /// Where each patch's entries of `arc_counts` begin, then their number.
+    pub arc_start: Vec<usize>,
+    /// The knots whose rows each patch gives, patch by patch. Patches that are alike list theirs in the same order.
+    pub targets: Vec<u32>,
+    /// Where each patch's entries of `targets` begin, then their number.
+    pub target_start: Vec<usize>,
+    /// How many patches give each knot a row: #Π of (38). Zero marks a fixed knot, a junction with u = g.
+    pub multiplicity: Vec<u8>,
+}
+
+impl Knots {
+    /// The number of knots, N.
+    pub fn count(&self) -> usize {
+        self.x.len()
+    }
+
+    /// Where a knot lies.
+    pub fn point(&self, knot: usize) -> [f64; 2] {
+        [self.x[knot], self.y[knot]]
+    }
+
+    /// The knots on a patch's rim.
+    pub fn stencil(&self, patch: usize) -> Range<usize> {
+        self.stencil_start[patch]..self.stencil_start[patch + 1]
+    }
+
+    /// The number of knots on each of a patch's arcs.
+    pub fn arcs(&self, patch: usize) -> &[usize] {
+        &self.arc_counts[self.arc_start[patch]..self.arc_start[patch + 1]]
+    }
+
+    /// The knots whose rows a patch gives.
+    pub fn targets(&self, patch: usize) -> &[u32] {
+        &self.targets[self.target_start[patch]..self.target_start[patch + 1]]
+    }
+}

@@ -1,0 +1,1 @@
+//! The solution anywhere: values, integrals and error estimates.

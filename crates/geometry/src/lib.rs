@@ -1,0 +1,1 @@
+//! Boundary pieces: inside, distance, normal, clip to a circle.

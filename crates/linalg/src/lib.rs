@@ -1,0 +1,1 @@
+//! The few dense and sparse factorisations that Roundel takes from faer.

@@ -1,0 +1,1 @@
+//! The matrix C and its solvers: GMRES, RAS, coarse spaces, Schur condensation.

@@ -1,0 +1,1 @@
+//! Deterministic local solves on one circle.

@@ -1,0 +1,1 @@
+//! Rows from Feynman-Kac paths.

@@ -1,0 +1,1 @@
+//! The stages of Roundel and what they share.
