@@ -1,0 +1,58 @@
+//! The numbers that a problem exchanges with the numerical crates.
+
+use roundel_geometry::Point;
+
+/// A function's value and derivatives at a point.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Jet {
+    /// u
+    pub u: f64,
+    /// ∂u/∂x
+    pub x: f64,
+    /// ∂u/∂y
+    pub y: f64,
+    /// ∂²u/∂x²
+    pub xx: f64,
+    /// ∂²u/∂x∂y
+    pub xy: f64,
+    /// ∂²u/∂y²
+    pub yy: f64,
+}
+
+/// An approximate solution, about which a nonlinear problem is linearised.
+pub trait Iterate: Sync {
+    /// One jet for each point. Points lie in the domain or on its boundary.
+    fn jets(&self, points: &[Point]) -> Vec<Jet>;
+}
+
+/// The coefficients of `xx u_xx + xy u_xy + yy u_yy + x u_x + y u_y + u u + source = 0` at a point.
+///
+/// They are scaled as the user wrote them, but signed so that `xx > 0`.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Operator {
+    /// Multiplies u_xx.
+    pub xx: f64,
+    /// Multiplies u_xy.
+    pub xy: f64,
+    /// Multiplies u_yy.
+    pub yy: f64,
+    /// Multiplies u_x.
+    pub x: f64,
+    /// Multiplies u_y.
+    pub y: f64,
+    /// Multiplies u.
+    pub u: f64,
+}
+
+/// The condition `x u_x + y u_y + u u + source = 0` at a point of the wall, scaled and signed as the user wrote it.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct WallRow {
+    /// Multiplies u_x; zero for a Dirichlet condition.
+    pub x: f64,
+    /// Multiplies u_y; zero for a Dirichlet condition.
+    pub y: f64,
+    /// Multiplies u.
+    pub u: f64,
+    /// The term without u.
+    pub source: f64,
+}
