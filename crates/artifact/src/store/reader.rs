@@ -1,0 +1,205 @@
+//! Reading an artifact, with every byte checked.
+
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+use hdf5::types::{FloatSize, IntSize, TypeDescriptor, VarLenUnicode};
+use serde::de::DeserializeOwned;
+
+use super::error::{descriptions, innermost};
+use super::{ArtifactError, CHECKSUMS, Element, FORMAT_VERSION, Kind, Provenance, Result, SEGMENT_BYTES, checksums};
+
+/// An open artifact whose format version and kind have been checked.
+pub struct Reader {
+    file: hdf5::File,
+    path: PathBuf,
+    kind: Kind,
+}
+
+impl Reader {
+    /// Opens a file that should be of the given kind.
+    pub fn open(path: &Path, kind: Kind) -> Result<Self> {
+        let file = super::file_options().open(path).map_err(|error| diagnose(path, kind, &error))?;
+        let reader = Self { file, path: path.to_owned(), kind };
+        let found = reader.format_version()?;
+        if found > FORMAT_VERSION {
+            return Err(ArtifactError::Newer { path: reader.path, stage: kind.made_by, found });
+        }
+        match reader.text("kind")? {
+            found if found == kind.name => Ok(reader),
+            found => Err(reader.damaged(format!("it holds {found} in place of {}", kind.name))),
+        }
+    }
+
+    /// Where the file was opened.
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// The format in which the file was written.
+    pub fn format_version(&self) -> Result<u32> {
+        self.attribute("format_version")
+    }
+
+    /// What made the file.
+    pub fn provenance(&self) -> Result<Provenance> {
+        Ok(Provenance {
+            stage: self.text("stage")?,
+            fingerprint: self.text("fingerprint")?.try_into().map_err(|_| self.damaged("unreadable fingerprint"))?,
+            parameters: self.json("parameters")?,
+            inputs: self.json("inputs")?,
+            seconds: self.attribute("seconds")?,
+        })
+    }
+
+    /// The error for contents that a schema finds inconsistent.
+    pub fn damaged(&self, cause: impl Into<String>) -> ArtifactError {
+        ArtifactError::Damaged { path: self.path.clone(), stage: self.kind.made_by, cause: cause.into() }
+    }
+
+    /// Whether the file has a dataset, or an attribute of its root, of this name.
+    pub fn has(&self, name: &str) -> Result<bool> {
+        let listed = |names: hdf5::Result<Vec<String>>| Ok(self.checked(name, names)?.iter().any(|have| have == name));
+        Ok(listed(self.file.member_names())? || listed(self.file.attr_names())?)
+    }
+
+    /// The number of values in a one-dimensional dataset, or of rows in a table.
+    pub fn length(&self, name: &str) -> Result<usize> {
+        Ok(self.open_dataset(name)?.shape().first().copied().unwrap_or(0))
+    }
+
+    /// Reads a whole dataset.
+    pub fn dataset<T: Element>(&self, name: &str) -> Result<Vec<T>> {
+        let dataset = self.open_dataset(name)?;
+        let values = self.checked(name, dataset.read_raw())?;
+        self.compare_checksums(name, &dataset, 0, &values)?;
+        Ok(values)
+    }
+
+    /// Reads a two-dimensional dataset of `N` columns.
+    pub fn table<T: Element, const N: usize>(&self, name: &str) -> Result<Vec<[T; N]>> {
+        match self.dataset::<T>(name)?.as_chunks() {
+            (rows, []) => Ok(rows.to_vec()),
+            _ => Err(self.damaged(format!("{name} does not have {N} columns"))),
+        }
+    }
+
+    /// Reads part of a one-dimensional dataset. Checksums cover 256 KiB each, so no read costs less than that.
+    pub fn slice<T: Element>(&self, name: &str, range: Range<usize>) -> Result<Vec<T>> {
+        let dataset = self.open_dataset(name)?;
+        let length = dataset.size();
+        if range.start > range.end || range.end > length {
+            return Err(self.damaged(format!("{name} has {length} values, too few for {range:?}")));
+        }
+        if range.is_empty() {
+            return Ok(Vec::new());
+        }
+        let segment = SEGMENT_BYTES / size_of::<T>();
+        let first = range.start / segment;
+        let covering = first * segment..range.end.next_multiple_of(segment).min(length);
+        let (mut values, _) = self.checked(name, dataset.read_slice_1d(covering.clone()))?.into_raw_vec_and_offset();
+        self.compare_checksums(name, &dataset, first, &values)?;
+        values.truncate(range.end - covering.start);
+        values.drain(..range.start - covering.start);
+        values.shrink_to_fit();
+        Ok(values)
+    }
+
+    /// Reads a number from the root's attributes.
+    pub fn attribute<T: Element>(&self, name: &str) -> Result<T> {
+        self.checked(name, self.file.attr(name).and_then(|attribute| attribute.read_scalar()))
+    }
+
+    /// Reads text from the root's attributes.
+    pub fn text(&self, name: &str) -> Result<String> {
+        self.checked(name, self.file.attr(name).and_then(|attribute| read_text(&attribute)))
+    }
+
+    /// Reads what [`super::Writer::json`] wrote.
+    pub fn json<T: DeserializeOwned>(&self, name: &str) -> Result<T> {
+        serde_json::from_str(&self.text(name)?).map_err(|error| self.damaged(format!("{name}: {error}")))
+    }
+
+    /// Checks every attribute and dataset against its checksums, holding little in memory.
+    pub fn verify(&self) -> Result<()> {
+        self.checked("attributes", self.file.attr_names())?;
+        for name in self.checked("datasets", self.file.member_names())? {
+            let dataset = self.open_dataset(&name)?;
+            match self.checked(&name, dataset.dtype().and_then(|datatype| datatype.to_descriptor()))? {
+                TypeDescriptor::Float(FloatSize::U8) => self.verify_as::<f64>(&name, &dataset),
+                TypeDescriptor::Float(FloatSize::U4) => self.verify_as::<f32>(&name, &dataset),
+                TypeDescriptor::Unsigned(IntSize::U1) => self.verify_as::<u8>(&name, &dataset),
+                TypeDescriptor::Unsigned(IntSize::U4) => self.verify_as::<u32>(&name, &dataset),
+                TypeDescriptor::Unsigned(IntSize::U8) => self.verify_as::<u64>(&name, &dataset),
+                TypeDescriptor::Integer(IntSize::U4) => self.verify_as::<i32>(&name, &dataset),
+                TypeDescriptor::Integer(IntSize::U8) => self.verify_as::<i64>(&name, &dataset),
+                other => Err(self.damaged(format!("{name} has the unexpected type {other}"))),
+            }?;
+        }
+        Ok(())
+    }
+
+    fn verify_as<T: Element>(&self, name: &str, dataset: &hdf5::Dataset) -> Result<()> {
+        if dataset.ndim() != 1 {
+            return self.dataset::<T>(name).map(drop);
+        }
+        let (length, step) = (dataset.size(), 16 * SEGMENT_BYTES / size_of::<T>());
+        (0..length).step_by(step).try_for_each(|start| self.slice::<T>(name, start..length.min(start + step)).map(drop))
+    }
+
+    fn open_dataset(&self, name: &str) -> Result<hdf5::Dataset> {
+        self.checked(name, self.file.dataset(name))
+    }
+
+    fn compare_checksums<T: Element>(
+        &self,
+        name: &str,
+        dataset: &hdf5::Dataset,
+        first_segment: usize,
+        values: &[T],
+    ) -> Result<()> {
+        if values.is_empty() {
+            return Ok(());
+        }
+        let stored: Vec<u32> = self.checked(name, dataset.attr(CHECKSUMS).and_then(|sums| sums.read_raw()))?;
+        let mut found = checksums(bytemuck::cast_slice(values)).zip(first_segment..);
+        if found.all(|(checksum, segment)| stored.get(segment) == Some(&checksum)) {
+            Ok(())
+        } else {
+            Err(self.damaged(format!("wrong checksum in dataset {name}")))
+        }
+    }
+
+    fn checked<T>(&self, name: &str, result: hdf5::Result<T>) -> Result<T> {
+        result.map_err(|error| self.damaged(format!("{name}: {}", innermost(&error))))
+    }
+}
+
+fn read_text(attribute: &hdf5::Attribute) -> hdf5::Result<String> {
+    let datatype = attribute.dtype()?;
+    let length = match datatype.to_descriptor()? {
+        TypeDescriptor::FixedUnicode(length) | TypeDescriptor::FixedAscii(length) if attribute.is_scalar() => length,
+        // What h5py makes of a string.
+        _ => return attribute.read_scalar::<VarLenUnicode>().map(String::from),
+    };
+    let mut bytes = vec![0_u8; length];
+    // SAFETY: the attribute is one string of exactly `length` bytes, and `sync` holds the library's lock.
+    hdf5::sync::sync(|| {
+        hdf5::h5check(unsafe { hdf5_sys::h5a::H5Aread(attribute.id(), datatype.id(), bytes.as_mut_ptr().cast()) })
+    })?;
+    Ok(String::from_utf8_lossy(&bytes).trim_end_matches('\0').to_owned())
+}
+
+/// Says why HDF5 could not open a file.
+fn diagnose(path: &Path, kind: Kind, error: &hdf5::Error) -> ArtifactError {
+    /// The size of HDF5's superblock, which records how long the file should be.
+    const SUPERBLOCK_BYTES: u64 = 48;
+    let (path, stage) = (path.to_owned(), kind.made_by);
+    let says_truncated = descriptions(error).iter().any(|text| text.contains("truncated file"));
+    match std::fs::File::open(&path).and_then(|file| file.metadata()) {
+        Err(cause) if cause.kind() == std::io::ErrorKind::NotFound => ArtifactError::Missing { path, stage },
+        Err(cause) => ArtifactError::Unreadable { path, cause },
+        Ok(found) if says_truncated || found.len() < SUPERBLOCK_BYTES => ArtifactError::Truncated { path, stage },
+        Ok(_) => ArtifactError::Damaged { path, stage, cause: innermost(error) },
+    }
+}

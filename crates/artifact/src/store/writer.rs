@@ -1,0 +1,206 @@
+//! Writing an artifact.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use hdf5::types::TypeDescriptor;
+use serde::Serialize;
+
+use super::atomic::Temporary;
+use super::{ArtifactError, CHECKSUMS, Element, FORMAT_VERSION, Kind, Provenance, Result, SEGMENT_BYTES, checksums};
+
+/// The size of the HDF5 chunks of a dataset that is written by appending.
+const CHUNK_BYTES: usize = 4 * SEGMENT_BYTES;
+
+/// A file being written. It gets its name in [`Writer::finish`]; dropping it earlier leaves no trace.
+pub struct Writer {
+    streams: BTreeMap<String, Box<dyn AnyStream>>,
+    file: OpenFile,
+    temporary: Temporary,
+}
+
+impl Writer {
+    /// Starts a file, and makes its directory if need be.
+    pub fn create(path: &Path, kind: Kind) -> Result<Self> {
+        let temporary = Temporary::beside(path)?;
+        let file = super::file_options()
+            .create_excl(&temporary.path)
+            .map_err(|error| ArtifactError::writing_hdf5(path, &error))?;
+        let mut writer = Self { streams: BTreeMap::new(), file: OpenFile(Some(file)), temporary };
+        writer.attribute("format_version", FORMAT_VERSION)?;
+        writer.text("kind", kind.name)?;
+        writer.text("program_version", env!("CARGO_PKG_VERSION"))?;
+        Ok(writer)
+    }
+
+    /// Writes a one-dimensional dataset.
+    pub fn dataset<T: Element>(&mut self, name: &str, values: &[T]) -> Result<()> {
+        self.checked(write_whole(self.file.get(), name, values, &[values.len()]))
+    }
+
+    /// Writes a two-dimensional dataset of `N` columns.
+    pub fn table<T: Element, const N: usize>(&mut self, name: &str, rows: &[[T; N]]) -> Result<()> {
+        self.checked(write_whole(self.file.get(), name, rows.as_flattened(), &[rows.len(), N]))
+    }
+
+    /// Adds to the end of a one-dimensional dataset, which the first call creates, even with no values.
+    /// At most a mebibyte is held back, so pieces may be of any size.
+    ///
+    /// # Panics
+    /// If an earlier call gave the dataset another type.
+    pub fn append<T: Element>(&mut self, name: &str, values: &[T]) -> Result<()> {
+        if !self.streams.contains_key(name) {
+            let stream = Stream::<T> { dataset: None, pending: Vec::new(), written: 0, checksums: Vec::new() };
+            self.streams.insert(name.to_owned(), Box::new(stream));
+        }
+        let stream = self.streams.get_mut(name).and_then(|stream| stream.as_any().downcast_mut::<Stream<T>>());
+        let result = stream.expect("a dataset keeps its type").append(self.file.get(), name, values);
+        self.checked(result)
+    }
+
+    /// Writes a number as an attribute of the root.
+    pub fn attribute<T: Element>(&mut self, name: &str, value: T) -> Result<()> {
+        self.checked(self.file.get().new_attr::<T>().create(name).and_then(|attribute| attribute.write_scalar(&value)))
+    }
+
+    /// Writes UTF-8 text as an attribute of the root.
+    pub fn text(&mut self, name: &str, text: &str) -> Result<()> {
+        self.checked(write_text(self.file.get(), name, text))
+    }
+
+    /// Writes a small structure as a text attribute in JSON, which has no NaN and no infinity.
+    pub fn json(&mut self, name: &str, value: &impl Serialize) -> Result<()> {
+        let text = serde_json::to_string(value).map_err(|error| hdf5::Error::from(error.to_string()));
+        self.text(name, &self.checked(text)?)
+    }
+
+    /// Records what made the file and gives it its name.
+    pub fn finish(mut self, provenance: &Provenance) -> Result<()> {
+        for (name, mut stream) in std::mem::take(&mut self.streams) {
+            self.checked(stream.finish(self.file.get(), &name))?;
+        }
+        self.text("stage", &provenance.stage)?;
+        self.text("fingerprint", &provenance.fingerprint.to_string())?;
+        self.json("parameters", &provenance.parameters)?;
+        self.json("inputs", &provenance.inputs)?;
+        self.attribute("seconds", provenance.seconds)?;
+        let closed = self.file.close();
+        self.checked(closed)?;
+        self.temporary.publish()
+    }
+
+    fn checked<T>(&self, result: hdf5::Result<T>) -> Result<T> {
+        result.map_err(|error| ArtifactError::writing_hdf5(&self.temporary.destination, &error))
+    }
+}
+
+/// A file that is closed only if it can be flushed, since a failed close corrupts the state of the HDF5 library.
+struct OpenFile(Option<hdf5::File>);
+
+impl OpenFile {
+    fn get(&self) -> &hdf5::File {
+        self.0.as_ref().expect("only finishing closes the file")
+    }
+
+    fn close(&mut self) -> hdf5::Result<()> {
+        let Some(file) = self.0.take() else { return Ok(()) };
+        match file.flush() {
+            Ok(()) => file.close(),
+            Err(error) => {
+                std::mem::forget(file);
+                Err(error)
+            }
+        }
+    }
+}
+
+impl Drop for OpenFile {
+    fn drop(&mut self) {
+        let _ = self.close();
+    }
+}
+
+fn write_whole<T: Element>(file: &hdf5::File, name: &str, values: &[T], shape: &[usize]) -> hdf5::Result<()> {
+    let dataset = file.new_dataset::<T>().no_chunk().shape(shape).create(name)?;
+    if values.is_empty() {
+        return Ok(());
+    }
+    dataset.write_raw(values)?;
+    write_checksums(&dataset, &checksums(bytemuck::cast_slice(values)).collect::<Vec<_>>())
+}
+
+fn write_checksums(dataset: &hdf5::Dataset, checksums: &[u32]) -> hdf5::Result<()> {
+    dataset.new_attr::<u32>().shape(checksums.len()).create(CHECKSUMS)?.write_raw(checksums)
+}
+
+/// The `hdf5` crate writes fixed-length strings only if their length is known at compile time.
+fn write_text(file: &hdf5::File, name: &str, text: &str) -> hdf5::Result<()> {
+    // HDF5 has no strings of length zero, and pads with zeros.
+    let bytes = if text.is_empty() { &[0] } else { text.as_bytes() };
+    let attribute = file.new_attr_builder().empty_as(&TypeDescriptor::FixedUnicode(bytes.len())).create(name)?;
+    let datatype = attribute.dtype()?;
+    // SAFETY: the attribute is one string of exactly `bytes.len()` bytes, and `sync` holds the library's lock.
+    hdf5::sync::sync(|| {
+        hdf5::h5check(unsafe { hdf5_sys::h5a::H5Awrite(attribute.id(), datatype.id(), bytes.as_ptr().cast()) })
+    })?;
+    Ok(())
+}
+
+/// A dataset that grows. One that never fills a chunk is stored contiguously, at its exact size.
+struct Stream<T> {
+    dataset: Option<hdf5::Dataset>,
+    pending: Vec<T>,
+    written: usize,
+    checksums: Vec<u32>,
+}
+
+impl<T: Element> Stream<T> {
+    const CHUNK: usize = CHUNK_BYTES / size_of::<T>();
+
+    fn append(&mut self, file: &hdf5::File, name: &str, mut values: &[T]) -> hdf5::Result<()> {
+        while !values.is_empty() {
+            let (now, later) = values.split_at(values.len().min(Self::CHUNK - self.pending.len()));
+            self.pending.extend_from_slice(now);
+            if self.pending.len() == Self::CHUNK {
+                self.write_pending(file, name)?;
+            }
+            values = later;
+        }
+        Ok(())
+    }
+
+    fn write_pending(&mut self, file: &hdf5::File, name: &str) -> hdf5::Result<()> {
+        let dataset = match &mut self.dataset {
+            Some(dataset) => dataset,
+            absent => absent.insert(file.new_dataset::<T>().chunk(Self::CHUNK).shape(0..).create(name)?),
+        };
+        let end = self.written + self.pending.len();
+        dataset.resize(end)?;
+        dataset.write_slice(self.pending.as_slice(), self.written..end)?;
+        self.checksums.extend(checksums(bytemuck::cast_slice(&self.pending)));
+        self.written = end;
+        self.pending.clear();
+        Ok(())
+    }
+}
+
+trait AnyStream {
+    fn as_any(&mut self) -> &mut dyn std::any::Any;
+    fn finish(&mut self, file: &hdf5::File, name: &str) -> hdf5::Result<()>;
+}
+
+impl<T: Element> AnyStream for Stream<T> {
+    fn as_any(&mut self) -> &mut dyn std::any::Any {
+        self
+    }
+
+    fn finish(&mut self, file: &hdf5::File, name: &str) -> hdf5::Result<()> {
+        if self.dataset.is_some() && !self.pending.is_empty() {
+            self.write_pending(file, name)?;
+        }
+        match &self.dataset {
+            Some(dataset) => write_checksums(dataset, &self.checksums),
+            None => write_whole(file, name, &self.pending, &[self.pending.len()]),
+        }
+    }
+}
