@@ -1,1 +1,12 @@
 //! The few dense and sparse factorisations that Roundel takes from faer.
+//!
+//! faer's generic kernels are slow to compile, so this crate instantiates them once, for `f64`. Everything here is
+//! sequential: callers spread many small problems over threads instead.
+
+mod least_squares;
+mod lu;
+mod matrix;
+
+pub use least_squares::LeastSquares;
+pub use lu::Lu;
+pub use matrix::{Matrix, View, ViewMut, multiply, multiply_add, product};
