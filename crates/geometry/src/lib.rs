@@ -1,174 +1,42 @@
 //! Boundary pieces: inside, distance, normal, clip to a circle.
-#![allow(missing_docs, unused)]
-mod point;
-pub use point::{Bounds, Circle, Point};
+//!
+//! A [`Domain`] is built from one [`Outline`] and one more for each hole. Its boundary is a list of [`Edge`]s, each with
+//! the domain on its left. [`Domain::clip`] cuts a circle into the [`Region`]s on which local problems are solved.
+//!
+//! ```
+//! use roundel_geometry::{Circle, Domain, Outline};
+//!
+//! let plate = Outline::polygon(&[[0.0, 0.0], [4.0, 0.0], [4.0, 2.0], [0.0, 2.0]], 0);
+//! let pipe = Outline::disc(Circle { center: [1.0, 1.0], radius: 0.5 }, 1);
+//! let domain = Domain::new(plate, vec![pipe])?;
+//! assert!(!domain.contains([1.2, 1.0]));
+//! let regions = domain.clip(Circle { center: [4.0, 2.0], radius: 0.7 })?;
+//! assert_eq!((regions[0].arcs.len(), regions[0].walls.len()), (1, 2));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! Every query works on *spans*: parts of edges so nearly straight that a chord and a bound on the slope describe
+//! them. Where that description cannot decide a question, the span is halved.
 
-/// One side of an outline. It runs to the next side's `from`: straight, or a circular arc by `through`.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Side {
-    pub from: Point,
-    pub through: Option<Point>,
-    pub piece: usize,
-}
-/// One closed loop, in either orientation. Faults are reported by `Domain::new`.
-#[derive(Clone, Debug)]
-pub struct Outline;
-impl Outline {
-    /// Doubled and repeated vertices are dropped, with the pieces of their empty sides.
-    pub fn sides(sides: &[Side]) -> Outline {
-        todo!()
-    }
-    /// A polygon that is all one piece.
-    pub fn polygon(vertices: &[Point], piece: usize) -> Outline {
-        todo!()
-    }
-    pub fn disc(circle: Circle, piece: usize) -> Outline {
-        todo!()
-    }
-    /// A closed curve; `sample` maps a batch of parameters in `range` to points. Kinks become vertices.
-    pub fn curve(sample: &dyn Fn(&[f64]) -> Vec<Point>, range: [f64; 2], piece: usize) -> Outline {
-        todo!()
-    }
-}
-/// Displays as a full message with place and remedy.
-#[derive(Clone, Debug, PartialEq, thiserror::Error)]
-#[error("{fault}")]
-pub struct GeometryError {
-    /** The hole at fault, from 0; `None` for the outer outline. */
-    pub hole: Option<usize>,
-    pub fault: Fault,
-}
-#[derive(Clone, Debug, PartialEq, thiserror::Error)]
-#[non_exhaustive]
-pub enum Fault {
-    #[error("crosses")]
-    Crosses { point: Point },
-}
-#[derive(Clone, Debug)]
-pub struct Edge;
-impl Edge {
-    pub fn piece(&self) -> usize {
-        todo!()
-    }
-    pub fn point(&self, t: f64) -> Point {
-        todo!()
-    }
-    pub fn velocity(&self, t: f64) -> Point {
-        todo!()
-    }
-    pub fn normal(&self, t: f64) -> Point {
-        todo!()
-    }
-    pub fn curvature(&self, t: f64) -> f64 {
-        todo!()
-    }
-    pub fn is_straight(&self) -> bool {
-        todo!()
-    }
-    pub fn length(&self) -> f64 {
-        todo!()
-    }
-    /// Parameters from 0 to 1 that cut the edge into parts that are analytic and turn little: for quadrature.
-    pub fn breaks(&self) -> &[f64] {
-        todo!()
-    }
-}
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Vertex {
-    pub point: Point,
-    pub incoming: usize,
-    pub outgoing: usize,
-    pub angle: f64,
-}
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Nearest {
-    pub edge: usize,
-    pub t: f64,
-    pub point: Point,
-    pub distance: f64,
-}
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Hole {
-    pub center: Point,
-    pub radius: f64,
-}
-#[derive(Clone, Debug)]
-pub struct Domain;
-impl Domain {
-    pub fn new(outer: Outline, holes: Vec<Outline>) -> Result<Domain, GeometryError> {
-        todo!()
-    }
-    pub fn edges(&self) -> &[Edge] {
-        todo!()
-    }
-    pub fn vertices(&self) -> &[Vertex] {
-        todo!()
-    }
-    pub fn holes(&self) -> &[Hole] {
-        todo!()
-    }
-    pub fn bounds(&self) -> Bounds {
-        todo!()
-    }
-    pub fn diameter(&self) -> f64 {
-        todo!()
-    }
-    pub fn area(&self) -> f64 {
-        todo!()
-    }
-    pub fn tolerance(&self) -> f64 {
-        todo!()
-    }
-    pub fn contains(&self, point: Point) -> bool {
-        todo!()
-    }
-    pub fn nearest(&self, point: Point) -> Nearest {
-        todo!()
-    }
-    pub fn clearance(&self, vertex: usize) -> f64 {
-        todo!()
-    }
-    pub fn split(&self, at: &[(usize, f64)]) -> Domain {
-        todo!()
-    }
-    pub fn polylines(&self, max_deviation: f64) -> Vec<Vec<Point>> {
-        todo!()
-    }
-    pub fn clip(&self, circle: Circle) -> Result<Vec<Region>, Grazing> {
-        todo!()
-    }
-}
-#[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
-#[error("grazing")]
-pub struct Grazing {
-    pub point: Point,
-}
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct RimArc {
-    pub start: f64,
-    pub sweep: f64,
-    pub ends: Option<[(usize, f64); 2]>,
-}
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Wall {
-    pub edge: usize,
-    pub from: f64,
-    pub to: f64,
-}
-#[derive(Clone, Debug, PartialEq)]
-pub struct Region {
-    pub circle: Circle,
-    pub arcs: Vec<RimArc>,
-    pub walls: Vec<Wall>,
-}
-impl Region {
-    pub fn is_floating(&self) -> bool {
-        self.walls.is_empty()
-    }
-    pub fn contains(&self, domain: &Domain, point: Point) -> bool {
-        todo!()
-    }
-    pub fn nearest_wall(&self, domain: &Domain, point: Point) -> Option<Nearest> {
-        todo!()
-    }
-}
+mod chebyshev;
+mod clip;
+mod curve;
+mod domain;
+mod edge;
+mod error;
+mod measure;
+mod outline;
+mod point;
+mod region;
+mod root;
+mod span;
+mod tree;
+mod validate;
+
+pub use clip::Grazing;
+pub use domain::{Domain, Hole, Nearest, Vertex};
+pub use edge::Edge;
+pub use error::{Fault, GeometryError};
+pub use outline::{Outline, Side};
+pub use point::{Bounds, Circle, Point};
+pub use region::{Region, RimArc, Wall};

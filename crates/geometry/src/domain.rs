@@ -1,0 +1,290 @@
+//! A validated domain and the questions that it answers.
+
+use std::ops::Range;
+
+use crate::edge::Edge;
+use crate::error::{Fault, GeometryError};
+use crate::measure::{diameter, interior_angle, swept_areas};
+use crate::outline::{Loop, Outline, SAME_VERTEX};
+use crate::point::{Bounds, Point, distance, dot, norm, step, sub};
+use crate::span::Span;
+use crate::tree::Tree;
+use crate::validate::validate;
+
+/// A point where two edges meet. The seam of a disc or of a smooth closed curve is none.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Vertex {
+    /// Where it lies.
+    pub point: Point,
+    /// The edge that ends here.
+    pub incoming: usize,
+    /// The edge that begins here.
+    pub outgoing: usize,
+    /// The angle inside the domain, in (0, 2π).
+    pub angle: f64,
+}
+
+/// The point of the boundary that is nearest to another.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Nearest {
+    /// The edge that it lies on.
+    pub edge: usize,
+    /// Its parameter on that edge.
+    pub t: f64,
+    /// Where it lies.
+    pub point: Point,
+    /// How far away it is.
+    pub distance: f64,
+}
+
+impl Nearest {
+    pub(crate) const NONE: Nearest = Nearest { edge: 0, t: 0.0, point: [f64::NAN; 2], distance: f64::INFINITY };
+
+    pub(crate) fn improve(&mut self, edge: usize, t: f64, point: Point, from: Point) {
+        let distance = distance(point, from);
+        if distance < self.distance {
+            *self = Nearest { edge, t, point, distance };
+        }
+    }
+}
+
+/// Where a hole lies.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Hole {
+    /// A point well inside the hole.
+    pub center: Point,
+    /// The hole lies within this distance of `center`.
+    pub radius: f64,
+}
+
+/// A connected, bounded part of the plane.
+#[derive(Clone, Debug)]
+pub struct Domain {
+    edges: Vec<Edge>,
+    vertices: Vec<Vertex>,
+    holes: Vec<Hole>,
+    /// The edges of each loop: the outline, then the holes.
+    pub(crate) loops: Vec<Range<usize>>,
+    links: Vec<Link>,
+    pub(crate) tree: Tree,
+    diameter: f64,
+    tolerance: f64,
+}
+
+/// How an edge is tied to the rest.
+#[derive(Clone, Debug)]
+struct Link {
+    loop_index: usize,
+    /// The vertex at which the edge begins.
+    vertex: Option<usize>,
+    spans: Range<usize>,
+}
+
+impl Domain {
+    /// The inside of `outer` without the `holes`.
+    ///
+    /// # Errors
+    /// If an outline is malformed or has no area, if outlines cross or touch, or if a hole is not in the domain.
+    pub fn new(outer: Outline, holes: Vec<Outline>) -> Result<Domain, GeometryError> {
+        let oriented = |(index, outline): (usize, Outline)| {
+            let blame = |fault| GeometryError { hole: index.checked_sub(1), fault };
+            let mut closed = outline.0.map_err(blame)?;
+            let (area, swept) = swept_areas(&closed.edges).fold((0.0, 0.0), |sum, a| (sum.0 + a, sum.1 + a.abs()));
+            let bounds = Bounds::around(closed.edges.iter().flat_map(|edge| [edge.point(0.0), edge.point(0.5)]));
+            if closed.edges.iter().all(Edge::is_straight) && swept <= bounds.rounding() * norm(bounds.size()) {
+                return Err(blame(Fault::NoArea));
+            }
+            if (area > 0.0) != (index == 0) {
+                closed.reverse();
+            }
+            Ok(closed)
+        };
+        let loops = std::iter::once(outer).chain(holes).enumerate().map(oriented).collect::<Result<_, _>>()?;
+        let mut domain = Domain::assemble(loops);
+        validate(&domain)?;
+        domain.diameter = diameter(&domain.loop_spans(0).iter().map(|span| span.ends[0]).collect::<Vec<_>>());
+        domain.holes = (1..domain.loops.len()).map(|index| domain.locate_hole(index)).collect();
+        Ok(domain)
+    }
+
+    /// Everything but the holes' places and the diameter, which splitting edges does not change.
+    fn assemble(closed_loops: Vec<Loop>) -> Domain {
+        let (mut edges, mut vertices, mut links, mut spans) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+        let (mut loops, mut loop_spans) = (Vec::new(), Vec::new());
+        for (loop_index, closed) in closed_loops.into_iter().enumerate() {
+            let (range, loop_start) = (edges.len()..edges.len() + closed.edges.len(), spans.len());
+            edges.extend(closed.edges);
+            for outgoing in range.clone() {
+                let vertex = (!closed.seamless).then(|| {
+                    let incoming = if outgoing == range.start { range.end - 1 } else { outgoing - 1 };
+                    let angle = interior_angle(&edges[incoming], &edges[outgoing]);
+                    vertices.push(Vertex { point: edges[outgoing].ends[0], incoming, outgoing, angle });
+                    vertices.len() - 1
+                });
+                let start = spans.len();
+                spans.extend(edges[outgoing].breaks().windows(2).map(|t| Span::new(&edges, outgoing, [t[0], t[1]])));
+                links.push(Link { loop_index, vertex, spans: start..spans.len() });
+            }
+            loops.push(range);
+            loop_spans.push(loop_start..spans.len());
+        }
+        let tree = Tree::new(spans, &loop_spans);
+        let tolerance = tree.loop_bounds(0).rounding();
+        Domain { edges, vertices, holes: Vec::new(), loops, links, tree, diameter: 0.0, tolerance }
+    }
+
+    /// The edges: those of the outline in order, then those of each hole.
+    pub fn edges(&self) -> &[Edge] {
+        &self.edges
+    }
+
+    /// The vertices, in the order of their outgoing edges.
+    pub fn vertices(&self) -> &[Vertex] {
+        &self.vertices
+    }
+
+    /// The holes, in the order given.
+    pub fn holes(&self) -> &[Hole] {
+        &self.holes
+    }
+
+    /// The least box around the domain.
+    pub fn bounds(&self) -> Bounds {
+        self.tree.loop_bounds(0)
+    }
+
+    /// The largest distance between two points of the domain, to within a percent.
+    pub fn diameter(&self) -> f64 {
+        self.diameter
+    }
+
+    /// The area, by Green's theorem.
+    pub fn area(&self) -> f64 {
+        self.loops.iter().flat_map(|range| swept_areas(&self.edges[range.clone()])).sum()
+    }
+
+    /// A length at the level of rounding errors. It grows with the domain's size and its distance from the origin.
+    pub fn tolerance(&self) -> f64 {
+        self.tolerance
+    }
+
+    /// Whether `point` is inside. There is no tolerance: a point of the boundary may fall on either side.
+    pub fn contains(&self, point: Point) -> bool {
+        self.tree.encloses(&self.edges, point)
+    }
+
+    /// The point of the boundary that is nearest to `point`, which may be inside or outside.
+    pub fn nearest(&self, point: Point) -> Nearest {
+        self.tree.nearest(&self.edges, point, |_| true)
+    }
+
+    /// The distance from a vertex to the nearest other vertex, or edge that does not meet it; at most the diameter.
+    pub fn clearance(&self, vertex: usize) -> f64 {
+        let Vertex { point, incoming, outgoing, .. } = self.vertices[vertex];
+        let others = self.tree.nearest(&self.edges, point, |edge| edge != incoming && edge != outgoing);
+        let neighbours = [self.edges[incoming].ends[0], self.edges[outgoing].ends[1]];
+        let gaps = neighbours.into_iter().filter(|_| incoming != outgoing).map(|other| distance(other, point));
+        gaps.fold(others.distance.min(self.diameter), f64::min)
+    }
+
+    /// The same domain with a vertex at each (edge, t) that is not at one already. Edges are numbered anew.
+    pub fn split(&self, at: &[(usize, f64)]) -> Domain {
+        let mut cuts = vec![Vec::new(); self.edges.len()];
+        at.iter().filter(|(_, t)| (0.0..=1.0).contains(t)).for_each(|&(edge, t)| cuts[edge].push(t));
+        let split_loop = |range: &Range<usize>| Loop {
+            edges: range.clone().flat_map(|edge| self.split_edge(edge, cuts[edge].clone())).collect(),
+            seamless: self.links[range.start].vertex.is_none() && cuts[range.start].is_empty(),
+        };
+        let split = Domain::assemble(self.loops.iter().map(split_loop).collect());
+        Domain { holes: self.holes.clone(), diameter: self.diameter, ..split }
+    }
+
+    fn split_edge(&self, index: usize, mut cuts: Vec<f64>) -> Vec<Edge> {
+        let edge = &self.edges[index];
+        if cuts.is_empty() {
+            return vec![edge.clone()];
+        }
+        let same = (SAME_VERTEX * self.diameter + 16.0 * self.tolerance) / edge.length();
+        cuts.sort_by(f64::total_cmp);
+        if self.links[index].vertex.is_some() {
+            cuts.insert(0, 0.0);
+        }
+        cuts.dedup_by(|later, earlier| *later - *earlier <= same);
+        // A closed edge now starts at its first cut, so that its seam does not become a vertex.
+        let (start, end) = (cuts[0], cuts[0] + 1.0);
+        cuts.retain(|&t| t == start || end - t > same);
+        let mut points: Vec<Point> = cuts.iter().map(|&t| edge.point(t)).collect();
+        points.push(edge.point(if start == 0.0 { 1.0 } else { start }));
+        cuts.push(end);
+        cuts.windows(2).zip(points.windows(2)).map(|(t, p)| edge.part_between(t[0], t[1], [p[0], p[1]])).collect()
+    }
+
+    /// For each edge, points along it whose chords stray from it by at most `max_deviation`.
+    pub fn polylines(&self, max_deviation: f64) -> Vec<Vec<Point>> {
+        let polyline = |edge: usize| {
+            let mut points = vec![self.edges[edge].ends[0]];
+            let mut pending: Vec<Span> = self.spans(edge).iter().rev().copied().collect();
+            while let Some(span) = pending.pop() {
+                if span.deviation <= max_deviation.max(self.tolerance) {
+                    points.push(span.ends[1]);
+                } else {
+                    pending.extend(span.halves(&self.edges).into_iter().rev());
+                }
+            }
+            points
+        };
+        (0..self.edges.len()).map(polyline).collect()
+    }
+
+    pub(crate) fn loop_of(&self, edge: usize) -> usize {
+        self.links[edge].loop_index
+    }
+
+    pub(crate) fn next_edge(&self, edge: usize) -> usize {
+        let range = &self.loops[self.loop_of(edge)];
+        if edge + 1 == range.end { range.start } else { edge + 1 }
+    }
+
+    /// The vertex at `t`, if that is an end of the edge and no seam.
+    pub(crate) fn vertex_at(&self, edge: usize, t: f64) -> Option<&Vertex> {
+        let outgoing = (t == 0.0).then_some(edge).or_else(|| (t == 1.0).then(|| self.next_edge(edge)))?;
+        self.links[outgoing].vertex.map(|vertex| &self.vertices[vertex])
+    }
+
+    pub(crate) fn spans(&self, edge: usize) -> &[Span] {
+        &self.tree.spans[self.links[edge].spans.clone()]
+    }
+
+    fn loop_spans(&self, index: usize) -> &[Span] {
+        let edges = &self.loops[index];
+        &self.tree.spans[self.links[edges.start].spans.start..self.links[edges.end - 1].spans.end]
+    }
+
+    /// Takes the middle of the hole's box if that is well inside, and otherwise the centre of a large inscribed circle.
+    fn locate_hole(&self, index: usize) -> Hole {
+        let (spans, bounds) = (self.loop_spans(index), self.tree.loop_bounds(index));
+        let inscribed = |span: &Span| {
+            let (edge, t) = (&self.edges[span.edge], 0.5 * (span.t[0] + span.t[1]));
+            let (foot, normal) = (edge.point(t), edge.normal(t));
+            let mut radius = 0.5 * bounds.size()[0].min(bounds.size()[1]);
+            // Shrink the circle that touches at `foot` until it holds no other point of the boundary.
+            for _ in 0..50 {
+                let nearest = self.nearest(step(foot, radius, normal));
+                if nearest.distance >= 0.95 * radius {
+                    break;
+                }
+                let chord = sub(nearest.point, foot);
+                radius = 0.5 * dot(chord, chord) / dot(chord, normal);
+            }
+            (step(foot, radius, normal), radius)
+        };
+        let candidates = spans.iter().step_by(spans.len().div_ceil(24)).map(inscribed);
+        let middle = bounds.center();
+        let depth =
+            if self.tree.loop_encloses(index, &self.edges, middle) { self.nearest(middle).distance } else { 0.0 };
+        let (center, _) =
+            candidates.fold((middle, 1.5 * depth), |best, next| if next.1 > best.1 { next } else { best });
+        let reach = |span: &Span| distance(span.ends[0], center).max(distance(span.ends[1], center)) + span.deviation;
+        Hole { center, radius: spans.iter().map(reach).fold(0.0, f64::max) }
+    }
+}

@@ -1,0 +1,72 @@
+//! Lengths, areas, angles and widths.
+
+use std::f64::consts::PI;
+use std::sync::LazyLock;
+
+use crate::edge::Edge;
+use crate::point::{Point, cross, distance, dot, rotate, sub, turn};
+
+const NODES: usize = 16;
+/// The interior angle given to a cusp, whose true angle is 0 or 2π.
+const CUSP_ANGLE: f64 = 1e-9;
+
+/// Gauss-Legendre nodes and weights on [0, 1].
+static GAUSS: LazyLock<[(f64, f64); NODES]> = LazyLock::new(|| {
+    let n = NODES as f64;
+    std::array::from_fn(|k| {
+        let (mut x, mut slope) = ((PI * (k as f64 + 0.75) / (n + 0.5)).cos(), 0.0);
+        for _ in 0..6 {
+            let recur = |(p, q): (f64, f64), j: f64| (((2.0 * j - 1.0) * x * p - (j - 1.0) * q) / j, p);
+            let (value, lower) = (1..=NODES).map(|j| j as f64).fold((1.0, 0.0), recur);
+            slope = n * (x * value - lower) / (x * x - 1.0);
+            x -= value / slope;
+        }
+        (0.5 * (1.0 + x), 1.0 / ((1.0 - x * x) * slope * slope))
+    })
+});
+
+/// The integral of a function that is smooth between `breaks`.
+pub(crate) fn integrate(breaks: &[f64], function: impl Fn(f64) -> f64) -> f64 {
+    let part = |pair: &[f64]| {
+        let width = pair[1] - pair[0];
+        width * GAUSS.iter().map(|(x, weight)| weight * function(pair[0] + x * width)).sum::<f64>()
+    };
+    breaks.windows(2).map(part).sum()
+}
+
+/// For each edge of a loop, the signed area that it sweeps as seen from the loop's start. The sum is the loop's area.
+pub(crate) fn swept_areas(edges: &[Edge]) -> impl Iterator<Item = f64> {
+    let origin = edges[0].ends[0];
+    edges.iter().map(move |edge| {
+        let rate = |t| 0.5 * cross(sub(edge.point(t), origin), edge.velocity(t));
+        if edge.is_straight() { rate(0.0) } else { integrate(edge.breaks(), rate) }
+    })
+}
+
+/// The angle inside the domain where `incoming` ends and `outgoing` begins.
+pub(crate) fn interior_angle(incoming: &Edge, outgoing: &Edge) -> f64 {
+    let mut bend = turn(incoming.tangent(1.0), outgoing.tangent(0.0));
+    if bend.abs() > PI - 1e-5 && !(incoming.is_straight() && outgoing.is_straight()) {
+        // The tangents cannot tell a spike from a slit; points at equal distances along the two edges can.
+        let vertex = outgoing.ends[0];
+        let reach = 1e-3 * incoming.length().min(outgoing.length());
+        let along = |edge: &Edge, end: f64| {
+            let at = |offset: f64| edge.point((end - offset).abs());
+            let offset = (0..8).fold(1e-3, |offset: f64, _| offset * (reach / distance(at(offset), vertex)).powf(0.3));
+            at(offset)
+        };
+        bend = bend.abs().copysign(cross(sub(vertex, along(incoming, 1.0)), sub(along(outgoing, 0.0), vertex)));
+    }
+    (PI - bend).clamp(CUSP_ANGLE, 2.0 * PI - CUSP_ANGLE)
+}
+
+/// The largest distance between two of `points`, to within 0.2%: that of the extreme pairs in 32 directions.
+pub(crate) fn diameter(points: &[Point]) -> f64 {
+    let across = |k: u32| {
+        let direction = rotate([1.0, 0.0], PI * f64::from(k) / 32.0);
+        let order = |a: &&Point, b: &&Point| dot(sub(**a, **b), direction).total_cmp(&0.0);
+        let extremes = points.iter().min_by(order).zip(points.iter().max_by(order));
+        extremes.map_or(0.0, |(a, b)| distance(*a, *b))
+    };
+    (0..32).map(across).fold(0.0, f64::max)
+}

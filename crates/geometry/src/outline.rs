@@ -1,0 +1,147 @@
+//! Closed loops as users give them.
+
+use std::f64::consts::{PI, TAU};
+use std::sync::Arc;
+
+use crate::curve::Curve;
+use crate::edge::Edge;
+use crate::error::Fault;
+use crate::point::{Bounds, Circle, Point, distance, norm, rotate, scale, segment_distance, sub, turn};
+
+/// Vertices nearer than this fraction of their outline's size are one vertex.
+pub(crate) const SAME_VERTEX: f64 = 1e-10;
+
+/// One side of an outline. It runs to the next side's `from`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Side {
+    /// Where the side begins.
+    pub from: Point,
+    /// A point on the way, which makes the side a circular arc.
+    pub through: Option<Point>,
+    /// The number of the named piece that the side belongs to.
+    pub piece: usize,
+}
+
+/// One closed loop, in either orientation. Its faults are reported by [`Domain::new`](crate::Domain::new).
+#[derive(Clone, Debug)]
+pub struct Outline(pub(crate) Result<Loop, Fault>);
+
+/// Edges that follow one another and close.
+#[derive(Clone, Debug)]
+pub(crate) struct Loop {
+    pub edges: Vec<Edge>,
+    /// Whether the loop is one edge whose seam is no vertex.
+    pub seamless: bool,
+}
+
+impl Outline {
+    /// A loop of straight sides and circular arcs. A doubled vertex is dropped, with the piece of its empty side.
+    pub fn sides(sides: &[Side]) -> Outline {
+        Outline(Loop::from_sides(sides))
+    }
+
+    /// A polygon that is all one piece.
+    pub fn polygon(vertices: &[Point], piece: usize) -> Outline {
+        Outline::sides(&vertices.iter().map(|&from| Side { from, through: None, piece }).collect::<Vec<_>>())
+    }
+
+    /// A whole circle.
+    pub fn disc(circle: Circle, piece: usize) -> Outline {
+        Outline(Loop::from_circle(circle, piece))
+    }
+
+    /// A closed curve, resolved to rounding error. `sample` maps a batch of parameters in `range` to their points.
+    ///
+    /// Kinks and cusps become vertices.
+    pub fn curve(sample: &dyn Fn(&[f64]) -> Vec<Point>, range: [f64; 2], piece: usize) -> Outline {
+        Outline(Curve::fit(sample, range).map(|curve| Loop::from_curve(Arc::new(curve), piece)))
+    }
+}
+
+impl Loop {
+    fn from_sides(sides: &[Side]) -> Result<Loop, Fault> {
+        let points = || sides.iter().flat_map(|side| side.through.into_iter().chain([side.from]));
+        if let Some(point) = points().find(|&point| !is_in_range(point)) {
+            return Err(Fault::NotFinite { point });
+        }
+        let bounds = Bounds::around(points());
+        check_size(bounds)?;
+        let same = SAME_VERTEX * norm(bounds.size()) + 16.0 * bounds.rounding();
+        let mut kept: Vec<Side> = Vec::with_capacity(sides.len());
+        for side in sides.iter().chain(&sides[..1]) {
+            let mut side = *side;
+            if let Some(empty) = kept.pop_if(|last| distance(last.from, side.from) <= same) {
+                if let Some(through) = empty.through.filter(|&through| distance(through, side.from) > same) {
+                    return Err(Fault::NoArc { from: empty.from, through, to: side.from });
+                }
+                side.from = empty.from;
+            }
+            kept.push(side);
+        }
+        kept.pop();
+        if kept.len() < 2 {
+            return Err(Fault::NoArea);
+        }
+        let edges = (0..kept.len()).map(|k| edge(kept[k], kept[(k + 1) % kept.len()].from, bounds.rounding()));
+        Ok(Loop { edges: edges.collect::<Result<_, _>>()?, seamless: false })
+    }
+
+    fn from_circle(circle: Circle, piece: usize) -> Result<Loop, Fault> {
+        if !is_in_range(circle.center) {
+            return Err(Fault::NotFinite { point: circle.center });
+        }
+        if !(circle.radius > 0.0 && is_in_range([circle.radius; 2])) {
+            return Err(Fault::Radius { radius: circle.radius });
+        }
+        check_size(circle.bounds())?;
+        let edge = Edge::arc([circle.point(0.0); 2], [0.0, TAU * circle.radius], TAU, piece);
+        Ok(Loop { edges: vec![edge], seamless: true })
+    }
+
+    fn from_curve(curve: Arc<Curve>, piece: usize) -> Loop {
+        let seamless = curve.corners.is_empty();
+        let mut cuts = if seamless { vec![0.0] } else { curve.corners.clone() };
+        let points: Vec<Point> = cuts.iter().map(|&u| curve.evaluate(0, u, [u, u + 1.0])).collect();
+        cuts.push(cuts[0] + 1.0);
+        let edge = |k: usize| {
+            Edge::curved([points[k], points[(k + 1) % points.len()]], Arc::clone(&curve), [cuts[k], cuts[k + 1]], piece)
+        };
+        Loop { edges: (0..points.len()).map(edge).collect(), seamless }
+    }
+
+    pub(crate) fn reverse(&mut self) {
+        self.edges = self.edges.iter().rev().map(|edge| edge.part(1.0, 0.0)).collect();
+    }
+}
+
+fn edge(side: Side, to: Point, rounding: f64) -> Result<Edge, Fault> {
+    let ends = [side.from, to];
+    let Some(through) = side.through else { return Ok(Edge::straight(ends, side.piece)) };
+    // By the inscribed angle theorem.
+    let half_sweep = turn(sub(through, side.from), sub(to, through));
+    if ends.iter().any(|&end| distance(end, through) <= rounding) || half_sweep.abs() > PI - 1e-9 {
+        return Err(Fault::NoArc { from: side.from, through, to });
+    }
+    if segment_distance(ends, through) <= rounding {
+        return Ok(Edge::straight(ends, side.piece));
+    }
+    let velocity = scale(half_sweep / half_sweep.sin(), rotate(sub(to, side.from), -half_sweep));
+    Ok(Edge::arc(ends, velocity, 2.0 * half_sweep, side.piece))
+}
+
+/// Whether products of a few such coordinates are safe from overflow.
+pub(crate) fn is_in_range(point: Point) -> bool {
+    point.iter().all(|v| v.abs() <= 1e60)
+}
+
+/// Refuses an outline that rounding errors would blur.
+pub(crate) fn check_size(bounds: Bounds) -> Result<(), Fault> {
+    let size = bounds.size()[0].max(bounds.size()[1]);
+    if size <= 0.0 {
+        Err(Fault::NoArea)
+    } else if size < 1e-60 || size < 1e3 * bounds.rounding() {
+        Err(Fault::TooSmall { size, point: bounds.center() })
+    } else {
+        Ok(())
+    }
+}

@@ -1,0 +1,87 @@
+//! One connected piece of the intersection of a circle with the domain.
+
+use std::f64::consts::PI;
+
+use crate::domain::{Domain, Nearest};
+use crate::point::{Circle, Point, distance, dot, step, sub};
+use crate::span::Span;
+
+/// A part of a circle's rim that lies in the domain.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct RimArc {
+    /// The angle at which it begins, in [0, 2π]; 0 for a whole rim.
+    pub start: f64,
+    /// The angle that it covers, anticlockwise; exactly 2π for a whole rim.
+    pub sweep: f64,
+    /// The edge and parameter at which it begins, and at which it ends; `None` for a whole rim.
+    pub ends: Option<[(usize, f64); 2]>,
+}
+
+/// A part of an edge that lies in a circle. The seam of a closed edge parts two walls.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Wall {
+    /// The edge.
+    pub edge: usize,
+    /// The parameter at which the wall begins.
+    pub from: f64,
+    /// The parameter at which it ends, above `from`.
+    pub to: f64,
+}
+
+/// One connected piece of the intersection of a circle with the domain.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Region {
+    /// The circle.
+    pub circle: Circle,
+    /// The parts of the rim that bound the region, in order around it.
+    pub arcs: Vec<RimArc>,
+    /// The parts of the boundary that bound it: those after each arc in turn, then whole loops.
+    pub walls: Vec<Wall>,
+}
+
+impl Region {
+    /// Whether the region is a whole disc.
+    pub fn is_floating(&self) -> bool {
+        self.walls.is_empty()
+    }
+
+    /// Whether `point` lies in this piece, or within the domain's tolerance of it.
+    pub fn contains(&self, domain: &Domain, point: Point) -> bool {
+        let in_circle = distance(point, self.circle.center) <= self.circle.radius + domain.tolerance();
+        // The disc is convex, so the way to the nearest wall crosses neither the rim nor another wall.
+        in_circle && self.nearest_wall(domain, point).is_none_or(|nearest| is_within(domain, &nearest, point))
+    }
+
+    /// The point of this region's walls that is nearest to `point`.
+    pub fn nearest_wall(&self, domain: &Domain, point: Point) -> Option<Nearest> {
+        let edges = domain.edges();
+        let mut best = Nearest::NONE;
+        for wall in &self.walls {
+            let spans = domain.spans(wall.edge);
+            let spans = &spans[spans.partition_point(|span| span.t[1] <= wall.from)..];
+            let spans = &spans[..spans.partition_point(|span| span.t[0] < wall.to)];
+            let gap = |span: &Span| span.bounds().distance_squared(point);
+            // Beginning with the likeliest span lets the others be dismissed by their boxes.
+            let likeliest = (0..spans.len()).min_by(|&a, &b| gap(&spans[a]).total_cmp(&gap(&spans[b]))).unwrap_or(0);
+            for span in spans[likeliest..].iter().chain(&spans[..likeliest]) {
+                if gap(span) < best.distance * best.distance {
+                    span.within(edges, [wall.from, wall.to]).approach(edges, point, &mut best);
+                }
+            }
+        }
+        best.distance.is_finite().then_some(best)
+    }
+}
+
+/// Whether `point` is on the boundary or on its inner side, judged at the `nearest` point.
+fn is_within(domain: &Domain, nearest: &Nearest, point: Point) -> bool {
+    let edges = domain.edges();
+    let outward = match domain.vertex_at(nearest.edge, nearest.t) {
+        _ if nearest.distance <= domain.tolerance() => return true,
+        // Only from outside is a sharp convex vertex the nearest point, and a reflex one only from inside.
+        Some(vertex) if (vertex.angle - PI).abs() > 1.0 => return vertex.angle > PI,
+        Some(vertex) => step(edges[vertex.incoming].normal(1.0), 1.0, edges[vertex.outgoing].normal(0.0)),
+        None => edges[nearest.edge].normal(nearest.t),
+    };
+    dot(sub(point, nearest.point), outward) < 0.0
+}
