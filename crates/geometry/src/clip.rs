@@ -8,10 +8,11 @@ use std::f64::consts::TAU;
 
 use crate::domain::Domain;
 use crate::error::Place;
-use crate::point::{Circle, Point, cross, distance, dot, norm, segment_distance, sub};
+use crate::point::{Circle, Point};
 use crate::region::{Region, RimArc, Wall};
 use crate::root::root;
 use crate::span::Span;
+use crate::vector::{cross, distance, dot, norm, segment_distance, sub};
 
 /// A rim this near to a vertex or to tangency, relative to its radius, grazes.
 const GRAZING: f64 = 1e-6;

@@ -3,8 +3,9 @@
 use crate::chebyshev::Panel;
 use crate::error::Fault;
 use crate::outline::{check_size, is_in_range};
-use crate::point::{Bounds, Point, cross, distance, dot, norm, scale, step, sub, turn};
+use crate::point::{Bounds, Point};
 use crate::root::sign_changes;
+use crate::vector::{cross, distance, dot, norm, scale, step, sub, turn};
 
 /// Equispaced samples that every panel must also match, so that a narrow bump is not missed.
 const WITNESSES: usize = 4096;
@@ -120,6 +121,11 @@ impl<'a> Fitter<'a> {
         f64::EPSILON * (self.magnitude + speed * low.abs().max(high.abs()) / (high - low).abs())
     }
 
+    /// The width at which halving stops. Far from the origin it must stop sooner, before noise hides a kink.
+    fn narrowest(&self) -> f64 {
+        (4e5 * self.noise(0.0) / self.size).clamp(NARROWEST, 1.0 / WITNESSES as f64)
+    }
+
     /// Appends panels for `range`, or stops at the first interval that halving does not resolve and returns it.
     fn resolve(&mut self, range: [f64; 2], depth: i32, panels: &mut Vec<Panel>) -> Result<Option<[f64; 2]>, Fault> {
         let [low, high] = range;
@@ -139,7 +145,7 @@ impl<'a> Fitter<'a> {
             panels.push(panel);
             return Ok(None);
         }
-        if high - low < NARROWEST {
+        if high - low < self.narrowest() {
             return Ok(Some(range));
         }
         let middle = 0.5 * (low + high);
@@ -152,10 +158,11 @@ impl<'a> Fitter<'a> {
     /// The parameter at which the tangent lines on either side of `rough` meet.
     fn locate_kink(&self, rough: [f64; 2], within: [f64; 2]) -> Result<f64, Fault> {
         let mut kink = 0.5 * (rough[0] + rough[1]);
-        if kink - within[0] < 4.0 * NARROWEST || within[1] - kink < 4.0 * NARROWEST {
+        let narrowest = self.narrowest();
+        if kink - within[0] < 4.0 * narrowest || within[1] - kink < 4.0 * narrowest {
             return Err(self.not_smooth(kink));
         }
-        for reach in [NARROWEST, 0.01 * NARROWEST] {
+        for reach in [narrowest, 0.01 * narrowest] {
             let p = self.points(&[-2.0, -1.0, 1.0, 2.0].map(|k| kink + k * reach))?;
             let (before, after) = (sub(p[1], p[0]), sub(p[3], p[2]));
             let (apart, jump) = (sub(step(p[2], -1.0, after), step(p[1], 1.0, before)), sub(before, after));

@@ -6,10 +6,11 @@ use crate::edge::Edge;
 use crate::error::{Fault, GeometryError};
 use crate::measure::{diameter, interior_angle, swept_areas};
 use crate::outline::{Loop, Outline, SAME_VERTEX};
-use crate::point::{Bounds, Point, distance, dot, norm, step, sub};
+use crate::point::{Bounds, Point};
 use crate::span::Span;
 use crate::tree::Tree;
 use crate::validate::validate;
+use crate::vector::{distance, dot, norm, step, sub};
 
 /// A point where two edges meet. The seam of a disc or of a smooth closed curve is none.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -32,6 +32,7 @@ mod root;
 mod span;
 mod tree;
 mod validate;
+pub mod vector;
 
 pub use clip::Grazing;
 pub use domain::{Domain, Hole, Nearest, Vertex};

@@ -4,7 +4,8 @@ use std::f64::consts::PI;
 use std::sync::LazyLock;
 
 use crate::edge::Edge;
-use crate::point::{Point, cross, distance, dot, rotate, sub, turn};
+use crate::point::Point;
+use crate::vector::{cross, distance, dot, rotate, sub, turn};
 
 const NODES: usize = 16;
 /// The interior angle given to a cusp, whose true angle is 0 or 2π.

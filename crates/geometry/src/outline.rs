@@ -6,7 +6,8 @@ use std::sync::Arc;
 use crate::curve::Curve;
 use crate::edge::Edge;
 use crate::error::Fault;
-use crate::point::{Bounds, Circle, Point, distance, norm, rotate, scale, segment_distance, sub, turn};
+use crate::point::{Bounds, Circle, Point};
+use crate::vector::{distance, norm, rotate, scale, segment_distance, sub, turn};
 
 /// Vertices nearer than this fraction of their outline's size are one vertex.
 pub(crate) const SAME_VERTEX: f64 = 1e-10;

@@ -1,5 +1,7 @@
 //! Points, circles and boxes.
 
+use crate::vector::{dot, norm, step, sub};
+
 /// A place in the plane, or a vector.
 pub type Point = [f64; 2];
 
@@ -81,64 +83,4 @@ impl Bounds {
     pub(crate) fn rounding(&self) -> f64 {
         16.0 * f64::EPSILON * (self.magnitude() + norm(self.size()))
     }
-}
-
-pub(crate) fn sub(a: Point, b: Point) -> Point {
-    [a[0] - b[0], a[1] - b[1]]
-}
-
-/// `from + factor * direction`.
-pub(crate) fn step(from: Point, factor: f64, direction: Point) -> Point {
-    [from[0] + factor * direction[0], from[1] + factor * direction[1]]
-}
-
-pub(crate) fn scale(factor: f64, a: Point) -> Point {
-    [factor * a[0], factor * a[1]]
-}
-
-pub(crate) fn dot(a: Point, b: Point) -> f64 {
-    a[0] * b[0] + a[1] * b[1]
-}
-
-pub(crate) fn cross(a: Point, b: Point) -> f64 {
-    a[0] * b[1] - a[1] * b[0]
-}
-
-pub(crate) fn norm(a: Point) -> f64 {
-    dot(a, a).sqrt()
-}
-
-pub(crate) fn distance(a: Point, b: Point) -> f64 {
-    norm(sub(a, b))
-}
-
-/// The angle from the direction of `a` to that of `b`, in [-π, π].
-pub(crate) fn turn(a: Point, b: Point) -> f64 {
-    cross(a, b).atan2(dot(a, b))
-}
-
-pub(crate) fn unit(a: Point) -> Point {
-    let length = norm(a);
-    a.map(|v| v / length)
-}
-
-pub(crate) fn rotate(a: Point, angle: f64) -> Point {
-    let (sin, cos) = angle.sin_cos();
-    [cos * a[0] - sin * a[1], sin * a[0] + cos * a[1]]
-}
-
-/// The fraction of the way along a segment at which it is nearest to `point`.
-pub(crate) fn project([a, b]: [Point; 2], point: Point) -> f64 {
-    let chord = sub(b, a);
-    let fraction = dot(sub(point, a), chord) / dot(chord, chord);
-    if fraction > 0.0 { fraction.min(1.0) } else { 0.0 }
-}
-
-/// The point at `fraction` of a segment, measured from the nearer end so that both ends are exact.
-pub(crate) fn between([a, b]: [Point; 2], fraction: f64) -> Point {
-    if fraction <= 0.5 { step(a, fraction, sub(b, a)) } else { step(b, fraction - 1.0, sub(b, a)) }
-}
-
-pub(crate) fn segment_distance(segment: [Point; 2], point: Point) -> f64 {
-    distance(between(segment, project(segment, point)), point)
 }

@@ -3,8 +3,9 @@
 use std::f64::consts::PI;
 
 use crate::domain::{Domain, Nearest};
-use crate::point::{Circle, Point, distance, dot, step, sub};
+use crate::point::{Circle, Point};
 use crate::span::Span;
+use crate::vector::{distance, dot, step, sub};
 
 /// A part of a circle's rim that lies in the domain.
 #[derive(Clone, Copy, Debug, PartialEq)]

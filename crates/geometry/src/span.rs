@@ -2,8 +2,9 @@
 
 use crate::domain::Nearest;
 use crate::edge::Edge;
-use crate::point::{Bounds, Point, cross, distance, dot, norm, project, segment_distance, step, sub, unit};
+use crate::point::{Bounds, Point};
 use crate::root::root;
+use crate::vector::{cross, distance, dot, norm, project, segment_distance, step, sub, unit};
 
 /// A part of an edge that lies between two of its breaks, so that its ends give its bounding box.
 #[derive(Clone, Copy, Debug)]

@@ -1,10 +1,13 @@
 //! The proof that loops neither cross nor touch, and that holes lie where they should.
 
+use std::f64::consts::PI;
+
 use crate::domain::Domain;
 use crate::edge::Edge;
 use crate::error::{Fault, GeometryError};
-use crate::point::{Point, between, cross, norm, scale, segment_distance, sub, turn};
+use crate::point::Point;
 use crate::span::Span;
+use crate::vector::{between, cross, distance, norm, scale, segment_distance, sub, turn};
 
 /// Boundaries nearer than this many tolerances touch.
 const TOUCHING: f64 = 4.0;
@@ -25,7 +28,10 @@ pub(crate) fn validate(domain: &Domain) -> Result<(), GeometryError> {
         } else if follows(b, a) {
             contacts.beyond_joint(b, a)
         } else {
-            contacts.between(a, b)
+            contacts.between(a, b).and_then(|point| match cusp(domain, a, b, point) {
+                Some(tip) => contacts.apart_from_cusp(a, b, tip),
+                None => Some(point),
+            })
         };
         point.map(|point| (point, [a.edge, b.edge].map(|edge| domain.loop_of(edge).checked_sub(1))))
     });
@@ -48,6 +54,13 @@ pub(crate) fn validate(domain: &Domain) -> Result<(), GeometryError> {
         }
     }
     Ok(())
+}
+
+/// Of the cusps that join the edges of two spans, the one nearest to `point`.
+fn cusp(domain: &Domain, a: &Span, b: &Span, point: Point) -> Option<Point> {
+    let joints = [(a.edge, b.edge), (b.edge, a.edge)].into_iter().filter(|&(a, b)| domain.next_edge(a) == b);
+    let cusps = joints.filter_map(|(edge, _)| domain.vertex_at(edge, 1.0)).filter(|v| (v.angle - PI).abs() > PI - 1e-4);
+    cusps.map(|vertex| vertex.point).min_by(|&a, &b| distance(a, point).total_cmp(&distance(b, point)))
 }
 
 struct Contacts<'a> {
@@ -96,7 +109,7 @@ impl Contacts<'_> {
     fn apart_from_cusp(&self, a: &Span, b: &Span, tip: Point) -> Option<Point> {
         // A cusp between edges of length L is about d² / L wide at distance d from its tip.
         let length = self.edges[a.edge].length().max(self.edges[b.edge].length());
-        let beyond = |point: &Point| norm(sub(*point, tip)).powi(2) > CUSP_WIDTH * self.gap * length;
+        let beyond = |point: &Point| distance(*point, tip).powi(2) > CUSP_WIDTH * self.gap * length;
         if a.ends.iter().chain(&b.ends).any(beyond) { self.between(a, b).filter(beyond) } else { None }
     }
 }
