@@ -1,0 +1,146 @@
+//! `dx`, `dy`, `grad`, `div` and `lap`: total derivatives in space, and what they lose at a jump.
+
+use std::collections::HashSet;
+use std::ops::Range;
+
+use crate::derivative::plus;
+use crate::expr::Expr;
+use crate::graph::Graph;
+use crate::operation::{Binary, Operation, Unary};
+use crate::parser::Parser;
+use crate::{Formula, FormulaError, Variable};
+
+/// The most operations in one formula, once definitions and derivatives are expanded.
+const MAX_OPERATIONS: usize = 200_000;
+/// The most operations visited by all the derivatives of one text, or of all definitions together.
+const MAX_WORK: usize = 2_000_000;
+
+/// A place where the text differentiates something that may be discontinuous.
+///
+/// The derivative holds only on either side of the curve `switch` = 0. If `jump` is not zero on that curve, the true
+/// derivative also has a delta function there, which the formula lacks.
+#[derive(Clone, Debug)]
+pub struct DifferentiatedJump {
+    /// The bytes of the call to `dx`, `lap`, `div` or the like.
+    pub span: Range<usize>,
+    /// The definition whose text `span` refers to, if it is not the text that was parsed.
+    pub definition: Option<String>,
+    /// Zero where the jump is.
+    pub switch: Formula,
+    /// The difference between the two sides; for a flux, that of its normal component. It may depend on u.
+    pub jump: Formula,
+    /// The sum of the two sides' magnitudes, for telling a jump from rounding.
+    pub scale: Formula,
+}
+
+/// Counts the work of expansion, since each level of derivatives can multiply a formula's size.
+#[derive(Default)]
+pub(crate) struct Budget {
+    spent: usize,
+}
+
+impl Budget {
+    pub(crate) fn lay_out<'a>(
+        &mut self,
+        roots: impl IntoIterator<Item = &'a Expr>,
+        span: &Range<usize>,
+    ) -> Result<Graph, FormulaError> {
+        let graph = Graph::new(roots);
+        self.spend(&graph, span)?;
+        Ok(graph)
+    }
+
+    fn spend(&mut self, graph: &Graph, span: &Range<usize>) -> Result<(), FormulaError> {
+        self.spent += graph.steps.len();
+        let message = if graph.steps.len() > MAX_OPERATIONS {
+            format!("the formula expands to more than {MAX_OPERATIONS} operations")
+        } else if self.spent > MAX_WORK {
+            format!("expanding the derivatives takes more than {MAX_WORK} operations")
+        } else {
+            return Ok(());
+        };
+        Err(FormulaError::new(span, message).help("use fewer terms, or fewer nested derivatives"))
+    }
+}
+
+impl Parser<'_> {
+    pub(crate) fn gradient(&mut self, expr: &Expr, span: &Range<usize>) -> Result<[Expr; 2], FormulaError> {
+        self.note_jumps(&[expr], span)?;
+        Ok([self.total(expr, 0, span)?, self.total(expr, 1, span)?])
+    }
+
+    pub(crate) fn divergence(&mut self, [x, y]: &[Expr; 2], span: &Range<usize>) -> Result<Expr, FormulaError> {
+        let divergence = plus(&self.total(x, 0, span)?, &self.total(y, 1, span)?);
+        self.note_jumps(&[x, y], span)?;
+        Ok(divergence)
+    }
+
+    /// The derivative along x (axis 0) or y (axis 1), with u a function of both.
+    fn total(&mut self, expr: &Expr, axis: usize, span: &Range<usize>) -> Result<Expr, FormulaError> {
+        use Variable::*;
+        let uses = |variables: &[Variable]| variables.iter().any(|variable| expr.variables() & variable.bit() != 0);
+        if uses(&[Uxx, Uxy, Uyy]) {
+            return Err(
+                FormulaError::new(span, "this is a third derivative of u").help("equations are of second order")
+            );
+        }
+        if uses(&[Nx, Ny]) {
+            return Err(FormulaError::new(span, "the normal cannot be differentiated")
+                .help("move nx, ny, u_n and dn outside the derivative"));
+        }
+        let slope_of = |variable| match variable {
+            U => Expr::variable([Ux, Uy][axis]),
+            Ux => Expr::variable([Uxx, Uxy][axis]),
+            Uy => Expr::variable([Uxy, Uyy][axis]),
+            _ => Expr::number(if variable == [X, Y][axis] { 1.0 } else { 0.0 }),
+        };
+        Ok(self.budget.lay_out([expr], span)?.differentiate(slope_of).remove(0))
+    }
+
+    /// Records the jumps of a scalar, or those of the normal component of a flux.
+    ///
+    /// A kink is not one, but its derivative has one, which the next derivative finds.
+    fn note_jumps(&mut self, components: &[&Expr], span: &Range<usize>) -> Result<(), FormulaError> {
+        let graph = self.budget.lay_out(components.iter().copied(), span)?;
+        let mut seen = HashSet::new();
+        for [switch, opposite] in graph.steps.iter().filter_map(|step| discontinuity(&step.expr)) {
+            if !seen.insert(switch.digest()) {
+                continue;
+            }
+            seen.insert(opposite.digest());
+            let normal = match components {
+                [_] => vec![Expr::number(1.0)],
+                _ => {
+                    let (x, y) = (self.total(&switch, 0, span)?, self.total(&switch, 1, span)?);
+                    let length = x.binary(Binary::Hypot, &y);
+                    vec![&x / &length, &y / &length]
+                }
+            };
+            self.budget.spend(&graph, span)?;
+            let [above, below] = [1.0, -1.0].map(|side| {
+                let components = graph.resolve(&switch, side);
+                components.iter().zip(&normal).fold(Expr::number(0.0), |sum, (flux, n)| &sum + &(flux * n))
+            });
+            if above != below {
+                self.jumps.push(DifferentiatedJump {
+                    span: span.clone(),
+                    definition: None,
+                    switch: Formula::new(switch),
+                    jump: Formula::new(&above - &below),
+                    scale: Formula::new(&above.unary(Unary::Abs) + &below.unary(Unary::Abs)),
+                });
+            }
+        }
+        Ok(())
+    }
+}
+
+/// For a node that jumps: its switch, and the switch of the opposite comparison.
+fn discontinuity(node: &Expr) -> Option<[Expr; 2]> {
+    match node.operation() {
+        Operation::Unary(Unary::Sign) | Operation::Binary(Binary::Less | Binary::LessOrEqual) => {
+            Some([node.switch().filter(|switch| switch.constant().is_none())?, node.opposite_switch()?])
+        }
+        _ => None,
+    }
+}

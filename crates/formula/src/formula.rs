@@ -1,0 +1,160 @@
+//! The public face of an expression.
+
+use std::cmp::Ordering;
+use std::collections::HashSet;
+use std::fmt;
+use std::ops::{Add, Div, Mul, Neg, Sub};
+use std::sync::Arc;
+
+use crate::expr::Expr;
+use crate::graph::Graph;
+use crate::operation::{Binary, Operation, Unary};
+use crate::{DifferentiatedJump, Variable};
+
+/// A real-valued formula, with definitions and derivatives expanded. Cheap to clone.
+#[derive(Clone)]
+pub struct Formula {
+    pub(crate) expr: Expr,
+    pub(crate) jumps: Option<Arc<[DifferentiatedJump]>>,
+}
+
+impl Formula {
+    pub(crate) fn new(expr: Expr) -> Self {
+        Self { expr, jumps: None }
+    }
+
+    /// A constant.
+    pub fn number(value: f64) -> Self {
+        Self::new(Expr::number(value))
+    }
+
+    /// One variable.
+    pub fn variable(variable: Variable) -> Self {
+        Self::new(Expr::variable(variable))
+    }
+
+    /// The derivative with respect to `variable`, with all other variables held fixed.
+    pub fn partial(&self, variable: Variable) -> Self {
+        if !self.depends_on(variable) {
+            return Self::number(0.0);
+        }
+        let slope_of = |other| Expr::number(if other == variable { 1.0 } else { 0.0 });
+        Self::new(Graph::new([&self.expr]).differentiate(slope_of).remove(0))
+    }
+
+    /// This formula with `replacement` in the place of `variable`, simplified.
+    pub fn substitute(&self, variable: Variable, replacement: &Formula) -> Self {
+        self.substitute_all(&[(variable, replacement.clone())])
+    }
+
+    /// Replaces several variables at once; the replacements are not themselves searched.
+    pub fn substitute_all(&self, replacements: &[(Variable, Formula)]) -> Self {
+        let replace = |node: &Expr, _: &[Expr]| {
+            let found = replacements.iter().find(|(variable, _)| node.operation() == Operation::Variable(*variable));
+            found.map(|(_, replacement)| replacement.expr.clone())
+        };
+        Self::new(Graph::new([&self.expr]).rewrite(replace).remove(0))
+    }
+
+    /// Whether `variable` is still there after simplification.
+    pub fn depends_on(&self, variable: Variable) -> bool {
+        self.expr.variables() & variable.bit() != 0
+    }
+
+    /// The value, if it depends on no variable. It may be NaN or infinite.
+    pub fn constant(&self) -> Option<f64> {
+        self.expr.constant()
+    }
+
+    /// The value at one point; a variable not given is NaN. For many points use a [`Program`](crate::Program).
+    pub fn value_at(&self, point: &[(Variable, f64)]) -> f64 {
+        let (graph, mut values) = (Graph::new([&self.expr]), Vec::new());
+        graph
+            .evaluate(|name| point.iter().find(|given| given.0 == name).map_or(f64::NAN, |given| given.1), &mut values);
+        values[graph.roots[0]]
+    }
+
+    /// Formulas whose zeros hold every place where this one may jump or kink: the conditions of `if`, the arguments
+    /// of `abs`, `min` and `max`, the cut of `atan2`, denominators, and what stands under a root or a logarithm.
+    /// Inner ones come first.
+    pub fn switches(&self) -> Vec<Formula> {
+        let mut seen = HashSet::new();
+        let mut switches = Vec::new();
+        for step in Graph::new([&self.expr]).steps {
+            let smooth_power = |exponent: &Expr| exponent.constant().is_some_and(|p| p >= 0.0 && p.fract() == 0.0);
+            let found = match (step.operation, step.expr.operands()) {
+                (Operation::Binary(Binary::Atan2 | Binary::Hypot), both) => both.to_vec(),
+                (Operation::Binary(Binary::Div), [_, denominator]) => vec![denominator.clone()],
+                (Operation::Binary(Binary::Pow), [base, exponent]) if !smooth_power(exponent) => vec![base.clone()],
+                (Operation::Unary(Unary::Sqrt | Unary::Ln | Unary::Log10), argument) => argument.to_vec(),
+                _ => step.expr.switch().into_iter().collect(),
+            };
+            let fresh = found.into_iter().filter(|switch| switch.constant().is_none() && seen.insert(switch.digest()));
+            switches.extend(fresh.map(Self::new));
+        }
+        switches
+    }
+
+    /// This formula where `switch`, one of its [`switches`](Self::switches), compares with 0 as `sign`: the
+    /// comparisons, `abs`, `min` and `max` that hang on it are decided.
+    pub fn resolve(&self, switch: &Formula, sign: Ordering) -> Self {
+        Self::new(Graph::new([&self.expr]).resolve(&switch.expr, f64::from(sign as i8)).remove(0))
+    }
+
+    /// The places where the text differentiated something that may jump. Only a formula straight from the parser
+    /// has them.
+    pub fn differentiated_jumps(&self) -> &[DifferentiatedJump] {
+        self.jumps.as_deref().unwrap_or_default()
+    }
+
+    /// A digest of the structure, the same on every machine. Spacing and the names of definitions do not enter it.
+    pub fn hash(&self) -> u128 {
+        self.expr.digest()
+    }
+}
+
+impl PartialEq for Formula {
+    fn eq(&self, other: &Self) -> bool {
+        self.expr == other.expr
+    }
+}
+
+impl fmt::Debug for Formula {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Formula({:?}, {:032x})", self.expr.operation(), self.hash())
+    }
+}
+
+macro_rules! arithmetic {
+    ($($trait:ident $method:ident),*) => {$(
+        impl<Other: std::borrow::Borrow<Formula>> $trait<Other> for &Formula {
+            type Output = Formula;
+            fn $method(self, other: Other) -> Formula {
+                Formula::new($trait::$method(&self.expr, &other.borrow().expr))
+            }
+        }
+
+        impl<Other: std::borrow::Borrow<Formula>> $trait<Other> for Formula {
+            type Output = Formula;
+            fn $method(self, other: Other) -> Formula {
+                $trait::$method(&self, other)
+            }
+        }
+    )*};
+}
+
+arithmetic!(Add add, Sub sub, Mul mul, Div div);
+
+impl Neg for &Formula {
+    type Output = Formula;
+    fn neg(self) -> Formula {
+        Formula::new(-&self.expr)
+    }
+}
+
+impl Neg for Formula {
+    type Output = Formula;
+    fn neg(self) -> Formula {
+        -&self
+    }
+}

@@ -1,0 +1,49 @@
+//! The quantities that a formula may depend on.
+
+/// A quantity that a formula may depend on. `u_n` is not one: it stands for `nx*u_x + ny*u_y`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Variable {
+    /// `x`
+    X,
+    /// `y`
+    Y,
+    /// `s`, the parameter of a curve.
+    S,
+    /// `u`, the unknown.
+    U,
+    /// `u_x`
+    Ux,
+    /// `u_y`
+    Uy,
+    /// `u_xx`
+    Uxx,
+    /// `u_xy`
+    Uxy,
+    /// `u_yy`
+    Uyy,
+    /// `nx`, the first component of the outward normal.
+    Nx,
+    /// `ny`, the second component of the outward normal.
+    Ny,
+}
+
+impl Variable {
+    /// Every variable.
+    pub const ALL: [Self; 11] =
+        [Self::X, Self::Y, Self::S, Self::U, Self::Ux, Self::Uy, Self::Uxx, Self::Uxy, Self::Uyy, Self::Nx, Self::Ny];
+
+    /// How it is written in a formula.
+    pub fn name(self) -> &'static str {
+        ["x", "y", "s", "u", "u_x", "u_y", "u_xx", "u_xy", "u_yy", "nx", "ny"][self as usize]
+    }
+
+    pub(crate) fn named(name: &str) -> Option<Self> {
+        let name = if name == "u_yx" { "u_xy" } else { name };
+        Self::ALL.into_iter().find(|variable| variable.name() == name)
+    }
+
+    /// Its member in a set of variables.
+    pub(crate) const fn bit(self) -> u16 {
+        1 << self as u16
+    }
+}
