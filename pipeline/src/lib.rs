@@ -1,1 +1,11 @@
-//! The stages of Roundel and what they share.
+//! Roundel's executables: the stages, the frame that they share, and the commands of `roundel`.
+
+mod commands;
+#[allow(dead_code, unused_imports, reason = "not every stage is written yet")]
+mod frame;
+#[cfg(feature = "mpi")]
+mod mpi_world;
+mod stages;
+
+pub use commands::main;
+pub use stages::Stage;

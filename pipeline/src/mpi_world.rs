@@ -1,6 +1,7 @@
 //! The ranks of an MPI job.
 
 use std::cell::Cell;
+use std::time::{Duration, Instant};
 
 use mpi::Threading;
 use mpi::collective::SystemOperation;
@@ -16,6 +17,8 @@ const LONGEST_PIECE: usize = 1 << 27;
 /// Every rank that the launcher started. Dropping it finalises MPI, which waits for the other ranks.
 pub(crate) struct MpiWorld {
     world: SimpleCommunicator,
+    /// Apart from `world`, so that a meeting is never confused with a collective call in which other ranks are stuck.
+    meetings: SimpleCommunicator,
     sent: Cell<u64>,
     _universe: Universe,
 }
@@ -24,12 +27,33 @@ impl MpiWorld {
     /// Starts MPI, or returns `None` if this process has done so before. Collective.
     pub(crate) fn start() -> Option<Self> {
         let (universe, _) = mpi::initialize_with_threading(Threading::Funneled)?;
-        Some(Self { world: universe.world(), sent: Cell::new(0), _universe: universe })
+        Some(Self {
+            world: universe.world(),
+            meetings: universe.world().duplicate(),
+            sent: Cell::new(0),
+            _universe: universe,
+        })
     }
 
     /// Ends every rank of the job with this exit status.
     pub(crate) fn abort(&self, status: i32) -> ! {
         self.world.abort(status)
+    }
+
+    /// Waits for every rank, asleep where a barrier would spin and slow those still at work. Collective.
+    /// Returns false if `patience` runs out, after which the job can only be aborted.
+    pub(crate) fn meet(&self, patience: Option<Duration>) -> bool {
+        let started = Instant::now();
+        let mut request = self.meetings.immediate_barrier();
+        while let Err(pending) = request.test() {
+            if patience.is_some_and(|patience| started.elapsed() > patience) {
+                std::mem::forget(pending);
+                return false;
+            }
+            request = pending;
+            std::thread::sleep((started.elapsed() / 20).clamp(Duration::from_micros(20), Duration::from_millis(20)));
+        }
+        true
     }
 
     fn count_sent<T>(&self, items: &[T]) {
@@ -111,7 +135,8 @@ impl Communicator for MpiWorld {
         let mut messages = vec![Vec::new(); self.size()];
         let piece = LONGEST_PIECE / self.size();
         for start in (0..lengths.iter().copied().max().unwrap_or(0) as usize).step_by(piece) {
-            let counts: Vec<_> = lengths.iter().map(|&n| (n as usize).saturating_sub(start).min(piece) as i32).collect();
+            let counts: Vec<_> =
+                lengths.iter().map(|&n| (n as usize).saturating_sub(start).min(piece) as i32).collect();
             let offsets: Vec<_> = counts.iter().scan(0, |end, n| Some(std::mem::replace(end, *end + n))).collect();
             let mut all = vec![0u8; counts.iter().sum::<i32>() as usize];
             let own = &message[start.min(message.len())..][..counts[self.rank()] as usize];

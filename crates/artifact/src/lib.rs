@@ -27,6 +27,7 @@
 //! # Ok::<(), roundel_artifact::ArtifactError>(())
 //! ```
 
+pub mod plan;
 pub mod rows;
 mod store;
 

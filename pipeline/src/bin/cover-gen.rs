@@ -1,0 +1,5 @@
+//! The executable of the stage cover-gen.
+
+fn main() -> std::process::ExitCode {
+    roundel::Stage::CoverGen.main()
+}

@@ -1,0 +1,5 @@
+//! The executable that drives all stages.
+
+fn main() -> std::process::ExitCode {
+    roundel::main()
+}

@@ -1,0 +1,49 @@
+//! `roundel run`: all stages in this process, or in one MPI job.
+
+use std::os::unix::process::CommandExt;
+use std::process::{Command, ExitCode};
+
+use crate::frame::{self, Failure, Options};
+
+#[derive(clap::Args)]
+pub(crate) struct Arguments {
+    #[command(flatten)]
+    options: Options,
+    /// MPI ranks, started with mpirun
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u32).range(1..=1_000_000))]
+    ranks: u32,
+}
+
+/// Settings of Open MPI 4 and 5, used where the user has none. Unlike flags, other launchers ignore them.
+const LAUNCHER_DEFAULTS: [(&str, &str); 7] = [
+    ("OMPI_ALLOW_RUN_AS_ROOT", "1"),
+    ("OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1"),
+    ("OMPI_MCA_rmaps_base_oversubscribe", "1"),
+    ("PRTE_MCA_rmaps_default_mapping_policy", ":oversubscribe"),
+    // A rank that is bound to one core starves its threads.
+    ("OMPI_MCA_hwloc_base_binding_policy", "none"),
+    ("PRTE_MCA_hwloc_default_binding_policy", "none"),
+    // Otherwise a page about the exit status buries our message.
+    ("OMPI_MCA_orte_execute_quiet", "1"),
+];
+
+pub(super) fn run(arguments: Arguments) -> ExitCode {
+    if arguments.ranks == 1 || frame::under_launcher() {
+        return frame::run_main(arguments.options);
+    }
+    frame::exit(Err(launch(arguments.ranks)))
+}
+
+/// Replaces this process by `mpirun` with the same command, so that signals and the exit status pass straight through.
+fn launch(ranks: u32) -> Failure {
+    if !cfg!(feature = "mpi") {
+        return Failure::input("this Roundel was built without MPI: leave out --ranks, or build with default features");
+    }
+    let mut mpirun = Command::new("mpirun");
+    mpirun.envs(LAUNCHER_DEFAULTS.into_iter().filter(|(name, _)| std::env::var_os(name).is_none()));
+    let cause = match std::env::current_exe() {
+        Ok(roundel) => mpirun.args(["-n", &ranks.to_string()]).arg(roundel).args(std::env::args_os().skip(1)).exec(),
+        Err(cause) => cause,
+    };
+    Failure::other(format!("cannot start mpirun ({cause}): install Open MPI, or leave out --ranks"))
+}

@@ -1,0 +1,156 @@
+//! Progress: a live line on a terminal, plain lines in a log. All of it goes to standard error.
+
+use std::io::{self, IsTerminal, Write};
+use std::sync::Mutex;
+use std::time::{Duration, Instant};
+
+use indicatif::{ProgressBar, ProgressStyle};
+
+use crate::Stage;
+
+/// How long a stage may be silent in a log.
+const LOG_INTERVAL: Duration = Duration::from_secs(10);
+
+/// The stages whose summaries make up a pass's line on a terminal.
+const HEADLINE: [Stage; 4] = [Stage::CoverGen, Stage::KnotPlacer, Stage::RasGmresSolve, Stage::FieldEval];
+
+/// Writes a line to standard output. A reader that has gone away is no fault.
+pub(crate) fn print(text: &str) {
+    let _ = writeln!(io::stdout(), "{}", text.trim_end());
+}
+
+pub(super) struct Console {
+    quiet: bool,
+    /// The live line, on a terminal.
+    bar: Option<ProgressBar>,
+    /// Whether a terminal gets a line for each pass rather than for each stage.
+    by_pass: bool,
+    /// What precedes the pass's number: nothing, or "pilot ".
+    role: &'static str,
+    state: Mutex<State>,
+}
+
+struct State {
+    label: String,
+    last_line: Instant,
+    summaries: Vec<String>,
+    pass_seconds: Option<f64>,
+}
+
+impl Console {
+    pub(super) fn new(quiet: bool, by_pass: bool) -> Self {
+        let terminal = io::stderr().is_terminal() && std::env::var("TERM").is_ok_and(|name| name != "dumb");
+        let bar = (terminal && !quiet).then(ProgressBar::new_spinner);
+        bar.iter().for_each(|bar| bar.enable_steady_tick(Duration::from_millis(120)));
+        Self::with(quiet, bar, by_pass, "")
+    }
+
+    /// The console of the pilot run, which borrows the live line.
+    pub(super) fn for_pilot(&self) -> Self {
+        Self::with(self.quiet, self.bar.clone(), true, "pilot ")
+    }
+
+    fn with(quiet: bool, bar: Option<ProgressBar>, by_pass: bool, role: &'static str) -> Self {
+        let state = State { label: String::new(), last_line: Instant::now(), summaries: vec![], pass_seconds: None };
+        Self { quiet, by_pass: by_pass && bar.is_some(), bar, role, state: Mutex::new(state) }
+    }
+
+    fn state(&self) -> std::sync::MutexGuard<'_, State> {
+        self.state.lock().unwrap_or_else(std::sync::PoisonError::into_inner)
+    }
+
+    /// Names the stage that the following calls are about.
+    pub(super) fn begin(&self, stage: Stage, pass: usize) {
+        let mut state = self.state();
+        state.label = match pass {
+            0 => format!("{}{stage}", self.role),
+            _ => format!("{}pass {pass}, {stage}", self.role),
+        };
+        state.last_line = Instant::now();
+        drop(state);
+        self.show(None, String::new());
+    }
+
+    /// Shows how far the stage is, as `[done, total]` if that is known.
+    pub(super) fn show(&self, count: Option<[usize; 2]>, text: String) {
+        let mut state = self.state();
+        if let Some(bar) = &self.bar {
+            let template =
+                if count.is_some() { "{prefix} {bar:30} {wide_msg}" } else { "{prefix} {spinner} {wide_msg}" };
+            bar.set_style(ProgressStyle::with_template(template).expect("the templates are valid"));
+            let [done, total] = count.unwrap_or_default();
+            bar.update(|bar| {
+                bar.set_len(total as u64);
+                bar.set_pos(done as u64);
+            });
+            bar.set_prefix(state.label.clone());
+            bar.set_message(text);
+        } else if state.last_line.elapsed() >= LOG_INTERVAL {
+            state.last_line = Instant::now();
+            self.line(&format!("{}: {text}", state.label));
+        }
+    }
+
+    /// Says that the stage had no work.
+    pub(super) fn skipped(&self, why: &str) {
+        if !self.by_pass {
+            self.line(&format!("{}: {why}", self.state().label));
+        }
+    }
+
+    pub(super) fn finished(&self, stage: Stage, summary: &str, seconds: f64) {
+        let mut state = self.state();
+        if !self.by_pass {
+            let summary = if summary.is_empty() { format!("wrote {}", stage.output()) } else { summary.to_owned() };
+            return self.line(&format!("{}: {summary} ({seconds:.2} s)", state.label));
+        }
+        *state.pass_seconds.get_or_insert(0.0) += seconds;
+        if HEADLINE.contains(&stage) && !summary.is_empty() {
+            state.summaries.push(summary.to_owned());
+        }
+    }
+
+    pub(super) fn end_pass(&self, pass: usize) {
+        let mut state = self.state();
+        let summaries = std::mem::take(&mut state.summaries).join(", ");
+        match state.pass_seconds.take() {
+            Some(seconds) => self.line(&format!("{}pass {pass:<2} {seconds:6.2} s  {summaries}", self.role)),
+            None if self.by_pass => self.line(&format!("{}pass {pass} is current", self.role)),
+            None => {}
+        }
+    }
+
+    /// A line of progress.
+    pub(super) fn line(&self, text: &str) {
+        if !self.quiet {
+            self.alert(text);
+        }
+    }
+
+    /// A line that `--quiet` does not suppress.
+    pub(super) fn alert(&self, text: &str) {
+        self.suspended(|| drop(io::stderr().write_all(format!("{text}\n").as_bytes())));
+    }
+
+    /// Results, for standard output.
+    pub(super) fn print(&self, text: &str) {
+        if !self.quiet {
+            self.suspended(|| print(text));
+        }
+    }
+
+    fn suspended(&self, write: impl FnOnce()) {
+        match &self.bar {
+            Some(bar) => bar.suspend(write),
+            None => write(),
+        }
+    }
+}
+
+impl Drop for Console {
+    fn drop(&mut self) {
+        if let (Some(bar), "") = (&self.bar, self.role) {
+            bar.finish_and_clear();
+        }
+    }
+}

@@ -1,0 +1,229 @@
+//! What a stage sees of the frame.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Instant;
+
+use roundel_artifact::plan::{Plan, Verdict};
+use roundel_artifact::{Artifact, Provenance, Reader, Writer, write_atomically};
+use roundel_problem::Problem;
+
+use super::report_files::{self, Digests};
+use super::run::Origin;
+use super::state::Record;
+use super::{Result, Run, Share, execute, signals};
+use crate::Stage;
+
+/// One stage at work. It may be shared among threads.
+pub(crate) struct Context<'a> {
+    pub(super) run: &'a Run,
+    pub(super) stage: Stage,
+    /// The part of an assembler's patches that falls to this process.
+    pub(super) share: Share,
+    started: Instant,
+    notes: Mutex<Notes>,
+}
+
+/// What the stage has told the frame.
+#[derive(Default)]
+pub(super) struct Notes {
+    pub(super) summary: String,
+    pub(super) files: Digests,
+    pub(super) printed: String,
+    record: Record,
+    /// The stage's age in seconds at its last checkpoint.
+    checkpointed: f64,
+}
+
+impl<'a> Context<'a> {
+    pub(super) fn new(run: &'a Run, stage: Stage, share: Share) -> Self {
+        Self { run, stage, share, started: Instant::now(), notes: Mutex::default() }
+    }
+
+    pub(super) fn notes(&self) -> MutexGuard<'_, Notes> {
+        self.notes.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub(super) fn elapsed(&self) -> f64 {
+        self.started.elapsed().as_secs_f64()
+    }
+
+    pub(super) fn provenance(&self) -> Provenance {
+        Provenance { seconds: self.elapsed(), ..self.run.recipe(self.stage).clone() }
+    }
+
+    pub(crate) fn problem(&self) -> &'a Problem {
+        &self.run.problem
+    }
+
+    /// The problem file, as the command line named it.
+    pub(crate) fn problem_path(&self) -> &'a Path {
+        &self.run.options.case.problem
+    }
+
+    /// The directory of results.
+    pub(crate) fn out(&self) -> &'a Path {
+        self.run.out()
+    }
+
+    /// Reads the whole of an input, or of the stage's own finished output. Within one process this happens once.
+    pub(crate) fn read<T: Artifact + Send + Sync + 'static>(&self) -> Result<Arc<T>> {
+        let maker = Stage::named(T::KIND.made_by).expect("every artifact is made by a stage");
+        self.run.recall(Origin::Output(maker), || self.open(maker))
+    }
+
+    /// Opens the output of `maker`, which is an input or the stage itself.
+    pub(crate) fn open(&self, maker: Stage) -> Result<Reader> {
+        let declared = maker == self.stage || self.stage.entry().inputs.contains(&maker);
+        assert!(declared, "the table of stages must list {maker} among the inputs of {}", self.stage);
+        Ok(Reader::open(&self.run.path(maker), maker.kind())?)
+    }
+
+    /// Writes the stage's output.
+    pub(crate) fn write<T: Artifact + Send + Sync + 'static>(&self, value: T) -> Result<()> {
+        let mut file = self.create()?;
+        value.write(&mut file)?;
+        self.finish(file)?;
+        self.run.memory().values.insert(Origin::Output(self.stage), Arc::new(value));
+        Ok(())
+    }
+
+    /// Starts the stage's output, for writing in pieces. Of several ranks, rank 0 does so.
+    pub(crate) fn create(&self) -> Result<Writer> {
+        Ok(Writer::create(&self.run.path(self.stage), self.stage.kind())?)
+    }
+
+    /// Completes what [`Context::create`] began.
+    pub(crate) fn finish(&self, mut file: Writer) -> Result<()> {
+        let provenance = self.provenance();
+        let mut record = Record { seconds: provenance.seconds, ..self.notes().record.clone() };
+        if record.verdict.is_some() {
+            record.pass_seconds = self.pass_seconds();
+        }
+        record.write(&mut file)?;
+        file.finish(&provenance)?;
+        self.run.memory().records.insert(self.stage, record);
+        Ok(())
+    }
+
+    /// Gives the few words that sum up the stage in a log, such as "412 circles". On a terminal those of several
+    /// stages share a line.
+    pub(crate) fn say(&self, summary: impl Into<String>) {
+        self.notes().summary = summary.into();
+    }
+
+    /// Prints results on standard output when the stage has finished, unless `--quiet` was given.
+    pub(crate) fn print(&self, text: &str) {
+        self.notes().printed += &format!("{}\n", text.trim_end());
+    }
+
+    /// Prints a warning.
+    pub(crate) fn warn(&self, text: &str) {
+        self.run.console.alert(&format!("warning: {text}"));
+    }
+
+    /// Shows how far the stage is. Costs some microseconds.
+    pub(crate) fn progress(&self, done: usize, total: usize, unit: &str) {
+        self.run.console.show(Some([done, total]), format!("{done} of {total} {unit}"));
+    }
+
+    /// Shows what the stage is doing, when it cannot tell how far it is.
+    pub(crate) fn activity(&self, text: impl Into<String>) {
+        self.run.console.show(None, text.into());
+    }
+
+    /// Marks the output that is about to be written as not converged. Later stages still run, and the exit status is 3.
+    pub(crate) fn fall_short(&self, message: impl Into<String>) {
+        self.notes().record.shortfall = Some(message.into());
+    }
+
+    /// Why the results of the earlier stages mean exit status 3, if they do.
+    pub(crate) fn shortfall(&self) -> Option<String> {
+        let earlier = [Stage::RasGmresSolve, Stage::FieldEval].into_iter().filter(|&earlier| earlier < self.stage);
+        let mut reasons: Vec<_> = earlier.filter_map(|earlier| self.run.record(earlier)?.shortfall).collect();
+        reasons.dedup();
+        if self.stage > Stage::FieldEval && self.run.wants_another_pass() {
+            reasons.push("another pass is due: run the stages again from cover-gen, or use `roundel run`".to_owned());
+        }
+        (!reasons.is_empty()).then(|| reasons.join("\n"))
+    }
+
+    /// The number of the pass in force, from 0.
+    pub(crate) fn pass(&self) -> usize {
+        self.run.pass()
+    }
+
+    /// What the pass before asked of this one.
+    pub(crate) fn plan(&self) -> &'a Plan {
+        &self.run.passes.plan
+    }
+
+    /// Says what follows this pass. field-eval calls it before writing.
+    pub(crate) fn conclude(&self, verdict: Verdict) {
+        if let Verdict::Missed { message } = &verdict {
+            self.fall_short(message);
+        }
+        self.notes().record.verdict = Some(verdict);
+    }
+
+    /// The field of a finished pass.
+    pub(crate) fn earlier_field<T: Artifact + Send + Sync + 'static>(&self, pass: usize) -> Result<Arc<T>> {
+        self.run.recall(Origin::EarlierField(pass), || Ok(self.run.passes.open_field(pass)?))
+    }
+
+    /// The field of Monte Carlo's pilot: a whole run by least squares, made now unless it is current.
+    /// Call it outside parallel loops.
+    pub(crate) fn pilot<T: Artifact + Send + Sync + 'static>(&self) -> Result<Arc<T>> {
+        self.run.recall(Origin::Pilot, || execute::pilot(self.run))
+    }
+
+    /// The wall time of every stage so far, summed over all passes, in the order of the stages.
+    pub(crate) fn seconds(&self) -> Vec<(&'static str, f64)> {
+        let sums = [&self.run.passes.seconds, &self.pass_seconds()];
+        let total = |name| sums.iter().filter_map(|seconds| seconds.get(name)).fold(0.0, |sum, seconds| sum + seconds);
+        Stage::ALL.iter().map(|stage| (stage.name(), total(stage.name()))).collect()
+    }
+
+    fn pass_seconds(&self) -> BTreeMap<String, f64> {
+        let earlier = Stage::ALL[..self.stage as usize].iter();
+        let earlier = earlier.filter_map(|&stage| Some((stage.to_string(), self.run.record(stage)?.seconds)));
+        earlier.chain([(self.stage.to_string(), self.elapsed())]).collect()
+    }
+
+    /// Writes a file of the report, such as `report.json`, in the directory of results.
+    pub(crate) fn write_file(&self, name: &str, contents: &[u8]) -> Result<()> {
+        write_atomically(&self.out().join(name), contents)?;
+        self.notes().files.insert(name.to_owned(), report_files::digest(contents));
+        Ok(())
+    }
+
+    /// Whether a signal has asked this process to stop. A stage that calls this must go on polling it, and then
+    /// write a checkpoint and return `Failure::interrupted()`. Other stages are simply ended.
+    pub(crate) fn interrupted(&self) -> bool {
+        signals::watch()
+    }
+
+    /// Whether it is time for a checkpoint. True once in each interval. Ranks do not agree on it by themselves.
+    pub(crate) fn checkpoint_due(&self) -> bool {
+        let mut notes = self.notes();
+        let due = self.elapsed() - notes.checkpointed >= self.run.options.checkpoint_every;
+        if due {
+            notes.checkpointed = self.elapsed();
+        }
+        due
+    }
+
+    /// Replaces the stage's checkpoint, which the frame removes once the output is complete. Rank 0 calls it.
+    pub(crate) fn checkpoint(&self, write: impl FnOnce(&mut Writer) -> roundel_artifact::Result<()>) -> Result<()> {
+        let (path, kind) = self.run.checkpoint(self.stage);
+        let mut file = Writer::create(&path, kind)?;
+        write(&mut file)?;
+        Ok(file.finish(&self.provenance())?)
+    }
+
+    /// The checkpoint to resume from, if there is an intact one for the present inputs and parameters.
+    pub(crate) fn resume(&self) -> Option<Reader> {
+        if self.run.options.force { None } else { self.run.open_checkpoint(self.stage) }
+    }
+}

@@ -1,0 +1,267 @@
+//! Running one stage, or the chain of all stages until no pass is due.
+
+use std::fs;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::process::ExitCode;
+
+use clap::{Arg, ArgMatches, Args, Command, FromArgMatches};
+use roundel_artifact::{ArtifactError, Reader};
+use roundel_problem::Problem;
+
+use super::console::Console;
+use super::context::Notes;
+use super::failure::Status;
+use super::lock::Access;
+use super::passes::remove_directory;
+use super::ranks::Ranks;
+use super::rows::{self, Shards};
+use super::{Case, Context, Depth, Failure, Options, Result, Run, Share, State, exit, report_files, signals};
+use crate::Stage;
+use crate::stages::Work;
+
+/// The command line of a stage's executable.
+pub(crate) fn stage_command(stage: Stage) -> Command {
+    let mut command = Options::augment_args(Command::new(stage.name()).version(env!("CARGO_PKG_VERSION")));
+    if stage.is_assembler() {
+        let shard = Arg::new("shard").long("shard").value_name("I/N").value_parser(Share::parse);
+        command = command.arg(shard.help("Compute only share I of N, counting from 0, as one task of a job array"));
+    }
+    stage.entry().extra.iter().fold(command, |command, extra| (extra.declare)(command)).about(stage.entry().about)
+}
+
+pub(crate) fn stage_main(stage: Stage) -> ExitCode {
+    let matches = stage_command(stage).get_matches();
+    let options = Options::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+    let shard = matches.try_get_one("shard").ok().flatten().copied().unwrap_or(Share::WHOLE);
+    job(options, Some(stage), |run, ranks| {
+        if stage == Stage::CoverGen {
+            run.check_passes()?;
+        }
+        execute(run, ranks, stage, shard)?;
+        ranks.on_lead(|| act_on_options(run, stage, &matches).and_then(|()| outcome(run, stage)))
+    })
+}
+
+/// `roundel run`, in one process or on every rank of one job.
+pub(crate) fn run_main(options: Options) -> ExitCode {
+    job(options, None, |run, ranks| {
+        ranks.on_lead(|| if run.options.force { run.start_over() } else { run.check_passes() })?;
+        all_passes(run, ranks)?;
+        execute(run, ranks, Stage::ErrorReport, Share::WHOLE)?;
+        ranks.on_lead(|| outcome(run, Stage::ErrorReport))
+    })
+}
+
+/// Sets up a process for one stage or for all, and turns the result of `body` into an exit status.
+fn job(options: Options, only: Option<Stage>, body: impl FnOnce(&mut Run, &Ranks) -> Result<()>) -> ExitCode {
+    let uses_ranks = only.is_none_or(|stage| !matches!(stage.entry().work, Work::Serial(_)));
+    let Some(ranks) = Ranks::start(uses_ranks, options.threads) else { return ExitCode::SUCCESS };
+    signals::install();
+    let result = guarded(|| {
+        let problem = ranks.settle(Problem::load(&options.case.problem, &options.case.set).map_err(Failure::from))?;
+        let console = Console::new(options.quiet || !ranks.leads(), only.is_none());
+        let mut run = Run::new(problem, options, console);
+        let access = if only.is_some_and(Stage::is_assembler) { Access::Shared } else { Access::Exclusive };
+        let _lock = ranks.settle(ranks.leads().then(|| run.enter(access)).transpose())?;
+        if ranks.leads() {
+            warn_once(&run, only.is_none_or(|stage| stage == Stage::CoverGen));
+        }
+        body(&mut run, &ranks)
+    });
+    // mpirun ends all ranks when one exits with a failure, so rank 0 must have spoken before MPI is finalised.
+    match ranks.settle(result) {
+        Err(failure) if !ranks.leads() => ExitCode::from(failure.status as u8),
+        result => exit(result),
+    }
+}
+
+/// Shows the problem's warnings at the start of a chain of stages, and later in it only if they have changed.
+fn warn_once(run: &Run, starts_chain: bool) {
+    let (path, warnings) = (run.out().join(".warnings"), run.problem.warnings().join("\n"));
+    if warnings.is_empty() {
+        let _ = fs::remove_file(path);
+    } else if starts_chain || fs::read_to_string(&path).ok().as_ref() != Some(&warnings) {
+        run.show_warnings();
+        let _ = fs::write(path, warnings);
+    }
+}
+
+/// Turns a panic, whose message the standard hook has printed, into a failure, so that other ranks learn of it.
+fn guarded<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
+    let fault = |_| Failure::other("the above is a fault of Roundel, not of your input: please report it");
+    catch_unwind(AssertUnwindSafe(work)).map_err(fault)?
+}
+
+/// Exit status 3 if the stage's output, new or old, is marked as not converged.
+fn outcome(run: &Run, stage: Stage) -> Result<()> {
+    let shortfall = (!stage.is_assembler()).then(|| run.record(stage)?.shortfall).flatten();
+    shortfall.map_or(Ok(()), |message| Err(Failure::not_converged(message)))
+}
+
+fn act_on_options(run: &Run, stage: Stage, matches: &ArgMatches) -> Result<()> {
+    let Some(extra) = stage.entry().extra else { return Ok(()) };
+    let context = Context::new(run, stage, Share::WHOLE);
+    (extra.act)(matches, &context)?;
+    print_results(run, &context.notes());
+    Ok(())
+}
+
+fn print_results(run: &Run, notes: &Notes) {
+    if !notes.printed.is_empty() {
+        run.console.print(&notes.printed);
+    }
+}
+
+/// Runs the stages up to field-eval again and again, until the field asks for no other pass. Collective.
+fn all_passes(run: &mut Run, ranks: &Ranks) -> Result<()> {
+    loop {
+        for &stage in &Stage::ALL[..=Stage::FieldEval as usize] {
+            if stage.takes_part(&run.problem) {
+                execute(run, ranks, stage, Share::WHOLE)?;
+            }
+        }
+        run.console.end_pass(run.pass());
+        if !ranks.on_lead(|| Ok(run.wants_another_pass()))? {
+            return Ok(());
+        }
+    }
+}
+
+/// Brings the pilot of `main` up to date, in this process, and opens its field.
+pub(super) fn pilot(main: &Run) -> Result<Reader> {
+    let case = Case { out: main.passes.pilot_directory(), ..main.options.case.clone() };
+    let problem =
+        Problem::load(&case.problem, &[&case.set[..], &["perimeter.method=\"least-squares\"".into()]].concat())?;
+    let mut run = Run::new(problem, Options { case, force: false, ..main.options.clone() }, main.console.for_pilot());
+    let _lock = run.enter(Access::Exclusive)?;
+    if !matches!(run.state(Stage::FieldEval, Depth::Contents), State::Current(_)) || run.wants_another_pass() {
+        let made = run.check_passes().and_then(|()| all_passes(&mut run, &Ranks::alone()));
+        made.map_err(|failure| Failure { message: format!("in the pilot run: {failure}"), ..failure })?;
+    }
+    Ok(Reader::open(&run.path(Stage::FieldEval), Stage::FieldEval.kind())?)
+}
+
+/// Makes the output of a stage, or of one shard of it, current. Collective.
+fn execute(run: &mut Run, ranks: &Ranks, stage: Stage, shard: Share) -> Result<()> {
+    let (needed, pass) = ranks.on_lead(|| Ok((is_needed(run, stage, shard)?, run.passes.identity.clone())))?;
+    if !needed {
+        return Ok(());
+    }
+    let mut set_aside = Vec::new();
+    let prepared = match stage.entry().work {
+        _ if ranks.leads() => make_way(run, stage).map(|names| set_aside = names),
+        Work::Assembler(_) | Work::Distributed(_) if pass != run.passes.identity => run.load_passes(),
+        _ => Ok(()),
+    };
+    ranks.settle(prepared)?;
+
+    let world = ranks.world();
+    let context = Context::new(run, stage, shard.part(world.rank(), world.size()));
+    let worked = guarded(|| match stage.entry().work {
+        Work::Serial(work) if ranks.leads() => ranks.with_all_cores(|| work(&context)),
+        Work::Serial(_) => Ok(()),
+        Work::Assembler(work) => work(&context),
+        Work::Distributed(work) => work(&context, world),
+    });
+    let result = ranks.settle(worked).and_then(|()| ranks.on_lead(|| complete(&context, shard)));
+    match &result {
+        Ok(()) => signals::unwatch(),
+        Err(failure) if ranks.leads() => after_failure(run, failure, &set_aside),
+        Err(_) => {}
+    }
+    result
+}
+
+/// Whether the stage must work. Refuses if it must but cannot.
+fn is_needed(run: &mut Run, stage: Stage, shard: Share) -> Result<bool> {
+    if stage == Stage::CoverGen {
+        run.advance_if_due()?;
+    }
+    run.console.begin(stage, run.pass());
+    if !stage.takes_part(&run.problem) {
+        run.console.skipped("nothing to do for this perimeter.method");
+        return Ok(false);
+    }
+    if !run.options.force && is_current(run, stage, shard)? {
+        let part = if shard == Share::WHOLE { String::new() } else { format!("shard {shard} of ") };
+        run.console.skipped(&format!("{part}{} is current", stage.output()));
+        return Ok(false);
+    }
+    run.require_inputs(stage)?;
+    Ok(true)
+}
+
+fn is_current(run: &Run, stage: Stage, shard: Share) -> Result<bool> {
+    let damage = if stage.is_assembler() {
+        let shards =
+            Shards::scan(run, stage, |share| if share.overlaps(shard) { Depth::Contents } else { Depth::Header });
+        if shards.holds(shard) {
+            return rows::tidy(run, stage, None).map(|()| true);
+        }
+        shards.into_damage()
+    } else {
+        match run.state(stage, Depth::Contents) {
+            State::Current(_) => return Ok(true),
+            State::Damaged(error) => Some(error),
+            _ => None,
+        }
+    };
+    match damage {
+        // The work of a newer release is overwritten only on request.
+        Some(error @ (ArtifactError::Newer { .. } | ArtifactError::Unreadable { .. })) => return Err(error.into()),
+        Some(ArtifactError::Damaged { path, .. } | ArtifactError::Truncated { path, .. }) => {
+            run.console.line(&format!("{} is damaged, so {stage} remakes it", path.display()));
+        }
+        _ => {}
+    }
+    Ok(false)
+}
+
+/// Sets the report aside if the stage is about to make it untrue, and returns the files moved.
+fn make_way(run: &Run, stage: Stage) -> Result<Vec<String>> {
+    let has_report = run.out().join(Stage::ErrorReport.output()).exists();
+    if !has_report || stage != Stage::ErrorReport && run.record(Stage::ErrorReport).is_some() {
+        return Ok(Vec::new());
+    }
+    report_files::set_aside(run)
+}
+
+/// Rank 0's duties once every rank has done its work.
+fn complete(context: &Context, shard: Share) -> Result<()> {
+    let (run, stage) = (context.run, context.stage);
+    match stage {
+        _ if stage.is_assembler() => rows::tidy(run, stage, Some((shard, context.share)))?,
+        // Passes of another lineage are kept until now, in case this one fails.
+        Stage::FieldEval => run.passes.discard_from(run.pass())?,
+        Stage::ErrorReport => {
+            if let Some(reason) = context.shortfall() {
+                context.fall_short(reason);
+            }
+            let mut file = context.create()?;
+            report_files::write(&mut file, &context.notes().files)?;
+            context.finish(file)?;
+            remove_directory(&report_files::shelf(run))?;
+        }
+        _ => {}
+    }
+    if !stage.is_assembler() {
+        let _ = fs::remove_file(run.checkpoint(stage).0);
+        let _ = fs::remove_dir(run.checkpoints());
+    }
+    let notes = context.notes();
+    run.console.finished(stage, &notes.summary, context.elapsed());
+    print_results(run, &notes);
+    Ok(())
+}
+
+fn after_failure(run: &Run, failure: &Failure, set_aside: &[String]) {
+    match failure.status {
+        Status::WrongInput => report_files::restore(run, set_aside),
+        Status::NotConverged => report_files::write_failure(run, failure),
+        Status::Other => {}
+    }
+    let shelf = report_files::shelf(run);
+    if shelf.exists() {
+        run.console.line(&format!("the report of the last finished run is in {}", shelf.display()));
+    }
+}

@@ -1,0 +1,55 @@
+//! What all stages share: options, ranks, locks, signals, progress, fingerprints and passes.
+//!
+//! # Writing a stage
+//!
+//! A stage is a row of the table in [`crate::stages`] and one function. The frame calls it only when its output is
+//! not current and its inputs are, with the directory locked and rayon's threads set up.
+//!
+//! ```text
+//! pub(super) fn run(stage: &Context) -> Result<()> {
+//!     let cover = stage.read::<Cover>()?;
+//!     let knots = place_knots(stage.problem(), &cover).map_err(Failure::input)?;
+//!     stage.say(format!("{} knots", knots.count()));
+//!     stage.write(knots)
+//! }
+//! ```
+//!
+//! | To | Call, on [`Context`] |
+//! | --- | --- |
+//! | read or write in pieces | `open(Stage)`; `create()`, then `finish(file)` |
+//! | assemble rows, with shards, threads, reuse and checkpoints | `assemble(patches, key, compute)` |
+//! | get all rows in patch order | `rows(patch_count)` |
+//! | show progress | `progress(done, total, unit)`, `activity(text)` |
+//! | keep a result but exit 3 | `fall_short(message)` before writing; later stages see `shortfall()` |
+//! | checkpoint | `resume()`; poll `checkpoint_due()` and `interrupted()`; `checkpoint(write)` |
+//! | take part in passes | `pass()`, `plan()`, `earlier_field(pass)`, `pilot()`; `conclude(verdict)` before writing |
+//! | write the report | `write_file(name, bytes)`, `seconds()`, `print(text)` |
+//! | have options of its own | implement [`StageOptions`], and put `Extra::of::<Options>()` in the table |
+//!
+//! A [`Failure`] carries the exit status. Errors of artifacts, problem files and coefficients convert with `?`.
+//! Any rank may fail alone: the frame then ends the job with that rank's message.
+
+mod console;
+mod context;
+mod execute;
+mod failure;
+mod lock;
+mod options;
+mod passes;
+mod ranks;
+mod recipe;
+mod report_files;
+mod rows;
+mod run;
+mod signals;
+mod state;
+
+pub(crate) use console::print;
+pub(crate) use context::Context;
+pub(crate) use execute::{run_main, stage_command, stage_main};
+pub(crate) use failure::{Failure, Result, exit};
+pub(crate) use options::{Case, Extra, Options, StageOptions};
+pub(crate) use ranks::under_launcher;
+pub(crate) use rows::{MergedRows, Share};
+pub(crate) use run::Run;
+pub(crate) use state::{Depth, State};

@@ -1,0 +1,75 @@
+//! The options that commands share.
+
+use std::path::PathBuf;
+
+use clap::{ArgMatches, Args, Command, ValueHint};
+
+use super::{Context, Failure, Result};
+
+/// A problem and the directory of its results.
+#[derive(Args, Clone, Debug)]
+#[command(about = None, long_about = None)]
+pub(crate) struct Case {
+    /// The problem file
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub(crate) problem: PathBuf,
+    /// The directory of the results
+    #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
+    pub(crate) out: PathBuf,
+    /// Override a key of the problem file, as in solver.parts=8; may be repeated
+    #[arg(long, value_name = "KEY=TOML_VALUE")]
+    pub(crate) set: Vec<String>,
+}
+
+/// What every command that computes accepts.
+#[derive(Args, Clone, Debug)]
+#[command(about = None, long_about = None)]
+pub(crate) struct Options {
+    #[command(flatten)]
+    pub(crate) case: Case,
+    /// Threads for each rank; by default the ranks on a machine share its cores
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    pub(crate) threads: Option<u16>,
+    /// Compute again even if the output is current
+    #[arg(long)]
+    pub(crate) force: bool,
+    /// Print only warnings and errors
+    #[arg(long)]
+    pub(crate) quiet: bool,
+    /// Seconds between the checkpoints of assemblers and the solver
+    #[arg(long, value_name = "SECONDS", default_value_t = 15.0, value_parser = seconds)]
+    pub(crate) checkpoint_every: f64,
+}
+
+impl Options {
+    /// For commands that only look at a directory.
+    pub(crate) fn inspecting(case: Case) -> Self {
+        Self { case, threads: None, force: false, quiet: true, checkpoint_every: f64::INFINITY }
+    }
+}
+
+fn seconds(text: &str) -> std::result::Result<f64, &'static str> {
+    text.parse().ok().filter(|&seconds| seconds >= 0.0).ok_or("expected a number of seconds, 0 or more")
+}
+
+/// Options that only one stage has, such as an export. They do not enter its fingerprint.
+pub(crate) trait StageOptions: Args {
+    /// Called on rank 0 once the stage's output is current, whether or not it had to be made.
+    fn act(&self, stage: &Context) -> Result<()>;
+}
+
+/// A [`StageOptions`] as the table of stages holds it.
+#[derive(Clone, Copy)]
+pub(crate) struct Extra {
+    pub(super) declare: fn(Command) -> Command,
+    pub(super) act: fn(&ArgMatches, &Context) -> Result<()>,
+}
+
+impl Extra {
+    pub(crate) const fn of<T: StageOptions>() -> Self {
+        Self {
+            declare: T::augment_args,
+            act: |matches, stage| T::from_arg_matches(matches).map_err(Failure::input)?.act(stage),
+        }
+    }
+}

@@ -1,0 +1,119 @@
+//! The finished passes under `DIR/passes/`, and the plan that follows from them.
+//!
+//! A pass is finished when its `field.h5` lies in `passes/NN/`, was made under the present lineage from the plan of the
+//! pass before, and asks for another pass. That file moves last, so one rename starts the next pass, and a process
+//! killed before it finds the pass still current and moves what is left.
+
+use std::collections::BTreeMap;
+use std::fs;
+use std::io::ErrorKind;
+use std::path::{Path, PathBuf};
+
+use roundel_artifact::plan::{Plan, Verdict};
+use roundel_artifact::{ArtifactError, Fingerprint, Kind, Reader};
+use roundel_problem::Problem;
+
+use super::recipe::{PASS, lineage};
+use super::state::Record;
+use super::{Failure, Result};
+use crate::Stage;
+
+pub(super) struct Passes {
+    out: PathBuf,
+    /// How many are finished, which is the number of the pass in force.
+    pub(super) count: usize,
+    pub(super) plan: Plan,
+    /// The plan in force as a parameter: its number and a digest of it and of the field that asked for it.
+    pub(super) identity: String,
+    /// The wall time of each stage, summed over the finished passes.
+    pub(super) seconds: BTreeMap<String, f64>,
+}
+
+impl Passes {
+    pub(super) fn none(out: &Path) -> Self {
+        Self { out: out.to_owned(), count: 0, plan: Plan::default(), identity: "0".into(), seconds: BTreeMap::new() }
+    }
+
+    pub(super) fn load(out: &Path, problem: &Problem) -> Result<Self> {
+        let mut passes = Self::none(out);
+        loop {
+            let read = |file: Reader| Ok((file.provenance()?, Record::read(&file)?));
+            let (provenance, record) = match passes.open_field(passes.count).and_then(read) {
+                Ok(found) => found,
+                Err(error @ ArtifactError::Unreadable { .. }) => return Err(error.into()),
+                Err(_) => return Ok(passes),
+            };
+            let follows = provenance.parameters.get(PASS) == Some(&passes.identity)
+                && lineage(&provenance.parameters).eq(lineage(problem.parameters()));
+            if !(follows && passes.push(provenance.fingerprint, record)) {
+                return Ok(passes);
+            }
+        }
+    }
+
+    /// Counts a pass as finished if its field asks for another.
+    fn push(&mut self, field: Fingerprint, record: Record) -> bool {
+        let Some(Verdict::Again(plan)) = record.verdict else { return false };
+        let text = serde_json::to_string(&plan).expect("a plan is plain data");
+        self.count += 1;
+        self.identity = format!("{} {}", self.count, Fingerprint::of([field.to_string(), text]));
+        self.plan = plan;
+        for (stage, seconds) in record.pass_seconds {
+            *self.seconds.entry(stage).or_default() += seconds;
+        }
+        true
+    }
+
+    pub(super) fn directory(&self, pass: usize) -> PathBuf {
+        self.out.join(format!("passes/{pass:02}"))
+    }
+
+    pub(super) fn pilot_directory(&self) -> PathBuf {
+        self.out.join("passes/pilot")
+    }
+
+    pub(super) fn open_field(&self, pass: usize) -> roundel_artifact::Result<Reader> {
+        // It is cover-gen that goes back to a damaged pass.
+        let kind = Kind { made_by: Stage::CoverGen.name(), ..Stage::FieldEval.kind() };
+        Reader::open(&self.directory(pass).join(Stage::FieldEval.output()), kind)
+    }
+
+    /// The first finished pass whose field is damaged.
+    pub(super) fn first_damaged(&self) -> Option<(usize, ArtifactError)> {
+        (0..self.count).find_map(|pass| Some((pass, self.open_field(pass).and_then(|file| file.verify()).err()?)))
+    }
+
+    /// Moves the pass in force, whose current field has this fingerprint and record, to its directory.
+    pub(super) fn advance(&mut self, field: Fingerprint, record: Record) -> Result<()> {
+        let home = self.directory(self.count);
+        let resumed = !home.join(Stage::FieldEval.output()).exists();
+        self.discard_from(self.count + usize::from(resumed))?;
+        fs::create_dir_all(&home).map_err(Failure::writing(&home))?;
+        let files = Stage::ALL.iter().filter(|&&stage| !stage.is_assembler() && stage <= Stage::FieldEval);
+        for name in ["rows".to_owned()].into_iter().chain(files.map(|stage| stage.output())) {
+            let (from, to) = (self.out.join(&name), home.join(&name));
+            if from.exists() {
+                if to.is_dir() {
+                    remove_directory(&to)?;
+                }
+                fs::rename(from, &to).map_err(Failure::writing(&to))?;
+            }
+        }
+        self.push(field, record);
+        Ok(())
+    }
+
+    /// Removes the directories of this pass and of later ones.
+    pub(super) fn discard_from(&self, first: usize) -> Result<()> {
+        let entries = fs::read_dir(self.out.join("passes")).into_iter().flatten().flatten();
+        let numbers = entries.filter_map(|entry| entry.file_name().to_str()?.parse::<usize>().ok());
+        numbers.filter(|&pass| pass >= first).try_for_each(|pass| remove_directory(&self.directory(pass)))
+    }
+}
+
+pub(super) fn remove_directory(path: &Path) -> Result<()> {
+    match fs::remove_dir_all(path) {
+        Err(cause) if cause.kind() != ErrorKind::NotFound => Err(Failure::writing(path)(cause)),
+        _ => Ok(()),
+    }
+}

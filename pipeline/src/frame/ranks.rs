@@ -1,0 +1,126 @@
+//! The ranks of this job and the threads of this rank.
+
+use std::num::NonZero;
+use std::sync::OnceLock;
+
+use roundel_skeleton::{Alone, Communicator};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use super::Result;
+#[cfg(feature = "mpi")]
+use crate::mpi_world::MpiWorld;
+
+/// This process's rank according to an MPI launcher. `SLURM_PROCID` is no sign of one: batch scripts have it too.
+fn launcher_rank() -> Option<usize> {
+    number(&["OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK"])
+}
+
+pub(crate) fn under_launcher() -> bool {
+    launcher_rank().is_some()
+}
+
+/// The number with which the first of these variables that is set begins. Slurm writes `4(x2)`.
+fn number(variables: &[&str]) -> Option<usize> {
+    variables.iter().find_map(|name| std::env::var(name).ok()?.split(['(', ',']).next()?.parse().ok())
+}
+
+/// The cores that fall to this rank.
+fn own_cores() -> usize {
+    let allowed = allowed_cores();
+    let neighbours = number(&["OMPI_COMM_WORLD_LOCAL_SIZE", "MPI_LOCALNRANKS", "SLURM_STEP_TASKS_PER_NODE"]);
+    // SAFETY: `sysconf` has no preconditions.
+    let online = usize::try_from(unsafe { libc::sysconf(libc::_SC_NPROCESSORS_ONLN) }).unwrap_or(allowed);
+    // A launcher that binds ranks has divided the machine already; one that does not leaves that to us.
+    allowed.min(online / neighbours.unwrap_or(1).max(1)).max(1)
+}
+
+fn allowed_cores() -> usize {
+    std::thread::available_parallelism().map_or(1, NonZero::get)
+}
+
+pub(super) struct Ranks {
+    #[cfg(feature = "mpi")]
+    mpi: Option<MpiWorld>,
+    /// The threads for serial stages, if the other ranks leave more cores than this one normally has.
+    serial_threads: Option<usize>,
+    serial_pool: OnceLock<Option<rayon::ThreadPool>>,
+}
+
+impl Ranks {
+    /// Joins the job and starts the threads. Returns `None` on a rank that has no part in it.
+    ///
+    /// Starting MPI takes a third of a second, so it happens only under a launcher and for work that uses ranks.
+    pub(super) fn start(uses_ranks: bool, threads: Option<u16>) -> Option<Self> {
+        let several = under_launcher() && number(&["OMPI_COMM_WORLD_SIZE", "PMI_SIZE"]) != Some(1);
+        let together = several && uses_ranks && cfg!(feature = "mpi");
+        if !together && launcher_rank().is_some_and(|rank| rank > 0) {
+            return None;
+        }
+        let asked = threads.map(usize::from).or(number(&["RAYON_NUM_THREADS"]).filter(|&count| count > 0));
+        let ranks = Self {
+            #[cfg(feature = "mpi")]
+            mpi: together.then(MpiWorld::start).flatten(),
+            serial_threads: (together && asked.is_none()).then(allowed_cores),
+            serial_pool: OnceLock::new(),
+        };
+        let threads = asked.unwrap_or_else(if together { own_cores } else { allowed_cores });
+        // If threads cannot be had, rayon says so on first use.
+        let _ = rayon::ThreadPoolBuilder::new().num_threads(threads).build_global();
+        Some(ranks)
+    }
+
+    /// This process by itself, with the threads that it has.
+    pub(super) fn alone() -> Self {
+        Self {
+            #[cfg(feature = "mpi")]
+            mpi: None,
+            serial_threads: None,
+            serial_pool: OnceLock::new(),
+        }
+    }
+
+    pub(super) fn world(&self) -> &dyn Communicator {
+        #[cfg(feature = "mpi")]
+        if let Some(world) = &self.mpi {
+            return world;
+        }
+        &Alone
+    }
+
+    /// Whether this is rank 0, which locks, decides, speaks and runs the serial stages.
+    pub(super) fn leads(&self) -> bool {
+        self.world().rank() == 0
+    }
+
+    /// Waits for all ranks, asleep, and gives each the first failure. Collective.
+    ///
+    /// A rank that has failed waits only briefly, since the others may be waiting for it elsewhere. It then prints
+    /// its message and aborts the job.
+    pub(super) fn settle<T>(&self, result: Result<T>) -> Result<T> {
+        #[cfg(feature = "mpi")]
+        if let Some(world) = &self.mpi {
+            let patience = result.is_err().then_some(std::time::Duration::from_secs(3));
+            if let (false, Err(failure)) = (world.meet(patience), &result) {
+                failure.print();
+                world.abort(failure.status as i32);
+            }
+        }
+        self.world().agree(result)
+    }
+
+    /// Calls `work` on rank 0 and gives every rank the result. Collective.
+    pub(super) fn on_lead<T: Serialize + DeserializeOwned>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
+        let value = self.settle(self.leads().then(work).transpose())?;
+        Ok(self.world().broadcast(|| value.expect("rank 0 has the value")))
+    }
+
+    /// Calls `work` with the cores that the other ranks leave while they sleep.
+    pub(super) fn with_all_cores<T: Send>(&self, work: impl FnOnce() -> T + Send) -> T {
+        let build = || rayon::ThreadPoolBuilder::new().num_threads(self.serial_threads?).build().ok();
+        match self.serial_pool.get_or_init(build) {
+            Some(pool) => pool.install(work),
+            None => work(),
+        }
+    }
+}

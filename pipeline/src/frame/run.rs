@@ -1,0 +1,185 @@
+//! One problem and its directory.
+
+use std::any::Any;
+use std::collections::HashMap;
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use roundel_artifact::{Artifact, Kind, Provenance, Reader, is_temporary};
+use roundel_problem::Problem;
+
+use super::console::Console;
+use super::lock::{Access, Lock};
+use super::passes::{Passes, remove_directory};
+use super::state::Record;
+use super::{Case, Depth, Failure, Options, Result, State, recipe};
+use crate::Stage;
+
+/// Where a value that is kept in memory came from.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Origin {
+    Output(Stage),
+    EarlierField(usize),
+    Pilot,
+}
+
+/// What this process knows about the pass in force, which stays true while it holds the lock.
+#[derive(Default)]
+pub(super) struct Memory {
+    /// The outputs that it has written, or found current and intact.
+    pub(super) records: HashMap<Stage, Record>,
+    pub(super) values: HashMap<Origin, Arc<dyn Any + Send + Sync>>,
+}
+
+pub(crate) struct Run {
+    pub(crate) problem: Problem,
+    pub(super) options: Options,
+    pub(super) console: Console,
+    pub(super) passes: Passes,
+    recipes: Vec<Provenance>,
+    memory: Mutex<Memory>,
+}
+
+impl Run {
+    /// A run at pass 0 that has not looked at its directory.
+    pub(super) fn new(problem: Problem, options: Options, console: Console) -> Self {
+        let passes = Passes::none(&options.case.out);
+        let recipes = recipe::recipes(&problem, &passes.identity);
+        Self { problem, options, console, passes, recipes, memory: Mutex::default() }
+    }
+
+    /// Looks at a directory without locking or changing it.
+    pub(crate) fn inspect(case: &Case) -> Result<Self> {
+        let problem = Problem::load(&case.problem, &case.set)?;
+        let mut run = Self::new(problem, Options::inspecting(case.clone()), Console::new(true, false));
+        run.show_warnings();
+        run.load_passes()?;
+        Ok(run)
+    }
+
+    pub(super) fn show_warnings(&self) {
+        for warning in self.problem.warnings() {
+            self.console.alert(&format!("warning: {warning}"));
+        }
+    }
+
+    /// Makes and locks the directory, waiting for any other run in it, and finds the pass in force.
+    pub(super) fn enter(&mut self, access: Access) -> Result<Lock> {
+        let out = self.out();
+        fs::create_dir_all(out).map_err(|cause| {
+            Failure::input(format!("cannot use {} as the directory of results: {cause}", out.display()))
+        })?;
+        let waiting =
+            || self.console.line(&format!("waiting for another process that is working in {}", out.display()));
+        let lock = Lock::acquire(out, access, waiting);
+        if access == Access::Exclusive && lock.is_held() {
+            self.remove_unfinished_files();
+        }
+        self.load_passes()?;
+        Ok(lock)
+    }
+
+    fn remove_unfinished_files(&self) {
+        for directory in [self.out().to_owned(), self.out().join("rows"), self.checkpoints()] {
+            for entry in fs::read_dir(directory).into_iter().flatten().flatten() {
+                if entry.file_name().to_str().and_then(is_temporary).is_some() {
+                    let _ = fs::remove_file(entry.path());
+                }
+            }
+        }
+    }
+
+    pub(super) fn load_passes(&mut self) -> Result<()> {
+        self.passes = Passes::load(self.out(), &self.problem)?;
+        self.forget_pass();
+        Ok(())
+    }
+
+    fn forget_pass(&mut self) {
+        self.recipes = recipe::recipes(&self.problem, &self.passes.identity);
+        *self.memory() = Memory::default();
+    }
+
+    /// Goes back to the first pass whose field is damaged, if there is one.
+    pub(super) fn check_passes(&mut self) -> Result<()> {
+        let Some((pass, error)) = self.passes.first_damaged() else { return Ok(()) };
+        self.console.line(&format!("going back to pass {pass}, since {error}"));
+        self.passes.discard_from(pass)?;
+        self.load_passes()
+    }
+
+    /// Discards all passes, the pilot included.
+    pub(super) fn start_over(&mut self) -> Result<()> {
+        self.passes.discard_from(0)?;
+        remove_directory(&self.passes.pilot_directory())?;
+        self.load_passes()
+    }
+
+    /// Starts the next pass if the one in force is complete and asks for it.
+    pub(super) fn advance_if_due(&mut self) -> Result<()> {
+        if !self.wants_another_pass() {
+            return Ok(());
+        }
+        let State::Current(record) = self.state(Stage::FieldEval, Depth::Contents) else { return Ok(()) };
+        let finished = Origin::EarlierField(self.passes.count);
+        let field = self.memory().values.remove(&Origin::Output(Stage::FieldEval));
+        self.passes.advance(self.recipe(Stage::FieldEval).fingerprint, record)?;
+        self.forget_pass();
+        self.memory().values.extend(field.map(|field| (finished, field)));
+        Ok(())
+    }
+
+    /// The number of the pass in force.
+    pub(crate) fn pass(&self) -> usize {
+        self.passes.count
+    }
+
+    pub(super) fn out(&self) -> &Path {
+        &self.options.case.out
+    }
+
+    /// The output of a stage that is not an assembler.
+    pub(super) fn path(&self, stage: Stage) -> PathBuf {
+        self.out().join(format!("{}.h5", stage.entry().stem))
+    }
+
+    pub(super) fn checkpoints(&self) -> PathBuf {
+        self.out().join("checkpoints")
+    }
+
+    /// The checkpoint of a stage that is not an assembler.
+    pub(super) fn checkpoint(&self, stage: Stage) -> (PathBuf, Kind) {
+        (self.checkpoints().join(stage.output()), Kind { name: "checkpoint", made_by: stage.name() })
+    }
+
+    /// That checkpoint, if it is intact and was made from the present inputs and parameters.
+    pub(super) fn open_checkpoint(&self, stage: Stage) -> Option<Reader> {
+        let (path, kind) = self.checkpoint(stage);
+        let file = path.exists().then(|| Reader::open(&path, kind))?.ok()?;
+        (file.provenance().ok()?.fingerprint == self.recipe(stage).fingerprint && file.verify().is_ok()).then_some(file)
+    }
+
+    pub(super) fn recipe(&self, stage: Stage) -> &Provenance {
+        &self.recipes[stage as usize]
+    }
+
+    pub(super) fn memory(&self) -> MutexGuard<'_, Memory> {
+        self.memory.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Reads an artifact, unless this process has it already.
+    pub(super) fn recall<T: Artifact + Send + Sync + 'static>(
+        &self,
+        origin: Origin,
+        open: impl FnOnce() -> Result<Reader>,
+    ) -> Result<Arc<T>> {
+        let kept = self.memory().values.get(&origin).cloned();
+        if let Some(Ok(value)) = kept.map(Arc::downcast) {
+            return Ok(value);
+        }
+        let value = Arc::new(T::read(&open()?)?);
+        self.memory().values.insert(origin, value.clone());
+        Ok(value)
+    }
+}

@@ -1,0 +1,4 @@
+//! End-to-end tests, which run the real executables on real files. They are one binary, since each costs a link.
+
+#[allow(dead_code, reason = "not every test is written yet")]
+mod support;
