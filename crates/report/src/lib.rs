@@ -1,1 +1,26 @@
 //! The report page, pictures and exports.
+//!
+//! The crate takes plain data and sampling closures, and returns text and bytes: it knows nothing of the solver or of
+//! files. Every picture is a standalone SVG. Colour maps are small embedded PNGs under a vector outline, so that they
+//! are cheap to sample and still sharp at the wall.
+
+mod axis;
+mod canvas;
+mod chart;
+mod colour_map;
+mod contour;
+mod cover;
+mod export;
+mod grid;
+mod map;
+mod page;
+mod pieces;
+mod raster;
+mod run;
+mod text;
+
+pub use export::Samples;
+pub use page::{Page, Picture};
+pub use pieces::domain_picture;
+pub use run::{Disc, History, Probe, Run, Sample, Series};
+pub use text::significant;

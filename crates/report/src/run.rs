@@ -1,0 +1,80 @@
+//! What the page shows.
+
+use roundel_geometry::{Circle, Domain, Point};
+
+/// A function sampled at a batch of points. It gives NaN outside the domain, and a value on the wall.
+pub type Sample<'a> = &'a dyn Fn(&[Point]) -> Vec<f64>;
+
+/// A finished run. All text is shown as it is, never as markup.
+pub struct Run<'a> {
+    /// The name of the problem.
+    pub title: &'a str,
+    /// The equation as the user wrote it.
+    pub equation: &'a str,
+    /// Why the run did not converge, if it did not.
+    pub failure: Option<&'a str>,
+    /// Things that the reader should know.
+    pub warnings: &'a [String],
+    /// The headline figures: a label and its value.
+    pub facts: &'a [(&'a str, String)],
+    /// The domain.
+    pub domain: &'a Domain,
+    /// The circles of the cover.
+    pub cover: &'a [Disc],
+    /// The solution u.
+    pub solution: Sample<'a>,
+    /// The estimated error of u.
+    pub estimate: Sample<'a>,
+    /// The exact solution, if it is known. It is sampled only where u has a value.
+    pub exact: Option<Sample<'a>>,
+    /// Convergence histories. Those with fewer than two steps are left out.
+    pub histories: &'a [History],
+    /// The solution at the points that the user asked for.
+    pub probes: &'a [Probe],
+    /// The name and value of each integral.
+    pub integrals: &'a [(String, f64)],
+    /// The name and wall time of each stage.
+    pub seconds: &'a [(String, f64)],
+}
+
+/// One circle of the cover.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Disc {
+    /// Where it lies.
+    pub circle: Circle,
+    /// Whether it lies wholly inside the domain.
+    pub floating: bool,
+}
+
+/// The solution at one point.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Probe {
+    /// The point.
+    pub point: Point,
+    /// u, u_x and u_y; `None` outside the domain.
+    pub values: Option<[f64; 3]>,
+}
+
+/// Positive quantities against a count of steps, drawn on a logarithmic scale.
+#[derive(Clone, Debug, PartialEq)]
+pub struct History {
+    /// The stem of the picture's file name.
+    pub name: &'static str,
+    /// The picture's heading.
+    pub title: &'static str,
+    /// What a step is called.
+    pub step: &'static str,
+    /// The number of the first step.
+    pub first: usize,
+    /// The curves.
+    pub series: Vec<Series>,
+}
+
+/// One curve of a [`History`].
+#[derive(Clone, Debug, PartialEq)]
+pub struct Series {
+    /// What it measures.
+    pub label: &'static str,
+    /// One value for each step. Those that are not positive are not drawn.
+    pub values: Vec<f64>,
+}

@@ -1,0 +1,38 @@
+//! Text and numbers as pages and pictures show them.
+
+/// `write!` to a `String`, which cannot fail.
+macro_rules! put {
+    ($text:expr, $($format:tt)*) => {{
+        let _ = std::fmt::Write::write_fmt(&mut $text, format_args!($($format)*));
+    }};
+}
+pub(crate) use put;
+
+/// Text that stays text in HTML and in XML, in an element or in a quoted attribute.
+pub(crate) fn escape(text: &str) -> String {
+    let mut escaped = String::with_capacity(text.len());
+    for character in text.chars() {
+        match character {
+            '&' | '<' | '>' | '"' | '\'' => put!(escaped, "&#{};", u32::from(character)),
+            // XML has no way to write these.
+            '\0'..='\x08' | '\x0b' | '\x0c' | '\x0e'..='\x1f' | '\u{fffe}' | '\u{ffff}' => escaped.push('\u{fffd}'),
+            _ => escaped.push(character),
+        }
+    }
+    escaped
+}
+
+/// `value` to at most `digits` significant digits, with an exponent if it is very large or small.
+///
+/// ```
+/// use roundel_report::significant;
+/// assert_eq!([0.29468541, 2.5e-7, 1200.0].map(|value| significant(value, 3)), ["0.295", "2.5e-7", "1200"]);
+/// ```
+pub fn significant(value: f64, digits: usize) -> String {
+    let rounded = format!("{value:.*e}", digits.saturating_sub(1)).parse().unwrap_or(value) + 0.0;
+    if rounded == 0.0 || (1e-3..1e6).contains(&f64::abs(rounded)) {
+        format!("{rounded}")
+    } else {
+        format!("{rounded:e}")
+    }
+}
