@@ -9,6 +9,7 @@ use roundel_artifact::plan::{Plan, Verdict};
 use roundel_artifact::{Artifact, Provenance, Reader, Writer, write_atomically};
 use roundel_problem::Problem;
 
+use super::passes::LASTING;
 use super::report_files::{self, Digests};
 use super::run::Origin;
 use super::state::Record;
@@ -34,6 +35,10 @@ pub(super) struct Notes {
     record: Record,
     /// The stage's age in seconds at its last checkpoint.
     checkpointed: f64,
+}
+
+fn maker<T: Artifact>() -> Stage {
+    Stage::named(T::KIND.made_by).expect("every artifact is made by a stage")
 }
 
 impl<'a> Context<'a> {
@@ -69,7 +74,7 @@ impl<'a> Context<'a> {
 
     /// Reads the whole of an input, or of the stage's own finished output. Within one process this happens once.
     pub(crate) fn read<T: Artifact + Send + Sync + 'static>(&self) -> Result<Arc<T>> {
-        let maker = Stage::named(T::KIND.made_by).expect("every artifact is made by a stage");
+        let maker = maker::<T>();
         self.run.recall(Origin::Output(maker), || self.open(maker))
     }
 
@@ -167,15 +172,17 @@ impl<'a> Context<'a> {
         self.notes().record.verdict = Some(verdict);
     }
 
-    /// The field of a finished pass.
-    pub(crate) fn earlier_field<T: Artifact + Send + Sync + 'static>(&self, pass: usize) -> Result<Arc<T>> {
-        self.run.recall(Origin::EarlierField(pass), || Ok(self.run.passes.open_field(pass)?))
+    /// The cover or the field of a finished pass.
+    pub(crate) fn earlier<T: Artifact + Send + Sync + 'static>(&self, pass: usize) -> Result<Arc<T>> {
+        let maker = maker::<T>();
+        assert!(LASTING.contains(&maker), "only lasting outputs of earlier passes are kept intact");
+        self.run.recall(Origin::Earlier(pass, maker), || Ok(self.run.passes.open(pass, maker)?))
     }
 
-    /// The field of Monte Carlo's pilot: a whole run by least squares, made now unless it is current.
+    /// The field, or the cover, of Monte Carlo's pilot: a whole run by least squares, made now unless it is current.
     /// Call it outside parallel loops.
     pub(crate) fn pilot<T: Artifact + Send + Sync + 'static>(&self) -> Result<Arc<T>> {
-        self.run.recall(Origin::Pilot, || execute::pilot(self.run))
+        self.run.recall(Origin::Pilot(maker::<T>()), || execute::pilot(self.run, maker::<T>()))
     }
 
     /// The wall time of every stage so far, summed over all passes, in the order of the stages.

@@ -127,18 +127,19 @@ fn all_passes(run: &mut Run, ranks: &Ranks) -> Result<()> {
     }
 }
 
-/// Brings the pilot of `main` up to date, in this process, and opens its field.
-pub(super) fn pilot(main: &Run) -> Result<Reader> {
+/// Brings the pilot of `main` up to date, in this process, and opens the output of `maker`.
+pub(super) fn pilot(main: &Run, maker: Stage) -> Result<Reader> {
     let case = Case { out: main.passes.pilot_directory(), ..main.options.case.clone() };
     let problem =
         Problem::load(&case.problem, &[&case.set[..], &["perimeter.method=\"least-squares\"".into()]].concat())?;
     let mut run = Run::new(problem, Options { case, force: false, ..main.options.clone() }, main.console.for_pilot());
     let _lock = run.enter(Access::Exclusive)?;
-    if !matches!(run.state(Stage::FieldEval, Depth::Contents), State::Current(_)) || run.wants_another_pass() {
+    let is_intact = |stage| matches!(run.state(stage, Depth::Contents), State::Current(_));
+    if !(is_intact(Stage::FieldEval) && is_intact(maker)) || run.wants_another_pass() {
         let made = run.check_passes().and_then(|()| all_passes(&mut run, &Ranks::alone()));
         made.map_err(|failure| Failure { message: format!("in the pilot run: {failure}"), ..failure })?;
     }
-    Ok(Reader::open(&run.path(Stage::FieldEval), Stage::FieldEval.kind())?)
+    Ok(Reader::open(&run.path(maker), maker.kind())?)
 }
 
 /// Makes the output of a stage, or of one shard of it, current. Collective.

@@ -22,7 +22,7 @@
 //! | show progress | `progress(done, total, unit)`, `activity(text)` |
 //! | keep a result but exit 3 | `fall_short(message)` before writing; later stages see `shortfall()` |
 //! | checkpoint | `resume()`; poll `checkpoint_due()` and `interrupted()`; `checkpoint(write)` |
-//! | take part in passes | `pass()`, `plan()`, `earlier_field(pass)`, `pilot()`; `conclude(verdict)` before writing |
+//! | take part in passes | `pass()`, `plan()`, `earlier(pass)`, `pilot()`; `conclude(verdict)` before writing |
 //! | write the report | `write_file(name, bytes)`, `seconds()`, `print(text)` |
 //! | have options of its own | implement [`StageOptions`], and put `Extra::of::<Options>()` in the table |
 //!

@@ -18,6 +18,9 @@ use super::state::Record;
 use super::{Failure, Result};
 use crate::Stage;
 
+/// The stages whose outputs later passes may read.
+pub(super) const LASTING: [Stage; 2] = [Stage::CoverGen, Stage::FieldEval];
+
 pub(super) struct Passes {
     out: PathBuf,
     /// How many are finished, which is the number of the pass in force.
@@ -38,7 +41,7 @@ impl Passes {
         let mut passes = Self::none(out);
         loop {
             let read = |file: Reader| Ok((file.provenance()?, Record::read(&file)?));
-            let (provenance, record) = match passes.open_field(passes.count).and_then(read) {
+            let (provenance, record) = match passes.open(passes.count, Stage::FieldEval).and_then(read) {
                 Ok(found) => found,
                 Err(error @ ArtifactError::Unreadable { .. }) => return Err(error.into()),
                 Err(_) => return Ok(passes),
@@ -72,15 +75,16 @@ impl Passes {
         self.out.join("passes/pilot")
     }
 
-    pub(super) fn open_field(&self, pass: usize) -> roundel_artifact::Result<Reader> {
+    pub(super) fn open(&self, pass: usize, maker: Stage) -> roundel_artifact::Result<Reader> {
         // It is cover-gen that goes back to a damaged pass.
-        let kind = Kind { made_by: Stage::CoverGen.name(), ..Stage::FieldEval.kind() };
-        Reader::open(&self.directory(pass).join(Stage::FieldEval.output()), kind)
+        let kind = Kind { made_by: Stage::CoverGen.name(), ..maker.kind() };
+        Reader::open(&self.directory(pass).join(maker.output()), kind)
     }
 
-    /// The first finished pass whose field is damaged.
+    /// The first finished pass in which a file that later passes read is damaged.
     pub(super) fn first_damaged(&self) -> Option<(usize, ArtifactError)> {
-        (0..self.count).find_map(|pass| Some((pass, self.open_field(pass).and_then(|file| file.verify()).err()?)))
+        let verify = |pass| LASTING.iter().try_for_each(|&maker| self.open(pass, maker)?.verify());
+        (0..self.count).find_map(|pass| Some((pass, verify(pass).err()?)))
     }
 
     /// Moves the pass in force, whose current field has this fingerprint and record, to its directory.

@@ -11,7 +11,7 @@ use roundel_problem::Problem;
 
 use super::console::Console;
 use super::lock::{Access, Lock};
-use super::passes::{Passes, remove_directory};
+use super::passes::{LASTING, Passes, remove_directory};
 use super::state::Record;
 use super::{Case, Depth, Failure, Options, Result, State, recipe};
 use crate::Stage;
@@ -20,8 +20,8 @@ use crate::Stage;
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Origin {
     Output(Stage),
-    EarlierField(usize),
-    Pilot,
+    Earlier(usize, Stage),
+    Pilot(Stage),
 }
 
 /// What this process knows about the pass in force, which stays true while it holds the lock.
@@ -101,7 +101,7 @@ impl Run {
         *self.memory() = Memory::default();
     }
 
-    /// Goes back to the first pass whose field is damaged, if there is one.
+    /// Goes back to the first pass that is damaged, if there is one.
     pub(super) fn check_passes(&mut self) -> Result<()> {
         let Some((pass, error)) = self.passes.first_damaged() else { return Ok(()) };
         self.console.line(&format!("going back to pass {pass}, since {error}"));
@@ -122,11 +122,12 @@ impl Run {
             return Ok(());
         }
         let State::Current(record) = self.state(Stage::FieldEval, Depth::Contents) else { return Ok(()) };
-        let finished = Origin::EarlierField(self.passes.count);
-        let field = self.memory().values.remove(&Origin::Output(Stage::FieldEval));
+        let keep =
+            |maker| Some((Origin::Earlier(self.pass(), maker), self.memory().values.remove(&Origin::Output(maker))?));
+        let kept = LASTING.map(keep);
         self.passes.advance(self.recipe(Stage::FieldEval).fingerprint, record)?;
         self.forget_pass();
-        self.memory().values.extend(field.map(|field| (finished, field)));
+        self.memory().values.extend(kept.into_iter().flatten());
         Ok(())
     }
 

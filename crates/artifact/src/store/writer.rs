@@ -137,7 +137,7 @@ fn write_checksums(dataset: &hdf5::Dataset, checksums: &[u32]) -> hdf5::Result<(
 fn write_text(file: &hdf5::File, name: &str, text: &str) -> hdf5::Result<()> {
     // HDF5 has no strings of length zero, and pads with zeros.
     let bytes = if text.is_empty() { &[0] } else { text.as_bytes() };
-    let attribute = file.new_attr_builder().empty_as(&TypeDescriptor::FixedUnicode(bytes.len())).create(name)?;
+    let attribute = file.new_attr_builder().empty_as(TypeDescriptor::FixedUnicode(bytes.len())).create(name)?;
     let datatype = attribute.dtype()?;
     // SAFETY: the attribute is one string of exactly `bytes.len()` bytes, and `sync` holds the library's lock.
     hdf5::sync::sync(|| {
