@@ -43,7 +43,11 @@ impl Canvas {
         put!(self.svg, "<text x='{x:.1}' y='{:.1}' text-anchor='{anchor}'>{}</text>", y + 4.5, escape(text));
     }
 
+    /// A title along a vertical axis. A single letter is not turned, since a turned u reads as n.
     pub(crate) fn upright_text(&mut self, [x, y]: Point, text: &str) {
+        if text.len() == 1 {
+            return self.text([x - 4.0, y], "middle", text);
+        }
         let text = escape(text);
         put!(self.svg, "<text transform='translate({x:.1} {y:.1}) rotate(-90)' text-anchor='middle'>{text}</text>");
     }
