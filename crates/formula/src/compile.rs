@@ -1,7 +1,7 @@
 //! From a graph to a tape of instructions on registers.
 //!
 //! A lone sum or product spends its time on loads and stores, so neighbours are merged into one instruction. Each
-//! part of it is still rounded, and the tape gives the same bits as the graph.
+//! part of it is still rounded, so merging changes no result.
 
 use std::collections::HashMap;
 
@@ -123,7 +123,7 @@ fn select_instructions(graph: &Graph) -> Vec<Instruction> {
             (Operation::Binary(Binary::Mul), Some(p), _) => affine((p, b), -0.0),
             (Operation::Binary(Binary::Mul), ..) => (Kernel::Product(1.0, -0.0), vec![a, b]),
             (Operation::Binary(Binary::Div), Some(p), _) => (Kernel::Under(p), vec![b]),
-            (Operation::Binary(Binary::Div), _, Some(p)) => (Kernel::Over(p), vec![a]),
+            (Operation::Binary(Binary::Div), _, Some(p)) if p.recip().is_normal() => (Kernel::Over(p), vec![a]),
             (Operation::Unary(Unary::Sin | Unary::Cos), ..) if sines.contains_key(&a) && cosines.contains_key(&a) => {
                 if k != sines[&a].min(cosines[&a]) {
                     continue;

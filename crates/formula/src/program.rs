@@ -130,10 +130,23 @@ fn map(target: &mut Register, [a, b, c]: [&Register; 3], count: usize, function:
     }
 }
 
+/// Division without the slow divider: a product with the reciprocal, corrected by its exact remainder.
+#[inline(always)]
+fn quotient(dividend: f64, divisor: f64, reciprocal: f64) -> f64 {
+    let rough = dividend * reciprocal;
+    let corrected = rough.mul_add(-divisor, dividend).mul_add(reciprocal, rough);
+    if rough.abs() < f64::INFINITY { corrected } else { rough }
+}
+
 #[inline(always)]
 fn sines_and_cosines(sines: &mut Register, cosines: &mut Register, angles: &Register, count: usize) {
-    for lane in 0..count.next_multiple_of(GROUP).min(BATCH) {
-        (sines.0[lane], cosines.0[lane]) = sin_cos(angles.0[lane]);
+    for start in (0..BATCH).step_by(GROUP).take(count.div_ceil(GROUP)) {
+        for lane in start..start + GROUP / 2 {
+            // Two vectors at a time keep the pipeline full.
+            let other = lane + GROUP / 2;
+            let pair = (sin_cos(angles.0[lane]), sin_cos(angles.0[other]));
+            ((sines.0[lane], cosines.0[lane]), (sines.0[other], cosines.0[other])) = pair;
+        }
     }
 }
 
@@ -204,7 +217,10 @@ fn execute(
         Kernel::Sum(p, q) => lanes!(|a, b, _| p * a + q * b),
         Kernel::Product(p, q) => lanes!(|a, b, _| p * (a * b) + q),
         Kernel::ProductSum(p, q) => lanes!(|a, b, c| p * (a * b) + q * c),
-        Kernel::Over(p) => lanes!(|a, _, _| a / p),
+        Kernel::Over(p) => {
+            let reciprocal = 1.0 / p;
+            lanes!(|a, _, _| quotient(a, p, reciprocal));
+        }
         Kernel::Under(p) => lanes!(|a, _, _| p / a),
         Kernel::Select => lanes!(|a, b, c| select(a, b, c)),
         Kernel::Unary(Unary::Sin) => {
