@@ -52,6 +52,15 @@ impl CoefficientError {
             | Self::EmptyCondition { about_iterate, .. } => *about_iterate,
         }
     }
+
+    /// The same fault, once it is known that no iterate would avoid it.
+    pub(crate) fn whatever_u(mut self) -> Self {
+        let (Self::NotFinite { about_iterate, .. }
+        | Self::NotElliptic { about_iterate, .. }
+        | Self::EmptyCondition { about_iterate, .. }) = &mut self;
+        *about_iterate = false;
+        self
+    }
 }
 
 fn remedy(about_iterate: bool, for_data: &'static str) -> &'static str {

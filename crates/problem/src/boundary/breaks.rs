@@ -1,0 +1,57 @@
+//! Which of the zeros of a condition's switches are really jumps or kinks.
+
+use roundel_formula::Formula;
+use roundel_geometry::{Domain, Edge};
+
+use super::branches::Stretch;
+use super::condition::Condition;
+use super::signs::{self, NORMAL_NOISE};
+use crate::checks::TRIAL_JETS;
+use crate::form::spatial_switches;
+use crate::tape::{Ranges, Tape};
+
+/// The weights of an eighth difference.
+const DIFFERENCE: [f64; 9] = [1.0, -8.0, 28.0, -56.0, 70.0, -56.0, 28.0, -8.0, 1.0];
+/// The spacing in t of the points that test smoothness.
+const STEP: f64 = 5e-4;
+
+/// The parameters at which edge `index` needs a new vertex.
+pub(super) fn find(domain: &Domain, index: usize, stretches: &[Stretch], written: &Formula) -> Vec<f64> {
+    let edge = &domain.edges()[index];
+    let closed = edge.point(0.0) == edge.point(1.0) && !domain.vertices().iter().any(|v| v.outgoing == index);
+    // The seam of a closed edge joins its last stretch to its first.
+    let seam = stretches.last().zip(stretches.first()).filter(|_| closed);
+    let joints = seam.into_iter().chain(stretches.windows(2).map(|pair| (&pair[0], &pair[1])));
+    let suspects: Vec<f64> = joints.filter(|(a, b)| may_break(domain, edge, a, b)).map(|(_, b)| b.range[0]).collect();
+    if suspects.is_empty() {
+        return suspects;
+    }
+    let condition = Condition::new(written);
+    let has_room = |t: f64| {
+        let gap = |other: f64| (other - t).abs().min(1.0 - (other - t).abs());
+        let alone = suspects.iter().filter(|&&other| gap(other) < 5.0 * STEP).nth(1).is_none();
+        alone && (closed || gap(0.0) > 5.0 * STEP)
+    };
+    suspects.iter().copied().filter(|&t| !(has_room(t) && is_smooth(&condition, edge, t))).collect()
+}
+
+/// Whether the formula changes between two stretches, or holds a root, pole or cut at their joint.
+fn may_break(domain: &Domain, edge: &Edge, before: &Stretch, after: &Stretch) -> bool {
+    let t = after.range[0];
+    let reach = signs::resolution(domain, edge);
+    let near = Ranges::around(&[edge.point(t)], reach * edge.length()).with_normals(&[edge.normal(t)], NORMAL_NOISE);
+    before.formula != after.formula
+        || spatial_switches(&after.formula).iter().any(|switch| Tape::single(switch).may_vanish(&near))
+}
+
+/// Whether the terms are smooth across t, as cos(atan2(y, x)) is across its cut. A jump in a value or in one of
+/// its first three derivatives stands far above rounding error in an eighth difference.
+fn is_smooth(condition: &Condition, edge: &Edge, t: f64) -> bool {
+    let ts: [f64; 9] = std::array::from_fn(|k| (t + (k as f64 - 3.7) * STEP).rem_euclid(1.0));
+    let rows = condition.rows(edge, &ts, 0.0, &[TRIAL_JETS[0]; 9]);
+    (0..4).all(|term| {
+        let largest = rows.iter().fold(0.0, |largest, row| row[term].abs().max(largest));
+        let difference: f64 = rows.iter().zip(DIFFERENCE).map(|(row, weight)| weight * row[term]).sum();
+        difference.abs() <= 1e-12 * largest + 1e-10 * (rows[8][term] - rows[0][term]).abs()
+    })
+}

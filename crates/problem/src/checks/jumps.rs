@@ -1,0 +1,61 @@
+//! A coefficient must not jump under a derivative: differentiating it piece by piece loses the interface condition.
+
+use roundel_formula::DifferentiatedJump;
+use roundel_geometry::{Domain, Point};
+
+use super::{TRIAL_JETS, search};
+use crate::equation::Equation;
+use crate::error::Result;
+use crate::fault::{at, brief};
+use crate::form::has_unknown;
+use crate::formulas::Formulas;
+use crate::input::document::Node;
+use crate::tape::{Inputs, Ranges, Tape};
+use crate::terms::Jet;
+
+pub(crate) fn refuse_jumps(equation: &Equation, node: &Node, formulas: &Formulas, domain: &Domain) -> Result<()> {
+    for jump in equation.formula.differentiated_jumps() {
+        let (difference, scale) = (Tape::single(&jump.jump), Tape::single(&jump.scale));
+        let is_real = |&(point, jet): &(Point, Jet)| {
+            let inputs = Inputs { points: &[point], jets: &[jet], ..Inputs::default() };
+            let within_rounding = Ranges::around(&[point], 64.0 * domain.tolerance()).with_jet(jet, 1e-13);
+            difference.evaluate(inputs)[0][0].abs() > 1e-9 * scale.evaluate(inputs)[0][0]
+                && !difference.may_vanish(&within_rounding)
+        };
+        if let Some((point, jet)) = crossings(jump, domain).into_iter().find(is_real) {
+            let place = if has_unknown(&jump.switch) { format!("u = {}", brief(jet.u)) } else { at(&point) };
+            return Err(formulas.place(node, jump.definition.as_deref(), jump.span.clone()).error(format!(
+                "this differentiates something that is discontinuous inside the domain: it, or its slope under a second \
+                 derivative, jumps at {place}. Taken piece by piece, the derivative would lose the condition at the \
+                 interface. Smooth the jump, for example with tanh(DISTANCE/WIDTH)."
+            )));
+        }
+    }
+    Ok(())
+}
+
+/// Points of the domain, and states, at which the switch changes sign.
+fn crossings(jump: &DifferentiatedJump, domain: &Domain) -> Vec<(Point, Jet)> {
+    if !has_unknown(&jump.switch) {
+        return search::zeros(domain, &jump.switch).crossings.into_iter().map(|point| (point, TRIAL_JETS[0])).collect();
+    }
+    // The solution is not known yet, so any multiple of a trial state might occur.
+    let Some(&point) = search::samples(domain).first() else { return Vec::new() };
+    let Jet { u, x, y, xx, xy, yy } = TRIAL_JETS[0];
+    let state = |k: f64| Jet { u: k * u, x: k * x, y: k * y, xx: k * xx, xy: k * xy, yy: k * yy };
+    let switch = Tape::single(&jump.switch);
+    // The first coordinate carries the multiple, so that the bisection for points serves.
+    let values = |multiples: &[Point]| {
+        let (points, jets): (Vec<_>, Vec<_>) = multiples.iter().map(|&[k, _]| (point, state(k))).unzip();
+        switch.evaluate(Inputs { points: &points, jets: &jets, ..Inputs::default() }).into_flattened()
+    };
+    let sizes = (-200..=200).map(|power| 1.25f64.powi(power));
+    let multiples: Vec<Point> = sizes.clone().rev().map(|k| -k).chain(sizes).map(|k| [k, 0.0]).collect();
+    let signs = values(&multiples);
+    let crossing = |i: usize| {
+        let (below, above) = if signs[i - 1] < 0.0 { (i - 1, i) } else { (i, i - 1) };
+        let [k, _] = search::bisect(&values, multiples[below], multiples[above]);
+        (point, state(if k.abs() < 1e-20 { 0.0 } else { k }))
+    };
+    (1..signs.len()).filter(|&i| (signs[i - 1] < 0.0) != (signs[i] < 0.0)).map(crossing).collect()
+}

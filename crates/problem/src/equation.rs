@@ -1,0 +1,148 @@
+//! The differential equation and its coefficients.
+
+use roundel_formula::Formula;
+use roundel_geometry::{Domain, Point};
+
+use crate::fault::CoefficientError;
+use crate::form::{UNKNOWNS, has_unknown, linearise};
+use crate::tape::{Inputs, Tape};
+use crate::terms::{Jet, Operator};
+
+const TERMS: [&str; 7] = [
+    "the coefficient of u_xx",
+    "the coefficient of u_xy",
+    "the coefficient of u_yy",
+    "the coefficient of u_x",
+    "the coefficient of u_y",
+    "the coefficient of u",
+    "the source (the terms without u)",
+];
+
+pub(crate) struct Equation {
+    pub(crate) text: String,
+    /// LEFT - RIGHT.
+    pub(crate) formula: Formula,
+    /// The coefficients and the source of the linearisation, in the order of [`TERMS`].
+    pub(crate) terms: [Formula; 7],
+    /// The factor, 1 or -1, that makes the coefficient of u_xx positive.
+    pub(crate) sign: f64,
+    pub(crate) all: Tape<7>,
+    pub(crate) source: Tape<1>,
+    pub(crate) residual: Tape<1>,
+}
+
+impl Equation {
+    pub(crate) fn new(text: &str, formula: Formula) -> Self {
+        let terms: [Formula; 7] = linearise(&formula, &UNKNOWNS);
+        let (all, source, residual) = (Tape::new(&terms), Tape::single(&terms[6]), Tape::single(&formula));
+        Self { text: text.into(), formula, terms, sign: 1.0, all, source, residual }
+    }
+
+    pub(crate) fn constant_operator(&self) -> Option<Operator> {
+        let mut values = [0.0; 7];
+        for k in 0..6 {
+            values[k] = self.all.constant(k)?;
+        }
+        Some(self.signed(&values))
+    }
+
+    fn signed(&self, &[xx, xy, yy, x, y, u, _]: &[f64; 7]) -> Operator {
+        // Adding zero turns -0 into 0, so that equal operators have equal bits.
+        let [xx, xy, yy, x, y, u] = [xx, xy, yy, x, y, u].map(|value| self.sign * value + 0.0);
+        Operator { xx, xy, yy, x, y, u }
+    }
+
+    pub(crate) fn sources(
+        &self,
+        domain: &Domain,
+        points: &[Point],
+        jets: &[Jet],
+    ) -> Result<Vec<f64>, CoefficientError> {
+        let mut sources = self.source.evaluate(Inputs { points, jets, ..Inputs::default() }).into_flattened();
+        if !all_finite(&sources) {
+            for (i, source) in sources.iter_mut().enumerate().filter(|(_, source)| !source.is_finite()) {
+                [*source] =
+                    limit(&self.source, domain, points[i], jets.get(i)).ok_or_else(|| self.not_finite(6, points[i]))?;
+            }
+        }
+        if self.sign < 0.0 {
+            sources.iter_mut().for_each(|source| *source = -*source);
+        }
+        Ok(sources)
+    }
+
+    pub(crate) fn interior(
+        &self,
+        domain: &Domain,
+        points: &[Point],
+        jets: &[Jet],
+    ) -> Result<(Vec<Operator>, Vec<f64>), CoefficientError> {
+        let mut rows = self.all.evaluate(Inputs { points, jets, ..Inputs::default() });
+        if !all_finite(rows.as_flattened()) {
+            for (i, row) in rows.iter_mut().enumerate() {
+                *row = self.finite(*row, domain, points[i], jets.get(i))?;
+            }
+        }
+        if let Some(i) = rows.iter().position(|row| !is_elliptic(row, self.sign)) {
+            return Err(self.not_elliptic(&rows[i], points[i]));
+        }
+        Ok((rows.iter().map(|row| self.signed(row)).collect(), rows.iter().map(|row| self.sign * row[6]).collect()))
+    }
+
+    /// `row` itself, or else the limit of the terms at `point`.
+    pub(crate) fn finite(
+        &self,
+        row: [f64; 7],
+        domain: &Domain,
+        point: Point,
+        jet: Option<&Jet>,
+    ) -> Result<[f64; 7], CoefficientError> {
+        let Some(term) = row.iter().position(|value| !value.is_finite()) else { return Ok(row) };
+        limit(&self.all, domain, point, jet).ok_or_else(|| self.not_finite(term, point))
+    }
+
+    pub(crate) fn not_finite(&self, term: usize, point: Point) -> CoefficientError {
+        let (what, about_iterate) = (format!("{} in the equation", TERMS[term]), has_unknown(&self.terms[term]));
+        CoefficientError::NotFinite { what, point, about_iterate }
+    }
+
+    pub(crate) fn not_elliptic(&self, row: &[f64; 7], point: Point) -> CoefficientError {
+        let about_iterate = self.terms[..3].iter().any(has_unknown);
+        CoefficientError::NotElliptic { point, coefficients: [row[0], row[1], row[2]], about_iterate }
+    }
+}
+
+/// Without an early exit, so that it vectorises.
+pub(crate) fn all_finite(values: &[f64]) -> bool {
+    values.iter().fold(true, |all, value| all & value.is_finite())
+}
+
+pub(crate) fn is_elliptic(&[xx, xy, yy, ..]: &[f64; 7], sign: f64) -> bool {
+    // The margin refuses a parabolic operator whose discriminant is zero but for rounding.
+    sign * xx > 0.0 && sign * yy > 0.0 && (xy == 0.0 || (xy / xx) * (xy / yy) < 4.0 * (1.0 - 1e-14))
+}
+
+/// The limit at a removable singularity, such as that of sin(r)/r at the origin, which a centre may hit exactly.
+///
+/// It is extrapolated from pairs of points at distances h, 4h and 16h. A pole is told by values that drift apart
+/// as the distance shrinks. The larger h is for formulas that lose most of their digits near the point.
+fn limit<const N: usize>(tape: &Tape<N>, domain: &Domain, point: Point, jet: Option<&Jet>) -> Option<[f64; N]> {
+    [2e-5, 3e-4].into_iter().find_map(|h| {
+        let h = h * domain.diameter();
+        let points = [1.0, -1.0, 4.0, -4.0, 16.0, -16.0].map(|k| [point[0] + 0.8 * k * h, point[1] + 0.6 * k * h]);
+        let rows = tape.evaluate(Inputs {
+            points: &points,
+            jets: &[jet.copied().unwrap_or_default(); 6],
+            ..Inputs::default()
+        });
+        let mut limits = [0.0; N];
+        for (term, limit) in limits.iter_mut().enumerate() {
+            let [near, middle, far] = [0, 2, 4].map(|i| (rows[i][term] + rows[i + 1][term]) / 2.0);
+            let [near_gap, far_gap] = [0, 4].map(|i| (rows[i][term] - rows[i + 1][term]).abs());
+            let noise = 1e-7 * near.abs();
+            let settles = (near - middle).abs() <= 0.6 * (middle - far).abs() + noise && near_gap <= far_gap + noise;
+            *limit = settles.then_some(near + (near - middle) / 15.0).filter(|limit| limit.is_finite())?;
+        }
+        Some(limits)
+    })
+}

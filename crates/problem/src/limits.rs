@@ -1,0 +1,16 @@
+//! The largest inputs that are accepted. Each is checked before memory is allocated for it.
+
+/// Bytes in a problem file.
+pub(crate) const PROBLEM_BYTES: u64 = 16 << 20;
+/// Bytes in a file of an outline or of points.
+pub(crate) const DATA_BYTES: u64 = 256 << 20;
+/// Vertices of all outlines together.
+pub(crate) const VERTICES: usize = 1_000_000;
+/// Holes in a domain.
+pub(crate) const HOLES: usize = 100_000;
+/// Points at which boundary data jump or kink.
+pub(crate) const BREAKS: usize = 10_000;
+/// Circles in a cover.
+pub(crate) const CIRCLES: usize = 4_000_000;
+/// Monte Carlo paths for each knot.
+pub(crate) const PATHS: usize = 1_000_000_000;

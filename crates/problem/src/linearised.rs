@@ -1,0 +1,64 @@
+//! The linear problem that one pass solves.
+
+use roundel_geometry::{Bounds, Point};
+
+use crate::fault::CoefficientError;
+use crate::problem::Problem;
+use crate::terms::{Iterate, Jet, Operator, WallRow};
+
+/// A linear problem itself, or Newton's equations for the next iterate (not the correction) of a nonlinear one.
+///
+/// The iterate is evaluated only for terms that depend on it.
+#[derive(Clone, Copy)]
+pub struct Linearised<'a> {
+    pub(crate) problem: &'a Problem,
+    pub(crate) about: Option<&'a dyn Iterate>,
+}
+
+impl<'a> Linearised<'a> {
+    /// The problem that was linearised.
+    pub fn problem(&self) -> &'a Problem {
+        self.problem
+    }
+
+    /// The operator, if it is the same at every point.
+    pub fn constant_operator(&self) -> Option<Operator> {
+        self.problem.model.equation.constant_operator()
+    }
+
+    /// The source at points inside the domain, with the sign of [`Operator`].
+    pub fn sources(&self, points: &[Point]) -> Result<Vec<f64>, CoefficientError> {
+        let equation = &self.problem.model.equation;
+        let jets = if equation.source.needs_jets() { self.jets(points) } else { Vec::new() };
+        equation.sources(self.problem.domain(), points, &jets)
+    }
+
+    /// The operator and the source at points inside the domain.
+    pub fn interior(&self, points: &[Point]) -> Result<(Vec<Operator>, Vec<f64>), CoefficientError> {
+        if let Some(operator) = self.constant_operator() {
+            return Ok((vec![operator; points.len()], self.sources(points)?));
+        }
+        let equation = &self.problem.model.equation;
+        let jets = if equation.all.needs_jets() { self.jets(points) } else { Vec::new() };
+        equation.interior(self.problem.domain(), points, &jets)
+    }
+
+    /// The condition at parameters `ts` of an edge. At an end where the data jump, it is the limit along this edge.
+    pub fn wall(&self, edge: usize, ts: &[f64]) -> Result<Vec<WallRow>, CoefficientError> {
+        let (domain, wall) = (self.problem.domain(), &self.problem.model.boundary.walls[edge]);
+        let points = || ts.iter().map(|&t| domain.edges()[edge].point(t)).collect::<Vec<_>>();
+        let jets = if wall.condition.all.needs_jets() { self.jets(&points()) } else { Vec::new() };
+        wall.rows(domain, edge, ts, &jets)
+    }
+
+    /// A point of the domain within `bounds` at which the equation's data have a feature, such as a narrow source,
+    /// that an 8 x 8 sampling of `bounds` would miss.
+    pub fn hidden_point(&self, bounds: Bounds) -> Option<Point> {
+        let (tape, domain) = (&self.problem.model.equation.all, self.problem.domain());
+        tape.program().hidden_point(bounds.min, bounds.max, &|point| domain.contains(point))
+    }
+
+    fn jets(&self, points: &[Point]) -> Vec<Jet> {
+        self.about.map_or_else(|| self.problem.guess(points), |iterate| iterate.jets(points))
+    }
+}
