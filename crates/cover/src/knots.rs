@@ -2,6 +2,10 @@
 
 use std::ops::Range;
 
+use roundel_problem::{CoefficientError, Linearised};
+
+use crate::Cover;
+
 /// The unknowns of C u = r and how they are tied to the patches.
 ///
 /// Knots are numbered patch by patch, and within a patch arc by arc, anticlockwise. A whole rim has equispaced knots
@@ -50,5 +54,27 @@ impl Knots {
     /// The knots whose rows a patch gives.
     pub fn targets(&self, patch: usize) -> &[u32] {
         &self.targets[self.target_start[patch]..self.target_start[patch + 1]]
+    }
+
+    /// A digest of a patch's shape, stencil and targets. For one linear problem, equal keys mean equal rows.
+    pub fn row_key(&self, cover: &Cover, patch: usize) -> u128 {
+        const MULTIPLIER: u128 = 0x9e37_79b9_7f4a_7c15_f39c_c060_5ced_c835;
+        let region = &cover.patches[patch];
+        let circle = [region.circle.center[0], region.circle.center[1], region.circle.radius];
+        let arcs = region.arcs.iter().zip(self.arcs(patch)).flat_map(|(arc, &n)| [arc.start, arc.sweep, n as f64]);
+        let targets = self.targets(patch).iter().flat_map(|&knot| self.point(knot as usize));
+        circle.into_iter().chain(arcs).chain(targets).fold(MULTIPLIER, |key, number| {
+            let mixed = (key ^ u128::from(number.to_bits())).wrapping_mul(MULTIPLIER);
+            mixed ^ (mixed >> 67)
+        })
+    }
+
+    /// The Dirichlet value g of each fixed knot of a patch's stencil.
+    pub fn fixed_values(&self, cover: &Cover, equation: &Linearised, patch: usize) -> Result<Vec<f64>, CoefficientError> {
+        let junctions = cover.patches[patch].arcs.iter().filter_map(|arc| arc.ends).flatten();
+        junctions
+            .filter(|&(edge, _)| equation.problem().is_dirichlet(edge))
+            .map(|(edge, t)| equation.wall(edge, &[t]).map(|rows| -rows[0].source / rows[0].u))
+            .collect()
     }
 }

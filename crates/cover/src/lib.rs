@@ -1,7 +1,27 @@
-//! Circles, their knots, and which circle gives a knot its row.
+//! Circles, their knots, and which circle gives a knot its row (sections 2.1 and 3.2 of the paper).
+//!
+//! Every cover is built on cells that tile the domain's bounding box: a lattice, or the leaves of a quadtree. Each
+//! cell that meets the domain lies inside its own circle, or inside a corner's circle. That proves coverage (5), and
+//! bounds the depth at which any point finds a circle.
 
+mod cell;
+mod corners;
+mod cover;
+mod data;
+mod error;
+mod graded;
+mod index;
 mod knots;
+mod lattice;
+mod ownership;
+mod placement;
 mod rows;
 
+pub use cell::Cell;
+pub use cover::{Cover, cover};
+pub use error::CoverError;
+pub use graded::Grading;
+pub use index::{PatchIndex, depth};
 pub use knots::Knots;
+pub use placement::{per_circle, place_knots};
 pub use rows::{Block, PatchRows};

@@ -1,0 +1,173 @@
+//! Adaptive covers: one circle on each leaf of a quadtree, and one on each corner.
+
+use std::collections::HashMap;
+
+use rayon::prelude::*;
+use roundel_geometry::{Domain, Point, Region};
+use roundel_problem::{PerimeterMethod, Problem};
+
+use crate::{
+    Cell, Cover, CoverError,
+    corners::{self, Corners},
+    data, lattice,
+};
+
+/// The most that a curved wall may turn within one circle, in radians. Empirical.
+const LARGEST_TURN: f64 = 1.3;
+
+/// The sizes of an adaptive cover's circles.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Grading {
+    /// The leaves of the quadtree that meet the domain.
+    pub leaves: Vec<Cell>,
+    /// For each vertex of the domain, the radius of the circle centred on it, or zero if it has none.
+    pub corner_radii: Vec<f64>,
+}
+
+impl Grading {
+    /// The grading in which each patch's circle is halved the given number of times, where rounding allows.
+    pub fn refined(&self, domain: &Domain, patches: &[Region], halvings: &[u8]) -> Grading {
+        let key = |point: Point| point.map(f64::to_bits);
+        let mut wanted = HashMap::new();
+        for (patch, &count) in patches.iter().zip(halvings).filter(|&(_, &count)| count > 0) {
+            wanted.entry(key(patch.circle.center)).and_modify(|most: &mut u8| *most = count.max(*most)).or_insert(count);
+        }
+        let halvings_at = |point| wanted.get(&key(point)).copied().unwrap_or(0);
+
+        let mut leaves = Vec::with_capacity(self.leaves.len());
+        let mut pending: Vec<(Cell, u8)> = self.leaves.iter().map(|&leaf| (leaf, halvings_at(leaf.center))).collect();
+        while let Some((cell, count)) = pending.pop() {
+            if count > 0 && can_split(domain, &cell) {
+                pending.extend(cell.children().map(|child| (child, count - 1)));
+            } else {
+                leaves.push(cell);
+            }
+        }
+        leaves.reverse();
+        let shrink = |(&radius, vertex): (&f64, &roundel_geometry::Vertex)| {
+            let smaller = radius / f64::from(1 << halvings_at(vertex.point));
+            smaller.max(radius.min(corners::smallest_radius(domain)))
+        };
+        Grading { leaves, corner_radii: self.corner_radii.iter().zip(domain.vertices()).map(shrink).collect() }
+    }
+}
+
+/// Below this half side, the positions of a circle's knots have too few digits to be told apart.
+pub(crate) fn smallest_cell(domain: &Domain) -> f64 {
+    let bounds = domain.bounds();
+    let magnitude = bounds.min.iter().chain(&bounds.max).fold(domain.diameter(), |most, v| v.abs().max(most));
+    1e-11 * magnitude
+}
+
+fn can_split(domain: &Domain, cell: &Cell) -> bool {
+    cell.half[0].min(cell.half[1]) > 2.0 * smallest_cell(domain)
+}
+
+pub(crate) fn cover(problem: &Problem, grading: Option<&Grading>) -> Result<Cover, CoverError> {
+    let domain = problem.domain();
+    let settings = problem.settings();
+    let Grading { leaves, mut corner_radii } = match grading {
+        Some(grading) => grading.clone(),
+        None => first_grading(problem)?,
+    };
+    // Circles at a corner would be too small for any one timestep, and Monte Carlo's error would swamp their gain.
+    if settings.perimeter.method == PerimeterMethod::LeastSquares {
+        corners::add_missing(problem, &leaves, &mut corner_radii)?;
+    }
+    let corners = Corners::new(problem, &corner_radii);
+    let overlap = settings.cover.overlap;
+    let examined = subdivide(problem, leaves, |cell| {
+        if corners.hide(cell) {
+            return Ok(Examined::Keep(Vec::new()));
+        }
+        Ok(match cell.patches(domain, overlap)? {
+            patches if patches.is_empty() => Examined::Outside,
+            _ if corners.crowd(cell.circle(overlap)) && can_split(domain, cell) => Examined::Split,
+            patches => Examined::Keep(patches),
+        })
+    })?;
+    let (leaves, patches): (Vec<Cell>, Vec<Vec<Region>>) = examined.into_iter().unzip();
+    let patches = patches.into_iter().flatten().chain(corners.patches(domain)?).collect();
+    Ok(Cover { patches, grading: Some(Grading { leaves, corner_radii }) })
+}
+
+/// Leaves that follow the curvature of the walls and resolve the data.
+fn first_grading(problem: &Problem) -> Result<Grading, CoverError> {
+    let domain = problem.domain();
+    let overlap = problem.settings().cover.overlap;
+    let roots = roots(domain);
+    lattice::check_overlap(domain, &roots, overlap)?;
+    let examined = subdivide(problem, roots, |cell| {
+        let patches = cell.patches(domain, overlap)?;
+        Ok(if patches.is_empty() {
+            Examined::Outside
+        } else if patches.iter().any(|patch| turning(domain, patch) > LARGEST_TURN) && can_split(domain, cell) {
+            Examined::Split
+        } else {
+            Examined::Keep(patches)
+        })
+    })?;
+    let leaves = data::resolve(problem, examined.into_iter().map(|(leaf, _)| leaf).collect())?;
+    Ok(Grading { leaves, corner_radii: vec![0.0; domain.vertices().len()] })
+}
+
+/// Nearly square cells that tile the bounding box: two across it, unless it is very slender.
+fn roots(domain: &Domain) -> Vec<Cell> {
+    let bounds = domain.bounds();
+    let size = bounds.size();
+    let side = (size[0].min(size[1]) / 2.0).max(size[0].max(size[1]) / 32.0);
+    let counts = size.map(|length| (length / side).round().max(1.0));
+    let half = [0, 1].map(|k| (size[k] / counts[k]).max(0.6 * side) / 2.0);
+    let center = |k: usize, i: usize| bounds.center()[k] + (2.0 * i as f64 + 1.0 - counts[k]) * half[k];
+    (0..counts[1] as usize)
+        .flat_map(|j| (0..counts[0] as usize).map(move |i| Cell { center: [center(0, i), center(1, j)], half }))
+        .collect()
+}
+
+/// The most that any one curved wall of a patch turns.
+fn turning(domain: &Domain, patch: &Region) -> f64 {
+    const STEPS: usize = 24;
+    let mut by_edge = HashMap::new();
+    for wall in patch.walls.iter().filter(|wall| !domain.edges()[wall.edge].is_straight()) {
+        let normal = |k: usize| {
+            domain.edges()[wall.edge].normal(wall.from + (wall.to - wall.from) * k as f64 / STEPS as f64)
+        };
+        let turn: f64 = (0..STEPS).map(|k| roundel_geometry::vector::turn(normal(k), normal(k + 1)).abs()).sum();
+        *by_edge.entry(wall.edge).or_insert(0.0) += turn;
+    }
+    by_edge.into_values().fold(0.0, f64::max)
+}
+
+enum Examined {
+    Outside,
+    Split,
+    Keep(Vec<Region>),
+}
+
+/// Splits cells until `examine` is content with each.
+fn subdivide(
+    problem: &Problem,
+    mut pending: Vec<Cell>,
+    examine: impl Fn(&Cell) -> Result<Examined, CoverError> + Sync,
+) -> Result<Vec<(Cell, Vec<Region>)>, CoverError> {
+    let limit = problem.settings().cover.max_circles;
+    let (mut kept, mut circles) = (Vec::new(), 0);
+    while !pending.is_empty() {
+        let examined: Result<Vec<_>, _> = pending.par_iter().with_min_len(16).map(&examine).collect();
+        for (cell, examined) in std::mem::take(&mut pending).into_iter().zip(examined?) {
+            match examined {
+                Examined::Outside => {}
+                Examined::Split => pending.extend(cell.children()),
+                Examined::Keep(patches) => {
+                    circles += patches.len();
+                    kept.push((cell, patches));
+                }
+            }
+        }
+        // The least cover that the geometry needs may overshoot a small limit; that costs little and gives a result.
+        if circles + pending.len() / 4 > (2 * limit).max(10_000) {
+            return Err(CoverError::TooManyCircles { limit });
+        }
+    }
+    Ok(kept)
+}
