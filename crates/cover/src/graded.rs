@@ -30,7 +30,10 @@ impl Grading {
         let key = |point: Point| point.map(f64::to_bits);
         let mut wanted = HashMap::new();
         for (patch, &count) in patches.iter().zip(halvings).filter(|&(_, &count)| count > 0) {
-            wanted.entry(key(patch.circle.center)).and_modify(|most: &mut u8| *most = count.max(*most)).or_insert(count);
+            wanted
+                .entry(key(patch.circle.center))
+                .and_modify(|most: &mut u8| *most = count.max(*most))
+                .or_insert(count);
         }
         let halvings_at = |point| wanted.get(&key(point)).copied().unwrap_or(0);
 
@@ -129,9 +132,8 @@ fn turning(domain: &Domain, patch: &Region) -> f64 {
     const STEPS: usize = 24;
     let mut by_edge = HashMap::new();
     for wall in patch.walls.iter().filter(|wall| !domain.edges()[wall.edge].is_straight()) {
-        let normal = |k: usize| {
-            domain.edges()[wall.edge].normal(wall.from + (wall.to - wall.from) * k as f64 / STEPS as f64)
-        };
+        let normal =
+            |k: usize| domain.edges()[wall.edge].normal(wall.from + (wall.to - wall.from) * k as f64 / STEPS as f64);
         let turn: f64 = (0..STEPS).map(|k| roundel_geometry::vector::turn(normal(k), normal(k + 1)).abs()).sum();
         *by_edge.entry(wall.edge).or_insert(0.0) += turn;
     }

@@ -70,7 +70,12 @@ impl Knots {
     }
 
     /// The Dirichlet value g of each fixed knot of a patch's stencil.
-    pub fn fixed_values(&self, cover: &Cover, equation: &Linearised, patch: usize) -> Result<Vec<f64>, CoefficientError> {
+    pub fn fixed_values(
+        &self,
+        cover: &Cover,
+        equation: &Linearised,
+        patch: usize,
+    ) -> Result<Vec<f64>, CoefficientError> {
         let junctions = cover.patches[patch].arcs.iter().filter_map(|arc| arc.ends).flatten();
         junctions
             .filter(|&(edge, _)| equation.problem().is_dirichlet(edge))

@@ -19,8 +19,11 @@ const MOST_ROWS: usize = 32;
 /// Fills in the targets and multiplicities. `fixed` marks the knots that need no row.
 pub(crate) fn assign(problem: &Problem, cover: &Cover, fixed: &[bool], knots: &mut Knots) -> Result<(), CoverError> {
     let index = PatchIndex::new(&cover.patches, problem.domain());
-    let neighbours: Vec<Vec<usize>> =
-        (0..cover.patches.len()).into_par_iter().with_min_len(64).map(|m| ordered_neighbours(&index, cover, m)).collect();
+    let neighbours: Vec<Vec<usize>> = (0..cover.patches.len())
+        .into_par_iter()
+        .with_min_len(64)
+        .map(|m| ordered_neighbours(&index, cover, m))
+        .collect();
     // For each rim, its knots as (giver, knot).
     let claims: Vec<Vec<(u32, u32)>> = (neighbours.par_iter().enumerate().with_min_len(16))
         .map(|(patch, near)| claims_on_rim(problem, cover, &index, near, knots, fixed, patch))
@@ -84,8 +87,9 @@ fn claims_on_rim(
         claims.push((deepest as u32, knot as u32));
 
         if settings.knots.rows == RowRule::Average {
-            let is_fitted =
-                |m: usize| settings.perimeter.method == PerimeterMethod::LeastSquares && !cover.patches[m].is_floating();
+            let is_fitted = |m: usize| {
+                settings.perimeter.method == PerimeterMethod::LeastSquares && !cover.patches[m].is_floating()
+            };
             let limit = |m| if is_fitted(m) { DEEPEST_FITTED * DEEPEST_FITTED } else { 1.0 - TIE };
             let others = squared_depths.filter(|&(m, depth)| m != deepest && depth < limit(m) && index.holds(m, point));
             claims.extend(others.take(MOST_ROWS - 1).map(|(other, _)| (other as u32, knot as u32)));
