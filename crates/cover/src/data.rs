@@ -17,8 +17,10 @@ use crate::{Cell, CoverError, per_circle};
 const SMALLEST: f64 = 1e-4;
 const SMALLEST_HIDDEN: f64 = 1e-8;
 
-/// Circles keep c R²/a below this. The first eigenvalue of the disc, where the local problem is singular, is 5.78.
-const LARGEST_REACTION: f64 = 2.0;
+/// Whether c R²/a is above 2. The disc's first eigenvalue, where the local problem is singular, is 5.78.
+pub fn is_near_resonance(operator: &Operator, radius: f64) -> bool {
+    operator.u * radius * radius > operator.xx + operator.yy
+}
 
 /// What the data on one leaf say about u.
 #[derive(Clone, Copy, Default)]
@@ -117,8 +119,7 @@ impl<'a> Surveyor<'a> {
             forecast.size = forecast.size.max(largest(sources) / (4.0 * diffusion + drift + reaction));
             let stiffness = diffusion * degree * degree + drift * degree + reaction;
             forecast.error = forecast.error.max(self.tail(sources) / stiffness);
-            let resonates = |o: &Operator| o.u * radius * radius > LARGEST_REACTION * (o.xx + o.yy) / 2.0;
-            forecast.urgent |= operators.iter().any(resonates);
+            forecast.urgent |= operators.iter().any(|operator| is_near_resonance(operator, radius));
         }
         Ok(())
     }

@@ -52,12 +52,16 @@ impl<'a> PatchIndex<'a> {
 
     /// The patch in which a point of the domain lies deepest.
     pub fn deepest(&self, point: Point) -> Option<usize> {
-        self.deepest_among(self.around(point), point)
+        self.deepest_among(self.around(point), point, 1.0)
     }
 
-    /// The patch, among some, in which a point of the domain lies deepest.
-    pub fn deepest_among(&self, patches: impl Iterator<Item = usize>, point: Point) -> Option<usize> {
-        let mut best = (None, 1.0);
+    /// The same among the other patches, if the point's depth there is below `limit`.
+    pub fn deepest_other(&self, point: Point, patch: usize, limit: f64) -> Option<usize> {
+        self.deepest_among(self.around(point).filter(|&other| other != patch), point, limit)
+    }
+
+    fn deepest_among(&self, patches: impl Iterator<Item = usize>, point: Point, limit: f64) -> Option<usize> {
+        let mut best = (None, limit);
         for patch in patches {
             let depth = depth(self.patches[patch].circle, point);
             // The order of the search must not decide a tie.

@@ -19,6 +19,7 @@ mod rows;
 
 pub use cell::Cell;
 pub use cover::{Cover, cover};
+pub use data::is_near_resonance;
 pub use error::CoverError;
 pub use graded::Grading;
 pub use index::{PatchIndex, depth};

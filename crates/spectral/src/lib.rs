@@ -15,4 +15,4 @@ mod solver;
 pub use basis::{Expansion, Family, Frame, Functions, Part, Power};
 pub use error::LocalError;
 pub use gauss::gauss_legendre;
-pub use solver::{LocalField, LocalSolver};
+pub use solver::{LocalField, LocalSolver, applied, exposure};

@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 use roundel_cover::{Block, Cover, Knots, PatchRows, per_circle};
 use roundel_geometry::{Circle, Point, Region, vector::distance};
 use roundel_linalg::{Matrix, View, product};
-use roundel_problem::{FloatingMethod, Linearised, Problem};
+use roundel_problem::{FloatingMethod, Jet, Linearised, Operator, Problem};
 
 use crate::{
     Expansion, Frame, LocalError,
@@ -197,7 +197,7 @@ impl<'a> LocalSolver<'a> {
 ///
 /// It is 1 except close to a corner. From there errors decay like the corner's first singular function, whose exponent
 /// is at least 1/3 at a right-angled re-entrant corner with any conditions.
-pub(crate) fn exposure(problem: &Problem, region: &Region) -> impl Fn(Point) -> f64 {
+pub fn exposure(problem: &Problem, region: &Region) -> impl Fn(Point) -> f64 {
     let domain = problem.domain();
     let exempt = EXEMPT_RADIUS * domain.diameter();
     let mut edges: Vec<usize> = region.walls.iter().take(4).map(|wall| wall.edge).collect();
@@ -212,4 +212,9 @@ pub(crate) fn exposure(problem: &Problem, region: &Region) -> impl Fn(Point) -> 
         let nearest = corners.iter().map(|&corner| distance(corner, point)).fold(exempt, f64::min);
         if nearest < exempt { (nearest / exempt).cbrt() } else { 1.0 }
     }
+}
+
+/// An operator applied to a function at one point.
+pub fn applied(o: &Operator, jet: &Jet) -> f64 {
+    o.xx * jet.xx + o.xy * jet.xy + o.yy * jet.yy + o.x * jet.x + o.y * jet.y + o.u * jet.u
 }

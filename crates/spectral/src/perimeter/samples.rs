@@ -109,12 +109,12 @@ impl Samples {
 
     /// How far a function with these jets misses each condition.
     pub(super) fn residuals(&self, jets: &[Jet]) -> Vec<f64> {
-        let applied = self
-            .operators
+        self.operators
             .iter()
             .zip(jets)
-            .map(|(o, j)| o.xx * j.xx + o.xy * j.xy + o.yy * j.yy + o.x * j.x + o.y * j.y + o.u * j.u);
-        applied.zip(&self.data).map(|(applied, datum)| applied - datum).collect()
+            .zip(&self.data)
+            .map(|((o, jet), datum)| crate::applied(o, jet) - datum)
+            .collect()
     }
 
     /// Whether a term in u could feed a resonance: c > 0, or a Robin condition of the unusual sign.

@@ -1,0 +1,42 @@
+//! Integrals over the domain, on a quadtree whose cut cells follow the boundary exactly.
+
+use roundel_cover::Cell;
+use roundel_geometry::{Point, vector::norm};
+
+use super::{Integrator, Quadrature, cut_cell::CutCell};
+
+pub(super) fn integrate(integrator: &Integrator) -> Quadrature {
+    let (field, domain) = (integrator.sampler.field, integrator.sampler.domain);
+    // A slightly lopsided root keeps the cells' sides off the walls and the lines of symmetry.
+    let bounds = domain.bounds();
+    let half = 0.5 * bounds.size()[0].max(bounds.size()[1]);
+    let center = [bounds.center()[0] + 0.0131 * half, bounds.center()[1] + 0.0079 * half];
+    let centers = field.patches.iter().map(|patch| patch.circle.center).collect();
+    let smallest = 1e3 * domain.tolerance();
+
+    let mut cells = Vec::new();
+    follow_cover(Cell { center, half: [1.0217 * half; 2] }, centers, smallest, &mut cells);
+    let results = integrator.adapt(
+        cells,
+        |cell| match CutCell::new(domain, *cell) {
+            Some(cut) => integrator.apply(|gauss| cut.rule(gauss)),
+            None => Quadrature { value: f64::NAN, ..Quadrature::default() },
+        },
+        |cell| (norm(cell.half) > smallest).then(|| cell.children().to_vec()),
+    );
+    results.into_iter().map(|(_, result)| result).sum()
+}
+
+/// Splits a cell until it is about as fine as the cover, so that no feature that the cover resolves is missed.
+fn follow_cover(cell: Cell, centers: Vec<Point>, smallest: f64, cells: &mut Vec<Cell>) {
+    if centers.len() <= 4 || norm(cell.half) <= smallest {
+        return cells.push(cell);
+    }
+    let mut shares: [Vec<Point>; 4] = Default::default();
+    for point in centers {
+        shares[usize::from(point[0] > cell.center[0]) + 2 * usize::from(point[1] > cell.center[1])].push(point);
+    }
+    for (child, centers) in cell.children().into_iter().zip(shares) {
+        follow_cover(child, centers, smallest, cells);
+    }
+}

@@ -1,0 +1,81 @@
+//! Integrals along edges, where a flux may be singular at the ends.
+
+use roundel_geometry::{Wall, vector::norm};
+
+use super::{Integrator, Quadrature, Rule};
+
+/// Intervals are halved down to this share of the domain's size. Closer to a vertex, points have too few digits.
+const FINEST: f64 = 1e-8;
+
+pub(super) fn integrate(integrator: &Integrator, edges: &[usize]) -> Quadrature {
+    let domain = integrator.sampler.domain;
+    let finest = (FINEST * domain.diameter()).max(1e4 * domain.tolerance());
+    let halves = |wall: &Wall| {
+        let middle = 0.5 * (wall.from + wall.to);
+        let is_long = (wall.to - wall.from) * domain.edges()[wall.edge].length() > finest;
+        is_long.then(|| vec![Wall { to: middle, ..*wall }, Wall { from: middle, ..*wall }])
+    };
+    let results = integrator.adapt(intervals(integrator, edges), |wall| over(integrator, wall), halves);
+    let settle = |(wall, result): (Wall, Quadrature)| {
+        let is_unresolved_end = halves(&wall).is_none() && result.error > 1e-6 * result.magnitude;
+        match is_unresolved_end {
+            true if wall.from == 0.0 => singular_end(integrator, wall, wall.to),
+            true if wall.to == 1.0 => singular_end(integrator, wall, wall.from - 1.0),
+            _ => result,
+        }
+    };
+    results.into_iter().map(settle).sum()
+}
+
+/// The edges, cut wherever a patch begins or ends, so that no feature that the cover resolves is missed.
+fn intervals(integrator: &Integrator, edges: &[usize]) -> Vec<Wall> {
+    let mut cuts = vec![Vec::new(); integrator.sampler.domain.edges().len()];
+    for wall in integrator.sampler.field.patches.iter().flat_map(|patch| &patch.walls) {
+        cuts[wall.edge].extend([wall.from, wall.to]);
+    }
+    let mut intervals = Vec::new();
+    for &edge in edges {
+        let mut ts = std::mem::take(&mut cuts[edge]);
+        ts.retain(|t| (1e-6..1.0 - 1e-6).contains(t));
+        ts.extend([0.0, 0.5, 1.0]);
+        ts.sort_by(f64::total_cmp);
+        ts.dedup();
+        intervals.extend(ts.windows(2).map(|pair| Wall { edge, from: pair[0], to: pair[1] }));
+    }
+    intervals
+}
+
+fn over(integrator: &Integrator, wall: &Wall) -> Quadrature {
+    let edge = &integrator.sampler.domain.edges()[wall.edge];
+    integrator.apply(|gauss| {
+        let mut rule = Rule::default();
+        for &(node, weight) in gauss {
+            let t = wall.from + node * (wall.to - wall.from);
+            rule.points.push(edge.point(t));
+            rule.normals.push(edge.normal(t));
+            rule.weights.push(weight * (wall.to - wall.from) * norm(edge.velocity(t)));
+        }
+        rule
+    })
+}
+
+/// The last interval before a vertex, which extends `span` from it. If the integrand is a power of the distance, the
+/// integrals over doubling intervals form a geometric series, whose sum towards the vertex is what is wanted.
+fn singular_end(integrator: &Integrator, wall: Wall, span: f64) -> Quadrature {
+    let vertex = if span > 0.0 { 0.0 } else { 1.0 };
+    let [near, middle, far] = [1.0, 2.0, 4.0].map(|factor: f64| {
+        let (a, b) = (vertex + factor * span, vertex + 2.0 * factor * span);
+        over(integrator, &Wall { from: a.min(b), to: a.max(b), ..wall }).value
+    });
+    let sum = |ratio: f64| near * ratio / (1.0 - ratio);
+    match (near / middle, middle / far) {
+        (ratio, outer_ratio) if (0.0..0.99).contains(&ratio) => {
+            Quadrature { value: sum(ratio), error: (sum(ratio) - sum(outer_ratio)).abs(), magnitude: sum(ratio).abs() }
+        }
+        (ratio, outer_ratio) if (ratio / outer_ratio - 1.0).abs() < 0.05 => {
+            Quadrature { value: f64::NAN, ..Quadrature::default() }
+        }
+        // Not a power at all, but rounding noise.
+        _ => over(integrator, &wall),
+    }
+}
