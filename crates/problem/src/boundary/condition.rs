@@ -7,6 +7,7 @@ use roundel_geometry::{Domain, Edge, Point};
 
 use super::assignment::Statement;
 use crate::checks::{TRIAL_JETS, spread};
+use crate::equation::all_finite;
 use crate::fault::CoefficientError;
 use crate::form::{UNKNOWNS, has_unknown, linearise, spatial_switches, varies_in_space};
 use crate::tape::{Inputs, Tape};
@@ -125,10 +126,12 @@ impl Wall {
         jets: &[Jet],
     ) -> Result<Vec<WallRow>, CoefficientError> {
         let (edge, tape) = (&domain.edges()[index], &self.condition.all);
-        let usable = |row: &[f64; 4]| row.iter().all(|value| value.is_finite()) && row[..3] != [0.0; 3];
+        let usable = |row: &[f64; 4]| all_finite(row) && row[..3] != [0.0; 3];
         let checked = |(i, row): (usize, [f64; 4])| {
-            let found = Some(row).filter(usable);
-            let found = found.or_else(|| nearby(tape, edge, ts[i], domain.tolerance(), jets.get(i)).find(usable));
+            // Every other nearby point is off the wall, where coefficients that vanish all along it do not.
+            let stride = if all_finite(&row) { 2 } else { 1 };
+            let retry = || nearby(tape, edge, ts[i], domain.tolerance(), jets.get(i)).step_by(stride).find(usable);
+            let found = Some(row).filter(usable).or_else(retry);
             let [x, y, u, source] = found.ok_or_else(|| self.fault(&row, edge.point(ts[i])))?;
             Ok(WallRow { x, y, u, source })
         };

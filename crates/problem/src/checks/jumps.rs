@@ -16,11 +16,21 @@ use crate::terms::Jet;
 pub(crate) fn refuse_jumps(equation: &Equation, node: &Node, formulas: &Formulas, domain: &Domain) -> Result<()> {
     for jump in equation.formula.differentiated_jumps() {
         let (difference, scale) = (Tape::single(&jump.jump), Tape::single(&jump.scale));
+        // The jump may be undefined on the switch itself, as that of abs(x)/x is, so it is approached from each side.
         let is_real = |&(point, jet): &(Point, Jet)| {
-            let inputs = Inputs { points: &[point], jets: &[jet], ..Inputs::default() };
-            let within_rounding = Ranges::around(&[point], 64.0 * domain.tolerance()).with_jet(jet, 1e-13);
-            difference.evaluate(inputs)[0][0].abs() > 1e-9 * scale.evaluate(inputs)[0][0]
-                && !difference.may_vanish(&within_rounding)
+            let persists = |side: f64| {
+                let offsets = [side * 1e-9, side * 1e-6];
+                let points =
+                    offsets.map(|d| [point[0] + 0.83 * d * domain.diameter(), point[1] + 0.56 * d * domain.diameter()]);
+                let jets = offsets.map(|d| scaled(jet, 1.0 + d));
+                let inputs = Inputs { points: &points, jets: &jets, ..Inputs::default() };
+                let sizes = difference.evaluate(inputs);
+                let (near, far) = (sizes[0][0].abs(), sizes[1][0].abs());
+                let within_rounding = Ranges::around(&points[..1], domain.tolerance()).with_jet(jets[0], 1e-14);
+                let large = near > 0.5 * far && near > 1e-10 * scale.evaluate(inputs)[0][0];
+                (!near.is_nan()).then(|| large && !difference.may_vanish(&within_rounding))
+            };
+            [1.0, -1.0].into_iter().filter_map(persists).reduce(|a, b| a && b) == Some(true)
         };
         if let Some((point, jet)) = crossings(jump, domain).into_iter().find(is_real) {
             let place = if has_unknown(&jump.switch) { format!("u = {}", brief(jet.u)) } else { at(&point) };
@@ -41,8 +51,7 @@ fn crossings(jump: &DifferentiatedJump, domain: &Domain) -> Vec<(Point, Jet)> {
     }
     // The solution is not known yet, so any multiple of a trial state might occur.
     let Some(&point) = search::samples(domain).first() else { return Vec::new() };
-    let Jet { u, x, y, xx, xy, yy } = TRIAL_JETS[0];
-    let state = |k: f64| Jet { u: k * u, x: k * x, y: k * y, xx: k * xx, xy: k * xy, yy: k * yy };
+    let state = |k: f64| scaled(TRIAL_JETS[0], k);
     let switch = Tape::single(&jump.switch);
     // The first coordinate carries the multiple, so that the bisection for points serves.
     let values = |multiples: &[Point]| {
@@ -58,4 +67,8 @@ fn crossings(jump: &DifferentiatedJump, domain: &Domain) -> Vec<(Point, Jet)> {
         (point, state(if k.abs() < 1e-20 { 0.0 } else { k }))
     };
     (1..signs.len()).filter(|&i| (signs[i - 1] < 0.0) != (signs[i] < 0.0)).map(crossing).collect()
+}
+
+fn scaled(Jet { u, x, y, xx, xy, yy }: Jet, k: f64) -> Jet {
+    Jet { u: k * u, x: k * x, y: k * y, xx: k * xx, xy: k * xy, yy: k * yy }
 }

@@ -38,7 +38,8 @@ const LOGARITHM: f64 = 0.97;
 /// Whether values at the distances of [`APPROACH`] move steadily one way, each step `growth` times the last.
 fn diverges(values: impl Iterator<Item = f64>, growth: f64) -> bool {
     let values: Vec<f64> = values.collect();
-    values.windows(3).all(|v| (v[1] - v[0]).abs() > 1e-9 * v[0].abs() && (v[2] - v[1]) / (v[1] - v[0]) > growth)
+    let moves = (values[values.len() - 1] - values[0]).abs() > 0.01 * values[0].abs();
+    moves && values.windows(3).all(|v| v[1] != v[0] && (v[2] - v[1]) / (v[1] - v[0]) > growth)
 }
 
 /// Checks the equation and the conditions, and settles the equation's sign. Returns a warning, if any.

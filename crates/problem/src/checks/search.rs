@@ -74,7 +74,9 @@ pub(super) fn zeros(domain: &Domain, function: &Formula) -> Zeros {
             }
             let least =
                 signed.into_iter().map(|(value, point)| (value.abs(), point)).min_by(|a, b| a.0.total_cmp(&b.0));
-            ranked.push((least.unwrap_or((f64::INFINITY, cell.center())), cell));
+            let (value, point) = least.unwrap_or((f64::INFINITY, cell.center()));
+            // Of equal values the deepest wins, or a search along a line of zeros would drift to the wall.
+            ranked.push(((value * (1.0 - 1e-3 * domain.nearest(point).distance / domain.diameter()), point), cell));
         }
         ranked.sort_by(|a, b| a.0.0.total_cmp(&b.0.0));
         let best = Some(ranked[0].0.1).filter(|&point| is_inside(domain, point));

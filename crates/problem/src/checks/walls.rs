@@ -57,7 +57,8 @@ fn pole(domain: &Domain, edge: usize, wall: &Wall) -> Option<Point> {
         let rows = wall.rows(domain, edge, &APPROACH.map(|d| (end - d).abs()), &[TRIAL_JETS[0]; 6]);
         rows.is_ok_and(|rows| diverges(rows.iter().map(|r| r.source / r.x.hypot(r.y).hypot(r.u)), growth))
     };
-    [0.0, 1.0].into_iter().filter(|_| wall.condition.delicate).find(is_pole).map(|end| domain.edges()[edge].point(end))
+    let suspect = wall.condition.delicate || (wall.dirichlet && wall.condition.all.constant(2).is_none());
+    [0.0, 1.0].into_iter().filter(|_| suspect).find(is_pole).map(|end| domain.edges()[edge].point(end))
 }
 
 /// Whether some condition, linearised about `state`, involves u itself.

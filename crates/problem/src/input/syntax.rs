@@ -69,7 +69,10 @@ fn hint(place: &Place) -> &'static str {
         " Separate values with commas, and write decimals with a point."
     } else if has(|w| w[1] == b'.' && w[0].is_ascii_digit() != w[2].is_ascii_digit()) {
         " A number needs a digit on each side of its point, as in 0.5 and 1.0."
-    } else if value.contains(['*', '/', '^', '(']) || place.text().starts_with(char::is_alphabetic) {
+    } else if (value.contains('=') && !value.contains('{'))
+        || value.contains(['*', '/', '^', '('])
+        || place.text().starts_with(char::is_alphabetic)
+    {
         " Put formulas and names in double quotes."
     } else {
         ""
