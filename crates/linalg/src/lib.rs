@@ -6,7 +6,9 @@
 mod least_squares;
 mod lu;
 mod matrix;
+mod sparse;
 
 pub use least_squares::LeastSquares;
 pub use lu::Lu;
 pub use matrix::{Matrix, View, ViewMut, multiply, multiply_add, product};
+pub use sparse::SparseLu;

@@ -1,5 +1,30 @@
 //! The matrix C and its solvers: GMRES, RAS, coarse spaces, Schur condensation.
+//!
+//! `C = I - W` is kept as one dense block of W for each patch, and patches that are alike share a block. Each rank
+//! holds a contiguous range of patches, the knots on their stencils, and a halo of the other ranks' knots whose rows
+//! those patches give. [`Skeleton::new`] builds the matrix and [`solve`] solves with it.
 
+mod coarse_space;
 mod communicator;
+mod diagnostics;
+mod error;
+mod frontal;
+mod gmres;
+mod halo;
+mod matrix;
+mod multilevel;
+mod partition;
+mod ras;
+mod schur;
+mod solve;
+mod sparse;
+mod sweep;
+mod two_level;
+mod vector;
 
 pub use communicator::{Alone, Communicator};
+pub use diagnostics::{Diagnostics, diagnostics};
+pub use error::SolveError;
+pub use gmres::{Iterate, Monitor, Request, Unwatched};
+pub use matrix::{Patches, Skeleton};
+pub use solve::{Estimates, Method, Options, Solution, solve};

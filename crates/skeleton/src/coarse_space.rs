@@ -1,0 +1,274 @@
+//! The coarse space: one function for each patch, and the Galerkin matrix `Pᵀ C P`.
+//!
+//! A patch's function is `max(0, 1 - distance / (REACH radius))²` on its own stencil and its neighbours', which keeps
+//! it from leaking across a notch. The functions are scaled to sum to one, and vanish on fixed knots.
+
+use rayon::prelude::*;
+use roundel_simd::vectorized;
+
+use crate::halo::Halo;
+use crate::sparse::{Pieces, Slots, Sparse};
+use crate::sweep::{Tile, multiply_block};
+use crate::vector::{add_scaled, dot};
+use crate::{Communicator, Skeleton};
+
+/// The radius of a function's support over that of its circle. Empirical.
+const REACH: f64 = 1.5;
+
+/// The functions may be dependent, as when two patches share a circle. Raising the diagonal by this fraction makes the
+/// coarse matrix invertible, and what it adds to a solution lies in the null space of P.
+const REGULARISATION: f64 = 1e-12;
+
+/// The prolongation P.
+pub(crate) struct CoarseSpace {
+    patches: Halo,
+    tiles: Vec<Functions>,
+}
+
+/// The functions that do not vanish on each stencil of a tile.
+#[derive(Default)]
+struct Functions {
+    /// For each stencil, where its entries of `numbers` and of `values` begin; then where they end.
+    starts: Vec<(usize, usize)>,
+    /// The local number of each function.
+    numbers: Vec<u32>,
+    /// Each function's values on the stencil. Single precision halves the traffic and changes no iteration count.
+    values: Vec<f32>,
+}
+
+impl Functions {
+    /// The numbers and values of the functions on the tile's `index`-th stencil.
+    #[inline(always)]
+    fn on(&self, index: usize) -> (&[u32], &[f32]) {
+        let (from, to) = (self.starts[index], self.starts[index + 1]);
+        (&self.numbers[from.0..to.0], &self.values[from.1..to.1])
+    }
+
+    #[inline(always)]
+    fn new(matrix: &Skeleton, tile: &Tile, patches: &Halo, circles: &[[f64; 3]]) -> Self {
+        let room = tile.patches.clone().map(|patch| (matrix.neighbours[patch].len() + 1) * matrix.stencil(patch).len());
+        let mut all = Self { starts: vec![(0, 0)], numbers: Vec::new(), values: Vec::with_capacity(room.sum()) };
+        let (mut x, mut y, mut scales) = (Vec::new(), Vec::new(), Vec::new());
+        for patch in tile.patches.clone() {
+            let stencil = matrix.stencil(patch);
+            // Offsets from the centre, in radii, keep their digits in single precision however small the circle is.
+            let [x0, y0, radius] = circles[patch];
+            let per_radius = 1.0 / radius;
+            for (offsets, given, centre) in [(&mut x, &matrix.patches.x, x0), (&mut y, &matrix.patches.y, y0)] {
+                offsets.resize(stencil.len(), 0.0_f32);
+                for (offset, given) in offsets.iter_mut().zip(&given[stencil.clone()]) {
+                    *offset = ((given - centre) * per_radius) as f32;
+                }
+            }
+            scales.clear();
+            scales.resize(stencil.len(), f32::MIN_POSITIVE);
+            let first = all.values.len();
+            for number in matrix.neighbours[patch].iter().map(|&other| patches.to_local(other)).chain([patch as u32]) {
+                let [x1, y1, other_radius] = circles[number as usize];
+                let (x1, y1) = (((x1 - x0) * per_radius) as f32, ((y1 - y0) * per_radius) as f32);
+                let slope = (radius / (REACH * other_radius)) as f32;
+                let start = all.values.len();
+                all.values.resize(start + stencil.len(), 0.0);
+                for (((value, scale), x), y) in all.values[start..].iter_mut().zip(&mut scales).zip(&x).zip(&y) {
+                    let height = (1.0 - slope * ((x - x1) * (x - x1) + (y - y1) * (y - y1)).sqrt()).max(0.0);
+                    *value = height * height;
+                    *scale += *value;
+                }
+                all.numbers.push(number);
+            }
+            for (scale, &multiplicity) in scales.iter_mut().zip(&matrix.multiplicity[stencil.clone()]) {
+                *scale = f32::from(multiplicity.min(1)) / *scale;
+            }
+            for values in all.values[first..].chunks_mut(stencil.len().max(1)) {
+                values.iter_mut().zip(&scales).for_each(|(value, scale)| *value *= scale);
+            }
+            all.starts.push((all.numbers.len(), all.values.len()));
+        }
+        all
+    }
+}
+
+impl CoarseSpace {
+    /// Collective.
+    pub(crate) fn new(ranks: &dyn Communicator, matrix: &Skeleton) -> Self {
+        let patches = Halo::new(ranks, matrix.patch_layout.clone(), matrix.neighbours.iter().flatten().copied());
+        let own = &matrix.patches.circles;
+        let circles = [&own[..], &patches.ask(ranks, |patch| own[patch])].concat();
+        let of_tile = |tile: &Tile| {
+            vectorized(
+                #[inline(always)]
+                || Functions::new(matrix, tile, &patches, &circles),
+            )
+        };
+        Self { tiles: matrix.tiles.par_iter().map(of_tile).collect(), patches }
+    }
+
+    /// `Pᵀ v`. Talks to neighbours only.
+    pub(crate) fn restrict(&self, ranks: &dyn Communicator, matrix: &Skeleton, v: &[f64]) -> Vec<f64> {
+        let of_tile = |(tile, functions): (&Tile, &Functions)| {
+            let mut sums = Vec::with_capacity(functions.numbers.len());
+            vectorized(
+                #[inline(always)]
+                || {
+                    for (index, patch) in tile.patches.clone().enumerate() {
+                        let (v, (numbers, values)) = (&v[matrix.stencil(patch)], functions.on(index));
+                        for k in 0..numbers.len() {
+                            sums.push(dot(&values[k * v.len()..][..v.len()], v));
+                        }
+                    }
+                },
+            );
+            sums
+        };
+        let sums: Vec<_> = matrix.tiles.par_iter().zip(&self.tiles).map(of_tile).collect();
+        let mut coarse = vec![0.0; self.patches.own_count() + self.patches.ghosts().len()];
+        for (functions, sums) in self.tiles.iter().zip(sums) {
+            functions.numbers.iter().zip(sums).for_each(|(&number, sum)| coarse[number as usize] += sum);
+        }
+        let ghosts = coarse.split_off(self.patches.own_count());
+        self.patches.add_to_owners(ranks, &ghosts, |number, sum| coarse[number] += sum);
+        coarse
+    }
+
+    /// `z = P coarse`. Talks to neighbours only.
+    pub(crate) fn prolong(&self, ranks: &dyn Communicator, matrix: &Skeleton, mut coarse: Vec<f64>, z: &mut [f64]) {
+        coarse.extend(self.patches.fetch(ranks, |number| coarse[number]));
+        matrix.tiles.par_iter().zip(&self.tiles).zip(matrix.by_tile(z)).for_each(|((tile, functions), z)| {
+            vectorized(
+                #[inline(always)]
+                || {
+                    for (index, patch) in tile.patches.clone().enumerate() {
+                        let (stencil, (numbers, values)) = (matrix.stencil(patch), functions.on(index));
+                        let z = &mut z[stencil.start - tile.knots.start..][..stencil.len()];
+                        let ((whole, rest), count) = (z.as_chunks_mut::<4>(), stencil.len());
+                        for (chunk, z) in whole.iter_mut().enumerate() {
+                            *z = mix(numbers, &coarse, &values[4 * chunk..], count);
+                        }
+                        let done = count - rest.len();
+                        for (knot, z) in rest.iter_mut().enumerate() {
+                            [*z] = mix(numbers, &coarse, &values[done + knot..], count);
+                        }
+                    }
+                },
+            );
+        });
+    }
+
+    /// `Pᵀ C P`. Collective.
+    pub(crate) fn galerkin(&self, ranks: &dyn Communicator, matrix: &Skeleton) -> Sparse {
+        let ghosts = matrix.knots.ask(ranks, |knot| self.row(matrix, knot).collect::<Vec<_>>());
+        let of_tile = |(tile, functions): (&Tile, &Functions)| {
+            let (mut pieces, mut element) = (Pieces::default(), Element::default());
+            for (index, patch) in tile.patches.clone().enumerate() {
+                vectorized(
+                    #[inline(always)]
+                    || element.compute(self, matrix, patch, functions.on(index), &ghosts),
+                );
+                let width = element.columns.len();
+                for (slot, &row) in element.rows.keys().iter().enumerate() {
+                    pieces.push(row, &element.columns, &element.entries[slot * element.stride..][..width]);
+                }
+            }
+            Pieces::sum(&[pieces])
+        };
+        let sets = matrix.tiles.par_iter().zip(&self.tiles).map(of_tile).collect();
+        let mut coarse = Sparse::assemble(ranks, matrix.patch_layout.clone(), sets);
+        (0..coarse.own_rows()).for_each(|row| coarse.values[coarse.starts[row]] *= 1.0 + REGULARISATION);
+        coarse
+    }
+
+    /// The nonzero entries in an own knot's row of P, with global column numbers.
+    #[inline(always)]
+    fn row(&self, matrix: &Skeleton, knot: usize) -> impl Iterator<Item = (u32, f32)> {
+        let patch = matrix.patch_of[knot] as usize - matrix.patch_layout.own().start;
+        let tile = matrix.tiles.partition_point(|tile| tile.patches.end <= patch);
+        let (numbers, values) = self.tiles[tile].on(patch - matrix.tiles[tile].patches.start);
+        let stencil = matrix.stencil(patch);
+        let entries = numbers.iter().zip(values[knot - stencil.start..].iter().step_by(stencil.len()));
+        entries.filter(|(_, value)| **value != 0.0).map(|(&number, &value)| (self.patches.to_global(number), value))
+    }
+}
+
+/// A sum of functions at N neighbouring knots. Their values lie `stride` apart.
+#[inline(always)]
+fn mix<const N: usize>(numbers: &[u32], coarse: &[f64], values: &[f32], stride: usize) -> [f64; N] {
+    let mut sums = [0.0; N];
+    for (k, &number) in numbers.iter().enumerate() {
+        add_scaled(&mut sums, coarse[number as usize], &values[k * stride..][..N]);
+    }
+    sums
+}
+
+/// What the columns of C on one stencil add to `Pᵀ C P`, with the room to compute it.
+#[derive(Default)]
+struct Element {
+    rows: Slots,
+    columns: Vec<u32>,
+    /// Row by row, `stride` apart.
+    entries: Vec<f64>,
+    stride: usize,
+    on_stencil: Vec<f64>,
+    at_targets: Vec<f64>,
+    at_target: Vec<f64>,
+}
+
+impl Element {
+    #[inline(always)]
+    fn compute(
+        &mut self,
+        space: &CoarseSpace,
+        matrix: &Skeleton,
+        patch: usize,
+        (numbers, values): (&[u32], &[f32]),
+        ghosts: &[Vec<(u32, f32)>],
+    ) {
+        let ([_, targets, knots], width) = (matrix.block_key(patch), numbers.len());
+        self.columns.clear();
+        self.columns.extend(numbers.iter().map(|&number| space.patches.to_global(number)));
+        self.on_stencil.resize(values.len(), 0.0);
+        self.on_stencil.iter_mut().zip(values).for_each(|(wide, &value)| *wide = f64::from(value));
+        self.stride = width.next_multiple_of(4);
+        self.rows.clear();
+        self.entries.clear();
+        self.entries.resize(width * self.stride, 0.0);
+
+        // The identity's part, Pᵀ P.
+        let function = |k: usize| &self.on_stencil[k * knots..][..knots];
+        for row in 0..width {
+            self.rows.slot(self.columns[row]);
+            for column in 0..=row {
+                let overlap = dot(function(row), function(column));
+                self.entries[row * self.stride + column] = overlap;
+                self.entries[column * self.stride + row] = overlap;
+            }
+        }
+
+        // The block's part, -Pᵀ W P.
+        self.at_targets.resize(targets * width, 0.0);
+        multiply_block(matrix.block(patch), [targets, knots, width], &self.on_stencil, &mut self.at_targets);
+        self.at_target.resize(self.stride, 0.0);
+        for (t, &target) in matrix.targets(patch).iter().enumerate() {
+            let share = matrix.share(target);
+            (0..width).for_each(|column| self.at_target[column] = share * self.at_targets[column * targets + t]);
+            if let Some(ghost) = (target as usize).checked_sub(matrix.own_knots()) {
+                ghosts[ghost].iter().for_each(|&(row, weight)| self.subtract(row, weight));
+            } else {
+                for (row, weight) in space.row(matrix, target as usize) {
+                    self.subtract(row, weight);
+                }
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn subtract(&mut self, row: u32, weight: f32) {
+        let start = self.rows.slot(row) * self.stride;
+        if start == self.entries.len() {
+            self.entries.resize(start + self.stride, 0.0);
+        }
+        let entries = self.entries[start..].as_chunks_mut::<4>().0;
+        for (entries, values) in entries.iter_mut().zip(self.at_target.as_chunks::<4>().0) {
+            *entries = std::array::from_fn(|k| entries[k] - f64::from(weight) * values[k]);
+        }
+    }
+}

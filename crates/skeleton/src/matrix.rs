@@ -1,0 +1,179 @@
+//! One rank's share of the matrix C.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use crate::halo::{Halo, Layout};
+use crate::sweep::Tile;
+use crate::{Communicator, SolveError};
+
+/// A contiguous range of patches with their rows: `u[target t] = Σ_j block[t][j] u[stencil knot j] + r[target t]`.
+///
+/// Knots are numbered patch by patch, and the ranks' ranges follow one another. A knot that is the target of several
+/// patches takes the mean of their sums, (38); one that is the target of none is fixed at its entry of r.
+#[derive(Clone, Debug, Default)]
+pub struct Patches {
+    /// The first knot of each stencil, counted from this range's first knot, then the number of knots.
+    pub stencil_start: Vec<usize>,
+    /// Where each patch's entries of `targets` begin, then their number.
+    pub target_start: Vec<usize>,
+    /// The knots whose rows each patch gives, by their numbers in the whole system.
+    pub targets: Vec<u32>,
+    /// Where each patch's block begins in `weights`. Patches that are alike have the same start.
+    pub block_start: Vec<usize>,
+    /// The blocks, each row by row.
+    pub weights: Vec<f64>,
+    /// The centre's two coordinates and the radius of each patch's circle.
+    pub circles: Vec<[f64; 3]>,
+    /// The first coordinate of each stencil knot.
+    pub x: Vec<f64>,
+    /// The second coordinate of each stencil knot.
+    pub y: Vec<f64>,
+}
+
+/// One rank's share of the matrix C, scaled to unit diagonal.
+#[derive(Debug)]
+pub struct Skeleton {
+    /// Here `targets` holds local numbers: own knots, then ghosts.
+    pub(crate) patches: Patches,
+    pub(crate) knots: Halo,
+    pub(crate) patch_layout: Layout,
+    /// The global number of the patch on whose stencil each own or ghost knot lies.
+    pub(crate) patch_of: Vec<u32>,
+    /// The number of patches that give each own or ghost knot a row.
+    pub(crate) multiplicity: Vec<u8>,
+    /// Whether some knot here takes the mean of several rows.
+    pub(crate) averaged: bool,
+    /// For each patch, the global numbers of those that it gives rows to or takes rows from, ascending.
+    pub(crate) neighbours: Vec<Vec<u32>>,
+    pub(crate) tiles: Vec<Tile>,
+}
+
+impl Skeleton {
+    /// Joins the ranks' patches into one matrix. A rank may have none. Collective.
+    pub fn new(ranks: &dyn Communicator, mut patches: Patches) -> Self {
+        let own = patches.x.len();
+        let patch_layout = Layout::new(ranks, patches.circles.len());
+        let knots = Halo::new(ranks, Layout::new(ranks, own), patches.targets.iter().copied());
+        if ranks.size() > 1 {
+            patches.targets.iter_mut().for_each(|target| *target = knots.to_local(*target));
+        }
+
+        let mut patch_of = Vec::with_capacity(own + knots.ghosts().len());
+        for (patch, &end) in patch_layout.own().zip(patches.stencil_start.iter().skip(1)) {
+            patch_of.resize(end, patch as u32);
+        }
+        patch_of.extend(knots.ask(ranks, |knot| patch_of[knot]));
+
+        let mut multiplicity = vec![0u8; patch_of.len()];
+        patches.targets.iter().for_each(|&target| multiplicity[target as usize] += 1);
+        let elsewhere: Vec<_> = multiplicity.drain(own..).map(f64::from).collect();
+        knots.add_to_owners(ranks, &elsewhere, |knot, count| multiplicity[knot] += count as u8);
+        multiplicity.extend(knots.ask(ranks, |knot| multiplicity[knot]));
+        let averaged = multiplicity.iter().max().is_some_and(|&most| most > 1);
+
+        let (neighbours, tiles) = (Vec::new(), Vec::new());
+        let mut matrix = Self { patches, knots, patch_layout, patch_of, multiplicity, averaged, neighbours, tiles };
+        matrix.neighbours = matrix.find_neighbours(ranks);
+        matrix.tiles = Tile::divide(&matrix);
+        matrix
+    }
+
+    /// Frees the matrix, and gives back the first and second coordinates of this rank's knots.
+    pub fn into_coordinates(self) -> (Vec<f64>, Vec<f64>) {
+        (self.patches.x, self.patches.y)
+    }
+
+    pub(crate) fn own_knots(&self) -> usize {
+        self.knots.own_count()
+    }
+
+    pub(crate) fn own_patches(&self) -> usize {
+        self.patches.circles.len()
+    }
+
+    #[inline]
+    pub(crate) fn stencil(&self, patch: usize) -> Range<usize> {
+        self.patches.stencil_start[patch]..self.patches.stencil_start[patch + 1]
+    }
+
+    #[inline]
+    pub(crate) fn targets(&self, patch: usize) -> &[u32] {
+        &self.patches.targets[self.patches.target_start[patch]..self.patches.target_start[patch + 1]]
+    }
+
+    /// The start, rows and columns of a patch's block. Patches with equal keys share it.
+    #[inline]
+    pub(crate) fn block_key(&self, patch: usize) -> [usize; 3] {
+        [self.patches.block_start[patch], self.targets(patch).len(), self.stencil(patch).len()]
+    }
+
+    #[inline]
+    pub(crate) fn block(&self, patch: usize) -> &[f64] {
+        let [start, rows, columns] = self.block_key(patch);
+        &self.patches.weights[start..start + rows * columns]
+    }
+
+    /// Each target of a patch, with its row of the block.
+    pub(crate) fn rows(&self, patch: usize) -> impl Iterator<Item = (u32, &[f64])> {
+        self.targets(patch).iter().copied().zip(self.block(patch).chunks(self.stencil(patch).len().max(1)))
+    }
+
+    /// The weight of one patch's row in the mean that makes a target's row of C.
+    #[inline]
+    pub(crate) fn share(&self, target: u32) -> f64 {
+        if self.averaged { 1.0 / f64::from(self.multiplicity[target as usize]) } else { 1.0 }
+    }
+
+    #[inline]
+    pub(crate) fn is_fixed(&self, knot: usize) -> bool {
+        self.multiplicity[knot] == 0
+    }
+
+    /// A bound on the largest sum of magnitudes in a row of C. Collective.
+    pub(crate) fn row_norm(&self, ranks: &dyn Communicator) -> f64 {
+        let mut most = [self.tiles.iter().fold(0.0, |most, tile| tile.largest_row_norm.max(most))];
+        ranks.max(&mut most);
+        1.0 + most[0]
+    }
+
+    /// Names a place where the matrix or the right-hand side is not finite, if there is one. Collective.
+    pub(crate) fn check_finite(&self, ranks: &dyn Communicator, rhs: &[f64]) -> Result<(), SolveError> {
+        let circle = self.tiles.iter().find_map(|tile| tile.not_finite).map(|patch| self.patches.circles[patch]);
+        let knot = || rhs.iter().position(|value| !value.is_finite());
+        let place = circle.map(|[x, y, _]| (x, y)).or_else(|| knot().map(|k| (self.patches.x[k], self.patches.y[k])));
+        ranks.agree(place.map_or(Ok(()), |(x, y)| Err(SolveError::NotFinite { x, y })))
+    }
+
+    fn find_neighbours(&self, ranks: &dyn Communicator) -> Vec<Vec<u32>> {
+        let first = self.patch_layout.own().start;
+        let given_rows = |patch: usize| {
+            let mut found = Vec::with_capacity(8);
+            for other in self.targets(patch).iter().map(|&target| self.patch_of[target as usize]) {
+                if found.last() != Some(&other) && other as usize != first + patch && !found.contains(&other) {
+                    found.push(other);
+                }
+            }
+            found
+        };
+        let mut neighbours: Vec<_> =
+            (0..self.own_patches()).into_par_iter().with_min_len(512).map(given_rows).collect();
+
+        let mut links = vec![Vec::new(); ranks.size()];
+        for (patch, others) in neighbours.iter().enumerate() {
+            for &other in others {
+                links[self.patch_layout.owner(other)].push((other, (first + patch) as u32));
+            }
+        }
+        let links = links.into_iter().enumerate().filter(|(_, links)| !links.is_empty()).collect();
+        for (patch, other) in ranks.deliver::<Vec<(u32, u32)>>(links).into_iter().flat_map(|(_, links)| links) {
+            let known = &mut neighbours[patch as usize - first];
+            if !known.contains(&other) {
+                known.push(other);
+            }
+        }
+        neighbours.iter_mut().for_each(|others| others.sort_unstable());
+        neighbours
+    }
+}

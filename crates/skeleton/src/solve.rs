@@ -1,0 +1,155 @@
+//! Solves `C u = r` by the method chosen, and measures how errors in the rows reach u.
+
+use crate::gmres::{Gmres, Goal, Preconditioner};
+use crate::ras::Ras;
+use crate::schur::Schur;
+use crate::two_level::TwoLevel;
+use crate::vector::largest;
+use crate::{Communicator, Iterate, Monitor, Skeleton, SolveError};
+
+/// How GMRES is preconditioned.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Method {
+    /// A coarse correction with one function for each patch, then Gauss-Seidel sweeps.
+    TwoLevel,
+    /// One-level restricted additive Schwarz, (42)-(44).
+    Ras,
+    /// Condensation to the knots between parts, and a direct solve there.
+    Schur,
+}
+
+/// What to solve with, and how far.
+#[derive(Clone, Copy, Debug)]
+pub struct Options {
+    /// The preconditioner.
+    pub method: Method,
+    /// The number of METIS parts, for RAS and Schur. `None` chooses it from the number of patches.
+    pub parts: Option<usize>,
+    /// The layers of patches that RAS adds around each part.
+    pub overlap: usize,
+    /// The relative residual wanted. One that stalls at the rounding floor is accepted too.
+    pub tolerance: f64,
+    /// The most GMRES iterations.
+    pub max_iterations: usize,
+}
+
+/// What [`solve`] found.
+#[derive(Clone, Debug)]
+pub struct Solution {
+    /// The solution, or the best iterate if the solve failed.
+    pub iterate: Iterate,
+    /// Why the solve failed, if it did.
+    pub failure: Option<SolveError>,
+    /// The order of the condensed system, if Schur condensation was asked for or had to take over.
+    pub condensed: Option<usize>,
+    /// How errors reach u.
+    pub estimates: Estimates,
+}
+
+/// How errors reach u, each to within a factor of about two.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Estimates {
+    /// `max |e|` for `C e = r - C u`: the error left by the iteration. Infinite if C could not be inverted at all.
+    pub algebraic_error: f64,
+    /// `max |z|` for `C z = s`, where s is zero on fixed knots and near one elsewhere: the factor by which an error
+    /// in every row can grow. It is `1 / ε` if C is singular to working precision.
+    pub amplification: f64,
+    /// `|z|` at each of this rank's knots, for `C z` = the rows' standard errors. Empty if none were given.
+    pub statistical_error: Vec<f64>,
+}
+
+/// Solves `C u = rhs`, from `start` if given. The vectors hold one value for each of this rank's knots.
+///
+/// With the two-level method, time and memory are proportional to the entries of C. Collective.
+pub fn solve(
+    ranks: &dyn Communicator,
+    matrix: &Skeleton,
+    (rhs, standard_errors): (&[f64], Option<&[f64]>),
+    start: Option<Iterate>,
+    options: &Options,
+    monitor: &mut dyn Monitor,
+) -> Solution {
+    let at_fixed = |(knot, &value): (usize, &f64)| if matrix.is_fixed(knot) && value.is_finite() { value } else { 0.0 };
+    let fresh = || Iterate { u: rhs.iter().enumerate().map(at_fixed).collect(), history: vec![1.0] };
+    let mut solution = Solution {
+        iterate: start.unwrap_or_else(fresh),
+        failure: None,
+        condensed: None,
+        estimates: Estimates {
+            algebraic_error: f64::INFINITY,
+            amplification: 1.0 / f64::EPSILON,
+            statistical_error: standard_errors.unwrap_or_default().to_vec(),
+        },
+    };
+    let outcome = matrix.check_finite(ranks, rhs).and_then(|()| {
+        let mut gmres = Gmres::new(ranks, matrix);
+        let goal = Goal { tolerance: options.tolerance, max_iterations: options.max_iterations };
+        let mut iterate =
+            |with: &mut dyn Preconditioner| match gmres.solve(with, rhs, &mut solution.iterate, goal, monitor) {
+                Err(stop @ SolveError::Interrupted { .. }) => Err(stop),
+                outcome => Ok(outcome),
+            };
+        let (outcome, mut inverse): (_, Box<dyn Preconditioner>) = match options.method {
+            Method::TwoLevel => {
+                let mut two_level = TwoLevel::new(ranks, matrix);
+                let outcome = iterate(&mut two_level)?;
+                solution.condensed = two_level.rescue.as_ref().map(|schur| schur.condensed);
+                (outcome, Box::new(two_level))
+            }
+            // One level is too slow for the smooth errors that the estimates are about.
+            Method::Ras => {
+                let outcome = iterate(&mut Ras::new(ranks, matrix, options.parts, options.overlap)?)?;
+                (outcome, Box::new(TwoLevel::new(ranks, matrix)))
+            }
+            Method::Schur => {
+                let mut schur = Schur::new(ranks, matrix, options.parts)?;
+                solution.condensed = Some(schur.condensed);
+                (iterate(&mut schur)?, Box::new(schur))
+            }
+        };
+        let mut solve_to = |rhs: &[f64], tolerance: f64| {
+            gmres.approximate(inverse.as_mut(), rhs, Goal { tolerance, max_iterations: 200 })
+        };
+
+        let mut vector = vec![0.0; rhs.len()];
+        matrix.defect(ranks, rhs, &solution.iterate.u, &mut vector);
+        solution.estimates.algebraic_error = largest(ranks, &solve_to(&vector, 0.2).0);
+        write_load(ranks, matrix, &mut vector);
+        if let (response, true) = solve_to(&vector, load_tolerance(ranks, matrix)) {
+            solution.estimates.amplification = largest(ranks, &response);
+        }
+        if let Some(errors) = standard_errors {
+            solution.estimates.statistical_error = solve_to(errors, 0.01).0.into_iter().map(f64::abs).collect();
+        }
+        outcome
+    });
+    solution.failure = outcome.err();
+    solution
+}
+
+/// Writes s: zero on fixed knots, and elsewhere smooth, near one and without symmetry, so that it excites every smooth
+/// mode. Collective.
+fn write_load(ranks: &dyn Communicator, matrix: &Skeleton, load: &mut [f64]) {
+    let mut bounds = [f64::MIN; 4];
+    let (x, y) = (&matrix.patches.x, &matrix.patches.y);
+    for knot in (0..matrix.own_patches()).filter_map(|patch| matrix.stencil(patch).next()) {
+        bounds = std::array::from_fn(|side| bounds[side].max([x[knot], y[knot], -x[knot], -y[knot]][side]));
+    }
+    ranks.max(&mut bounds);
+    let scale = |axis: usize| 2.0 / (bounds[axis] + bounds[axis + 2]).max(f64::MIN_POSITIVE);
+    let (x_scale, y_scale) = (scale(0), scale(1));
+    for (knot, load) in load.iter_mut().enumerate() {
+        let a = ((x[knot] + bounds[2]) * x_scale - 1.0).clamp(-1.0, 1.0);
+        let b = ((y[knot] + bounds[3]) * y_scale - 1.0).clamp(-1.0, 1.0);
+        let smooth = 1.0 + 0.17 * a + 0.11 * b + a * (0.13 * b + 0.07 * a) + 0.05 * b * b * (a - 1.0);
+        *load = if matrix.is_fixed(knot) { 0.0 } else { smooth };
+    }
+}
+
+/// How far to solve for the amplification. A nearly singular mode shows only once the residual is below its share of
+/// the load. If no row's weights sum to more than one, the maximum principle leaves only a positive mode, whose share
+/// is large. Small systems are solved tightly anyway, since they may have no row away from the wall. Collective.
+fn load_tolerance(ranks: &dyn Communicator, matrix: &Skeleton) -> f64 {
+    let may_resonate = ranks.any(matrix.tiles.iter().any(|tile| tile.largest_row_sum > 1.0 + 1e-9));
+    if may_resonate || matrix.knots.layout.total() < 20_000 { 1e-4 } else { 0.1 }
+}

@@ -1,0 +1,294 @@
+//! Products with C, and Gauss-Seidel sweeps over the patches.
+//!
+//! Both take values on a patch's stencil, multiply by its block, and add the result to the defect `r - C u` of its
+//! targets. A *tile* is a range of patches that one thread works through in order. What it adds to knots outside the
+//! tile waits until every tile has finished, so a sweep needs one halo exchange and is the same on any threads.
+
+use std::collections::HashMap;
+use std::ops::Range;
+
+use rayon::prelude::*;
+use roundel_linalg::{View, ViewMut, multiply};
+use roundel_simd::vectorized;
+
+use crate::vector::{add_scaled, multiply_rows};
+use crate::{Communicator, Skeleton};
+
+/// The most knots in a tile: its parts of the iterate and the defect fit in a second-level cache.
+const LARGEST_TILE: usize = 40_000;
+
+/// Tiles are not made smaller than this for the sake of threads.
+const SMALLEST_TILE: usize = 8_000;
+
+/// The most patches in one matrix-matrix product.
+const LARGEST_BATCH: usize = 48;
+
+/// A patch is *upstream* of another that depends on it this many times more than the other way round. Empirical.
+const UPSTREAM_RATIO: f64 = 3.0;
+
+/// Dependence below this fraction of a row does not constrain the order. Empirical.
+const WEAK_DEPENDENCE: f64 = 0.08;
+
+/// A range of patches and the order in which to visit them.
+#[derive(Debug)]
+pub(crate) struct Tile {
+    pub(crate) patches: Range<usize>,
+    pub(crate) knots: Range<usize>,
+    /// Groups of patches that share a block and do not touch one another.
+    pub(crate) batches: Vec<Vec<usize>>,
+    /// The targets outside the tile, in the order in which the batches reach them.
+    outbox: Vec<u32>,
+    pub(crate) largest_row_norm: f64,
+    /// The largest sum of a row's weights, among patches without fixed knots.
+    pub(crate) largest_row_sum: f64,
+    /// A patch whose block is not finite.
+    pub(crate) not_finite: Option<usize>,
+}
+
+impl Tile {
+    /// Cuts this rank's patches into tiles of about equal work.
+    pub(crate) fn divide(matrix: &Skeleton) -> Vec<Self> {
+        let knots = matrix.own_knots();
+        let count = knots.div_ceil(LARGEST_TILE).next_multiple_of(4).min(knots / SMALLEST_TILE).max(1);
+        let starts = &matrix.patches.stencil_start[..matrix.own_patches()];
+        let first = |tile: usize| starts.partition_point(|&start| tile == count || start < knots * tile / count);
+        let ranges = (0..count).into_par_iter().map(|tile| first(tile)..first(tile + 1));
+        ranges.filter(|patches| !patches.is_empty()).map(|patches| Self::new(matrix, patches)).collect()
+    }
+
+    fn new(matrix: &Skeleton, patches: Range<usize>) -> Self {
+        let knots = matrix.stencil(patches.start).start..matrix.stencil(patches.end - 1).end;
+        let (mut largest_row_norm, mut largest_row_sum, mut not_finite) = (0.0_f64, 0.0_f64, None);
+        let mut summaries = HashMap::new();
+        let mut influence = Vec::with_capacity(knots.len());
+        for patch in patches.clone() {
+            let summary = summaries.entry(matrix.block_key(patch)).or_insert_with(|| Summary::of(matrix, patch));
+            influence.extend_from_slice(&summary.column_means);
+            largest_row_norm = largest_row_norm.max(summary.row_norm);
+            if !matrix.multiplicity[matrix.stencil(patch)].contains(&0) {
+                largest_row_sum = largest_row_sum.max(summary.row_sum);
+            }
+            if !summary.column_means.iter().sum::<f64>().is_finite() {
+                not_finite = Some(patch);
+            }
+        }
+
+        let mut batches = Vec::new();
+        for mut round in rounds(&dependences(matrix, &patches, &influence)) {
+            round.iter_mut().for_each(|patch| *patch += patches.start);
+            round.sort_by_key(|&patch| matrix.block_key(patch));
+            let alike = round.chunk_by(|&a, &b| matrix.block_key(a) == matrix.block_key(b));
+            batches.extend(alike.flat_map(|alike| alike.chunks(LARGEST_BATCH)).map(<[usize]>::to_vec));
+        }
+        let targets = batches.iter().flatten().flat_map(|&patch| matrix.targets(patch));
+        let outbox = targets.copied().filter(|&target| !knots.contains(&(target as usize))).collect();
+        Self { patches, knots, batches, outbox, largest_row_norm, largest_row_sum, not_finite }
+    }
+
+    /// Visits every patch. `take` is given the tile's defect and a stencil's range in it, and fills in the values that
+    /// the block is to multiply. Returns what is owed to each knot of the outbox.
+    fn push(
+        &self,
+        matrix: &Skeleton,
+        defect: &mut [f64],
+        mut take: impl FnMut(&mut [f64], Range<usize>, &mut [f64]),
+    ) -> Vec<f64> {
+        let mut owed = Vec::with_capacity(self.outbox.len());
+        let (mut values, mut sums) = (Vec::new(), Vec::new());
+        let first = self.knots.start;
+        for batch in &self.batches {
+            let [_, rows, columns] = matrix.block_key(batch[0]);
+            values.resize(values.len().max(columns * batch.len()), 0.0);
+            sums.resize(sums.len().max(rows * batch.len()), 0.0);
+            let (values, sums) = (&mut values[..columns * batch.len()], &mut sums[..rows * batch.len()]);
+            for (k, &patch) in batch.iter().enumerate() {
+                let start = matrix.stencil(patch).start - first;
+                take(defect, start..start + columns, &mut values[k * columns..][..columns]);
+            }
+            multiply_block(matrix.block(batch[0]), [rows, columns, batch.len()], values, sums);
+            for (k, &patch) in batch.iter().enumerate() {
+                let (targets, sums) = (matrix.targets(patch), &mut sums[k * rows..][..rows]);
+                if matrix.averaged {
+                    sums.iter_mut().zip(targets).for_each(|(sum, &target)| *sum *= matrix.share(target));
+                }
+                for (&target, &sum) in targets.iter().zip(&*sums) {
+                    match defect.get_mut((target as usize).wrapping_sub(first)) {
+                        Some(defect) => *defect += sum,
+                        None => owed.push(sum),
+                    }
+                }
+            }
+        }
+        owed
+    }
+}
+
+/// Multiplies a block of `rows` by `columns` with `count` vectors that lie end to end.
+pub(crate) fn multiply_block(block: &[f64], [rows, columns, count]: [usize; 3], values: &[f64], sums: &mut [f64]) {
+    if count == 1 {
+        return multiply_rows(block, values, sums);
+    }
+    let block = View::from_row_major_slice(block, rows, columns);
+    let values = View::from_column_major_slice(values, columns, count);
+    multiply(ViewMut::from_column_major_slice_mut(sums, rows, count), 1.0, block, values);
+}
+
+/// What one pass over a block tells.
+struct Summary {
+    /// The mean magnitude in each column: how much the targets depend on that stencil knot.
+    column_means: Vec<f64>,
+    row_norm: f64,
+    row_sum: f64,
+}
+
+impl Summary {
+    fn of(matrix: &Skeleton, patch: usize) -> Self {
+        let [_, rows, columns] = matrix.block_key(patch);
+        let (mut magnitudes, ones) = (vec![0.0; columns], vec![1.0; columns]);
+        let mut summary = Self { column_means: vec![0.0; columns], row_norm: 0.0, row_sum: 0.0 };
+        vectorized(
+            #[inline(always)]
+            || {
+                for (_, row) in matrix.rows(patch) {
+                    magnitudes.iter_mut().zip(row).for_each(|(magnitude, weight)| *magnitude = weight.abs());
+                    add_scaled(&mut summary.column_means, 1.0 / rows as f64, &magnitudes);
+                    summary.row_norm = summary.row_norm.max(crate::vector::dot(&magnitudes, &ones));
+                    summary.row_sum = summary.row_sum.max(crate::vector::dot(row, &ones));
+                }
+            },
+        );
+        summary
+    }
+}
+
+/// For each patch of a tile, its neighbours in the tile and how much their rows depend on its rows.
+fn dependences(matrix: &Skeleton, patches: &Range<usize>, influence: &[f64]) -> Vec<Vec<(usize, f64)>> {
+    let first_patch = matrix.patch_layout.own().start + patches.start;
+    let first_knot = matrix.stencil(patches.start).start;
+    let in_tile = |patch: u32| (patch as usize).checked_sub(first_patch).filter(|&patch| patch < patches.len());
+    let mut totals = vec![0.0; patches.len()];
+    let of_patch = |patch: usize| {
+        for &target in matrix.targets(patch) {
+            if let Some(other) = in_tile(matrix.patch_of[target as usize]) {
+                totals[other] += influence[target as usize - first_knot] * matrix.share(target);
+            }
+        }
+        let others = matrix.neighbours[patch].iter().filter_map(|&other| in_tile(other));
+        others.map(|other| (other, std::mem::take(&mut totals[other]))).collect()
+    };
+    patches.clone().map(of_patch).collect()
+}
+
+/// Orders patches in rounds, within which no two are neighbours.
+///
+/// Without convection this is a greedy colouring. With it, a patch waits for those upstream, so that one sweep carries
+/// a change across the whole tile. A closed streamline is cut at the patch that waits for least.
+fn rounds(dependences: &[Vec<(usize, f64)>]) -> Vec<Vec<usize>> {
+    let count = dependences.len();
+    let is_upstream = |patch: usize, other: usize, weight: f64| {
+        let back = || dependences[other].iter().find(|(to, _)| *to == patch).map_or(0.0, |(_, weight)| *weight);
+        weight > WEAK_DEPENDENCE && weight > UPSTREAM_RATIO * back()
+    };
+    let mut downstream = vec![Vec::new(); count];
+    let mut awaited = vec![0; count];
+    for (patch, others) in dependences.iter().enumerate() {
+        for &(other, _) in others.iter().filter(|&&(other, weight)| is_upstream(patch, other, weight)) {
+            downstream[patch].push(other);
+            awaited[other] += 1;
+        }
+    }
+
+    let mut ready: Vec<_> = (0..count).filter(|&patch| awaited[patch] == 0).collect();
+    let mut barred_from = vec![usize::MAX; count];
+    let mut rounds: Vec<Vec<usize>> = Vec::new();
+    loop {
+        if ready.is_empty() {
+            let waiting = (0..count).filter(|&patch| awaited[patch] > 0);
+            let Some(cut) = waiting.min_by_key(|&patch| awaited[patch]) else { return rounds };
+            awaited[cut] = 0;
+            ready.push(cut);
+        }
+        let mut round = Vec::new();
+        ready.retain(|&patch| {
+            let barred = barred_from[patch] == rounds.len();
+            if !barred {
+                round.push(patch);
+                dependences[patch].iter().for_each(|&(other, _)| barred_from[other] = rounds.len());
+            }
+            barred
+        });
+        for &other in round.iter().flat_map(|&patch| &downstream[patch]) {
+            awaited[other] -= 1;
+            if awaited[other] == 0 {
+                ready.push(other);
+            }
+        }
+        rounds.push(round);
+    }
+}
+
+impl Skeleton {
+    /// `defect = rhs - C u`. Talks to neighbours only.
+    pub(crate) fn defect(&self, ranks: &dyn Communicator, rhs: &[f64], u: &[f64], defect: &mut [f64]) {
+        let of_tile = |(tile, defect): (&Tile, &mut [f64])| {
+            let (rhs, u) = (&rhs[tile.knots.clone()], &u[tile.knots.clone()]);
+            defect.iter_mut().zip(rhs).zip(u).for_each(|((defect, rhs), u)| *defect = rhs - u);
+            tile.push(self, defect, |_, stencil, values| values.copy_from_slice(&u[stencil]))
+        };
+        let owed = self.tiles.par_iter().zip(self.by_tile(defect)).map(of_tile).collect();
+        self.settle(ranks, owed, defect);
+    }
+
+    /// One Gauss-Seidel sweep: each patch in turn moves its stencil's defect into `u`. If `defect` was `rhs - C u` it
+    /// stays so, which saves the product that would follow the sweep. Talks to neighbours only.
+    pub(crate) fn sweep(&self, ranks: &dyn Communicator, u: &mut [f64], defect: &mut [f64]) {
+        let of_tile = |((tile, u), defect): ((&Tile, &mut [f64]), &mut [f64])| {
+            tile.push(self, defect, |defect, stencil, values| {
+                for ((defect, u), value) in defect[stencil.clone()].iter_mut().zip(&mut u[stencil]).zip(values) {
+                    *value = std::mem::take(defect);
+                    *u += *value;
+                }
+            })
+        };
+        let owed = self.tiles.par_iter().zip(self.by_tile(u)).zip(self.by_tile(defect)).map(of_tile).collect();
+        self.settle(ranks, owed, defect);
+    }
+
+    /// Splits a vector into each tile's part.
+    pub(crate) fn by_tile<'a>(&self, mut vector: &'a mut [f64]) -> Vec<&'a mut [f64]> {
+        self.tiles.iter().map(|tile| vector.split_off_mut(..tile.knots.len()).expect("tiles partition knots")).collect()
+    }
+
+    /// Adds what each tile owes to the knots outside it.
+    fn settle(&self, ranks: &dyn Communicator, owed: Vec<Vec<f64>>, defect: &mut [f64]) {
+        let mut ghosts = vec![0.0; self.knots.ghosts().len()];
+        for (tile, owed) in self.tiles.iter().zip(owed) {
+            for (&target, sum) in tile.outbox.iter().zip(owed) {
+                match (target as usize).checked_sub(defect.len()) {
+                    Some(ghost) => ghosts[ghost] += sum,
+                    None => defect[target as usize] += sum,
+                }
+            }
+        }
+        self.knots.add_to_owners(ranks, &ghosts, |knot, sum| defect[knot] += sum);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::rounds;
+
+    fn ring(count: usize, forwards: f64, backwards: f64) -> Vec<Vec<(usize, f64)>> {
+        (0..count).map(|k| vec![((k + 1) % count, forwards), ((k + count - 1) % count, backwards)]).collect()
+    }
+
+    #[test]
+    fn diffusion_is_coloured() {
+        assert_eq!(rounds(&ring(6, 0.5, 0.5)), [[0, 2, 4], [1, 3, 5]]);
+    }
+
+    #[test]
+    fn a_closed_streamline_is_followed_downwind() {
+        assert_eq!(rounds(&ring(4, 0.01, 0.99)), [[0], [3], [2], [1]]);
+    }
+}
