@@ -29,7 +29,9 @@
 
 pub mod plan;
 pub mod rows;
+pub mod solution;
 mod store;
+pub mod system;
 
 pub use store::{
     Artifact, ArtifactError, Element, FORMAT_VERSION, Fingerprint, Kind, Provenance, Reader, Result, Writer,

@@ -1,7 +1,169 @@
 //! The stage ras-gmres-solve.
 
+use std::borrow::Cow;
+use std::ops::Range;
+
+use roundel_artifact::solution::{Solution, Summary};
+use roundel_artifact::system::{self, Part, Size};
+use roundel_problem::{SolverMethod, SolverSettings};
+use roundel_skeleton::{Alone, Communicator, Iterate, Method, Monitor, Options, Request, Skeleton, SolveError, solve};
+
+use crate::Stage;
 use crate::frame::{Context, Failure, Result};
 
-pub(super) fn run(_stage: &Context, _world: &dyn roundel_skeleton::Communicator) -> Result<()> {
-    Err(Failure::other("ras-gmres-solve is not written yet"))
+pub(super) fn run(stage: &Context, world: &dyn Communicator) -> Result<()> {
+    if world.size() > 1 {
+        return solve_and_write(stage, world);
+    }
+    // A parallel loop starts sooner from inside the pool, but MPI must stay on the main thread.
+    rayon::scope(|_| solve_and_write(stage, &Alone))
+}
+
+fn solve_and_write(stage: &Context, world: &dyn Communicator) -> Result<()> {
+    let file = stage.open(Stage::MatrixMerge)?;
+    let size = Size::read(&file)?;
+    let first_patch = |rank: usize| size.circles * rank / world.size();
+    let part = system::read(&file, first_patch(world.rank())..first_patch(world.rank() + 1));
+    let Part { knots, patches, rhs, standard_error } = world.agree(part.map_err(Failure::from))?;
+    let start = resume(stage, world, knots.clone());
+    let resumed_iterations = start.as_ref().map_or(0, Iterate::iterations);
+
+    let sent_before = world.bytes_sent();
+    let matrix = Skeleton::new(world, patches);
+    let mut watcher = Watcher { stage, world, saved: Ok(()) };
+    let options = options(&stage.problem().settings().solver);
+    let solved = solve(world, &matrix, (&rhs, standard_error.as_deref()), start, &options, &mut watcher);
+    match &solved.failure {
+        Some(SolveError::Interrupted { .. }) => return world.agree(watcher.saved).and(Err(Failure::interrupted())),
+        Some(failure) => stage.fall_short(failure.to_string()),
+        None => {}
+    }
+
+    let usage = world.gather([knots.len() as u64, peak_memory(), world.bytes_sent() - sent_before]);
+    let [rank_knots, rank_peak_memory, rank_bytes_sent] = [0, 1, 2].map(|k| usage.iter().map(|rank| rank[k]).collect());
+    let summary = Summary {
+        converged: solved.failure.is_none(),
+        residual_history: solved.iterate.history,
+        resumed_iterations,
+        algebraic_error: solved.estimates.algebraic_error,
+        amplification: solved.estimates.amplification,
+        condensed_knots: solved.condensed,
+        rank_knots,
+        rank_peak_memory,
+        rank_bytes_sent,
+    };
+    stage.say(describe(&summary, size.knots));
+    let (x, y) = matrix.into_coordinates();
+    let statistical_error = solved.estimates.statistical_error;
+    write(stage, world, Solution { x, y, u: solved.iterate.u, statistical_error, summary })
+}
+
+fn options(settings: &SolverSettings) -> Options {
+    let SolverSettings { method, parts, overlap, tolerance, max_iterations } = *settings;
+    let method = match method {
+        SolverMethod::TwoLevel => Method::TwoLevel,
+        SolverMethod::Ras => Method::Ras,
+        SolverMethod::Schur => Method::Schur,
+    };
+    Options { method, parts, overlap, tolerance, max_iterations }
+}
+
+fn describe(summary: &Summary, knots: usize) -> String {
+    let mut text = format!("{} iteration{}", summary.iterations(), if summary.iterations() == 1 { "" } else { "s" });
+    if let Some(condensed) = summary.condensed_knots {
+        text += &format!(", {knots} knots condensed to {condensed}");
+    }
+    if summary.rank_knots.len() > 1 {
+        let most = |bytes: &[u64]| bytes.iter().copied().max().unwrap_or(0) as f64 / 1e6;
+        let (held, sent) = (most(&summary.rank_peak_memory), most(&summary.rank_bytes_sent));
+        text += &format!(
+            ", {} ranks, each holding at most {held:.0} MB and sending {sent:.2} MB",
+            summary.rank_knots.len()
+        );
+    }
+    text
+}
+
+/// Writes the ranks' parts of the solution as one file. Collective.
+fn write(stage: &Context, world: &dyn Communicator, own: Solution) -> Result<()> {
+    if world.size() == 1 {
+        return stage.write(own);
+    }
+    let mut file = (world.rank() == 0).then(|| stage.create()).transpose()?;
+    for (name, values) in own.columns() {
+        for piece in pieces(world, values) {
+            file.as_mut().map_or(Ok(()), |file| file.append(name, &piece))?;
+        }
+    }
+    let Some(mut file) = file else { return Ok(()) };
+    own.summary.write(&mut file)?;
+    stage.finish(file)
+}
+
+/// Yields each rank's values on rank 0, which so holds only one at a time, and nothing elsewhere. Collective, and
+/// rank 0 must take them all.
+fn pieces<'a>(world: &'a dyn Communicator, own: &'a [f64]) -> impl Iterator<Item = Cow<'a, [f64]>> {
+    let counts = world.gather(own.len());
+    if world.rank() > 0 {
+        world.exchange(&[(0, own)], &mut []);
+    }
+    counts.into_iter().enumerate().map(move |(rank, count)| {
+        if rank == 0 {
+            return Cow::Borrowed(own);
+        }
+        let mut values = vec![0.0; count];
+        world.exchange(&[], &mut [(rank, &mut values)]);
+        Cow::Owned(values)
+    })
+}
+
+/// This rank's part of the checkpointed iterate, if every rank can read its own. Collective.
+fn resume(stage: &Context, world: &dyn Communicator, knots: Range<usize>) -> Option<Iterate> {
+    let start = stage.resume().and_then(|file| {
+        Some(Iterate { u: file.slice("u", knots).ok()?, history: file.dataset("residual_history").ok()? })
+    });
+    if world.any(start.is_none()) { None } else { start }
+}
+
+/// Shows progress, and saves the iterate from time to time and on a signal.
+struct Watcher<'a> {
+    stage: &'a Context<'a>,
+    world: &'a dyn Communicator,
+    /// How the last checkpoint went.
+    saved: Result<()>,
+}
+
+impl Monitor for Watcher<'_> {
+    fn progress(&mut self, iterations: usize, residual: f64) -> Request {
+        self.stage.activity(format!("iteration {iterations}, residual {residual:.1e}"));
+        let due = self.world.rank() == 0 && self.stage.checkpoint_due();
+        let mut flags = [self.stage.interrupted(), due].map(f64::from);
+        self.world.max(&mut flags);
+        match flags.map(|flag| flag > 0.0) {
+            [true, _] => Request::Stop,
+            [false, true] => Request::Checkpoint,
+            [false, false] => Request::Continue,
+        }
+    }
+
+    fn checkpoint(&mut self, iterate: &Iterate) {
+        let mut pieces = pieces(self.world, &iterate.u);
+        if self.world.rank() == 0 {
+            self.saved = self.stage.checkpoint(|file| {
+                pieces.try_for_each(|piece| file.append("u", &piece))?;
+                file.dataset("residual_history", &iterate.history)
+            });
+        }
+        pieces.for_each(drop);
+        if let Err(failure) = &self.saved {
+            self.stage.warn(&format!("no checkpoint was saved: {failure}"));
+        }
+    }
+}
+
+/// The most memory that this process has had in use, in bytes, or zero if the system does not tell.
+fn peak_memory() -> u64 {
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:"));
+    line.and_then(|line| line.split_whitespace().next()?.parse::<u64>().ok()).unwrap_or(0) * 1024
 }
