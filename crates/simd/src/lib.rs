@@ -7,8 +7,10 @@
 //! is that `mul_add` is a slow library call on x86 processors older than AVX2.
 
 mod elementary;
+mod gather;
 
 pub use elementary::{SIN_COS_LIMIT, exp, ln, sin_cos, tanh};
+pub use gather::gather;
 
 /// Runs `kernel` compiled for the widest vector instructions that this processor has.
 ///
