@@ -32,6 +32,7 @@ pub(super) struct Notes {
     pub(super) summary: String,
     pub(super) files: Digests,
     pub(super) printed: String,
+    pub(super) counts: BTreeMap<&'static str, u64>,
     record: Record,
     /// The stage's age in seconds at its last checkpoint.
     checkpointed: f64,
@@ -121,6 +122,11 @@ impl<'a> Context<'a> {
     /// Prints results on standard output when the stage has finished, unless `--quiet` was given.
     pub(crate) fn print(&self, text: &str) {
         self.notes().printed += &format!("{}\n", text.trim_end());
+    }
+
+    /// Adds to a count of work done, which an assembler's file records as an attribute.
+    pub(crate) fn count(&self, name: &'static str, amount: u64) {
+        *self.notes().counts.entry(name).or_default() += amount;
     }
 
     /// Prints a warning.

@@ -6,7 +6,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use roundel_artifact::{Artifact, Kind, Provenance, Reader, is_temporary};
+use roundel_artifact::{Artifact, ArtifactError, Kind, Provenance, Reader, is_temporary};
 use roundel_problem::Problem;
 
 use super::console::Console;
@@ -53,12 +53,11 @@ impl Run {
     pub(crate) fn inspect(case: &Case) -> Result<Self> {
         let problem = Problem::load(&case.problem, &case.set)?;
         let mut run = Self::new(problem, Options::inspecting(case.clone()), Console::new(true, false));
-        run.show_warnings();
         run.load_passes()?;
         Ok(run)
     }
 
-    pub(super) fn show_warnings(&self) {
+    pub(crate) fn show_warnings(&self) {
         for warning in self.problem.warnings() {
             self.console.alert(&format!("warning: {warning}"));
         }
@@ -101,9 +100,14 @@ impl Run {
         *self.memory() = Memory::default();
     }
 
+    /// The first finished pass that later ones can no longer read.
+    pub(crate) fn damaged_pass(&self) -> Option<(usize, ArtifactError)> {
+        self.passes.first_damaged()
+    }
+
     /// Goes back to the first pass that is damaged, if there is one.
     pub(super) fn check_passes(&mut self) -> Result<()> {
-        let Some((pass, error)) = self.passes.first_damaged() else { return Ok(()) };
+        let Some((pass, error)) = self.damaged_pass() else { return Ok(()) };
         self.console.line(&format!("going back to pass {pass}, since {error}"));
         self.passes.discard_from(pass)?;
         self.load_passes()

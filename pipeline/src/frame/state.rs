@@ -86,9 +86,10 @@ impl Run {
         }
     }
 
-    /// Whether the given share of an assembler's rows is current.
-    pub(crate) fn has_share(&self, stage: Stage, share: Share) -> bool {
-        Shards::scan(self, stage, |_| Depth::Contents).holds(share)
+    /// Which of `count` shards of an assembler have work to do.
+    pub(crate) fn missing_shards(&self, stage: Stage, count: u64) -> Vec<u64> {
+        let shards = Shards::scan(self, stage, |_| Depth::Contents);
+        (0..count).filter(|&index| !shards.holds(Share { index, count })).collect()
     }
 
     fn file_state(&self, stage: Stage, depth: Depth) -> State {

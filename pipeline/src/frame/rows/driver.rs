@@ -81,6 +81,7 @@ impl Context<'_> {
         file.attribute("patches_computed", computed)?;
         file.attribute("patches_reused", reused)?;
         file.attribute("patches_extended", extended)?;
+        self.notes().counts.iter().try_for_each(|(name, &count)| file.attribute(name, count))?;
         file.attribute("cpu_seconds", cpu_seconds() - started)?;
         file.finish(&self.provenance())?;
         checkpoints.iter().for_each(|path| drop(std::fs::remove_file(path)));
