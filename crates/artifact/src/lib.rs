@@ -27,7 +27,10 @@
 //! # Ok::<(), roundel_artifact::ArtifactError>(())
 //! ```
 
-pub mod plan;
+mod cover;
+mod field;
+mod knots;
+mod patches;
 pub mod rows;
 pub mod solution;
 mod store;

@@ -22,9 +22,11 @@ const STANDARD_ERRORS: f64 = 4.0;
 /// Patches are compared at this depth, about the least at which any is used.
 const COMPARED_DEPTH: f64 = 0.83;
 
-/// What the linear solver found out about errors in u at the knots.
+/// What the linear solver did, and what it found out about errors in u at the knots.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct SolverErrors {
+pub struct SolverOutcome {
+    /// The iterations that it took.
+    pub iterations: usize,
     /// The largest error that the residual stands for.
     pub algebraic: f64,
     /// The largest error that results from a unit error in every row.
@@ -46,7 +48,7 @@ pub(crate) fn complete(
     field: &mut Field,
     equation: &Linearised,
     u: &[f64],
-    solver: &SolverErrors,
+    solver: &SolverOutcome,
 ) -> Result<(), CoefficientError> {
     let sampler = field.sampler(equation.problem().domain());
     let findings: Vec<Findings> = (0..field.patches.len())

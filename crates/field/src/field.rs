@@ -6,10 +6,10 @@ use roundel_geometry::{Domain, Region};
 use roundel_problem::Linearised;
 use roundel_spectral::{Expansion, LocalError, LocalField, LocalSolver};
 
-use crate::{Sampler, SolverErrors, estimate};
+use crate::{PassRecord, Sampler, SolverOutcome, estimate};
 
 /// u everywhere in the domain. At each point, the patch in which that point lies deepest gives the value.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Field {
     /// The cover.
     pub patches: Vec<Region>,
@@ -23,6 +23,10 @@ pub struct Field {
     pub budget: ErrorBudget,
     /// The largest |u|.
     pub max_abs: f64,
+    /// How many times another pass should halve each patch's circle. Empty if the cover is to stay.
+    pub halvings: Vec<u8>,
+    /// The passes that led to this field, its own last.
+    pub history: Vec<PassRecord>,
 }
 
 /// Estimates of the largest absolute error in u from each cause.
@@ -57,7 +61,7 @@ impl Field {
         cover: &Cover,
         knots: &Knots,
         u: &[f64],
-        solver_errors: &SolverErrors,
+        outcome: &SolverOutcome,
         advance: &(dyn Fn(usize) + Sync),
     ) -> Result<Self, LocalError> {
         let solver = LocalSolver::new(equation, cover, knots);
@@ -75,8 +79,8 @@ impl Field {
             drifts.push(local.drift);
         }
         let patches = cover.patches.clone();
-        let mut field = Self { patches, expansions, errors, drifts, budget: ErrorBudget::default(), max_abs: 0.0 };
-        estimate::complete(&mut field, equation, u, solver_errors)?;
+        let mut field = Self { patches, expansions, errors, drifts, ..Self::default() };
+        estimate::complete(&mut field, equation, u, outcome)?;
         Ok(field)
     }
 

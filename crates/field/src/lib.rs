@@ -9,10 +9,10 @@ mod refine;
 mod sampler;
 mod verdict;
 
-pub use estimate::SolverErrors;
+pub use estimate::SolverOutcome;
 pub use field::{ErrorBudget, Field};
 pub use integral::Quadrature;
 pub use newton::Blend;
 pub use plan::{NewtonStep, PassRecord, Plan, Verdict};
 pub use sampler::Sampler;
-pub use verdict::{Judgement, judge};
+pub use verdict::judge;

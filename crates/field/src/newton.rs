@@ -23,8 +23,8 @@ pub struct Blend<'a> {
 
 impl<'a> Blend<'a> {
     /// What the weights lack of 1 goes to `guess`.
-    pub fn new(problem: &'a Problem, fields: &'a [(Field, f64)]) -> Self {
-        let parts = fields.iter().map(|(field, weight)| (field.sampler(problem.domain()), *weight)).collect();
+    pub fn new(problem: &'a Problem, fields: impl Iterator<Item = (&'a Field, f64)>) -> Self {
+        let parts = fields.map(|(field, weight)| (field.sampler(problem.domain()), weight)).collect();
         Self { problem, parts }
     }
 }

@@ -20,6 +20,8 @@ pub struct PassRecord {
     pub circles: usize,
     /// The number of knots.
     pub knots: usize,
+    /// The iterations of GMRES.
+    pub iterations: usize,
     /// The estimated largest absolute error in u.
     pub error_estimate: f64,
     /// How many patches were found too large.

@@ -10,26 +10,16 @@ use crate::{
     refine,
 };
 
-/// The outcome of a pass.
-#[derive(Clone, Debug)]
-pub struct Judgement {
-    /// What is to happen next.
-    pub verdict: Verdict,
-    /// All passes, this one last.
-    pub history: Vec<PassRecord>,
-    /// How many times the next pass is to halve each patch's circle.
-    pub halvings: Vec<u8>,
-}
-
-/// Judges a pass. For a nonlinear problem, `iterate` is what it was linearised about, and the field's error budget
-/// gains the distance still to go.
+/// Judges a pass, and completes its field with the halvings and the history. For a nonlinear problem, `iterate` is
+/// what it was linearised about, and the field's error budget gains the distance still to go.
 pub fn judge(
     problem: &Problem,
     plan: &Plan,
     iterate: Option<&dyn Iterate>,
     knots: &Knots,
+    iterations: usize,
     field: &mut Field,
-) -> Result<Judgement, CoefficientError> {
+) -> Result<Verdict, CoefficientError> {
     let settings = problem.settings();
     // Monte Carlo makes a single pass, about a pilot that has already converged.
     let is_single = settings.perimeter.method == PerimeterMethod::MonteCarlo;
@@ -49,12 +39,15 @@ pub fn judge(
     let record = PassRecord {
         circles: field.patches.len(),
         knots: knots.count(),
+        iterations,
         error_estimate: field.error_estimate(),
         refined,
         newton,
     };
     let history: Vec<PassRecord> = plan.history.iter().cloned().chain([record]).collect();
-    Ok(Judgement { verdict: pass.verdict(&history, &halvings), history, halvings })
+    let verdict = pass.verdict(&history, &halvings);
+    (field.history, field.halvings) = (history, halvings);
+    Ok(verdict)
 }
 
 /// How far the end of a step is from the solution. While steps shrink by a factor q, that is about q times the step.

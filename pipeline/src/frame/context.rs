@@ -5,8 +5,8 @@ use std::path::Path;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
-use roundel_artifact::plan::{Plan, Verdict};
 use roundel_artifact::{Artifact, Provenance, Reader, Writer, write_atomically};
+use roundel_field::{Plan, Verdict};
 use roundel_problem::Problem;
 
 use super::passes::LASTING;

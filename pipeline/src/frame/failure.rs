@@ -6,6 +6,7 @@ use std::path::Path;
 use std::process::ExitCode;
 
 use roundel_artifact::ArtifactError;
+use roundel_cover::CoverError;
 use roundel_problem::{CoefficientError, ProblemError};
 use serde::{Deserialize, Serialize};
 
@@ -83,6 +84,15 @@ impl From<ProblemError> for Failure {
 impl From<CoefficientError> for Failure {
     fn from(error: CoefficientError) -> Self {
         if error.is_about_iterate() { Self::not_converged(error) } else { Self::input(error) }
+    }
+}
+
+impl From<CoverError> for Failure {
+    fn from(error: CoverError) -> Self {
+        match error {
+            CoverError::Coefficient(error) => error.into(),
+            _ => Self::input(error),
+        }
     }
 }
 

@@ -9,8 +9,8 @@ use std::fs;
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
-use roundel_artifact::plan::{Plan, Verdict};
 use roundel_artifact::{ArtifactError, Fingerprint, Kind, Reader};
+use roundel_field::{Plan, Verdict};
 use roundel_problem::Problem;
 
 use super::recipe::{PASS, lineage};

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use roundel_artifact::plan::Verdict;
 use roundel_artifact::{ArtifactError, Reader, Writer};
+use roundel_field::Verdict;
 
 use super::rows::{Shards, Share};
 use super::{Failure, Result, Run, recipe, report_files};

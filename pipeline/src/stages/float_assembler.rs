@@ -1,7 +1,10 @@
-//! The stage float-assembler.
+//! float-assembler: the rows (33)-(34) of floating circles.
 
-use crate::frame::{Context, Failure, Result};
+use roundel_geometry::Region;
 
-pub(super) fn run(_stage: &Context) -> Result<()> {
-    Err(Failure::other("float-assembler is not written yet"))
+use super::local;
+use crate::frame::{Context, Result};
+
+pub(super) fn run(stage: &Context) -> Result<()> {
+    local::assemble(stage, Region::is_floating)
 }

@@ -1,7 +1,11 @@
-//! The stage knot-placer.
+//! knot-placer: knots on the rims, and the circles that give them their rows.
 
-use crate::frame::{Context, Failure, Result};
+use roundel_cover::{Cover, place_knots};
 
-pub(super) fn run(_stage: &Context) -> Result<()> {
-    Err(Failure::other("knot-placer is not written yet"))
+use crate::frame::{Context, Result};
+
+pub(super) fn run(stage: &Context) -> Result<()> {
+    let knots = place_knots(stage.problem(), &*stage.read::<Cover>()?)?;
+    stage.say(format!("{} knots", knots.count()));
+    stage.write(knots)
 }

@@ -1,7 +1,8 @@
-//! The stage lsq-assembler.
+//! lsq-assembler: the rows of perimeter circles, by least squares.
 
-use crate::frame::{Context, Failure, Result};
+use super::local;
+use crate::frame::{Context, Result};
 
-pub(super) fn run(_stage: &Context) -> Result<()> {
-    Err(Failure::other("lsq-assembler is not written yet"))
+pub(super) fn run(stage: &Context) -> Result<()> {
+    local::assemble(stage, |patch| !patch.is_floating())
 }

@@ -5,6 +5,7 @@ mod error_report;
 mod field_eval;
 mod float_assembler;
 mod knot_placer;
+mod local;
 mod lsq_assembler;
 mod matrix_merge;
 mod mc_assembler;
@@ -101,13 +102,13 @@ const TABLE: [Entry; 9] = [
         about: "Place knots on the circles, and choose the circle that gives each knot its row",
         stem: "knots",
         inputs: &[CoverGen],
-        parameters: &["knots", "perimeter.method", "perimeter.degree"],
+        parameters: &["knots", "perimeter.method"],
         work: Work::Serial(knot_placer::run),
         extra: None,
     },
     Entry {
         name: "float-assembler",
-        about: "Compute the rows of floating circles by spectral collocation",
+        about: "Compute the rows of floating circles by a spectral method",
         stem: "float",
         inputs: &[CoverGen, KnotPlacer],
         parameters: &["equation", "floating"],
@@ -129,7 +130,7 @@ const TABLE: [Entry; 9] = [
         about: "Compute the rows of perimeter circles by a least-squares fit",
         stem: "lsq",
         inputs: &[CoverGen, KnotPlacer],
-        parameters: &["equation", "boundary"],
+        parameters: &["equation", "boundary", "perimeter.degree"],
         work: Work::Assembler(lsq_assembler::run),
         extra: None,
     },

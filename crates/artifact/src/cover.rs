@@ -1,0 +1,26 @@
+//! `cover.h5`: the circles, floating or perimeter.
+
+use roundel_cover::{Cell, Cover, Grading};
+
+use crate::{Artifact, Kind, Reader, Result, Writer, patches};
+
+impl Artifact for Cover {
+    const KIND: Kind = Kind { name: "cover", made_by: "cover-gen" };
+
+    fn write(&self, file: &mut Writer) -> Result<()> {
+        patches::write(file, &self.patches)?;
+        let Some(grading) = &self.grading else { return Ok(()) };
+        let leaf = |cell: &Cell| [cell.center[0], cell.center[1], cell.half[0], cell.half[1]];
+        file.table("leaves", &grading.leaves.iter().map(leaf).collect::<Vec<_>>())?;
+        file.dataset("corner_radii", &grading.corner_radii)
+    }
+
+    fn read(file: &Reader) -> Result<Self> {
+        let grading = || -> Result<Grading> {
+            let leaf = |[x, y, width, height]: [f64; 4]| Cell { center: [x, y], half: [width, height] };
+            let leaves = file.table("leaves")?.into_iter().map(leaf).collect();
+            Ok(Grading { leaves, corner_radii: file.dataset("corner_radii")? })
+        };
+        Ok(Cover { patches: patches::read(file)?, grading: file.has("leaves")?.then(grading).transpose()? })
+    }
+}
