@@ -141,6 +141,15 @@ fn discontinuity(node: &Expr) -> Option<[Expr; 2]> {
         Operation::Unary(Unary::Sign) | Operation::Binary(Binary::Less | Binary::LessOrEqual) => {
             Some([node.switch().filter(|switch| switch.constant().is_none())?, node.opposite_switch()?])
         }
+        // abs(a)/a and a/abs(a) are how people write a sign, perhaps with a factor on top.
+        Operation::Binary(Binary::Div) => {
+            let [top, bottom] = [&node.operands()[0], node.operands()[1].factor().1];
+            let is_abs_of_bottom = |factor: &Expr| factor.as_unary(Unary::Abs) == Some(bottom);
+            let in_product =
+                top.as_binary(Binary::Mul).is_some_and(|(a, b)| is_abs_of_bottom(a) || is_abs_of_bottom(b));
+            let switch = if in_product || is_abs_of_bottom(top) { bottom } else { bottom.as_unary(Unary::Abs)? };
+            Some([switch.clone(), -switch])
+        }
         _ => None,
     }
 }

@@ -118,6 +118,9 @@ fn a_jump_under_a_derivative_is_recorded() {
     };
     assert_eq!(jumps_at_one("div(if(x < 1, 1, 10)*grad(u))"), [9.0]);
     assert_eq!(jumps_at_one("lap(abs(x - 1))"), [2.0]);
+    for text in ["dx(2*abs(x - 0.5)/(x - 0.5))", "dx(2*x/abs(x))"] {
+        assert_eq!(jumps_at_one(text), [4.0], "{text}");
+    }
     for smooth in [
         "dx(abs(x - 1))",
         "lap(abs(x - 1)^3)",
