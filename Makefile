@@ -1,0 +1,74 @@
+# make run [PROBLEM=FILE] [OUT=DIR] [NP=RANKS] [ARGS='--set tolerance=1e-9']; `make help` lists the targets.
+
+PROBLEM ?= data/paper/table1-50.toml
+OUT ?= out/$(shell basename '$(PROBLEM)' .toml)
+NP ?= 1
+ARGS ?=
+# A TOML file of Slurm resources, for `make submit`.
+RESOURCES ?=
+# Sections of the benchmark; all by default.
+BENCH ?=
+# MPI=no builds without MPI. SETUP=no installs nothing, for machines whose libraries come from modules.
+MPI ?= yes
+SETUP ?= yes
+MPIRUN ?= mpirun --bind-to none --oversubscribe $(if $(filter 0,$(shell id -u)),--allow-run-as-root)
+
+SHELL := bash
+export PATH := $(or $(CARGO_HOME),$(HOME)/.cargo)/bin:$(PATH)
+BIN := $(or $(CARGO_TARGET_DIR),target)/release
+CARGO_FLAGS := --release --locked --workspace $(if $(filter no,$(MPI)),--no-default-features)
+CASE = '$(PROBLEM)' --out '$(OUT)' $(ARGS)
+setup = $(if $(filter no,$(SETUP)),,@pipeline/scripts/setup rust build $(if $(filter no,$(MPI)),,mpi) $(1))
+
+SERIAL := cover-gen knot-placer matrix-merge field-eval error-report
+PARALLEL := float-assembler mc-assembler lsq-assembler ras-gmres-solve
+
+.PHONY: build run test bench dist submit status clean help $(SERIAL) $(PARALLEL)
+# Each stage uses every core already.
+.NOTPARALLEL:
+
+build: ## Install what is missing, and compile the executables into target/release
+	$(call setup)
+	cargo build $(CARGO_FLAGS)
+
+run: build ## Solve PROBLEM into OUT on NP ranks
+	$(BIN)/roundel run $(CASE) --ranks $(NP)
+
+test: ## Run every test
+	$(call setup,test)
+	cargo test $(CARGO_FLAGS) --no-fail-fast
+
+bench: build ## Print the benchmark tables; BENCH="paper peer" picks sections
+	$(call setup,bench)
+	python3 tests/bench --bin $(BIN) $(BENCH)
+
+dist: build ## Pack the executables, examples and manual into dist/
+	pipeline/scripts/dist $(BIN) dist
+
+submit: build ## Send the stages of PROBLEM to Slurm
+	$(BIN)/roundel submit $(CASE) $(if $(RESOURCES),--resources '$(RESOURCES)')
+
+status: build ## Show which stages in OUT are current
+	$(BIN)/roundel status $(CASE)
+
+clean: ## Remove what was built; results in out/ stay
+	rm -rf target dist
+
+help: ## List the targets
+	@sed -n 's/^\([a-z]*\):.*## /\1\t/p' Makefile
+	@printf 'STAGE\tRun one pass of PROBLEM as far as that stage: %s\n' '$(SERIAL) $(PARALLEL)'
+
+# A stage whose output is current does nothing, so make need not compare files.
+cover-gen: build
+knot-placer: cover-gen
+float-assembler mc-assembler lsq-assembler: knot-placer
+matrix-merge: float-assembler mc-assembler lsq-assembler
+ras-gmres-solve: matrix-merge
+field-eval: ras-gmres-solve
+error-report: field-eval
+
+$(SERIAL):
+	$(BIN)/$@ $(CASE)
+
+$(PARALLEL):
+	$(if $(filter-out 1,$(NP)),$(MPIRUN) -n $(NP) )$(BIN)/$@ $(CASE)

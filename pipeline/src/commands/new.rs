@@ -1,0 +1,70 @@
+//! `roundel new`: a commented problem file to start from.
+
+use std::fs::File;
+use std::io::{ErrorKind, Write};
+use std::path::PathBuf;
+
+use clap::{ValueEnum, ValueHint};
+
+use crate::frame::{self, Failure, Result};
+
+#[derive(clap::Args)]
+pub(crate) struct Arguments {
+    /// The file to write, or - for standard output
+    #[arg(default_value = "problem.toml", value_hint = ValueHint::FilePath)]
+    file: PathBuf,
+    /// The example to copy
+    #[arg(long, value_name = "NAME", value_enum, default_value_t = Example::Starter)]
+    example: Example,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Example {
+    /// A plate with a hole, and every common key explained
+    Starter,
+    /// Conduction in fins that are cooled by convection
+    HeatSink,
+    /// The stress in a shaft with a keyway
+    Torsion,
+    /// The fringing field of two plates
+    Capacitor,
+    /// Viscous flow past a post between two plates
+    HeleShaw,
+    /// Wind-driven circulation with a western boundary current
+    OceanGyre,
+}
+
+impl Example {
+    fn text(self) -> &'static str {
+        match self {
+            Self::Starter => include_str!("../../../data/starter.toml"),
+            Self::HeatSink => include_str!("../../../data/gallery/heat-sink.toml"),
+            Self::Torsion => include_str!("../../../data/gallery/torsion.toml"),
+            Self::Capacitor => include_str!("../../../data/gallery/capacitor.toml"),
+            Self::HeleShaw => include_str!("../../../data/gallery/hele-shaw.toml"),
+            Self::OceanGyre => include_str!("../../../data/gallery/ocean-gyre.toml"),
+        }
+    }
+}
+
+pub(super) fn run(Arguments { file, example }: Arguments) -> Result<()> {
+    // What the tests expect of an example stops being true at the first edit.
+    let is_for_tests = |line: &&str| line.starts_with("# expect:") || line.starts_with("# reference:");
+    let text: String = example.text().split_inclusive('\n').filter(|line| !is_for_tests(line)).collect();
+    if file.as_os_str() == "-" {
+        frame::print(&text);
+        return Ok(());
+    }
+    let name = file.display();
+    File::create_new(&file).and_then(|mut created| created.write_all(text.as_bytes())).map_err(|cause| match cause
+        .kind()
+    {
+        ErrorKind::AlreadyExists => Failure::input(format!("{name} exists already: choose another name")),
+        _ => Failure::writing(&file)(cause),
+    })?;
+    let stem = file.file_stem().unwrap_or_default().display();
+    frame::print(&format!(
+        "Wrote {name}. Edit it, then:\n  roundel check {name}\n  roundel run {name} --out out/{stem}"
+    ));
+    Ok(())
+}

@@ -1,0 +1,53 @@
+//! `roundel new`, `roundel check` and `roundel completions`.
+
+use std::fs;
+use std::process::Command;
+
+use crate::support::{Case, Finished, executable, finish};
+
+fn roundel(case: &Case, arguments: &[&str]) -> Finished {
+    finish(Command::new(executable("roundel")).args(arguments).current_dir(case.beside("")))
+}
+
+#[test]
+fn a_newcomer_gets_from_nothing_to_a_picture() {
+    let case = Case::new("");
+    roundel(&case, &["new", "plate.toml"]).succeeds().says("roundel run plate.toml --out out/plate");
+    let checked = roundel(&case, &["check", "plate.toml"]).succeeds().says("pipe    u = 0 (length 1.5708");
+    assert_eq!(checked.stderr, "");
+    assert!(fs::read_to_string(case.beside("plate-domain.svg")).unwrap().contains(">pipe<"));
+    roundel(&case, &["run", "plate.toml", "--out", "out/plate"]).succeeds();
+    assert!(case.beside("out/plate/report.html").exists());
+}
+
+#[test]
+fn new_never_overwrites() {
+    let case = Case::new("mine");
+    roundel(&case, &["new"]).exits(2).says("exists already");
+    assert_eq!(fs::read_to_string(&case.problem).unwrap(), "mine");
+    let printed = roundel(&case, &["new", "-", "--example", "heat-sink"]).succeeds().says("convection");
+    assert!(!printed.stdout.contains("# expect"));
+}
+
+#[test]
+fn check_reports_faults_and_idle_keys_without_solving() {
+    let case = Case::from_file("data/gallery/torsion.toml");
+    case.stage("roundel check", &["--set", "boundary.keywy=u = 1"]).exits(2).says("Did you mean `keyway`?");
+    assert!(!case.out.exists());
+    case.stage("roundel check", &["--set", "perimeter.paths=9"]).succeeds().says("`perimeter.paths` has no effect");
+    assert_eq!(fs::read_dir(&case.out).unwrap().count(), 1);
+}
+
+#[test]
+fn bash_completes_commands_and_options() {
+    let case = Case::new("");
+    let complete = |arguments: &[&str], words: &str| {
+        let script = roundel(&case, arguments).succeeds().stdout;
+        let call = r#"COMP_CWORD=1; $(complete -p "$COMP_WORDS" | grep -o ' _[^ ]*') "$COMP_WORDS" "${COMP_WORDS[1]}""#;
+        let session =
+            case.write("session", format!("{script}\nCOMP_WORDS=({words}); {call}; echo \"${{COMPREPLY[@]}}\""));
+        finish(Command::new("bash").arg(session)).succeeds().stdout
+    };
+    assert_eq!(complete(&["completions", "bash"], "roundel ch"), "check\n");
+    assert_eq!(complete(&["completions", "bash", "--stage", "mc-assembler"], "mc-assembler --sh"), "--shard\n");
+}

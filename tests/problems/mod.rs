@@ -1,0 +1,97 @@
+//! Every problem in `data/` gives what its `# expect:` lines say, and so do others of the same kinds.
+
+mod expect;
+mod variants;
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use self::expect::meets_expectations;
+use crate::support::{Case, repository};
+
+macro_rules! problems {
+    ($($test:ident: $file:literal,)*) => {
+        const SOLVED: &[&str] = &[$($file),*];
+        $(#[test]
+        fn $test() {
+            meets_expectations(&Case::from_file(concat!("data/", $file, ".toml")));
+        })*
+    };
+}
+
+problems! {
+    benchmarks_l_shape: "benchmarks/l-shape",
+    benchmarks_motz: "benchmarks/motz",
+    benchmarks_nafems_t4: "benchmarks/nafems-t4",
+    benchmarks_nist_boundary_layer: "benchmarks/nist-boundary-layer",
+    benchmarks_nist_peak: "benchmarks/nist-peak",
+    benchmarks_siam_10: "benchmarks/siam-10",
+    benchmarks_torsion: "benchmarks/torsion",
+    edge_cases_arithmetic: "edge-cases/arithmetic",
+    edge_cases_bow_tie: "edge-cases/bow-tie",
+    edge_cases_clockwise_repeated: "edge-cases/clockwise-repeated",
+    edge_cases_guarded_division: "edge-cases/guarded-division",
+    edge_cases_jump_inside_an_edge: "edge-cases/jump-inside-an-edge",
+    edge_cases_micrometres: "edge-cases/micrometres",
+    edge_cases_misspelt_piece: "edge-cases/misspelt-piece",
+    edge_cases_negated_convection: "edge-cases/negated-convection",
+    edge_cases_no_anchor: "edge-cases/no-anchor",
+    edge_cases_one_hot_side: "edge-cases/one-hot-side",
+    edge_cases_patch_source: "edge-cases/patch-source",
+    edge_cases_probes_on_and_off: "edge-cases/probes-on-and-off",
+    edge_cases_spreadsheet_outline: "edge-cases/spreadsheet-outline",
+    edge_cases_two_materials: "edge-cases/two-materials",
+    edge_cases_undefined_outside: "edge-cases/undefined-outside",
+    edge_cases_wave_equation: "edge-cases/wave-equation",
+    gallery_capacitor: "gallery/capacitor",
+    gallery_heat_sink: "gallery/heat-sink",
+    gallery_hele_shaw: "gallery/hele-shaw",
+    gallery_ocean_gyre: "gallery/ocean-gyre",
+    gallery_torsion: "gallery/torsion",
+    nonlinear_bratu_past_fold: "nonlinear/bratu-past-fold",
+    nonlinear_bratu: "nonlinear/bratu",
+    nonlinear_radiating_wall: "nonlinear/radiating-wall",
+    nonlinear_scherk: "nonlinear/scherk",
+    paper_general_operator: "paper/general-operator",
+    paper_table1_50: "paper/table1-50",
+    paper_torsion: "paper/torsion",
+    shapes_all_neumann: "shapes/all-neumann",
+    shapes_eccentric_coax: "shapes/eccentric-coax",
+    shapes_quarter_annulus: "shapes/quarter-annulus",
+    shapes_skew_hexagon: "shapes/skew-hexagon",
+    shapes_star_monte_carlo: "shapes/star-monte-carlo",
+    shapes_star_with_hole: "shapes/star-with-hole",
+    shapes_table1_100: "shapes/table1-100",
+    starter: "starter",
+}
+
+/// These take too long for a test. `make bench` solves them.
+const BENCHMARKED: &[&str] = &[
+    "bench/poisson-200",
+    "bench/poisson-750",
+    "bench/variable-200",
+    "paper/large/table1-200",
+    "paper/large/table1-400",
+    "paper/large/table1-750",
+    "paper/table1-100",
+    "paper/table1-50-average",
+];
+
+fn problem_files(folder: &Path) -> Vec<PathBuf> {
+    let paths = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+    let files = paths.flat_map(|path| if path.is_dir() { problem_files(&path) } else { vec![path] });
+    files.filter(|path| path.extension().is_some_and(|extension| extension == "toml")).collect()
+}
+
+#[test]
+fn every_problem_is_listed_and_the_large_ones_load() {
+    let data = repository().join("data");
+    for path in problem_files(&data) {
+        let name = path.strip_prefix(&data).unwrap().with_extension("");
+        let name = name.to_str().unwrap();
+        if !SOLVED.contains(&name) {
+            assert!(BENCHMARKED.contains(&name), "add {name} to a list in {}", file!());
+            assert_eq!(roundel_problem::Problem::load(&path, &[]).unwrap().warnings(), [""; 0]);
+        }
+    }
+}
