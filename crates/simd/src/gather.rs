@@ -29,7 +29,8 @@ fn with_avx<const LANES: usize>(table: &[[f32; 8]], indices: &[u32; LANES], colu
         let rows = indices.map(|index| &table[index as usize]);
         for first in [0, 4] {
             // SAFETY: each load reads four fields of a row of eight.
-            let pair = |k: usize| unsafe { _mm256_loadu2_m128(rows[k + 4][first..].as_ptr(), rows[k][first..].as_ptr()) };
+            let pair =
+                |k: usize| unsafe { _mm256_loadu2_m128(rows[k + 4][first..].as_ptr(), rows[k][first..].as_ptr()) };
             let (a, b, c, d) = (pair(0), pair(1), pair(2), pair(3));
             let (low, high) = (
                 [_mm256_unpacklo_ps(a, b), _mm256_unpacklo_ps(c, d)],
