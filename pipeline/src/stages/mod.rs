@@ -141,7 +141,7 @@ const TABLE: [Entry; 9] = [
         inputs: &[CoverGen, KnotPlacer, FloatAssembler, McAssembler, LsqAssembler],
         parameters: &[],
         work: Work::Serial(matrix_merge::run),
-        extra: None,
+        extra: Some(Extra::of::<matrix_merge::Export>()),
     },
     Entry {
         name: "ras-gmres-solve",
