@@ -2,5 +2,6 @@
 
 mod getting_started;
 mod problems;
+mod results;
 #[allow(dead_code, reason = "not every test is written yet")]
 mod support;

@@ -10,6 +10,7 @@ mod lsq_assembler;
 mod matrix_merge;
 mod mc_assembler;
 mod ras_gmres_solve;
+mod sampling;
 
 use std::fmt;
 use std::process::ExitCode;
@@ -159,7 +160,7 @@ const TABLE: [Entry; 9] = [
         inputs: &[CoverGen, KnotPlacer, RasGmresSolve],
         parameters: LINEAGE,
         work: Work::Serial(field_eval::run),
-        extra: None,
+        extra: Some(Extra::of::<sampling::Sampling>()),
     },
     Entry {
         name: "error-report",

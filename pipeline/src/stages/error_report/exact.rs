@@ -1,0 +1,76 @@
+//! The error against `report.exact`.
+
+use rayon::prelude::*;
+use roundel_artifact::Reader;
+use roundel_field::Sampler;
+use roundel_geometry::{Domain, Point};
+use roundel_problem::Exact;
+use roundel_report::significant;
+use serde::Serialize;
+
+use crate::frame::{Failure, Result};
+
+/// The points at which the field is measured.
+const SPREAD: usize = 20_000;
+/// A domain that fills less than a hundredth of its box gets fewer.
+const MOST_TRIALS: u32 = 2_000_000;
+/// The real root of x³ = x + 1. Multiples of its inverse powers fill a square evenly, and never in step with a lattice.
+const PLASTIC: f64 = 1.324_717_957_244_746;
+/// The points for each task.
+const BATCH: usize = 4096;
+
+#[derive(Clone, Copy, Serialize)]
+pub(super) struct Norms {
+    pub(super) rms: f64,
+    pub(super) max: f64,
+}
+
+impl Norms {
+    /// Both norms are NaN if any error is.
+    fn of(errors: &[f64]) -> Self {
+        let rms = (errors.iter().map(|error| error * error).sum::<f64>() / errors.len().max(1) as f64).sqrt();
+        Self { rms, max: if rms.is_nan() { rms } else { errors.iter().fold(0.0, |max, error| error.abs().max(max)) } }
+    }
+}
+
+pub(super) fn evaluate(exact: &Exact, points: &[Point]) -> Vec<f64> {
+    points.par_chunks(BATCH).map(|points| exact.evaluate(points)).collect::<Vec<_>>().concat()
+}
+
+/// The error at points spread over the domain. A formula that fails at one of them is wrong on a whole area.
+pub(super) fn field_error(exact: &Exact, domain: &Domain, sampler: &Sampler) -> Result<Norms> {
+    let (low, size) = (domain.bounds().min, domain.bounds().size());
+    let trial = |k: u32| [0, 1].map(|i| low[i] + size[i] * (0.5 + f64::from(k) / PLASTIC.powi(i as i32 + 1)).fract());
+    let points: Vec<Point> =
+        (1..=MOST_TRIALS).map(trial).filter(|&point| domain.contains(point)).take(SPREAD).collect();
+    let wanted = evaluate(exact, &points);
+    if let Some(k) = wanted.iter().position(|value| !value.is_finite()) {
+        return Err(Failure::input(format!(
+            "report.exact = \"{}\" is not finite at {}, inside the domain. Mend or remove it and run again; the \
+             solution is kept",
+            exact.text(),
+            place(points[k])
+        )));
+    }
+    Ok(Norms::of(&sampler.values(&points).iter().zip(wanted).map(|(u, wanted)| u - wanted).collect::<Vec<_>>()))
+}
+
+/// The error at the knots, but for those where the formula fails, as x log(x) does on the wall x = 0.
+pub(super) fn knot_error(exact: &Exact, solution: &Reader, warnings: &mut Vec<String>) -> Result<Norms> {
+    let points: Vec<Point> = solution.dataset("x")?.into_iter().zip(solution.dataset("y")?).map(Into::into).collect();
+    let wanted = evaluate(exact, &points);
+    let pairs = solution.dataset::<f64>("u")?.into_iter().zip(&wanted);
+    let errors: Vec<f64> = pairs.filter(|(_, wanted)| wanted.is_finite()).map(|(u, wanted)| u - wanted).collect();
+    if let Some(k) = wanted.iter().position(|value| !value.is_finite()) {
+        warnings.push(format!(
+            "report.exact is not finite at {} of the knots, such as {}; knot_error leaves them out",
+            points.len() - errors.len(),
+            place(points[k])
+        ));
+    }
+    Ok(Norms::of(&errors))
+}
+
+fn place([x, y]: Point) -> String {
+    format!("({}, {})", significant(x, 9), significant(y, 9))
+}

@@ -1,0 +1,76 @@
+//! What goes on the page.
+
+use roundel_artifact::solution::Summary;
+use roundel_field::{Field, Sampler};
+use roundel_geometry::Point;
+use roundel_report::{Disc, History, Page, Probe, Run, Sample, Series, significant};
+
+use super::exact;
+use super::report::Report;
+use crate::frame::Context;
+use crate::stages::sampling::estimates;
+
+pub(super) fn draw(stage: &Context, report: &Report, field: &Field, sampler: &Sampler, solve: &Summary) -> Page {
+    let problem = stage.problem();
+    let cover = field.patches.iter().map(|patch| Disc { circle: patch.circle, floating: patch.is_floating() });
+    let probes = report.probes.iter().map(|probe| Probe {
+        point: [probe.x, probe.y],
+        values: probe.u.zip(probe.u_x).zip(probe.u_y).map(|((u, u_x), u_y)| [u, u_x, u_y]),
+    });
+    let exact = problem.report().exact.as_ref().map(|exact| |points: &[Point]| exact::evaluate(exact, points));
+    Page::new(&Run {
+        title: &stage.problem_path().file_stem().unwrap_or_default().to_string_lossy(),
+        equation: problem.equation_text(),
+        failure: report.message.as_deref(),
+        warnings: &report.warnings,
+        facts: &facts(report),
+        domain: problem.domain(),
+        cover: &cover.collect::<Vec<_>>(),
+        solution: &|points| sampler.values(points),
+        estimate: &|points| estimates(field, sampler, points),
+        exact: exact.as_ref().map(|exact| exact as Sample),
+        histories: &histories(report, solve),
+        probes: &probes.collect::<Vec<_>>(),
+        integrals: &report.integrals,
+        seconds: &report.seconds,
+    })
+}
+
+fn facts(report: &Report) -> Vec<(&'static str, String)> {
+    let mut facts = vec![
+        ("max |u|", significant(report.max_abs, 4)),
+        ("estimated error", format!("{:.1e}", report.error_estimate)),
+    ];
+    if let Some(error) = report.field_error {
+        facts.extend([("largest error", format!("{:.1e}", error.max)), ("RMS error", format!("{:.1e}", error.rms))]);
+    }
+    facts.extend([
+        ("circles", report.circles.to_string()),
+        ("knots", report.knots.to_string()),
+        ("GMRES iterations", report.iterations.to_string()),
+        ("passes", report.passes.len().to_string()),
+    ]);
+    if let Some(matrix) = &report.matrix {
+        facts.extend([
+            ("ρ(C − I)", significant(matrix.spectral_radius, 4)),
+            ("largest off-diagonal", significant(matrix.max_off_diagonal, 3)),
+            ("condition of C", significant(matrix.condition, 3)),
+        ]);
+    }
+    facts
+}
+
+fn histories(report: &Report, solve: &Summary) -> [History; 3] {
+    let residuals = Series { label: "relative residual", values: solve.residual_history.clone() };
+    let estimates =
+        Series { label: "estimated error", values: report.passes.iter().map(|p| p.error_estimate).collect() };
+    let mut newton = vec![Series { label: "full step in u", values: report.newton.iter().map(|n| n.step).collect() }];
+    if report.newton.iter().any(|newton| newton.damping < 1.0) {
+        newton.push(Series { label: "share taken", values: report.newton.iter().map(|n| n.damping).collect() });
+    }
+    [
+        History { name: "gmres", title: "GMRES, last pass", step: "iteration", first: 0, series: vec![residuals] },
+        History { name: "passes", title: "Passes", step: "pass", first: 0, series: vec![estimates] },
+        History { name: "newton", title: "Newton's method", step: "step", first: 1, series: newton },
+    ]
+}

@@ -1,0 +1,175 @@
+//! The contents of `report.json`. Its fields are a promise: add to them, but never rename or remove one.
+
+use roundel_artifact::solution::Summary;
+use roundel_artifact::system::{self, Size};
+use roundel_field::{ErrorBudget, Field, Sampler};
+use roundel_problem::Problem;
+use serde::{Serialize, Serializer};
+
+use super::exact::{self, Norms};
+use crate::Stage;
+use crate::frame::{Context, Result};
+
+const FORMAT_VERSION: u32 = 1;
+/// A cover that promised no tolerance earns a warning when its estimate passes this share of max |u|.
+const COARSE: f64 = 1e-3;
+
+/// Numbers that are not finite are written as `null`.
+#[derive(Serialize)]
+pub(super) struct Report {
+    format_version: u32,
+    pub(super) converged: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) message: Option<String>,
+    pub(super) warnings: Vec<String>,
+    pub(super) circles: usize,
+    pub(super) knots: usize,
+    nonzeros: usize,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) condensed_knots: Option<usize>,
+    pub(super) iterations: usize,
+    pub(super) residual: f64,
+    pub(super) max_abs: f64,
+    pub(super) error_estimate: f64,
+    error_budget: ErrorBudget,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) knot_error: Option<Norms>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) field_error: Option<Norms>,
+    pub(super) probes: Vec<Probe>,
+    #[serde(serialize_with = "as_object")]
+    pub(super) integrals: Vec<(String, f64)>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) matrix: Option<Matrix>,
+    pub(super) passes: Vec<Pass>,
+    pub(super) newton: Vec<NewtonStep>,
+    #[serde(serialize_with = "as_object")]
+    pub(super) seconds: Vec<(String, f64)>,
+}
+
+#[derive(Serialize)]
+pub(super) struct Probe {
+    pub(super) x: f64,
+    pub(super) y: f64,
+    pub(super) u: Option<f64>,
+    pub(super) u_x: Option<f64>,
+    pub(super) u_y: Option<f64>,
+}
+
+#[derive(Serialize)]
+pub(super) struct Matrix {
+    pub(super) spectral_radius: f64,
+    pub(super) max_off_diagonal: f64,
+    pub(super) condition: f64,
+}
+
+#[derive(Serialize)]
+pub(super) struct Pass {
+    circles: usize,
+    knots: usize,
+    iterations: usize,
+    pub(super) error_estimate: f64,
+}
+
+#[derive(Serialize)]
+pub(super) struct NewtonStep {
+    pub(super) step: f64,
+    pub(super) damping: f64,
+}
+
+fn as_object<S: Serializer>(pairs: &[(String, f64)], serializer: S) -> std::result::Result<S::Ok, S::Error> {
+    serializer.collect_map(pairs.iter().map(|(name, value)| (name, value)))
+}
+
+impl Report {
+    /// Measures what the problem file asks for, reading the knots and the matrix only if that needs them.
+    pub(super) fn measure(stage: &Context, field: &Field, sampler: &Sampler, solve: &Summary) -> Result<Self> {
+        let (problem, request) = (stage.problem(), stage.problem().report());
+        let system = stage.open(Stage::MatrixMerge)?;
+        let size = Size::read(&system)?;
+        let message = stage.shortfall();
+
+        let mut warnings = Vec::from_iter(coarseness(problem, field).filter(|_| message.is_none()));
+        let (mut knot_error, mut field_error) = (None, None);
+        if let Some(exact) = &request.exact {
+            field_error = Some(exact::field_error(exact, problem.domain(), sampler)?);
+            let solution = stage.open(Stage::RasGmresSolve)?;
+            knot_error = Some(exact::knot_error(exact, &solution, &mut warnings)?);
+        }
+        let mut matrix = None;
+        if request.matrix {
+            stage.activity("measuring the matrix");
+            let found = roundel_skeleton::diagnostics(system::read(&system, 0..size.circles)?.patches);
+            let roundel_skeleton::Diagnostics { spectral_radius, max_off_diagonal, condition } = found;
+            matrix = Some(Matrix { spectral_radius, max_off_diagonal, condition });
+        }
+        let probe = |&[x, y]: &[f64; 2]| {
+            let jet = sampler.at([x, y]);
+            Probe { x, y, u: jet.map(|jet| jet.u), u_x: jet.map(|jet| jet.x), u_y: jet.map(|jet| jet.y) }
+        };
+        let passes = field.history.iter().map(|pass| Pass {
+            circles: pass.circles,
+            knots: pass.knots,
+            iterations: pass.iterations,
+            error_estimate: pass.error_estimate,
+        });
+        let newton = field.history.iter().filter_map(|pass| pass.newton);
+        Ok(Self {
+            format_version: FORMAT_VERSION,
+            converged: message.is_none(),
+            message,
+            circles: size.circles,
+            knots: size.knots,
+            nonzeros: size.nonzeros,
+            condensed_knots: solve.condensed_knots,
+            iterations: solve.iterations(),
+            residual: solve.residual(),
+            max_abs: field.max_abs,
+            error_estimate: field.error_estimate(),
+            error_budget: field.budget,
+            knot_error,
+            field_error,
+            probes: request.probes.iter().map(probe).collect(),
+            integrals: integrals(problem, field, sampler, &mut warnings),
+            matrix,
+            passes: passes.collect(),
+            newton: newton.map(|newton| NewtonStep { step: newton.step, damping: newton.damping }).collect(),
+            seconds: seconds(stage),
+            warnings,
+        })
+    }
+}
+
+pub(super) fn seconds(stage: &Context) -> Vec<(String, f64)> {
+    stage.seconds().into_iter().map(|(name, seconds)| (name.to_owned(), seconds)).collect()
+}
+
+/// The warning for a run that was given no tolerance to miss, but is far from accurate.
+fn coarseness(problem: &Problem, field: &Field) -> Option<String> {
+    let share = field.error_estimate() / field.max_abs;
+    (!problem.settings().tolerance_binds && share > COARSE).then(|| {
+        format!(
+            "the estimated error is {:.1e}, or {share:.1e} of max |u|. Use more circles, knots or paths, or leave out \
+             cover.circles and cover.spacing so that the cover adapts",
+            field.error_estimate()
+        )
+    })
+}
+
+fn integrals(problem: &Problem, field: &Field, sampler: &Sampler, warnings: &mut Vec<String>) -> Vec<(String, f64)> {
+    let accuracy = problem.settings().tolerance.max(field.error_estimate() / field.max_abs);
+    let mut values = Vec::new();
+    for integral in &problem.report().integrals {
+        let (name, found) = (&integral.name, sampler.integral(integral));
+        if !found.value.is_finite() {
+            warnings.push(format!("the integral `{name}` has no value: it diverges, or its integrand is not finite"));
+        } else if found.error > accuracy * found.magnitude {
+            warnings.push(format!(
+                "the integral `{name}` may be off by {:.1e}: its integrand jumps or is singular",
+                found.error
+            ));
+        }
+        values.push((name.clone(), found.value));
+    }
+    values
+}
