@@ -6,8 +6,9 @@ NP ?= 1
 ARGS ?=
 # A TOML file of Slurm resources, for `make submit`.
 RESOURCES ?=
-# Sections of the benchmark; all by default.
+# Sections of the benchmark (all by default; BENCH=--help lists them), and further problem files to time.
 BENCH ?=
+export EXTRA ?=
 # MPI=no builds without MPI. SETUP=no installs nothing, for machines whose libraries come from modules.
 MPI ?= yes
 SETUP ?= yes

@@ -95,6 +95,7 @@ fn jumps_under_a_derivative_are_refused() {
         ("div(if(abs(x + y - 0.3) < 1e-6, 5, 1)*grad(u)) = 0", DISC),
         ("div(if(x > 0.2 and x < 0.21 and y > 0.6 and y < 0.61, 5, 1)*grad(u)) = 0", SQUARE),
         ("div(if(x < 0.5, 1, 1 + y)*grad(u)) = 0", SQUARE),
+        ("div((2 + abs(x)/x)*grad(u)) = 0", DISC),
         ("dx(if(x < 0, 1, 2)*u_x) + u_yy = 0", DISC),
         ("lap(u) = lap(abs(x))", DISC),
         ("div(if(u < 273, 2, 0.6)*grad(u)) = 0", DISC),

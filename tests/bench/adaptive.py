@@ -1,0 +1,64 @@
+"""Problems that give only a tolerance, against their reference values."""
+
+import os
+import re
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from measure import DATA, Bench, table
+
+FIVE_LINES = """equation = "lap(u) + 1 = 0"
+[domain]
+rectangle = [-1, -1, 1, 1]
+[boundary]
+default = "u = 0"
+"""
+
+
+def field(report: Any, path: str) -> Any:
+    for key in path.split("."):
+        report = report[int(key)] if isinstance(report, list) else report[key]
+    return report
+
+
+def comparison(problem: Path, report: Any) -> list[object]:
+    """The first value that the file expects, ours, and the error."""
+    if expected := re.search(r"^# expect: (\S+) = (\S+) \+-", problem.read_text(), re.MULTILINE):
+        value = field(report, expected[1])
+        return [expected[1], expected[2], f"{value:.13g}", abs(value - float(expected[2]))]
+    if report.get("field_error"):
+        return ["u everywhere", "exact", None, report["field_error"]["max"]]
+    return [None] * 4
+
+
+def solve_all(bench: Bench, problems: Sequence[Path]) -> None:
+    def rows() -> Iterator[list[object]]:
+        for problem in problems:
+            case = bench.case(problem)
+            cost = case.run()
+            results: list[object] = [None] * 7
+            if cost.status == 0:
+                report = case.report()
+                passes = 1 + len(list(case.out.glob("passes/[0-9]*")))
+                results = [*comparison(problem, report), report["error_estimate"], passes, report["knots"]]
+            yield [problem.stem, *results, cost.seconds, cost.status]
+
+    columns = ["Problem", "Quantity", "Reference", "Ours", "Error", "Estimate for u", "Passes", "Knots", "Seconds"]
+    table("The whole of `roundel run`, page included:", [*columns, "Exit status"], rows())
+
+
+def benchmarks(bench: Bench) -> None:
+    """Published values. EXTRA names further problem files, such as a shoreline."""
+    extra = [Path(name) for name in os.environ.get("EXTRA", "").split()]
+    solve_all(bench, [bench.write("five-lines", FIVE_LINES), *sorted(DATA.glob("benchmarks/*.toml")), *extra])
+
+
+def nonlinear(bench: Bench) -> None:
+    """Newton's method. Bratu's problem past its fold has no solution, and exits 3."""
+    solve_all(bench, sorted(DATA.glob("nonlinear/*.toml")))
+
+
+def gallery(bench: Bench) -> None:
+    """The examples."""
+    solve_all(bench, sorted(DATA.glob("gallery/*.toml")))
