@@ -120,6 +120,8 @@ pub struct SolverSettings {
     pub overlap: usize,
     /// The relative residual to reach.
     pub tolerance: f64,
+    /// The largest error to leave in u, relative to max |u|, unless the file gives the residual.
+    pub accuracy: Option<f64>,
     /// The most GMRES iterations.
     pub max_iterations: usize,
 }

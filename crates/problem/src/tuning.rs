@@ -187,8 +187,12 @@ impl Reader<'_> {
             parts: self.optional_count(table, "parts", 1..=limits::CIRCLES)?,
             overlap: self.count(table, "overlap", 0..=16, 1)?,
             tolerance: self.fraction(table, "tolerance", (tolerance * 1e-4).clamp(1e-14, 1e-12))?,
+            accuracy: table.get("tolerance").is_none().then_some(0.01 * tolerance),
             max_iterations: self.count(table, "max_iterations", 1..=1_000_000, 500)?,
         };
+        if solver.accuracy.is_some() {
+            self.record.set("solver.tolerance", "auto");
+        }
         match solver.method {
             SolverMethod::TwoLevel => self.record.ignore(table, &["parts", "overlap"], "with the two-level method"),
             SolverMethod::Schur => self.record.ignore(table, &["overlap"], "with the Schur method"),

@@ -1,7 +1,10 @@
-//! The coarse space: one function for each patch, and the Galerkin matrix `Pᵀ C P`.
+//! The coarse space: one function for each patch, and the coarse matrix `Pᵀ D C P`.
 //!
 //! A patch's function is `max(0, 1 - distance / (REACH radius))²` on its own stencil and its neighbours', which keeps
 //! it from leaking across a notch. The functions are scaled to sum to one, and vanish on fixed knots.
+//!
+//! D weights each knot by how much other rows depend on it. Under convection the downstream half of a rim has no
+//! influence at all, and counting its defects would give the coarse problem a drift across the streamlines.
 
 use rayon::prelude::*;
 use roundel_simd::vectorized;
@@ -103,15 +106,19 @@ impl CoarseSpace {
         Self { tiles: matrix.tiles.par_iter().map(of_tile).collect(), patches }
     }
 
-    /// `Pᵀ v`. Talks to neighbours only.
-    pub(crate) fn restrict(&self, ranks: &dyn Communicator, matrix: &Skeleton, v: &[f64]) -> Vec<f64> {
+    /// `Pᵀ D v`, or `Pᵀ v` if not `weighted`. Talks to neighbours only.
+    pub(crate) fn restrict(&self, ranks: &dyn Communicator, matrix: &Skeleton, v: &[f64], weighted: bool) -> Vec<f64> {
         let of_tile = |(tile, functions): (&Tile, &Functions)| {
-            let mut sums = Vec::with_capacity(functions.numbers.len());
+            let (mut sums, mut on_stencil) = (Vec::with_capacity(functions.numbers.len()), Vec::new());
             vectorized(
                 #[inline(always)]
                 || {
                     for (index, patch) in tile.patches.clone().enumerate() {
-                        let (v, (numbers, values)) = (&v[matrix.stencil(patch)], functions.on(index));
+                        let (mut v, (numbers, values)) = (&v[matrix.stencil(patch)], functions.on(index));
+                        if weighted {
+                            weigh(v, tile.importance_from(matrix.stencil(patch).start), &mut on_stencil);
+                            v = &on_stencil;
+                        }
                         for k in 0..numbers.len() {
                             sums.push(dot(&values[k * v.len()..][..v.len()], v));
                         }
@@ -154,7 +161,7 @@ impl CoarseSpace {
         });
     }
 
-    /// `Pᵀ C P`. Collective.
+    /// `Pᵀ D C P`. Collective.
     pub(crate) fn galerkin(&self, ranks: &dyn Communicator, matrix: &Skeleton) -> Sparse {
         let ghosts = matrix.knots.ask(ranks, |knot| self.row(matrix, knot).collect::<Vec<_>>());
         let of_tile = |(tile, functions): (&Tile, &Functions)| {
@@ -162,7 +169,7 @@ impl CoarseSpace {
             for (index, patch) in tile.patches.clone().enumerate() {
                 vectorized(
                     #[inline(always)]
-                    || element.compute(self, matrix, patch, functions.on(index), &ghosts),
+                    || element.compute(self, matrix, (tile, patch), functions.on(index), &ghosts),
                 );
                 let width = element.columns.len();
                 for (slot, &row) in element.rows.keys().iter().enumerate() {
@@ -177,16 +184,24 @@ impl CoarseSpace {
         coarse
     }
 
-    /// The nonzero entries in an own knot's row of P, with global column numbers.
+    /// The nonzero entries in an own knot's row of D P, with global column numbers.
     #[inline(always)]
-    fn row(&self, matrix: &Skeleton, knot: usize) -> impl Iterator<Item = (u32, f32)> {
+    fn row(&self, matrix: &Skeleton, knot: usize) -> impl Iterator<Item = (u32, f64)> {
         let patch = matrix.patch_of[knot] as usize - matrix.patch_layout.own().start;
         let tile = matrix.tiles.partition_point(|tile| tile.patches.end <= patch);
         let (numbers, values) = self.tiles[tile].on(patch - matrix.tiles[tile].patches.start);
         let stencil = matrix.stencil(patch);
         let entries = numbers.iter().zip(values[knot - stencil.start..].iter().step_by(stencil.len()));
-        entries.filter(|(_, value)| **value != 0.0).map(|(&number, &value)| (self.patches.to_global(number), value))
+        let importance = f64::from(matrix.tiles[tile].importance_from(knot)[0]);
+        let entry = move |(&number, &value)| (self.patches.to_global(number), importance * f64::from(value));
+        entries.filter(|(_, value)| **value != 0.0).map(entry)
     }
+}
+
+#[inline(always)]
+fn weigh(values: &[f64], importance: &[f32], weighted: &mut Vec<f64>) {
+    weighted.resize(values.len(), 0.0);
+    weighted.iter_mut().zip(values).zip(importance).for_each(|((to, value), &weight)| *to = value * f64::from(weight));
 }
 
 /// A sum of functions at N neighbouring knots. Their values lie `stride` apart.
@@ -199,7 +214,7 @@ fn mix<const N: usize>(numbers: &[u32], coarse: &[f64], values: &[f32], stride: 
     sums
 }
 
-/// What the columns of C on one stencil add to `Pᵀ C P`, with the room to compute it.
+/// What the columns of C on one stencil add to `Pᵀ D C P`, with the room to compute it.
 #[derive(Default)]
 struct Element {
     rows: Slots,
@@ -208,6 +223,7 @@ struct Element {
     entries: Vec<f64>,
     stride: usize,
     on_stencil: Vec<f64>,
+    weighted: Vec<f64>,
     at_targets: Vec<f64>,
     at_target: Vec<f64>,
 }
@@ -218,9 +234,9 @@ impl Element {
         &mut self,
         space: &CoarseSpace,
         matrix: &Skeleton,
-        patch: usize,
+        (tile, patch): (&Tile, usize),
         (numbers, values): (&[u32], &[f32]),
-        ghosts: &[Vec<(u32, f32)>],
+        ghosts: &[Vec<(u32, f64)>],
     ) {
         let ([_, targets, knots], width) = (matrix.block_key(patch), numbers.len());
         self.columns.clear();
@@ -232,18 +248,19 @@ impl Element {
         self.entries.clear();
         self.entries.resize(width * self.stride, 0.0);
 
-        // The identity's part, Pᵀ P.
+        // The identity's part, Pᵀ D P.
         let function = |k: usize| &self.on_stencil[k * knots..][..knots];
         for row in 0..width {
             self.rows.slot(self.columns[row]);
+            weigh(function(row), tile.importance_from(matrix.stencil(patch).start), &mut self.weighted);
             for column in 0..=row {
-                let overlap = dot(function(row), function(column));
+                let overlap = dot(&self.weighted, function(column));
                 self.entries[row * self.stride + column] = overlap;
                 self.entries[column * self.stride + row] = overlap;
             }
         }
 
-        // The block's part, -Pᵀ W P.
+        // The block's part, -Pᵀ D W P.
         self.at_targets.resize(targets * width, 0.0);
         multiply_block(matrix.block(patch), [targets, knots, width], &self.on_stencil, &mut self.at_targets);
         self.at_target.resize(self.stride, 0.0);
@@ -261,14 +278,14 @@ impl Element {
     }
 
     #[inline(always)]
-    fn subtract(&mut self, row: u32, weight: f32) {
+    fn subtract(&mut self, row: u32, weight: f64) {
         let start = self.rows.slot(row) * self.stride;
         if start == self.entries.len() {
             self.entries.resize(start + self.stride, 0.0);
         }
         let entries = self.entries[start..].as_chunks_mut::<4>().0;
         for (entries, values) in entries.iter_mut().zip(self.at_target.as_chunks::<4>().0) {
-            *entries = std::array::from_fn(|k| entries[k] - f64::from(weight) * values[k]);
+            *entries = std::array::from_fn(|k| entries[k] - weight * values[k]);
         }
     }
 }

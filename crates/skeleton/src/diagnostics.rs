@@ -141,8 +141,10 @@ impl Preconditioner for Transposed {
             }
         }
         self.defect(ranks, matrix, v, z, defect);
-        self.space.prolong(ranks, matrix, self.coarse.solve(ranks, self.space.restrict(ranks, matrix, defect)), defect);
-        add_scaled(z, 1.0, defect);
+        let coarse = self.coarse.solve(ranks, self.space.restrict(ranks, matrix, defect, false));
+        self.space.prolong(ranks, matrix, coarse, defect);
+        let importance = matrix.tiles.iter().flat_map(|tile| &tile.importance);
+        z.iter_mut().zip(&*defect).zip(importance).for_each(|((z, step), &weight)| *z += step * f64::from(weight));
         self.defect(ranks, matrix, v, z, defect);
     }
 

@@ -48,6 +48,8 @@ pub struct Skeleton {
     /// For each patch, the global numbers of those that it gives rows to or takes rows from, ascending.
     pub(crate) neighbours: Vec<Vec<u32>>,
     pub(crate) tiles: Vec<Tile>,
+    /// See [`Tile::waves`].
+    pub(crate) waves: Vec<Vec<usize>>,
 }
 
 impl Skeleton {
@@ -74,9 +76,20 @@ impl Skeleton {
         let averaged = multiplicity.iter().max().is_some_and(|&most| most > 1);
 
         let (neighbours, tiles) = (Vec::new(), Vec::new());
-        let mut matrix = Self { patches, knots, patch_layout, patch_of, multiplicity, averaged, neighbours, tiles };
+        let mut matrix = Self {
+            patches,
+            knots,
+            patch_layout,
+            patch_of,
+            multiplicity,
+            averaged,
+            neighbours,
+            waves: Vec::new(),
+            tiles,
+        };
         matrix.neighbours = matrix.find_neighbours(ranks);
         matrix.tiles = Tile::divide(&matrix);
+        matrix.waves = Tile::waves(&matrix.tiles);
         matrix
     }
 
@@ -133,7 +146,7 @@ impl Skeleton {
 
     /// A bound on the largest sum of magnitudes in a row of C. Collective.
     pub(crate) fn row_norm(&self, ranks: &dyn Communicator) -> f64 {
-        let mut most = [self.tiles.iter().fold(0.0, |most, tile| tile.largest_row_norm.max(most))];
+        let mut most = [self.tiles.iter().flat_map(|tile| &tile.row_norms).fold(0.0, |most, norm| norm.max(most))];
         ranks.max(&mut most);
         1.0 + most[0]
     }

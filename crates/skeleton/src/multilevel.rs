@@ -20,8 +20,14 @@ const FEWEST_FOR_A_RANK: usize = 8;
 
 const AGGREGATE_SIZE: usize = 4;
 
-/// Krylov steps on the first coarse level, and on each one below. Empirical.
-const STEPS: [usize; 2] = [2, 2];
+/// The most Krylov steps on the first coarse level, and on each one below. Empirical.
+const STEPS: [usize; 2] = [8, 2];
+
+/// Those steps end once one adds less than this share of the solution. Empirical.
+const SMALL_STEP: f64 = 0.15;
+
+/// Relaxation takes a diagonal to be at least this share of the rest of its row. Empirical.
+const DOMINANCE: f64 = 0.7;
 
 /// Marks an unknown that relaxation settles alone, and that needs no aggregate.
 const SETTLED: u32 = u32::MAX;
@@ -84,7 +90,7 @@ impl CoarseSolver {
 
     /// An approximate solution. It is not linear in `rhs`, so it needs flexible GMRES. Collective.
     pub(crate) fn solve(&self, ranks: &dyn Communicator, rhs: Vec<f64>) -> Vec<f64> {
-        self.solve_in(ranks, rhs, crate::two_level::knob("STEPS", STEPS[0] as f64) as usize)
+        self.solve_in(ranks, rhs, STEPS[0])
     }
 
     fn solve_in(&self, ranks: &dyn Communicator, mut rhs: Vec<f64>, steps: usize) -> Vec<f64> {
@@ -128,6 +134,11 @@ impl Level {
             }
             add_scaled(&mut solution, gain / energy, &step);
             add_scaled(&mut defect, -gain / energy, &image);
+            let mut squares = [dot(&step, &step) * (gain / energy).powi(2), dot(&solution, &solution)];
+            ranks.sum(&mut squares);
+            if squares[0] < SMALL_STEP.powi(2) * squares[1] {
+                break;
+            }
             earlier.push((step, image, energy));
         }
         solution
@@ -178,10 +189,9 @@ fn copy_to_all(ranks: &dyn Communicator, matrix: &Sparse) -> Sparse {
 
 /// The inverse of each diagonal entry, damped where the row is so far from dominant that relaxation could diverge.
 fn relaxation(matrix: &Sparse) -> Vec<f64> {
-    let damp = crate::two_level::knob("DAMP", 0.7);
     let of_row = |row: usize| {
         let values = matrix.row(row).1;
-        1.0 / values[0].abs().max(damp * values[1..].iter().map(|value| value.abs()).sum::<f64>())
+        1.0 / values[0].abs().max(DOMINANCE * values[1..].iter().map(|value| value.abs()).sum::<f64>())
     };
     (0..matrix.own_rows()).map(of_row).collect()
 }

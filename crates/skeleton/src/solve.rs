@@ -29,6 +29,8 @@ pub struct Options {
     pub overlap: usize,
     /// The relative residual wanted. One that stalls at the rounding floor is accepted too.
     pub tolerance: f64,
+    /// The largest error to leave in u, relative to max |u|. If `tolerance` leaves more, the solve goes further.
+    pub accuracy: Option<f64>,
     /// The most GMRES iterations.
     pub max_iterations: usize,
 }
@@ -107,13 +109,28 @@ pub fn solve(
                 (iterate(&mut schur)?, Box::new(schur))
             }
         };
-        let mut solve_to = |rhs: &[f64], tolerance: f64| {
-            gmres.approximate(inverse.as_mut(), rhs, Goal { tolerance, max_iterations: 200 })
-        };
-
+        let roughly = |tolerance: f64| Goal { tolerance, max_iterations: 200 };
         let mut vector = vec![0.0; rhs.len()];
-        matrix.defect(ranks, rhs, &solution.iterate.u, &mut vector);
-        solution.estimates.algebraic_error = largest(ranks, &solve_to(&vector, 0.2).0);
+        let mut error_left = |gmres: &mut Gmres, inverse: &mut dyn Preconditioner, u: &[f64]| {
+            matrix.defect(ranks, rhs, u, &mut vector);
+            largest(ranks, &gmres.approximate(inverse, &vector, roughly(error_tolerance(matrix))).0)
+        };
+        let mut error = error_left(&mut gmres, inverse.as_mut(), &solution.iterate.u);
+        let excess = options.accuracy.map_or(0.0, |wanted| error / (wanted * largest(ranks, &solution.iterate.u)));
+        if outcome.is_ok() && excess > 1.0 {
+            let residual = solution.iterate.history[solution.iterate.iterations()];
+            let further = Goal { tolerance: 0.1 * residual / excess, ..goal };
+            // The first goal is met, so falling short of this one shows in the estimate alone.
+            if let Err(stop @ SolveError::Interrupted { .. }) =
+                gmres.solve(inverse.as_mut(), rhs, &mut solution.iterate, further, monitor)
+            {
+                return Err(stop);
+            }
+            error = error_left(&mut gmres, inverse.as_mut(), &solution.iterate.u);
+        }
+        solution.estimates.algebraic_error = error;
+
+        let mut solve_to = |rhs: &[f64], tolerance: f64| gmres.approximate(inverse.as_mut(), rhs, roughly(tolerance));
         write_load(ranks, matrix, &mut vector);
         if let (response, true) = solve_to(&vector, load_tolerance(ranks, matrix)) {
             solution.estimates.amplification = largest(ranks, &response);
@@ -127,8 +144,19 @@ pub fn solve(
     solution
 }
 
+/// Systems with fewer knots than this cost so little that their estimates are solved for tightly.
+const SMALL: usize = 20_000;
+
+/// Rows of a larger 1-norm than this make larger errors than the rest, in proportion.
+const USUAL_ROW_NORM: f64 = 30.0;
+
+/// How far to solve for the error that a residual stands for.
+fn error_tolerance(matrix: &Skeleton) -> f64 {
+    if matrix.knots.layout.total() < SMALL { 0.01 } else { 0.2 }
+}
+
 /// Writes s: zero on fixed knots, and elsewhere smooth, near one and without symmetry, so that it excites every smooth
-/// mode. Collective.
+/// mode. It is larger on the rims of patches with large rows. Collective.
 fn write_load(ranks: &dyn Communicator, matrix: &Skeleton, load: &mut [f64]) {
     let mut bounds = [f64::MIN; 4];
     let (x, y) = (&matrix.patches.x, &matrix.patches.y);
@@ -144,12 +172,17 @@ fn write_load(ranks: &dyn Communicator, matrix: &Skeleton, load: &mut [f64]) {
         let smooth = 1.0 + 0.17 * a + 0.11 * b + a * (0.13 * b + 0.07 * a) + 0.05 * b * b * (a - 1.0);
         *load = if matrix.is_fixed(knot) { 0.0 } else { smooth };
     }
+    for (patch, norm) in matrix.tiles.iter().flat_map(|tile| &tile.row_norms).enumerate() {
+        if *norm > USUAL_ROW_NORM {
+            load[matrix.stencil(patch)].iter_mut().for_each(|load| *load *= norm / USUAL_ROW_NORM);
+        }
+    }
 }
 
 /// How far to solve for the amplification. A nearly singular mode shows only once the residual is below its share of
 /// the load. If no row's weights sum to more than one, the maximum principle leaves only a positive mode, whose share
-/// is large. Small systems are solved tightly anyway, since they may have no row away from the wall. Collective.
+/// is large. A small system may have no row away from the wall. Collective.
 fn load_tolerance(ranks: &dyn Communicator, matrix: &Skeleton) -> f64 {
     let may_resonate = ranks.any(matrix.tiles.iter().any(|tile| tile.largest_row_sum > 1.0 + 1e-9));
-    if may_resonate || matrix.knots.layout.total() < 20_000 { 1e-4 } else { 0.1 }
+    if may_resonate || matrix.knots.layout.total() < SMALL { 1e-4 } else { 0.1 }
 }

@@ -3,15 +3,16 @@
 //! Both take values on a patch's stencil, multiply by its block, and add the result to the defect `r - C u` of its
 //! targets. A *tile* is a range of patches that one thread works through in order. What it adds to knots outside the
 //! tile waits until every tile has finished, so a sweep needs one halo exchange and is the same on any threads.
+//! Under convection the tiles go in *waves*, downstream, so that one sweep carries a change across the whole rank.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::ops::Range;
 
 use rayon::prelude::*;
 use roundel_linalg::{View, ViewMut, multiply};
 use roundel_simd::vectorized;
 
-use crate::vector::{add_scaled, multiply_rows};
+use crate::vector::{add_scaled, dot, multiply_rows};
 use crate::{Communicator, Skeleton};
 
 /// The most knots in a tile: its parts of the iterate and the defect fit in a second-level cache.
@@ -29,6 +30,12 @@ const UPSTREAM_RATIO: f64 = 3.0;
 /// Dependence below this fraction of a row does not constrain the order. Empirical.
 const WEAK_DEPENDENCE: f64 = 0.08;
 
+/// Tiles go in waves if more than this share of the patches have one upstream. Empirical.
+const CONVECTED: f64 = 0.6;
+
+/// The bounds on a knot's importance.
+const IMPORTANCE: [f32; 2] = [1e-3, 30.0];
+
 /// A range of patches and the order in which to visit them.
 #[derive(Debug)]
 pub(crate) struct Tile {
@@ -38,7 +45,12 @@ pub(crate) struct Tile {
     pub(crate) batches: Vec<Vec<usize>>,
     /// The targets outside the tile, in the order in which the batches reach them.
     outbox: Vec<u32>,
-    pub(crate) largest_row_norm: f64,
+    /// How much other rows depend on each knot: its column sum in W, which is one on average.
+    pub(crate) importance: Vec<f32>,
+    /// The number of patches that have one upstream.
+    swept_along: usize,
+    /// The largest 1-norm of a row in each patch's block.
+    pub(crate) row_norms: Vec<f64>,
     /// The largest sum of a row's weights, among patches without fixed knots.
     pub(crate) largest_row_sum: f64,
     /// A patch whose block is not finite.
@@ -58,23 +70,24 @@ impl Tile {
 
     fn new(matrix: &Skeleton, patches: Range<usize>) -> Self {
         let knots = matrix.stencil(patches.start).start..matrix.stencil(patches.end - 1).end;
-        let (mut largest_row_norm, mut largest_row_sum, mut not_finite) = (0.0_f64, 0.0_f64, None);
+        let (mut row_norms, mut largest_row_sum, mut not_finite) = (Vec::new(), 0.0_f64, None);
         let mut summaries = HashMap::new();
-        let mut influence = Vec::with_capacity(knots.len());
+        let mut importance = Vec::with_capacity(knots.len());
         for patch in patches.clone() {
             let summary = summaries.entry(matrix.block_key(patch)).or_insert_with(|| Summary::of(matrix, patch));
-            influence.extend_from_slice(&summary.column_means);
-            largest_row_norm = largest_row_norm.max(summary.row_norm);
+            importance.extend(summary.column_sums.iter().map(|&sum| (sum as f32).clamp(IMPORTANCE[0], IMPORTANCE[1])));
+            row_norms.push(summary.row_norm);
             if !matrix.multiplicity[matrix.stencil(patch)].contains(&0) {
                 largest_row_sum = largest_row_sum.max(summary.row_sum);
             }
-            if !summary.column_means.iter().sum::<f64>().is_finite() {
+            if !summary.column_sums.iter().sum::<f64>().is_finite() {
                 not_finite = Some(patch);
             }
         }
 
         let mut batches = Vec::new();
-        for mut round in rounds(&dependences(matrix, &patches, &influence)) {
+        let (rounds, swept_along) = rounds(&dependences(matrix, &patches, &importance));
+        for mut round in rounds {
             round.iter_mut().for_each(|patch| *patch += patches.start);
             round.sort_by_key(|&patch| matrix.block_key(patch));
             let alike = round.chunk_by(|&a, &b| matrix.block_key(a) == matrix.block_key(b));
@@ -82,17 +95,44 @@ impl Tile {
         }
         let targets = batches.iter().flatten().flat_map(|&patch| matrix.targets(patch));
         let outbox = targets.copied().filter(|&target| !knots.contains(&(target as usize))).collect();
-        Self { patches, knots, batches, outbox, largest_row_norm, largest_row_sum, not_finite }
+        Self { patches, knots, batches, outbox, importance, swept_along, row_norms, largest_row_sum, not_finite }
+    }
+
+    /// The groups of tiles that a sweep visits one after another.
+    pub(crate) fn waves(tiles: &[Self]) -> Vec<Vec<usize>> {
+        let patches: usize = tiles.iter().map(|tile| tile.patches.len()).sum();
+        if tiles.iter().map(|tile| tile.swept_along).sum::<usize>() as f64 <= CONVECTED * patches as f64 {
+            return vec![(0..tiles.len()).collect()];
+        }
+        let of_tile = |tile: &Self| {
+            let mut totals = BTreeMap::new();
+            for target in tile.outbox.iter().map(|&target| target as usize) {
+                let other = tiles.partition_point(|other| other.knots.end <= target);
+                if let Some(owner) = tiles.get(other) {
+                    // One side is about a quarter of the outbox.
+                    let share = 4.0 * f64::from(owner.importance_from(target)[0]) / tile.outbox.len() as f64;
+                    *totals.entry(other).or_default() += share;
+                }
+            }
+            totals.into_iter().collect()
+        };
+        rounds(&tiles.iter().map(of_tile).collect::<Vec<_>>()).0
+    }
+
+    /// The importance of a knot of the tile and of those after it.
+    #[inline]
+    pub(crate) fn importance_from(&self, knot: usize) -> &[f32] {
+        &self.importance[knot - self.knots.start..]
     }
 
     /// Visits every patch. `take` is given the tile's defect and a stencil's range in it, and fills in the values that
-    /// the block is to multiply. Returns what is owed to each knot of the outbox.
+    /// the block is to multiply. Returns the tile, and what it owes to each knot of its outbox.
     fn push(
         &self,
         matrix: &Skeleton,
         defect: &mut [f64],
         mut take: impl FnMut(&mut [f64], Range<usize>, &mut [f64]),
-    ) -> Vec<f64> {
+    ) -> (&Self, Vec<f64>) {
         let mut owed = Vec::with_capacity(self.outbox.len());
         let (mut values, mut sums) = (Vec::new(), Vec::new());
         let first = self.knots.start;
@@ -119,7 +159,7 @@ impl Tile {
                 }
             }
         }
-        owed
+        (self, owed)
     }
 }
 
@@ -135,25 +175,24 @@ pub(crate) fn multiply_block(block: &[f64], [rows, columns, count]: [usize; 3], 
 
 /// What one pass over a block tells.
 struct Summary {
-    /// The mean magnitude in each column: how much the targets depend on that stencil knot.
-    column_means: Vec<f64>,
+    column_sums: Vec<f64>,
     row_norm: f64,
     row_sum: f64,
 }
 
 impl Summary {
     fn of(matrix: &Skeleton, patch: usize) -> Self {
-        let [_, rows, columns] = matrix.block_key(patch);
+        let columns = matrix.stencil(patch).len();
         let (mut magnitudes, ones) = (vec![0.0; columns], vec![1.0; columns]);
-        let mut summary = Self { column_means: vec![0.0; columns], row_norm: 0.0, row_sum: 0.0 };
+        let mut summary = Self { column_sums: vec![0.0; columns], row_norm: 0.0, row_sum: 0.0 };
         vectorized(
             #[inline(always)]
             || {
-                for (_, row) in matrix.rows(patch) {
+                for (target, row) in matrix.rows(patch) {
                     magnitudes.iter_mut().zip(row).for_each(|(magnitude, weight)| *magnitude = weight.abs());
-                    add_scaled(&mut summary.column_means, 1.0 / rows as f64, &magnitudes);
-                    summary.row_norm = summary.row_norm.max(crate::vector::dot(&magnitudes, &ones));
-                    summary.row_sum = summary.row_sum.max(crate::vector::dot(row, &ones));
+                    add_scaled(&mut summary.column_sums, matrix.share(target), row);
+                    summary.row_norm = summary.row_norm.max(dot(&magnitudes, &ones));
+                    summary.row_sum = summary.row_sum.max(dot(row, &ones));
                 }
             },
         );
@@ -162,7 +201,7 @@ impl Summary {
 }
 
 /// For each patch of a tile, its neighbours in the tile and how much their rows depend on its rows.
-fn dependences(matrix: &Skeleton, patches: &Range<usize>, influence: &[f64]) -> Vec<Vec<(usize, f64)>> {
+fn dependences(matrix: &Skeleton, patches: &Range<usize>, importance: &[f32]) -> Vec<Vec<(usize, f64)>> {
     let first_patch = matrix.patch_layout.own().start + patches.start;
     let first_knot = matrix.stencil(patches.start).start;
     let in_tile = |patch: u32| (patch as usize).checked_sub(first_patch).filter(|&patch| patch < patches.len());
@@ -170,20 +209,21 @@ fn dependences(matrix: &Skeleton, patches: &Range<usize>, influence: &[f64]) -> 
     let of_patch = |patch: usize| {
         for &target in matrix.targets(patch) {
             if let Some(other) = in_tile(matrix.patch_of[target as usize]) {
-                totals[other] += influence[target as usize - first_knot] * matrix.share(target);
+                totals[other] += f64::from(importance[target as usize - first_knot]) * matrix.share(target);
             }
         }
         let others = matrix.neighbours[patch].iter().filter_map(|&other| in_tile(other));
-        others.map(|other| (other, std::mem::take(&mut totals[other]))).collect()
+        let rows = |other: usize| matrix.targets(patches.start + other).len().max(1) as f64;
+        others.map(|other| (other, std::mem::take(&mut totals[other]) / rows(other))).collect()
     };
     patches.clone().map(of_patch).collect()
 }
 
-/// Orders patches in rounds, within which no two are neighbours.
+/// Orders patches in rounds, within which no two are neighbours, and counts those that have one upstream.
 ///
 /// Without convection this is a greedy colouring. With it, a patch waits for those upstream, so that one sweep carries
 /// a change across the whole tile. A closed streamline is cut at the patch that waits for least.
-fn rounds(dependences: &[Vec<(usize, f64)>]) -> Vec<Vec<usize>> {
+fn rounds(dependences: &[Vec<(usize, f64)>]) -> (Vec<Vec<usize>>, usize) {
     let count = dependences.len();
     let is_upstream = |patch: usize, other: usize, weight: f64| {
         let back = || dependences[other].iter().find(|(to, _)| *to == patch).map_or(0.0, |(_, weight)| *weight);
@@ -199,12 +239,13 @@ fn rounds(dependences: &[Vec<(usize, f64)>]) -> Vec<Vec<usize>> {
     }
 
     let mut ready: Vec<_> = (0..count).filter(|&patch| awaited[patch] == 0).collect();
+    let swept_along = count - ready.len();
     let mut barred_from = vec![usize::MAX; count];
     let mut rounds: Vec<Vec<usize>> = Vec::new();
     loop {
         if ready.is_empty() {
             let waiting = (0..count).filter(|&patch| awaited[patch] > 0);
-            let Some(cut) = waiting.min_by_key(|&patch| awaited[patch]) else { return rounds };
+            let Some(cut) = waiting.min_by_key(|&patch| awaited[patch]) else { return (rounds, swept_along) };
             awaited[cut] = 0;
             ready.push(cut);
         }
@@ -229,20 +270,22 @@ fn rounds(dependences: &[Vec<(usize, f64)>]) -> Vec<Vec<usize>> {
 
 impl Skeleton {
     /// `defect = rhs - C u`. Talks to neighbours only.
-    pub(crate) fn defect(&self, ranks: &dyn Communicator, rhs: &[f64], u: &[f64], defect: &mut [f64]) {
-        let of_tile = |(tile, defect): (&Tile, &mut [f64])| {
+    pub(crate) fn defect<'a>(&'a self, ranks: &dyn Communicator, rhs: &[f64], u: &[f64], defect: &mut [f64]) {
+        let of_tile = |(tile, defect): (&'a Tile, &mut [f64])| {
             let (rhs, u) = (&rhs[tile.knots.clone()], &u[tile.knots.clone()]);
             defect.iter_mut().zip(rhs).zip(u).for_each(|((defect, rhs), u)| *defect = rhs - u);
             tile.push(self, defect, |_, stencil, values| values.copy_from_slice(&u[stencil]))
         };
         let owed = self.tiles.par_iter().zip(self.by_tile(defect)).map(of_tile).collect();
-        self.settle(ranks, owed, defect);
+        let mut ghosts = vec![0.0; self.knots.ghosts().len()];
+        Self::settle(owed, defect, &mut ghosts);
+        self.knots.add_to_owners(ranks, &ghosts, |knot, sum| defect[knot] += sum);
     }
 
     /// One Gauss-Seidel sweep: each patch in turn moves its stencil's defect into `u`. If `defect` was `rhs - C u` it
     /// stays so, which saves the product that would follow the sweep. Talks to neighbours only.
-    pub(crate) fn sweep(&self, ranks: &dyn Communicator, u: &mut [f64], defect: &mut [f64]) {
-        let of_tile = |((tile, u), defect): ((&Tile, &mut [f64]), &mut [f64])| {
+    pub(crate) fn sweep<'a>(&'a self, ranks: &dyn Communicator, u: &mut [f64], defect: &mut [f64]) {
+        let of_tile = |((tile, u), defect): ((&'a Tile, &mut [f64]), &mut [f64])| {
             tile.push(self, defect, |defect, stencil, values| {
                 for ((defect, u), value) in defect[stencil.clone()].iter_mut().zip(&mut u[stencil]).zip(values) {
                     *value = std::mem::take(defect);
@@ -250,8 +293,14 @@ impl Skeleton {
                 }
             })
         };
-        let owed = self.tiles.par_iter().zip(self.by_tile(u)).zip(self.by_tile(defect)).map(of_tile).collect();
-        self.settle(ranks, owed, defect);
+        let mut ghosts = vec![0.0; self.knots.ghosts().len()];
+        for wave in &self.waves {
+            let parts = self.tiles.iter().zip(self.by_tile(u)).zip(self.by_tile(defect)).enumerate();
+            let parts: Vec<_> = parts.filter(|(tile, _)| wave.contains(tile)).map(|(_, part)| part).collect();
+            let owed = parts.into_par_iter().map(of_tile).collect();
+            Self::settle(owed, defect, &mut ghosts);
+        }
+        self.knots.add_to_owners(ranks, &ghosts, |knot, sum| defect[knot] += sum);
     }
 
     /// Splits a vector into each tile's part.
@@ -260,9 +309,8 @@ impl Skeleton {
     }
 
     /// Adds what each tile owes to the knots outside it.
-    fn settle(&self, ranks: &dyn Communicator, owed: Vec<Vec<f64>>, defect: &mut [f64]) {
-        let mut ghosts = vec![0.0; self.knots.ghosts().len()];
-        for (tile, owed) in self.tiles.iter().zip(owed) {
+    fn settle(owed: Vec<(&Tile, Vec<f64>)>, defect: &mut [f64], ghosts: &mut [f64]) {
+        for (tile, owed) in owed {
             for (&target, sum) in tile.outbox.iter().zip(owed) {
                 match (target as usize).checked_sub(defect.len()) {
                     Some(ghost) => ghosts[ghost] += sum,
@@ -270,7 +318,6 @@ impl Skeleton {
                 }
             }
         }
-        self.knots.add_to_owners(ranks, &ghosts, |knot, sum| defect[knot] += sum);
     }
 }
 
@@ -284,11 +331,11 @@ mod tests {
 
     #[test]
     fn diffusion_is_coloured() {
-        assert_eq!(rounds(&ring(6, 0.5, 0.5)), [[0, 2, 4], [1, 3, 5]]);
+        assert_eq!(rounds(&ring(6, 0.5, 0.5)).0, [[0, 2, 4], [1, 3, 5]]);
     }
 
     #[test]
     fn a_closed_streamline_is_followed_downwind() {
-        assert_eq!(rounds(&ring(4, 0.01, 0.99)), [[0], [3], [2], [1]]);
+        assert_eq!(rounds(&ring(4, 0.01, 0.99)).0, [[0], [3], [2], [1]]);
     }
 }

@@ -10,14 +10,10 @@ use crate::{Communicator, Skeleton};
 pub(crate) const SWEEPS: usize = 2;
 
 /// A solve that reaches this iteration has its coarse problem factorised, if that has at most so many unknowns.
-const DIRECT_COARSE_SOLVE: (usize, usize) = (25, 100_000);
+const DIRECT_COARSE_SOLVE: (usize, usize) = (16, 100_000);
 
 /// A solve that reaches this iteration goes on by Schur condensation, if there are at most so many knots.
 const DIRECT_SOLVE: (usize, usize) = (60, 500_000);
-
-pub(crate) fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).map_or(default, |v| v.parse().unwrap())
-}
 
 pub(crate) struct TwoLevel {
     space: CoarseSpace,
@@ -30,11 +26,7 @@ impl TwoLevel {
     /// Collective.
     pub(crate) fn new(ranks: &dyn Communicator, matrix: &Skeleton) -> Self {
         let space = CoarseSpace::new(ranks, matrix);
-        let mut coarse = CoarseSolver::new(ranks, space.galerkin(ranks, matrix));
-        if knob("DIRECT", 0.0) > 0.0 {
-            coarse.make_direct(ranks);
-        }
-        Self { coarse, space, rescue: None }
+        Self { coarse: CoarseSolver::new(ranks, space.galerkin(ranks, matrix)), space, rescue: None }
     }
 }
 
@@ -43,9 +35,9 @@ impl Preconditioner for TwoLevel {
         if let Some(rescue) = &self.rescue {
             return rescue.apply(ranks, matrix, v, z, defect);
         }
-        self.space.prolong(ranks, matrix, self.coarse.solve(ranks, self.space.restrict(ranks, matrix, v)), z);
+        self.space.prolong(ranks, matrix, self.coarse.solve(ranks, self.space.restrict(ranks, matrix, v, true)), z);
         matrix.defect(ranks, v, z, defect);
-        for _ in 0..knob("SWEEPS", SWEEPS as f64) as usize {
+        for _ in 0..SWEEPS {
             matrix.sweep(ranks, z, defect);
         }
     }

@@ -13,7 +13,7 @@ use roundel_skeleton::{
 const METHODS: [Method; 3] = [Method::TwoLevel, Method::Ras, Method::Schur];
 
 fn options(method: Method) -> Options {
-    Options { method, parts: Some(6), overlap: 1, tolerance: 1e-12, max_iterations: 500 }
+    Options { method, parts: Some(6), overlap: 1, tolerance: 1e-12, accuracy: None, max_iterations: 500 }
 }
 
 /// Solves on so many ranks, and joins their vectors.

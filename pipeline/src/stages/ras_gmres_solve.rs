@@ -59,13 +59,13 @@ fn solve_and_write(stage: &Context, world: &dyn Communicator) -> Result<()> {
 }
 
 fn options(settings: &SolverSettings) -> Options {
-    let SolverSettings { method, parts, overlap, tolerance, max_iterations } = *settings;
+    let SolverSettings { method, parts, overlap, tolerance, accuracy, max_iterations } = *settings;
     let method = match method {
         SolverMethod::TwoLevel => Method::TwoLevel,
         SolverMethod::Ras => Method::Ras,
         SolverMethod::Schur => Method::Schur,
     };
-    Options { method, parts, overlap, tolerance, max_iterations }
+    Options { method, parts, overlap, tolerance, accuracy, max_iterations }
 }
 
 fn describe(summary: &Summary, knots: usize) -> String {
