@@ -1,7 +1,10 @@
 //! End-to-end tests, which run the real executables on real files. They are one binary, since each costs a link.
 
+mod accuracy;
+mod batch;
 mod getting_started;
+mod newton;
 mod problems;
 mod results;
-#[allow(dead_code, reason = "not every test is written yet")]
+mod shapes;
 mod support;

@@ -16,6 +16,11 @@ use crate::{Cell, CoverError, cell::clip, graded::smallest_cell, index::BoxIndex
 /// A cell within this share of a corner circle's radius needs no circle of its own.
 const CORE: f64 = 0.8;
 
+/// A corner's singular part is taken to be this many times smaller than u: at first, and once the corner's circle has
+/// proved too large. Empirical.
+pub(crate) const HOPEFUL: f64 = 1e4;
+pub(crate) const WARY: f64 = 30.0;
+
 /// The circles on a domain's corners.
 pub(crate) struct Corners {
     /// Each with its vertex.
@@ -25,12 +30,16 @@ pub(crate) struct Corners {
 }
 
 impl Corners {
-    pub(crate) fn new(problem: &Problem, radii: &[f64]) -> Self {
+    pub(crate) fn new(problem: &Problem, radii: &[f64], hope: f64) -> Self {
         let circles: Vec<_> = (problem.domain().vertices().iter().zip(radii).enumerate())
             .filter(|&(_, (_, &radius))| radius > 0.0)
             .map(|(index, (vertex, &radius))| (index, Circle { center: vertex.point, radius }))
             .collect();
-        Self { boxes: BoxIndex::new(circles.iter().map(|(_, circle)| circle.bounds())), circles, reach: reach(problem) }
+        Self {
+            boxes: BoxIndex::new(circles.iter().map(|(_, circle)| circle.bounds())),
+            circles,
+            reach: reach(problem, hope),
+        }
     }
 
     /// Whether a corner's circle covers the cell.
@@ -64,11 +73,10 @@ pub(crate) fn smallest_radius(domain: &Domain) -> f64 {
 
 /// The largest radius of a circle, over the distance from its centre to a singularity.
 ///
-/// Polynomials of degree p converge like the p-th power of this ratio. The factor before it is empirical, and on the
-/// hopeful side: later passes refine where it was wrong.
-fn reach(problem: &Problem) -> f64 {
+/// Polynomials of degree p converge like the p-th power of this ratio.
+fn reach(problem: &Problem, hope: f64) -> f64 {
     let degree = (per_circle(problem.settings()) / 2) as f64;
-    (problem.settings().tolerance * 1e4).powf(1.0 / degree).clamp(0.35, 0.7)
+    (problem.settings().tolerance * hope).powf(1.0 / degree).clamp(0.28, 0.7)
 }
 
 /// Gives a circle to each corner that needs one and has none.
@@ -76,7 +84,7 @@ pub(crate) fn add_missing(problem: &Problem, leaves: &[Cell], radii: &mut [f64])
     let domain = problem.domain();
     let boxes = BoxIndex::new(leaves.iter().map(Cell::bounds));
     for (index, vertex) in domain.vertices().iter().enumerate() {
-        if radii[index] > 0.0 || !problem.is_singular(index) {
+        if radii[index] > 0.0 || !problem.has_corner_functions(index) {
             continue;
         }
         let place = Bounds { min: vertex.point, max: vertex.point }.grown(smallest_cell(domain));
@@ -85,7 +93,8 @@ pub(crate) fn add_missing(problem: &Problem, leaves: &[Cell], radii: &mut [f64])
         if leaf > clearance && is_negligible(problem, index, clearance) {
             continue;
         }
-        let mut circle = Circle { center: vertex.point, radius: leaf.min(reach(problem).min(0.45) * clearance) };
+        let mut circle =
+            Circle { center: vertex.point, radius: leaf.min(reach(problem, HOPEFUL).min(0.45) * clearance) };
         while circle.radius >= smallest_radius(domain) {
             // The singular functions need a plain wedge: two walls and one arc.
             if matches!(&clip(domain, circle)?[..], [wedge] if wedge.walls.len() == 2 && wedge.arcs.len() == 1) {

@@ -27,10 +27,19 @@ pub fn is_near_resonance(operator: &Operator, radius: f64) -> bool {
 struct Forecast {
     /// How large the data make u.
     size: f64,
+    /// The same from the data's mean alone, which oscillation does not inflate.
+    mean_size: f64,
     /// The error in u from the part of the data that polynomials miss.
     error: f64,
     /// A narrow feature hides between the samples, or the circle is near resonance.
     urgent: bool,
+}
+
+impl Forecast {
+    fn note_size(&mut self, data: &[f64], stiffness: f64) {
+        self.size = self.size.max(largest(data) / stiffness);
+        self.mean_size = self.mean_size.max(data.iter().sum::<f64>().abs() / (data.len() as f64 * stiffness));
+    }
 }
 
 pub(crate) fn resolve(problem: &Problem, mut pending: Vec<Cell>) -> Result<Vec<Cell>, CoverError> {
@@ -40,19 +49,17 @@ pub(crate) fn resolve(problem: &Problem, mut pending: Vec<Cell>) -> Result<Vec<C
     let tolerance = settings.tolerance.max(if rough { 1e-4 } else { 1e-13 });
     let surveyor = Surveyor::new(problem);
     let diameter = problem.domain().diameter();
-    let (mut leaves, mut known_size) = (Vec::new(), 0.0_f64);
+    let (mut leaves, mut size) = (Vec::new(), 0.0_f64);
     while !pending.is_empty() {
         let forecasts: Result<Vec<_>, _> = pending.par_iter().with_min_len(8).map(|c| surveyor.survey(c)).collect();
         let level: Vec<(Cell, Forecast)> =
             std::mem::take(&mut pending).into_iter().zip(forecasts?).filter_map(|(c, f)| Some((c, f?))).collect();
         // Data that are not yet resolved may oscillate, and so overstate u.
-        let mut size = known_size;
         for (_, forecast) in &level {
-            if forecast.error <= 1e-4 * forecast.size {
-                known_size = known_size.max(forecast.size);
-            }
-            size = size.max(known_size).max(0.01 * forecast.size);
+            let is_resolved = forecast.error <= 1e-4 * forecast.size;
+            size = size.max(if is_resolved { forecast.size } else { 0.1 * forecast.mean_size });
         }
+        let size = level.iter().map(|(_, forecast)| 0.01 * forecast.size).fold(size, f64::max);
         let wants_split = |(cell, forecast): &(Cell, Forecast)| {
             let share = norm(cell.half) / diameter;
             (forecast.urgent && share > SMALLEST_HIDDEN) || (forecast.error > tolerance * size && share > SMALLEST)
@@ -116,7 +123,7 @@ impl<'a> Surveyor<'a> {
             let middle = operators[operators.len() / 2];
             let diffusion = (middle.xx + middle.yy) / (2.0 * radius * radius);
             let (drift, reaction) = (middle.x.hypot(middle.y) / radius, middle.u.abs());
-            forecast.size = forecast.size.max(largest(sources) / (4.0 * diffusion + drift + reaction));
+            forecast.note_size(sources, 4.0 * diffusion + drift + reaction);
             let stiffness = diffusion * degree * degree + drift * degree + reaction;
             forecast.error = forecast.error.max(self.tail(sources) / stiffness);
             forecast.urgent |= operators.iter().any(|operator| is_near_resonance(operator, radius));
@@ -156,7 +163,7 @@ impl<'a> Surveyor<'a> {
                 row.x.hypot(row.y) * frequency / patch.circle.radius + row.u.abs()
             };
             let sources: Vec<f64> = rows.iter().map(|row| row.source).collect();
-            forecast.size = forecast.size.max(largest(&sources) / stiffness(1.0));
+            forecast.note_size(&sources, stiffness(1.0));
             forecast.error = forecast.error.max(self.tail(&sources) / stiffness(self.nodes.len() as f64));
         }
         Ok(())

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use rayon::prelude::*;
-use roundel_geometry::{Domain, Point, Region};
+use roundel_geometry::{Domain, Point, Region, Vertex};
 use roundel_problem::{PerimeterMethod, Problem};
 
 use crate::{
@@ -15,6 +15,9 @@ use crate::{
 /// The most that a curved wall may turn within one circle, in radians. Empirical.
 const LARGEST_TURN: f64 = 1.3;
 
+/// The least angle that the two arcs across a fin may cover together, in radians. Empirical.
+const LEAST_SWEEP: f64 = 0.5;
+
 /// The sizes of an adaptive cover's circles.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Grading {
@@ -25,8 +28,10 @@ pub struct Grading {
 }
 
 impl Grading {
-    /// The grading in which each patch's circle is halved the given number of times, where rounding allows.
-    pub fn refined(&self, domain: &Domain, patches: &[Region], halvings: &[u8]) -> Grading {
+    /// The grading in which each patch's circle is halved the given number of times, where rounding allows. After
+    /// the first halving of a perimeter circle, only the parts that still touch the wall are halved again.
+    pub fn refined(&self, problem: &Problem, patches: &[Region], halvings: &[u8]) -> Grading {
+        let (domain, overlap) = (problem.domain(), problem.settings().cover.overlap);
         let key = |point: Point| point.map(f64::to_bits);
         let mut wanted = HashMap::new();
         for (patch, &count) in patches.iter().zip(halvings).filter(|&(_, &count)| count > 0) {
@@ -37,21 +42,29 @@ impl Grading {
         }
         let halvings_at = |point| wanted.get(&key(point)).copied().unwrap_or(0);
 
+        let shrink = |(&radius, vertex): (&f64, &Vertex)| {
+            (radius * 0.5_f64.powi(halvings_at(vertex.point).into())).max(radius.min(corners::smallest_radius(domain)))
+        };
+        let corner_radii: Vec<f64> = self.corner_radii.iter().zip(domain.vertices()).map(shrink).collect();
+        // Cells that a shrinking circle uncovers would fail as their larger likes did, so they are graded more finely.
+        let if_shrunk = |(&new, &old): (&f64, &f64)| if new < old { new } else { 0.0 };
+        let shrunk: Vec<f64> = corner_radii.iter().zip(&self.corner_radii).map(if_shrunk).collect();
+        let shrunk = Corners::new(problem, &shrunk, corners::WARY);
+        let touches_wall = |cell: &Cell| domain.nearest(cell.center).distance < cell.circle(overlap).radius;
+
         let mut leaves = Vec::with_capacity(self.leaves.len());
         let mut pending: Vec<(Cell, u8)> = self.leaves.iter().map(|&leaf| (leaf, halvings_at(leaf.center))).collect();
         while let Some((cell, count)) = pending.pop() {
-            if count > 0 && can_split(domain, &cell) {
-                pending.extend(cell.children().map(|child| (child, count - 1)));
+            if (count > 0 || shrunk.crowd(cell.circle(overlap)) && !shrunk.hide(&cell)) && can_split(domain, &cell) {
+                let leaves_wall = |child: &Cell| count > 1 && touches_wall(&cell) && !touches_wall(child);
+                let left = |child: &Cell| if leaves_wall(child) { 0 } else { count.saturating_sub(1) };
+                pending.extend(cell.children().map(|child| (child, left(&child))));
             } else {
                 leaves.push(cell);
             }
         }
         leaves.reverse();
-        let shrink = |(&radius, vertex): (&f64, &roundel_geometry::Vertex)| {
-            let smaller = radius / f64::from(1 << halvings_at(vertex.point));
-            smaller.max(radius.min(corners::smallest_radius(domain)))
-        };
-        Grading { leaves, corner_radii: self.corner_radii.iter().zip(domain.vertices()).map(shrink).collect() }
+        Grading { leaves, corner_radii }
     }
 }
 
@@ -77,7 +90,7 @@ pub(crate) fn cover(problem: &Problem, grading: Option<&Grading>) -> Result<Cove
     if settings.perimeter.method == PerimeterMethod::LeastSquares {
         corners::add_missing(problem, &leaves, &mut corner_radii)?;
     }
-    let corners = Corners::new(problem, &corner_radii);
+    let corners = Corners::new(problem, &corner_radii, corners::HOPEFUL);
     let overlap = settings.cover.overlap;
     let examined = subdivide(problem, leaves, |cell| {
         if corners.hide(cell) {
@@ -94,17 +107,18 @@ pub(crate) fn cover(problem: &Problem, grading: Option<&Grading>) -> Result<Cove
     Ok(Cover { patches, grading: Some(Grading { leaves, corner_radii }) })
 }
 
-/// Leaves that follow the curvature of the walls and resolve the data.
+/// Leaves that follow curved walls and thin gaps, and resolve the data.
 fn first_grading(problem: &Problem) -> Result<Grading, CoverError> {
     let domain = problem.domain();
     let overlap = problem.settings().cover.overlap;
     let roots = roots(domain);
     lattice::check_overlap(domain, &roots, overlap)?;
+    let is_awkward = |patch: &Region| turning(domain, patch) > LARGEST_TURN || is_slender_fin(problem, patch);
     let examined = subdivide(problem, roots, |cell| {
         let patches = cell.patches(domain, overlap)?;
         Ok(if patches.is_empty() {
             Examined::Outside
-        } else if patches.iter().any(|patch| turning(domain, patch) > LARGEST_TURN) && can_split(domain, cell) {
+        } else if patches.iter().any(is_awkward) && can_split(domain, cell) {
             Examined::Split
         } else {
             Examined::Keep(patches)
@@ -138,6 +152,14 @@ fn turning(domain: &Domain, patch: &Region) -> f64 {
         *by_edge.entry(wall.edge).or_insert(0.0) += turn;
     }
     by_edge.into_values().fold(0.0, f64::max)
+}
+
+/// Whether a patch is a thin strip whose walls do not hold u. Across such a strip the fit hardly feels the equation
+/// along it, and its rows grow large.
+fn is_slender_fin(problem: &Problem, patch: &Region) -> bool {
+    patch.arcs.len() >= 2
+        && patch.arcs.iter().map(|arc| arc.sweep).sum::<f64>() < LEAST_SWEEP
+        && !patch.walls.iter().any(|wall| problem.is_dirichlet(wall.edge))
 }
 
 enum Examined {

@@ -66,8 +66,8 @@ pub(crate) fn complete(
     let [local, accumulated, algebraic, rounding, statistical] = [
         largest(field.errors.iter().copied()),
         solver.amplification * mean_drift,
-        2.0 * solver.algebraic,
-        f64::EPSILON * field.max_abs * (8.0 + 4.0 * solver.amplification),
+        3.0 * solver.algebraic,
+        f64::EPSILON * field.max_abs * (8.0 + 16.0 * solver.amplification),
         STANDARD_ERRORS * solver.statistical,
     ]
     .map(|error| largest([error]));

@@ -3,7 +3,10 @@
 //! A pass solves the equation linearised about the iterate (section 3.5), so its field is the end of a full step.
 
 use roundel_cover::Knots;
-use roundel_geometry::{Point, vector::norm};
+use roundel_geometry::{
+    Point,
+    vector::{norm, step},
+};
 use roundel_problem::{CoefficientError, Iterate, Jet, Problem};
 use roundel_spectral::applied;
 
@@ -155,7 +158,19 @@ fn interior_points(field: &Sampler, knots: &Knots) -> (Vec<usize>, Vec<Point>) {
             region.is_floating()
                 || (field.domain.contains(point) && field.domain.nearest(point).distance > 1e-6 * region.circle.radius)
         };
-        found.extend(stencil.filter(clear_of_walls).map(|point| (patch, point)));
+        // Second derivatives are largest, and ellipticity is first lost, in the corners.
+        let vertices = region.walls.iter().filter(|wall| wall.from == 0.0).take(2);
+        let in_corners = vertices.filter_map(|wall| field.domain.vertex_index(wall.edge, 0.0)).map(|index| {
+            let vertex = field.domain.vertices()[index];
+            let inward = step(
+                field.domain.edges()[vertex.incoming].normal(1.0),
+                1.0,
+                field.domain.edges()[vertex.outgoing].normal(0.0),
+            );
+            step(vertex.point, -1e-4 * region.circle.radius, inward)
+        });
+        let in_corners = in_corners.filter(|_| field.field.expansions[patch].families.len() == 1);
+        found.extend(stencil.chain(in_corners).filter(clear_of_walls).map(|point| (patch, point)));
     }
     found.into_iter().unzip()
 }

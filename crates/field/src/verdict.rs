@@ -34,7 +34,7 @@ pub fn judge(
 
     let pass = Pass { problem, plan, field, assessment, wanted: settings.tolerance * field.max_abs };
     let adapts = settings.cover.lattice.is_none() && !is_single;
-    let halvings = if adapts && field.error_estimate() > pass.wanted { pass.halvings() } else { Vec::new() };
+    let halvings = if adapts && field.error_estimate() > pass.wanted { pass.halvings(iterate)? } else { Vec::new() };
     let refined = halvings.iter().filter(|&&count| count > 0).count();
     let record = PassRecord {
         circles: field.patches.len(),
@@ -70,7 +70,7 @@ struct Pass<'a> {
 }
 
 impl Pass<'_> {
-    fn halvings(&self) -> Vec<u8> {
+    fn halvings(&self, iterate: Option<&dyn Iterate>) -> Result<Vec<u8>, CoefficientError> {
         let budget = self.field.budget;
         let fixed = budget.algebraic + budget.rounding;
         let mut target = (self.wanted - fixed - budget.newton.min(0.2 * self.wanted)).max(0.5 * fixed);
@@ -78,11 +78,14 @@ impl Pass<'_> {
             // The cover need not be more accurate than the next iterate will be.
             target = target.max(0.03 * step * (step / self.field.max_abs).min(1.0));
         }
-        let mut halvings = refine::halvings(&self.field.sampler(self.problem.domain()), target);
+        let sampler = self.field.sampler(self.problem.domain());
+        let refinements = self.plan.history.iter().filter(|record| record.refined > 0).count();
+        let mut halvings = refine::for_layers(&sampler, &self.problem.linearised(iterate))?
+            .unwrap_or_else(|| refine::halvings(&sampler, target, refinements));
         for &patch in self.assessment.iter().flat_map(|assessment| &assessment.resonant) {
             halvings[patch] = halvings[patch].max(1);
         }
-        halvings
+        Ok(halvings)
     }
 
     fn verdict(&self, history: &[PassRecord], halvings: &[u8]) -> Verdict {
@@ -129,7 +132,7 @@ impl Pass<'_> {
     fn obstacle(&self, history: &[PassRecord], halvings: &[u8]) -> Option<String> {
         let limits = &self.problem.settings().cover;
         let now = history.last().expect("this pass is in the history");
-        let forecast: usize = halvings.iter().map(|&count| 1 << (2 * count)).sum();
+        let forecast = refine::forecast(&self.field.sampler(self.problem.domain()), halvings);
         let refinements: Vec<&PassRecord> = history.iter().filter(|record| record.refined > 0).collect();
         let is_long_ago =
             |age: usize, then: &PassRecord| age >= 8 || (age >= 3 && now.circles >= 20 * then.circles.max(500));

@@ -95,6 +95,12 @@ impl Formula {
         switches
     }
 
+    /// Those of the [`switches`](Self::switches) that choose between cases: of `if`, `abs`, `min` and `max`.
+    pub fn cases(&self) -> Vec<Formula> {
+        let switches = Graph::new([&self.expr]).steps.into_iter().filter_map(|step| step.expr.switch());
+        switches.filter(|switch| switch.constant().is_none()).map(Self::new).collect()
+    }
+
     /// This formula where `switch`, one of its [`switches`](Self::switches), compares with 0 as `sign`: the
     /// comparisons, `abs`, `min` and `max` that hang on it are decided.
     pub fn resolve(&self, switch: &Formula, sign: Ordering) -> Self {

@@ -246,10 +246,14 @@ impl Domain {
         if edge + 1 == range.end { range.start } else { edge + 1 }
     }
 
-    /// The vertex at `t`, if that is an end of the edge and no seam.
-    pub(crate) fn vertex_at(&self, edge: usize, t: f64) -> Option<&Vertex> {
+    /// The number of the vertex at `t`, if that is an end of the edge and no seam.
+    pub fn vertex_index(&self, edge: usize, t: f64) -> Option<usize> {
         let outgoing = (t == 0.0).then_some(edge).or_else(|| (t == 1.0).then(|| self.next_edge(edge)))?;
-        self.links[outgoing].vertex.map(|vertex| &self.vertices[vertex])
+        self.links[outgoing].vertex
+    }
+
+    pub(crate) fn vertex_at(&self, edge: usize, t: f64) -> Option<&Vertex> {
+        self.vertex_index(edge, t).map(|vertex| &self.vertices[vertex])
     }
 
     pub(crate) fn spans(&self, edge: usize) -> &[Span] {

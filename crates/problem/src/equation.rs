@@ -29,13 +29,29 @@ pub(crate) struct Equation {
     pub(crate) all: Tape<7>,
     pub(crate) source: Tape<1>,
     pub(crate) residual: Tape<1>,
+    pub(crate) is_fully_nonlinear: bool,
+    /// The switches of a linear equation's source, unless its operator has some too.
+    pub(crate) source_switches: Vec<Tape<1>>,
 }
 
 impl Equation {
     pub(crate) fn new(text: &str, formula: Formula) -> Self {
         let terms: [Formula; 7] = linearise(&formula, &UNKNOWNS);
         let (all, source, residual) = (Tape::new(&terms), Tape::single(&terms[6]), Tape::single(&formula));
-        Self { text: text.into(), formula, terms, sign: 1.0, all, source, residual }
+        let is_fully_nonlinear = terms[..3].iter().any(|term| UNKNOWNS[..3].iter().any(|&u| term.depends_on(u)));
+        let is_plain = !all.needs_jets() && terms[..6].iter().all(|term| term.cases().is_empty());
+        let source_switches = terms[6].cases().iter().filter(|_| is_plain).map(Tape::single).collect();
+        Self {
+            text: text.into(),
+            formula,
+            terms,
+            sign: 1.0,
+            all,
+            source,
+            residual,
+            is_fully_nonlinear,
+            source_switches,
+        }
     }
 
     pub(crate) fn constant_operator(&self) -> Option<Operator> {

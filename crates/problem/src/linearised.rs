@@ -4,6 +4,7 @@ use roundel_geometry::{Bounds, Point};
 
 use crate::fault::CoefficientError;
 use crate::problem::Problem;
+use crate::tape::{Inputs, Ranges};
 use crate::terms::{Iterate, Jet, Operator, WallRow};
 
 /// A linear problem itself, or Newton's equations for the next iterate (not the correction) of a nonlinear one.
@@ -55,7 +56,30 @@ impl<'a> Linearised<'a> {
     /// that an 8 x 8 sampling of `bounds` would miss.
     pub fn hidden_point(&self, bounds: Bounds) -> Option<Point> {
         let (tape, domain) = (&self.problem.model.equation.all, self.problem.domain());
-        tape.program().hidden_point(bounds.min, bounds.max, &|point| domain.contains(point))
+        let search = |inside: &dyn Fn(Point) -> bool| {
+            let found = tape.program().hidden_point(bounds.min, bounds.max, inside)?;
+            // A wide feature that only grazes the box shows in the samples of a box around it.
+            let around = Bounds { min: found, max: found }.grown(bounds.size()[0] / 2.0);
+            tape.program().hidden_point(around.min, around.max, inside).and(Some(found))
+        };
+        let found = search(&|point| domain.contains(point))?;
+        // A pole on the wall, such as that of u_x/x on an axis, is as far from the samples however small the box.
+        let size = |point| {
+            let jets = if tape.needs_jets() { self.jets(&[found]) } else { Vec::new() };
+            let terms = tape.evaluate(Inputs { points: &[point], jets: &jets, ..Inputs::default() })[0];
+            terms.iter().map(|term| term.abs()).sum::<f64>()
+        };
+        if size(domain.nearest(found).point) <= 1e3 * size(found) {
+            return Some(found);
+        }
+        let gap = bounds.size()[0] / 16.0;
+        search(&|point| domain.contains(point) && domain.nearest(point).distance > gap)
+    }
+
+    /// Whether the source may jump or kink within `bounds`, in a linear equation whose operator does so nowhere.
+    pub fn only_source_switches(&self, bounds: Bounds) -> bool {
+        let mut switches = self.problem.model.equation.source_switches.iter();
+        switches.any(|switch| switch.may_vanish(&Ranges::around(&[bounds.min, bounds.max], 0.0)))
     }
 
     fn jets(&self, points: &[Point]) -> Vec<Jet> {

@@ -126,6 +126,12 @@ impl Problem {
         self.model.boundary.singular[vertex]
     }
 
+    /// Whether powers of the distance describe u near a vertex. They do not if the coefficients of the second
+    /// derivatives depend on those derivatives, which these powers make unbounded.
+    pub fn has_corner_functions(&self, vertex: usize) -> bool {
+        self.is_singular(vertex) && !self.model.equation.is_fully_nonlinear
+    }
+
     /// The tolerance and the tuning tables.
     pub fn settings(&self) -> &Settings {
         &self.settings

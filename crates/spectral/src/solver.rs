@@ -9,7 +9,7 @@ use roundel_problem::{FloatingMethod, Jet, Linearised, Operator, Problem};
 
 use crate::{
     Expansion, Frame, LocalError,
-    floating::{DiscEquation, Galerkin, GalerkinFactors, Polar, PolarFactors},
+    floating::{DRIFT_LEFT, DiscEquation, Galerkin, GalerkinFactors, Polar, PolarFactors},
     perimeter::Fitter,
     shared::Shared,
 };
@@ -121,7 +121,8 @@ impl<'a> LocalSolver<'a> {
             let whole = per_circle(settings);
             self.polar.get_or_init(|| Polar::new(settings.floating.radial.unwrap_or(whole / 2), whole))
         });
-        let local = DiscEquation::new(self.equation, circle, polar.map_or(&self.galerkin.nodes, |polar| &polar.nodes))?;
+        let local =
+            DiscEquation::new(self.equation, circle, polar.map_or(&self.galerkin.grid.nodes, |polar| &polar.nodes))?;
         let response = self.share(&self.responses, circle, targets.as_flattened(), || {
             Some(Arc::new(match polar {
                 Some(polar) => {
@@ -133,7 +134,11 @@ impl<'a> LocalSolver<'a> {
             }))
         });
         let can_resonate = local.operators.iter().any(|operator| operator.u > 0.0);
-        let data = if polar.is_some() { local.sources } else { self.galerkin.project(&local.sources).into_entries() };
+        let data = match polar {
+            Some(_) => local.sources,
+            None if self.source_jumps(circle) => self.galerkin.project_jumping(self.equation, circle)?,
+            None => self.galerkin.grid.project(&local.sources).into_entries(),
+        };
         Ok((response.ok_or(LocalError::Singular { circle })?, data, can_resonate))
     }
 
@@ -161,23 +166,35 @@ impl<'a> LocalSolver<'a> {
     /// Solves circles that share an operator together, by matrix products.
     fn floating_fields(&self, group: &[usize], u: &[f64]) -> Result<Vec<LocalField>, LocalError> {
         let circles: Vec<Circle> = group.iter().map(|&patch| self.cover.patches[patch].circle).collect();
-        let mut sources = Matrix::zeros(self.galerkin.nodes.len(), group.len());
+        let mut sources = Matrix::zeros(self.galerkin.grid.nodes.len(), group.len());
         let mut values = Matrix::zeros(self.knots.stencil(group[0]).len(), group.len());
         let mut factors = None;
         for (k, (&patch, &circle)) in group.iter().zip(&circles).enumerate() {
-            let local = DiscEquation::new(self.equation, circle, &self.galerkin.nodes)?;
+            let local = DiscEquation::new(self.equation, circle, &self.galerkin.grid.nodes)?;
             sources.column_mut(k).copy_from_slice(&local.sources);
             values.column_mut(k).copy_from_slice(&u[self.knots.stencil(patch)]);
             factors = factors.or_else(|| self.galerkin_factors(circle, &local));
         }
         let factors = factors.ok_or(LocalError::Singular { circle: circles[0] })?;
-        let mut fields = self.galerkin.fields(&factors, &circles, &values, sources);
-        for (field, &patch) in fields.iter_mut().zip(group) {
+        let jumps: Vec<bool> = circles.iter().map(|&circle| self.source_jumps(circle)).collect();
+        let mut tested = self.galerkin.grid.project(sources.entries());
+        for k in (0..group.len()).filter(|&k| jumps[k]) {
+            tested.column_mut(k).copy_from_slice(&self.galerkin.project_jumping(self.equation, circles[k])?);
+        }
+        let mut fields = self.galerkin.fields(&factors, &circles, &values, (sources, tested));
+        for ((field, &patch), jumps) in fields.iter_mut().zip(group).zip(jumps) {
             let region = &self.cover.patches[patch];
             let share = exposure(self.equation.problem(), region)(region.circle.center);
-            (field.error, field.drift) = (share * field.error, share * field.drift);
+            field.drift *= if jumps { share * DRIFT_LEFT } else { share };
+            field.error = share * field.error + field.drift;
         }
         Ok(fields)
+    }
+
+    /// Whether the circle's source takes the finer quadrature.
+    fn source_jumps(&self, circle: Circle) -> bool {
+        self.equation.problem().settings().floating.method == FloatingMethod::Zernike
+            && self.equation.only_source_switches(circle.bounds())
     }
 
     fn galerkin_factors(&self, circle: Circle, local: &DiscEquation) -> Option<Arc<GalerkinFactors>> {
@@ -204,10 +221,8 @@ pub fn exposure(problem: &Problem, region: &Region) -> impl Fn(Point) -> f64 {
     if region.is_floating() && region.circle.radius < exempt {
         edges.push(domain.nearest(region.circle.center).edge);
     }
-    let corners: Vec<Point> = (domain.vertices().iter().enumerate().take_while(|_| !edges.is_empty()))
-        .filter(|(k, v)| (edges.contains(&v.incoming) || edges.contains(&v.outgoing)) && problem.is_singular(*k))
-        .map(|(_, vertex)| vertex.point)
-        .collect();
+    let ends = edges.iter().flat_map(|&edge| [0.0, 1.0].map(|t| domain.vertex_index(edge, t))).flatten();
+    let corners: Vec<Point> = ends.filter(|&k| problem.is_singular(k)).map(|k| domain.vertices()[k].point).collect();
     move |point| {
         let nearest = corners.iter().map(|&corner| distance(corner, point)).fold(exempt, f64::min);
         if nearest < exempt { (nearest / exempt).cbrt() } else { 1.0 }

@@ -47,8 +47,12 @@ fn paths_do_not_jump_a_slit_narrower_than_a_step() {
         cover.circles = [4, 4]";
     for condition in ["u = w", "u_n = dn(w)"] {
         let keys = format!("{slit}\nboundary.slit = '{condition}'");
-        let setup =
-            Setup::solved_by("hypot(x - 0.05, y)^2.5*sin(2.5*atan2(y, x - 0.05))", POISSON, &keys, "paths = 500, timestep = 2e-4");
+        let setup = Setup::solved_by(
+            "hypot(x - 0.05, y)^2.5*sin(2.5*atan2(y, x - 0.05))",
+            POISSON,
+            &keys,
+            "paths = 500, timestep = 2e-4",
+        );
         let defects = setup.perimeter_defects();
         assert!(defects.max < 0.01, "{condition}: {defects:?}");
     }

@@ -130,14 +130,21 @@ fn all_passes(run: &mut Run, ranks: &Ranks) -> Result<()> {
 /// Brings the pilot of `main` up to date, in this process, and opens the output of `maker`.
 pub(super) fn pilot(main: &Run, maker: Stage) -> Result<Reader> {
     let case = Case { out: main.passes.pilot_directory(), ..main.options.case.clone() };
-    let problem =
-        Problem::load(&case.problem, &[&case.set[..], &["perimeter.method=\"least-squares\"".into()]].concat())?;
-    let mut run = Run::new(problem, Options { case, force: false, ..main.options.clone() }, main.console.for_pilot());
+    let mut run = Run::new(
+        main.problem.for_pilot(),
+        Options { case, force: false, ..main.options.clone() },
+        main.console.for_pilot(),
+    );
     let _lock = run.enter(Access::Exclusive)?;
+    let in_pilot = |failure: Failure| Failure { message: format!("in the pilot run: {failure}"), ..failure };
     let is_intact = |stage| matches!(run.state(stage, Depth::Contents), State::Current(_));
     if !(is_intact(Stage::FieldEval) && is_intact(maker)) || run.wants_another_pass() {
         let made = run.check_passes().and_then(|()| all_passes(&mut run, &Ranks::alone()));
-        made.map_err(|failure| Failure { message: format!("in the pilot run: {failure}"), ..failure })?;
+        made.map_err(in_pilot)?;
+    }
+    // A linear problem's pilot only lessens the variance, but a nonlinear one is linearised about it.
+    if !run.problem.is_linear() {
+        outcome(&run, Stage::FieldEval).map_err(in_pilot)?;
     }
     Ok(Reader::open(&run.path(maker), maker.kind())?)
 }

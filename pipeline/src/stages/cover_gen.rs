@@ -18,5 +18,5 @@ fn grading(stage: &Context) -> Result<Option<Grading>> {
     }
     let Some(last) = stage.pass().checked_sub(1) else { return Ok(None) };
     let (cover, field) = (stage.earlier::<Cover>(last)?, stage.earlier::<Field>(last)?);
-    Ok(cover.grading.as_ref().map(|grading| grading.refined(stage.problem().domain(), &cover.patches, &field.halvings)))
+    Ok(cover.grading.as_ref().map(|grading| grading.refined(stage.problem(), &cover.patches, &field.halvings)))
 }

@@ -14,6 +14,7 @@ fn samples(domain: &Domain, edge: usize) -> Vec<f64> {
 }
 
 pub(super) fn check(Boundary { domain, walls, .. }: &Boundary) -> Result<()> {
+    let mut data_size = 0.0_f64;
     for (edge, wall) in walls.iter().enumerate() {
         let refuse = |cause: String| wall.statement.place.error(cause);
         let ts = samples(domain, edge);
@@ -29,11 +30,18 @@ pub(super) fn check(Boundary { domain, walls, .. }: &Boundary) -> Result<()> {
                 at(&point)
             )));
         }
-        if let Some(point) = pole(domain, edge, wall) {
-            return Err(refuse(wall.fault(&[f64::INFINITY; 4], point).whatever_u().to_string()));
+        data_size = rows.iter().map(|row| datum(row).abs()).fold(data_size, f64::max);
+    }
+    for (edge, wall) in walls.iter().enumerate() {
+        if let Some(point) = pole(domain, edge, wall, data_size) {
+            return Err(wall.statement.place.error(wall.fault(&[f64::INFINITY; 4], point).whatever_u().to_string()));
         }
     }
     Ok(())
+}
+
+fn datum(row: &WallRow) -> f64 {
+    row.source / row.x.hypot(row.y).hypot(row.u)
 }
 
 /// A point at which the derivative's direction is tangent to the wall, or turns from outwards to inwards.
@@ -51,11 +59,12 @@ fn tangent_point(domain: &Domain, edge: usize, ts: &[f64], rows: &[WallRow]) -> 
 }
 
 /// An end of the edge towards which u must grow without bound. A flux may be infinite there if it is integrable.
-fn pole(domain: &Domain, edge: usize, wall: &Wall) -> Option<Point> {
+fn pole(domain: &Domain, edge: usize, wall: &Wall, data_size: f64) -> Option<Point> {
     let growth = if wall.dirichlet { LOGARITHM } else { POLE };
     let is_pole = |end: &f64| {
         let rows = wall.rows(domain, edge, &APPROACH.map(|d| (end - d).abs()), &[TRIAL_JETS[0]; 6]);
-        rows.is_ok_and(|rows| diverges(rows.iter().map(|r| r.source / r.x.hypot(r.y).hypot(r.u)), growth))
+        // Data that vanish along the edge leave rounding errors, which may grow towards its end too.
+        rows.is_ok_and(|rows| datum(&rows[5]).abs() > 1e-8 * data_size && diverges(rows.iter().map(datum), growth))
     };
     let suspect = wall.condition.delicate || (wall.dirichlet && wall.condition.all.constant(2).is_none());
     [0.0, 1.0].into_iter().filter(|_| suspect).find(is_pole).map(|end| domain.edges()[edge].point(end))

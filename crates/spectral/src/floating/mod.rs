@@ -1,7 +1,9 @@
 //! The local problems (32) and (35) on circles that lie wholly inside the domain.
 
 mod galerkin;
+mod jumps;
 mod polar;
+mod quadrature;
 
 use std::f64::consts::TAU;
 
@@ -9,7 +11,23 @@ use roundel_geometry::{Circle, Point};
 use roundel_problem::{CoefficientError, Linearised, Operator};
 
 pub(crate) use galerkin::{Galerkin, GalerkinFactors};
+pub(crate) use jumps::DRIFT_LEFT;
 pub(crate) use polar::{Polar, PolarFactors};
+use quadrature::Quadrature;
+
+use crate::{Family, Frame, Functions};
+
+const UNIT: Circle = Circle { center: [0.0, 0.0], radius: 1.0 };
+
+fn zernike_family(degree: usize, circle: Circle) -> Family {
+    Family { frame: Frame::of_circle(circle), functions: Functions::Zernike(degree) }
+}
+
+/// The function in place `k` of a level of the Zernike family, at point `j` of `count` on the rim.
+fn wave(k: usize, j: usize, count: usize) -> f64 {
+    let angle = rim_angle(k.div_ceil(2) * j, count);
+    if k % 2 == 1 || k == 0 { angle.cos() } else { angle.sin() }
+}
 
 /// An operator on the unit disc, divided by its mean diffusion so that its principal part is of order one.
 fn on_unit_disc(operator: Operator, radius: f64) -> Operator {

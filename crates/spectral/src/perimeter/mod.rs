@@ -17,7 +17,7 @@ use roundel_geometry::{
     vector::{distance, norm, scale},
 };
 use roundel_linalg::{LeastSquares, Matrix};
-use roundel_problem::{CoefficientError, Linearised, PerimeterMethod};
+use roundel_problem::{CoefficientError, Linearised, PerimeterMethod, Problem};
 
 use crate::{
     Expansion, Family, Frame, Functions, LocalField, basis,
@@ -36,8 +36,6 @@ pub(crate) struct Fitter<'a> {
     cover: &'a Cover,
     knots: &'a Knots,
     degree: usize,
-    /// For each edge, the singular vertex at its start.
-    corner_at_start: Vec<Option<usize>>,
     fits: Shared<Arc<Fit>>,
     responses: Shared<Arc<Response>>,
 }
@@ -54,6 +52,15 @@ impl Patch<'_> {
     /// Half the short side of the bounding box.
     fn thickness(&self) -> f64 {
         1.0 / self.polynomials.frame.axes.map(norm).into_iter().fold(0.0, f64::max)
+    }
+
+    /// How much more the equation and flux conditions weigh than in a round patch. Between walls that do not hold u,
+    /// a smooth residual acts over the patch's length, not its thickness.
+    fn slenderness(&self, problem: &Problem) -> f64 {
+        if self.region.walls.len() < 2 || self.region.walls.iter().any(|wall| problem.is_dirichlet(wall.edge)) {
+            return 1.0;
+        }
+        (self.region.circle.radius / (1.5 * self.thickness())).powi(2).clamp(1.0, 1e4)
     }
 
     /// The length over which the functions vary near a point.
@@ -102,12 +109,7 @@ impl Fit {
 
 impl<'a> Fitter<'a> {
     pub(crate) fn new(equation: &'a Linearised<'a>, cover: &'a Cover, knots: &'a Knots, degree: usize) -> Self {
-        let problem = equation.problem();
-        let mut corner_at_start = vec![None; problem.domain().edges().len()];
-        for (index, vertex) in problem.domain().vertices().iter().enumerate() {
-            corner_at_start[vertex.outgoing] = problem.is_singular(index).then_some(index);
-        }
-        Self { equation, cover, knots, degree, corner_at_start, fits: Shared::new(32), responses: Shared::new(256) }
+        Self { equation, cover, knots, degree, fits: Shared::new(32), responses: Shared::new(256) }
     }
 
     /// The patch's rows at its targets, the data that give their right-hand sides, and whether it could resonate.
@@ -200,7 +202,9 @@ impl<'a> Fitter<'a> {
         // A graded cover centres a circle on each corner that matters, and refines around holes.
         let is_lattice = self.cover.grading.is_none();
         let corners: Vec<_> = (region.walls.iter().filter(|wall| wall.from == 0.0))
-            .filter_map(|wall| Some(domain.vertices()[self.corner_at_start[wall.edge]?]))
+            .filter_map(|wall| domain.vertex_index(wall.edge, 0.0))
+            .filter(|&index| self.equation.problem().has_corner_functions(index))
+            .map(|index| domain.vertices()[index])
             .filter(|vertex| depth(region.circle, vertex.point) <= if is_lattice { 0.85 } else { 0.0 })
             .collect();
         for &vertex in corners.iter().filter(|_| corners.len() <= 2) {

@@ -53,6 +53,9 @@ impl Samples {
         let center = patch.region.circle.center;
         let toward_center = |&point: &Point| step(point, inset / distance(center, point), step(center, -1.0, point));
         let mut border: Vec<Point> = rim.iter().map(toward_center).collect();
+        // From a junction, the way to the centre may run along the wall.
+        border
+            .retain(|&point| patch.region.nearest_wall(domain, point).is_none_or(|wall| wall.distance > 0.01 * inset));
         let mut owed = 0.5;
         for wall in &patch.region.walls {
             let ts = wall_parameters(equation, patch, wall, shift, &mut owed);
@@ -79,22 +82,25 @@ impl Samples {
         edge: usize,
         ts: &[f64],
     ) -> Result<(), CoefficientError> {
+        let slenderness = patch.slenderness(equation.problem());
         for (&t, row) in ts.iter().zip(equation.wall(edge, ts)?) {
             let point = equation.problem().domain().edges()[edge].point(t);
             let slope = norm([row.x, row.y]) * (patch.degree as f64).sqrt() / patch.scale_at(point);
             let operator = Operator { x: row.x, y: row.y, u: row.u, ..Operator::default() };
             let demand = if slope > row.u.abs() { Demand::Flux } else { Demand::Value };
-            self.push(point, operator, -row.source, 1.0 / (slope + row.u.abs()), demand);
+            let weight = if demand == Demand::Flux { slenderness } else { 1.0 };
+            self.push(point, operator, -row.source, weight / (slope + row.u.abs()), demand);
         }
         Ok(())
     }
 
     fn add_interior(&mut self, equation: &Linearised, patch: &Patch, points: &[Point]) -> Result<(), CoefficientError> {
         let (operators, sources) = equation.interior(points)?;
+        let slenderness = patch.slenderness(equation.problem());
         for ((&point, o), source) in points.iter().zip(operators).zip(sources) {
             let h = patch.scale_at(point);
             let stiffness = 0.5 * (o.xx + o.yy) * patch.degree as f64 / (h * h) + norm([o.x, o.y]) / h + o.u.abs();
-            self.push(point, o, -source, 1.0 / stiffness, Demand::Equation);
+            self.push(point, o, -source, slenderness / stiffness, Demand::Equation);
         }
         Ok(())
     }

@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 use roundel_artifact::Reader;
 use roundel_field::Sampler;
-use roundel_geometry::{Domain, Point};
+use roundel_geometry::{Domain, Point, vector::step};
 use roundel_problem::Exact;
 use roundel_report::significant;
 use serde::Serialize;
@@ -16,6 +16,8 @@ const SPREAD: usize = 20_000;
 const MOST_TRIALS: u32 = 2_000_000;
 /// The real root of x³ = x + 1. Multiples of its inverse powers fill a square evenly, and never in step with a lattice.
 const PLASTIC: f64 = 1.324_717_957_244_746;
+/// A change by this share of the largest value, over a rounding error in position, is a jump.
+const JUMP: f64 = 1e-3;
 /// The points for each task.
 const BATCH: usize = 4096;
 
@@ -56,9 +58,26 @@ pub(super) fn field_error(exact: &Exact, domain: &Domain, sampler: &Sampler) -> 
 }
 
 /// The error at the knots, but for those where the formula fails, as x log(x) does on the wall x = 0.
-pub(super) fn knot_error(exact: &Exact, solution: &Reader, warnings: &mut Vec<String>) -> Result<Norms> {
+pub(super) fn knot_error(
+    exact: &Exact,
+    domain: &Domain,
+    solution: &Reader,
+    warnings: &mut Vec<String>,
+) -> Result<Norms> {
     let points: Vec<Point> = solution.dataset("x")?.into_iter().zip(solution.dataset("y")?).map(Into::into).collect();
-    let wanted = evaluate(exact, &points);
+    let mut wanted = evaluate(exact, &points);
+    // The cut of an atan2 often runs along a wall. The value from inside is the one meant.
+    let size = wanted.iter().filter(|value| value.is_finite()).fold(0.0, |most: f64, value| most.max(value.abs()));
+    wanted.par_iter_mut().zip(&points).with_min_len(BATCH).for_each(|(wanted, &point)| {
+        let wall = domain.nearest(point);
+        if wall.distance <= domain.tolerance() {
+            let inside = step(point, -4.0 * domain.tolerance(), domain.edges()[wall.edge].normal(wall.t));
+            let limit = exact.evaluate(&[inside])[0];
+            if (limit - *wanted).abs() > JUMP * size {
+                *wanted = limit;
+            }
+        }
+    });
     let pairs = solution.dataset::<f64>("u")?.into_iter().zip(&wanted);
     let errors: Vec<f64> = pairs.filter(|(_, wanted)| wanted.is_finite()).map(|(u, wanted)| u - wanted).collect();
     if let Some(k) = wanted.iter().position(|value| !value.is_finite()) {

@@ -94,7 +94,7 @@ impl Report {
         if let Some(exact) = &request.exact {
             field_error = Some(exact::field_error(exact, problem.domain(), sampler)?);
             let solution = stage.open(Stage::RasGmresSolve)?;
-            knot_error = Some(exact::knot_error(exact, &solution, &mut warnings)?);
+            knot_error = Some(exact::knot_error(exact, problem.domain(), &solution, &mut warnings)?);
         }
         let mut matrix = None;
         if request.matrix {
