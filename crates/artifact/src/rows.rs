@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use roundel_cover::{Block, PatchRows};
 
-use crate::{Kind, Reader, Result, Writer};
+use crate::{Kind, Reader, Result, Writer, patches::starts};
 
 /// The kind of a file of rows from the given assembler.
 pub const fn kind(assembler: &'static str) -> Kind {
@@ -165,15 +165,6 @@ impl RowsFile {
         }
         Ok(single)
     }
-}
-
-/// Where each of several lists begins when they are put end to end, then their total length.
-fn starts(lengths: impl Iterator<Item = usize>) -> Vec<usize> {
-    let ends = lengths.scan(0, |total, length| {
-        *total += length;
-        Some(*total)
-    });
-    std::iter::once(0).chain(ends).collect()
 }
 
 #[cfg(test)]

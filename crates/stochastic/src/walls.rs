@@ -12,6 +12,9 @@ const NODES_PER_CELL: f64 = 8.0;
 /// The furthest that a curved wall strays from its chord, in cells.
 pub(crate) const BULGE: f64 = 0.05;
 
+/// Single precision may put a point of a wall this far beyond it, in cells.
+const ON_WALL: f64 = 1e-4;
+
 pub(crate) struct Walls {
     grid: Grid,
     chords: Vec<Chord>,
@@ -229,10 +232,11 @@ impl Walls {
         let crossings = self.thin.iter().filter_map(|&number| {
             let chord = &self.chords[number as usize];
             let ([.., before], [along, _, depth]) = (chord.locate(from), chord.locate(to));
-            let fraction = (before <= 0.0 && depth > 0.0).then(|| before / (before - depth))?;
+            let fraction =
+                (before <= ON_WALL && depth > before.max(0.0)).then(|| before.min(0.0) / (before - depth))?;
             let through = step(from, fraction, sub(to, from));
             let contact = Contact { chord: number as usize, along, depth, absorbs: chord.absorbs };
-            (chord.locate(through)[1] < 1e-18).then_some((fraction, contact, through))
+            (chord.locate(through)[1] <= 2.0 * ON_WALL * ON_WALL).then_some((fraction, contact, through))
         });
         crossings.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, contact, through)| (contact, through))
     }

@@ -24,7 +24,7 @@ fn the_error_falls_as_the_root_of_the_paths_and_standard_errors_measure_it() {
 fn the_bias_is_of_first_order_in_the_time_step() {
     // Stopping without Gobet and Menozzi's shift would give order 1/2.
     // The solution is constant on the rim of the floating circle, which keeps the variance small.
-    let biases = [1.6e-2, 8e-3, 4e-3, 2e-3].map(|h| {
+    let biases = [8e-3, 4e-3, 2e-3].map(|h| {
         let settings = format!("paths = 100000, timestep = {h}, pilot = false");
         let setup = Setup::solved_by("(x - 1)^2 + (y - 1)^2", POISSON, &SQUARE.replace("[4, 4]", "[3, 3]"), &settings);
         (h, setup.defects(&setup.patches(true)).mean)

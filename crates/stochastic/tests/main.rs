@@ -101,7 +101,7 @@ impl Setup {
         }
         let mean = defects.iter().sum::<f64>() / defects.len() as f64;
         let max = defects.iter().fold(0.0, |max, defect| defect.abs().max(max));
-        dbg!(Defects { mean, rms: rms(&defects), max, standard_error: rms(&standard_errors) })
+        Defects { mean, rms: rms(&defects), max, standard_error: rms(&standard_errors) }
     }
 
     fn perimeter_defects(&self) -> Defects {

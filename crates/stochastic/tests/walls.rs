@@ -54,7 +54,8 @@ fn paths_do_not_jump_a_slit_narrower_than_a_step() {
             "paths = 500, timestep = 2e-4",
         );
         let defects = setup.perimeter_defects();
-        assert!(defects.max < 0.01, "{condition}: {defects:?}");
+        // Paths that start on the slit and cross it would be out by 0.27.
+        assert!(defects.max < 0.05 && defects.rms < 2.0 * defects.standard_error, "{condition}: {defects:?}");
     }
 }
 

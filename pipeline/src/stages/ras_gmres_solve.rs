@@ -136,7 +136,7 @@ struct Watcher<'a> {
 impl Monitor for Watcher<'_> {
     fn progress(&mut self, iterations: usize, residual: f64) -> Request {
         self.stage.activity(format!("iteration {iterations}, residual {residual:.1e}"));
-        let due = self.world.rank() == 0 && self.stage.checkpoint_due();
+        let due = self.world.rank() == 0 && iterations > 0 && self.stage.checkpoint_due();
         let mut flags = [self.stage.interrupted(), due].map(f64::from);
         self.world.max(&mut flags);
         match flags.map(|flag| flag > 0.0) {

@@ -129,7 +129,7 @@ fn conditions_must_determine_u() {
         (DISC, "u_x + u = 0", "along the boundary"),
         (DISC, "nx*u_y - ny*u_x + u = 1", "along the boundary"),
         (SQUARE, "if(x < 0.5, u, 1) = 0", "neither u nor"),
-        (SQUARE, "x*u = 1", "not finite"),
+        (SQUARE, "(x + y)*u = 1", "not finite"),
         (SQUARE, "x*u = x", "neither u nor"),
     ] {
         assert_refused(&text("lap(u) = 0", shape, condition), wanted);

@@ -113,15 +113,20 @@ impl Galerkin {
             let miss = largest(balance.iter().zip(sources).map(|(balance, source)| balance + source));
             (residual, effect) = (residual.max(miss), effect.max(miss * ring_effect));
         }
+        let modes = |last: usize| largest(coefficients[(2 * last).saturating_sub(3)..=2 * last].iter().copied());
         let highest_mode = self.degree.min(self.rim.columns() / 2);
-        let tail = largest(coefficients[2 * highest_mode - 3..=2 * highest_mode].iter().copied());
+        let [half, later, last] = [2, 3, 4].map(|quarters| modes(highest_mode * quarters / 4).max(f64::MIN_POSITIVE));
+        // Modes beyond the last fold back. If they decay slowly, they may partly cancel the last, and they reach the
+        // low ones, which carry errors to the centre.
+        let tail = (later * (later / half)).clamp(last, 4.0 * last);
+        let folded = (2.0 * tail / half).min(1.0).powi(2);
 
         // Quadrature folds what lies at degree 2p into smooth modes, which move u by a quarter of themselves. The fall
         // from p to 2p is taken as the square of that from p/2 to p. The factor 8 makes it 1 for a jump.
         let [middle, last] = [self.degree / 2 + 1, self.degree].map(|degree| self.bubble_size(coefficients, degree));
         let fall = (8.0 * last / middle.max(f64::MIN_POSITIVE)).min(1.0).powi(2);
         let drift = DRIFT_SHARE * residual * fall;
-        ((RIM_SHARE * tail).max(effect), drift)
+        (((RIM_SHARE + folded) * tail).max(effect), drift)
     }
 
     /// The largest coefficient among the bubbles of one total degree and the one below.

@@ -201,6 +201,8 @@ impl<'a> Fitter<'a> {
 
         // A graded cover centres a circle on each corner that matters, and refines around holes.
         let is_lattice = self.cover.grading.is_none();
+        // Away from the centre, higher orders vary faster than the knots can pin down, and the rows grow large.
+        let order = if is_lattice { (self.degree / 6).max(2) } else { self.degree };
         let corners: Vec<_> = (region.walls.iter().filter(|wall| wall.from == 0.0))
             .filter_map(|wall| domain.vertex_index(wall.edge, 0.0))
             .filter(|&index| self.equation.problem().has_corner_functions(index))
@@ -208,7 +210,7 @@ impl<'a> Fitter<'a> {
             .filter(|vertex| depth(region.circle, vertex.point) <= if is_lattice { 0.85 } else { 0.0 })
             .collect();
         for &vertex in corners.iter().filter(|_| corners.len() <= 2) {
-            patch.singularities.extend(singular::at_corner(self.equation, region, &border, vertex, self.degree)?);
+            patch.singularities.extend(singular::at_corner(self.equation, region, &border, vertex, order)?);
         }
         let small_holes = (domain.holes().iter().filter(|_| is_lattice))
             .filter(|hole| hole.radius < region.circle.radius && depth(region.circle, hole.center) < 1.5);
@@ -216,7 +218,7 @@ impl<'a> Fitter<'a> {
             let inside = (0..25).map(|k| frame.global([k % 5, k / 5].map(|i| 0.4 * f64::from(i) - 0.8)));
             let inside: Vec<Point> = inside.filter(|&point| patch.holds(self.equation, point)).collect();
             if !inside.is_empty() {
-                patch.singularities.push(singular::at_hole(self.equation, hole, &inside, self.degree)?);
+                patch.singularities.push(singular::at_hole(self.equation, hole, &inside, order)?);
             }
         }
         Ok(patch)

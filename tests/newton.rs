@@ -1,0 +1,72 @@
+//! Nonlinear equations and conditions.
+
+use crate::accuracy::{manufactured, meets};
+use crate::support::{Case, distance};
+
+const SQUARE: &str = "rectangle = [0, 0, 1, 1]";
+
+const BRATU: &str = "equation = 'lap(u) + 6*exp(u) = 0'\ntolerance = 1e-9\ndomain.rectangle = [0, 0, 1, 1]\n\
+                     boundary.default = 'u = 0'\nreport = { probes = [[0.5, 0.5]], page = false }";
+
+/// One field of every step of the report's Newton history.
+fn history(case: &Case, field: &str) -> Vec<f64> {
+    case.report()["newton"].as_array().unwrap().iter().map(|step| step[field].as_f64().unwrap()).collect()
+}
+
+#[test]
+fn newton_converges_quadratically() {
+    let case = Case::new(BRATU);
+    case.run(&[]).succeeds().says("Newton");
+    assert!((case.number("probes.0.u") - 0.797_109_062_75).abs() < 1e-9);
+    let steps: Vec<f64> = history(&case, "step").into_iter().filter(|&step| (1e-9..0.3).contains(&step)).collect();
+    assert!(steps.len() >= 3, "{steps:?}");
+    for run in steps.windows(3) {
+        let order = (run[2] / run[1]).ln() / (run[1] / run[0]).ln();
+        assert!((1.8..2.2).contains(&order), "expected order 2 in {steps:?}");
+    }
+}
+
+#[test]
+fn any_derivative_and_any_condition_may_be_nonlinear() {
+    let monge_ampere = "u_xx*u_yy - u_xy^2 = dx(dx(w))*dy(dy(w)) - dx(dy(w))^2";
+    let with_guess = manufactured(monge_ampere, "exp((x^2 + y^2)/2)", SQUARE, "");
+    with_guess.run(&[]).exits(3).says("elliptic").says("guess");
+    with_guess.run(&["--set", "guess='x^2 + y^2'"]).succeeds();
+    assert!(with_guess.number("field_error.max") < 1e-6);
+
+    let minimal_surface = "div(grad(u)/sqrt(1 + u_x^2 + u_y^2)) = 0";
+    meets(&manufactured(minimal_surface, "log(cos(y)/cos(x))", "rectangle = [-1.3, -1.3, 1.3, 1.3]", ""), 1e-6);
+    meets(&manufactured("lap(u) = 0", "300 + 400*x*y", SQUARE, "top = 'u_n + 5e-8*u^4 = dn(w) + 5e-8*w^4'"), 1e-8);
+}
+
+#[test]
+fn a_step_that_overshoots_is_damped() {
+    let case = manufactured("lap(u) - 50*u^3 = lap(w) - 50*w^3", "3*sin(3*x)*cos(2*y)", SQUARE, "");
+    meets(&case, 1e-6);
+    let damping = history(&case, "damping");
+    assert!(damping[0] < 1.0 && damping.last() == Some(&1.0), "{damping:?}");
+}
+
+#[test]
+fn divergence_exits_3_with_a_report() {
+    let case = Case::new(BRATU);
+    case.run(&["--set", "equation='lap(u) + 7*exp(u) = 0'"]).exits(3).says("Newton").says("guess");
+    assert_eq!(case.report()["converged"], false);
+}
+
+#[test]
+fn a_run_resumes_at_its_last_finished_step() {
+    let (whole, resumed) = (Case::new(BRATU), Case::new(BRATU));
+    whole.run(&[]).succeeds();
+    for _ in 0..2 {
+        for stage in &roundel::Stage::ALL[..roundel::Stage::ALL.len() - 1] {
+            resumed.stage(stage.name(), &[]).succeeds();
+        }
+    }
+    let written = || std::fs::metadata(resumed.out.join("passes/00/field.h5")).unwrap().modified().unwrap();
+    let before = written();
+    resumed.run(&[]).succeeds();
+    assert_eq!(written(), before);
+    assert_eq!(history(&resumed, "step").len(), history(&whole, "step").len());
+    assert!(distance(&resumed.u(), &whole.u()) < 1e-11);
+}
