@@ -1,7 +1,6 @@
 //! Roundel's executables: the stages, the frame that they share, and the commands of `roundel`.
 
 mod commands;
-#[allow(dead_code, unused_imports, reason = "not every stage is written yet")]
 mod frame;
 #[cfg(feature = "mpi")]
 mod mpi_world;

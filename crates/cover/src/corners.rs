@@ -11,7 +11,7 @@ use roundel_geometry::{
 };
 use roundel_problem::Problem;
 
-use crate::{Cell, CoverError, cell::clip, graded::smallest_cell, index::BoxIndex, per_circle};
+use crate::{Cell, CoverError, cell::clip, graded::smallest_cell, index::BoxIndex, placement::usual_count};
 
 /// A cell within this share of a corner circle's radius needs no circle of its own.
 const CORE: f64 = 0.8;
@@ -75,7 +75,7 @@ pub(crate) fn smallest_radius(domain: &Domain) -> f64 {
 ///
 /// Polynomials of degree p converge like the p-th power of this ratio.
 fn reach(problem: &Problem, hope: f64) -> f64 {
-    let degree = (per_circle(problem.settings()) / 2) as f64;
+    let degree = (usual_count(problem.settings()) / 2) as f64;
     (problem.settings().tolerance * hope).powf(1.0 / degree).clamp(0.28, 0.7)
 }
 

@@ -3,13 +3,15 @@
 use roundel_geometry::{Bounds, Point, Region};
 use roundel_problem::Problem;
 
-use crate::{CoverError, Grading, graded, lattice};
+use crate::{CoverError, Grading, graded, lattice, placement::usual_count};
 
 /// Overlapping patches that cover the domain.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Cover {
     /// The subdomains (6), along a Hilbert curve. A circle that a notch cuts in pieces gives one patch for each.
     pub patches: Vec<Region>,
+    /// The knots on a whole rim.
+    pub per_circle: usize,
     /// What an adaptive cover was built on. `None` for a fixed lattice.
     pub grading: Option<Grading>,
 }
@@ -20,7 +22,11 @@ pub fn cover(problem: &Problem, grading: Option<&Grading>) -> Result<Cover, Cove
     let settings = &problem.settings().cover;
     let bounds = problem.domain().bounds();
     let mut cover = match settings.lattice {
-        Some(shape) => Cover { patches: lattice::patches(problem.domain(), shape, settings.overlap)?, grading: None },
+        Some(shape) => Cover {
+            patches: lattice::patches(problem.domain(), shape, settings.overlap)?,
+            per_circle: usual_count(problem.settings()),
+            grading: None,
+        },
         None => graded::cover(problem, grading)?,
     };
     cover.patches.sort_by_cached_key(|patch| hilbert_index(bounds, patch.circle.center));

@@ -11,7 +11,7 @@ use roundel_geometry::{
 };
 use roundel_problem::{Linearised, Operator, PerimeterMethod, Problem};
 
-use crate::{Cell, CoverError, per_circle};
+use crate::{Cell, CoverError};
 
 /// Data are followed down to cells of this share of the diameter; hidden features, much further.
 const SMALLEST: f64 = 1e-4;
@@ -22,50 +22,42 @@ pub fn is_near_resonance(operator: &Operator, radius: f64) -> bool {
     operator.u * radius * radius > operator.xx + operator.yy
 }
 
+/// The estimate that a leaf will get, over its forecast: typically, and at the worst of many equal leaves. The second
+/// is on the safe side, since another pass costs more than slightly smaller circles do. Empirical.
+const CAUTION: f64 = 5.0;
+const EVEN_CAUTION: f64 = 100.0;
+
 /// What the data on one leaf say about u.
 #[derive(Clone, Copy, Default)]
 struct Forecast {
-    /// How large the data make u.
+    /// A size that the data make u reach, erring low.
     size: f64,
-    /// The same from the data's mean alone, which oscillation does not inflate.
-    mean_size: f64,
     /// The error in u from the part of the data that polynomials miss.
     error: f64,
     /// A narrow feature hides between the samples, or the circle is near resonance.
     urgent: bool,
 }
 
-impl Forecast {
-    fn note_size(&mut self, data: &[f64], stiffness: f64) {
-        self.size = self.size.max(largest(data) / stiffness);
-        self.mean_size = self.mean_size.max(data.iter().sum::<f64>().abs() / (data.len() as f64 * stiffness));
-    }
-}
-
-pub(crate) fn resolve(problem: &Problem, mut pending: Vec<Cell>) -> Result<Vec<Cell>, CoverError> {
+/// The largest forecast that needs no split, relative to the size of u.
+fn allowance(problem: &Problem, caution: f64) -> f64 {
     let settings = problem.settings();
     // Newton's method starts coarse, and Monte Carlo's own error hides anything finer.
     let rough = !problem.is_linear() || settings.perimeter.method == PerimeterMethod::MonteCarlo;
-    let tolerance = settings.tolerance.max(if rough { 1e-4 } else { 1e-13 });
-    let surveyor = Surveyor::new(problem);
+    (settings.tolerance / caution).max(if rough { 1e-4 } else { 1e-13 })
+}
+
+pub(crate) fn resolve(problem: &Problem, per_circle: usize, mut pending: Vec<Cell>) -> Result<Vec<Cell>, CoverError> {
+    let (surveyor, allowance) = (Surveyor::new(problem, per_circle), allowance(problem, CAUTION));
     let diameter = problem.domain().diameter();
-    let (mut leaves, mut size) = (Vec::new(), 0.0_f64);
+    let (mut leaves, mut size) = (Vec::new(), 0.0);
     while !pending.is_empty() {
-        let forecasts: Result<Vec<_>, _> = pending.par_iter().with_min_len(8).map(|c| surveyor.survey(c)).collect();
-        let level: Vec<(Cell, Forecast)> =
-            std::mem::take(&mut pending).into_iter().zip(forecasts?).filter_map(|(c, f)| Some((c, f?))).collect();
-        // Data that are not yet resolved may oscillate, and so overstate u.
-        for (_, forecast) in &level {
-            let is_resolved = forecast.error <= 1e-4 * forecast.size;
-            size = size.max(if is_resolved { forecast.size } else { 0.1 * forecast.mean_size });
-        }
-        let size = level.iter().map(|(_, forecast)| 0.01 * forecast.size).fold(size, f64::max);
+        let level = surveyor.survey_all(std::mem::take(&mut pending), &mut size)?;
         let wants_split = |(cell, forecast): &(Cell, Forecast)| {
             let share = norm(cell.half) / diameter;
-            (forecast.urgent && share > SMALLEST_HIDDEN) || (forecast.error > tolerance * size && share > SMALLEST)
+            (forecast.urgent && share > SMALLEST_HIDDEN) || (forecast.error > allowance * size && share > SMALLEST)
         };
         let splits = level.iter().filter(|leaf| wants_split(leaf)).count();
-        let affordable = leaves.len() + level.len() + 3 * splits <= settings.cover.max_circles / 2;
+        let affordable = leaves.len() + level.len() + 3 * splits <= problem.settings().cover.max_circles / 2;
         for leaf in &level {
             if affordable && wants_split(leaf) {
                 pending.extend(leaf.0.children());
@@ -75,6 +67,46 @@ pub(crate) fn resolve(problem: &Problem, mut pending: Vec<Cell>) -> Result<Vec<C
         }
     }
     Ok(leaves)
+}
+
+/// The side of equal cells that resolve the data, if the data need many cells and about as many everywhere.
+///
+/// Halving can reach only every second size, and a mixture of two sizes has few alike circles to share work.
+pub(crate) fn even_side(problem: &Problem, per_circle: usize, roots: &[Cell]) -> Result<Option<f64>, CoverError> {
+    /// Trial cells shrink by this factor at a time. The cover counts as even if all pass within `SPREAD` such steps
+    /// of when half do.
+    const STEP: f64 = 0.93;
+    const SPREAD: usize = 9;
+    const TRIALS: usize = 200;
+    let (domain, surveyor, allowance) =
+        (problem.domain(), Surveyor::new(problem, per_circle), allowance(problem, EVEN_CAUTION));
+    let mut size = 0.0;
+    if surveyor
+        .survey_all(roots.to_vec(), &mut size)?
+        .iter()
+        .all(|(_, forecast)| forecast.error <= 1e3 * allowance * size)
+    {
+        return Ok(None);
+    }
+    let mut side = (domain.area() / TRIALS as f64).sqrt();
+    let mut failing: Vec<Point> = domain.spread(TRIALS);
+    let (count, mut steps_since_half) = (failing.len(), 0);
+    for step in 0.. {
+        let cells = failing.iter().map(|&center| Cell { center, half: [side / 2.0; 2] }).collect();
+        let level = surveyor.survey_all(cells, &mut size)?;
+        failing = level.iter().filter(|(_, f)| f.error > allowance * size).map(|(cell, _)| cell.center).collect();
+        steps_since_half += usize::from(2 * failing.len() <= count);
+        let too_many = domain.area() / (side * side) > problem.settings().cover.max_circles as f64 / 2.0;
+        if steps_since_half > step.min(SPREAD + 1) || too_many {
+            return Ok(None);
+        } else if failing.is_empty() {
+            break;
+        }
+        side *= if failing.len() == count { STEP.powi(3) } else { STEP };
+    }
+    // Over many cells the errors also add up, about as the root of their number.
+    let excess = (domain.area() / (side * side) / 4000.0).max(1.0).sqrt();
+    Ok(Some(side / excess.powf(2.0 / per_circle as f64)))
 }
 
 /// Samples data along chords and walls, and reads their resolution off the last Chebyshev coefficients.
@@ -87,8 +119,8 @@ struct Surveyor<'a> {
 }
 
 impl<'a> Surveyor<'a> {
-    fn new(problem: &'a Problem) -> Self {
-        let count = per_circle(problem.settings()) / 2 + 2;
+    fn new(problem: &'a Problem, per_circle: usize) -> Self {
+        let count = per_circle / 2 + 2;
         let angle = |i: usize| PI * (i as f64 + 0.5) / count as f64;
         let weights = |k: usize| (0..count).map(|i| 2.0 * (k as f64 * angle(i)).cos() / count as f64).collect();
         Self {
@@ -96,6 +128,14 @@ impl<'a> Surveyor<'a> {
             nodes: (0..count).map(|i| 0.5 - 0.5 * angle(i).cos()).collect(),
             last: [weights(count - 2), weights(count - 1)],
         }
+    }
+
+    /// The cells that meet the domain, with their forecasts. Raises `size` to what they show.
+    fn survey_all(&self, cells: Vec<Cell>, size: &mut f64) -> Result<Vec<(Cell, Forecast)>, CoverError> {
+        let forecasts: Vec<_> =
+            cells.par_iter().with_min_len(8).map(|cell| self.survey(cell)).collect::<Result<_, _>>()?;
+        *size = forecasts.iter().flatten().map(|forecast| forecast.size).fold(*size, f64::max);
+        Ok(cells.into_iter().zip(forecasts).filter_map(|(cell, forecast)| Some((cell, forecast?))).collect())
     }
 
     /// `None` for a cell outside the domain.
@@ -123,9 +163,14 @@ impl<'a> Surveyor<'a> {
             let middle = operators[operators.len() / 2];
             let diffusion = (middle.xx + middle.yy) / (2.0 * radius * radius);
             let (drift, reaction) = (middle.x.hypot(middle.y) / radius, middle.u.abs());
-            forecast.note_size(sources, 4.0 * diffusion + drift + reaction);
+            // Data that are not resolved say something of the size of u only if they keep one sign.
+            let (tail, sum) = (self.tail(sources), sources.iter().sum::<f64>());
+            let unresolved =
+                if sources.iter().all(|source| source * sum >= 0.0) { 0.1 * sum.abs() / degree } else { 0.0 };
+            let load = if tail <= 1e-3 * largest(sources) { largest(sources) } else { unresolved };
+            forecast.size = forecast.size.max(load / (4.0 * diffusion + drift + reaction));
             let stiffness = diffusion * degree * degree + drift * degree + reaction;
-            forecast.error = forecast.error.max(self.tail(sources) / stiffness);
+            forecast.error = forecast.error.max(tail / stiffness);
             forecast.urgent |= operators.iter().any(|operator| is_near_resonance(operator, radius));
         }
         Ok(())
@@ -158,13 +203,11 @@ impl<'a> Surveyor<'a> {
             let to = if wall.to == 1.0 { 1.0 - trim } else { wall.to };
             let ts: Vec<f64> = self.nodes.iter().map(|s| from + s * (to - from)).collect();
             let rows = self.equation.wall(wall.edge, &ts)?;
-            let stiffness = |frequency: f64| {
-                let row = rows[rows.len() / 2];
-                row.x.hypot(row.y) * frequency / patch.circle.radius + row.u.abs()
-            };
+            let row = rows[rows.len() / 2];
+            let stiffness = row.x.hypot(row.y) * self.nodes.len() as f64 / patch.circle.radius + row.u.abs();
             let sources: Vec<f64> = rows.iter().map(|row| row.source).collect();
-            forecast.note_size(&sources, stiffness(1.0));
-            forecast.error = forecast.error.max(self.tail(&sources) / stiffness(self.nodes.len() as f64));
+            forecast.size = forecast.size.max(largest(&sources) / stiffness);
+            forecast.error = forecast.error.max(self.tail(&sources) / stiffness);
         }
         Ok(())
     }

@@ -9,7 +9,7 @@ use roundel_problem::{PerimeterMethod, Problem};
 use crate::{
     Cell, Cover, CoverError,
     corners::{self, Corners},
-    data, lattice,
+    data, lattice, placement,
 };
 
 /// The most that a curved wall may turn within one circle, in radians. Empirical.
@@ -18,6 +18,10 @@ const LARGEST_TURN: f64 = 1.3;
 /// The least angle that the two arcs across a fin may cover together, in radians. Empirical.
 const LEAST_SWEEP: f64 = 0.5;
 
+/// An even cover of more than this many alike circles gets this many more knots on each. Empirical.
+const MANY: f64 = 2000.0;
+const MORE_KNOTS: usize = 8;
+
 /// The sizes of an adaptive cover's circles.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Grading {
@@ -25,6 +29,8 @@ pub struct Grading {
     pub leaves: Vec<Cell>,
     /// For each vertex of the domain, the radius of the circle centred on it, or zero if it has none.
     pub corner_radii: Vec<f64>,
+    /// The knots on a whole rim, for which these sizes were chosen.
+    pub per_circle: usize,
 }
 
 impl Grading {
@@ -64,7 +70,7 @@ impl Grading {
             }
         }
         leaves.reverse();
-        Grading { leaves, corner_radii }
+        Grading { leaves, corner_radii, per_circle: self.per_circle }
     }
 }
 
@@ -82,7 +88,7 @@ fn can_split(domain: &Domain, cell: &Cell) -> bool {
 pub(crate) fn cover(problem: &Problem, grading: Option<&Grading>) -> Result<Cover, CoverError> {
     let domain = problem.domain();
     let settings = problem.settings();
-    let Grading { leaves, mut corner_radii } = match grading {
+    let Grading { leaves, mut corner_radii, per_circle } = match grading {
         Some(grading) => grading.clone(),
         None => first_grading(problem)?,
     };
@@ -104,15 +110,14 @@ pub(crate) fn cover(problem: &Problem, grading: Option<&Grading>) -> Result<Cove
     })?;
     let (leaves, patches): (Vec<Cell>, Vec<Vec<Region>>) = examined.into_iter().unzip();
     let patches = patches.into_iter().flatten().chain(corners.patches(domain)?).collect();
-    Ok(Cover { patches, grading: Some(Grading { leaves, corner_radii }) })
+    Ok(Cover { patches, per_circle, grading: Some(Grading { leaves, corner_radii, per_circle }) })
 }
 
 /// Leaves that follow curved walls and thin gaps, and resolve the data.
 fn first_grading(problem: &Problem) -> Result<Grading, CoverError> {
     let domain = problem.domain();
     let overlap = problem.settings().cover.overlap;
-    let roots = roots(domain);
-    lattice::check_overlap(domain, &roots, overlap)?;
+    let (roots, per_circle) = roots(problem)?;
     let is_awkward = |patch: &Region| turning(domain, patch) > LARGEST_TURN || is_slender_fin(problem, patch);
     let examined = subdivide(problem, roots, |cell| {
         let patches = cell.patches(domain, overlap)?;
@@ -124,15 +129,37 @@ fn first_grading(problem: &Problem) -> Result<Grading, CoverError> {
             Examined::Keep(patches)
         })
     })?;
-    let leaves = data::resolve(problem, examined.into_iter().map(|(leaf, _)| leaf).collect())?;
-    Ok(Grading { leaves, corner_radii: vec![0.0; domain.vertices().len()] })
+    let leaves = data::resolve(problem, per_circle, examined.into_iter().map(|(leaf, _)| leaf).collect())?;
+    Ok(Grading { leaves, corner_radii: vec![0.0; domain.vertices().len()], per_circle })
 }
 
-/// Nearly square cells that tile the bounding box: two across it, unless it is very slender.
-fn roots(domain: &Domain) -> Vec<Cell> {
+/// The cells from which the quadtree grows, and the knots on a whole rim.
+fn roots(problem: &Problem) -> Result<(Vec<Cell>, usize), CoverError> {
+    let (domain, settings) = (problem.domain(), problem.settings());
+    let (size, per_circle) = (domain.bounds().size(), placement::usual_count(settings));
+    // Two across the box, unless it is very slender.
+    let coarsest = (size[0].min(size[1]) / 2.0).max(size[0].max(size[1]) / 32.0);
+    let roots = tiling(domain, coarsest);
+    lattice::check_overlap(domain, &roots, settings.cover.overlap)?;
+    let fills_box = domain.area() > 0.1 * size[0] * size[1];
+    let even_side = |per_circle| if fills_box { data::even_side(problem, per_circle, &roots) } else { Ok(None) };
+    let Some(side) = even_side(per_circle)? else { return Ok((roots, per_circle)) };
+
+    // Where many circles share one factorisation, a higher degree costs next to nothing.
+    let is_shared = problem.linearised(None).constant_operator().is_some() && domain.area() > MANY * side * side;
+    if is_shared
+        && settings.knots.per_circle.is_none()
+        && let Some(side) = even_side(per_circle + MORE_KNOTS)?
+    {
+        return Ok((tiling(domain, side.min(coarsest)), per_circle + MORE_KNOTS));
+    }
+    Ok((tiling(domain, side.min(coarsest)), per_circle))
+}
+
+/// Nearly square cells that tile the bounding box.
+fn tiling(domain: &Domain, side: f64) -> Vec<Cell> {
     let bounds = domain.bounds();
     let size = bounds.size();
-    let side = (size[0].min(size[1]) / 2.0).max(size[0].max(size[1]) / 32.0);
     let counts = size.map(|length| (length / side).round().max(1.0));
     let half = [0, 1].map(|k| (size[k] / counts[k]).max(0.6 * side) / 2.0);
     let center = |k: usize, i: usize| bounds.center()[k] + (2.0 * i as f64 + 1.0 - counts[k]) * half[k];

@@ -24,5 +24,5 @@ pub use error::CoverError;
 pub use graded::Grading;
 pub use index::{PatchIndex, depth};
 pub use knots::Knots;
-pub use placement::{per_circle, place_knots};
+pub use placement::place_knots;
 pub use rows::{Block, PatchRows};

@@ -8,7 +8,7 @@ use roundel_problem::{PerimeterMethod, Problem, Settings};
 use crate::{Cover, CoverError, Knots, ownership};
 
 /// The knots on a whole rim: `knots.per_circle`, or a number that suits the tolerance.
-pub fn per_circle(settings: &Settings) -> usize {
+pub(crate) fn usual_count(settings: &Settings) -> usize {
     settings.knots.per_circle.unwrap_or_else(|| {
         // Empirical: about the cheapest for each accuracy, between more circles and dearer ones.
         let digits = -settings.tolerance.log10();
@@ -18,7 +18,7 @@ pub fn per_circle(settings: &Settings) -> usize {
 
 /// Places the knots and decides which patches give each its row.
 pub fn place_knots(problem: &Problem, cover: &Cover) -> Result<Knots, CoverError> {
-    let whole = per_circle(problem.settings());
+    let whole = cover.per_circle;
     let method = problem.settings().perimeter.method;
     let mut knots = Knots { stencil_start: vec![0], arc_start: vec![0], ..Knots::default() };
     let mut count = 0;

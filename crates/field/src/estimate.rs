@@ -62,10 +62,9 @@ pub(crate) fn complete(
     }
     field.errors.iter_mut().for_each(|error| *error = largest([SAFETY * *error]));
 
-    let mean_drift = field.drifts.iter().sum::<f64>() / field.drifts.len() as f64;
     let [local, accumulated, algebraic, rounding, statistical] = [
         largest(field.errors.iter().copied()),
-        solver.amplification * mean_drift,
+        solver.amplification * net_drift(&field.drifts),
         3.0 * solver.algebraic,
         f64::EPSILON * field.max_abs * (8.0 + 16.0 * solver.amplification),
         STANDARD_ERRORS * solver.statistical,
@@ -73,6 +72,12 @@ pub(crate) fn complete(
     .map(|error| largest([error]));
     field.budget = ErrorBudget { local, accumulated, algebraic, rounding, statistical, newton: 0.0 };
     Ok(())
+}
+
+/// The mean drift. Signs may cancel within each sixteenth of the cover, but never to less than a twentieth.
+fn net_drift(drifts: &[f64]) -> f64 {
+    let net = |part: &[f64]| part.iter().sum::<f64>().abs() + 0.05 * part.iter().map(|drift| drift.abs()).sum::<f64>();
+    drifts.chunks(drifts.len().div_ceil(16).max(1)).map(net).sum::<f64>() / drifts.len() as f64
 }
 
 /// The largest magnitude. NaN counts as huge, yet finite, so that it can neither pass a test nor spoil a report.

@@ -17,7 +17,7 @@ pub struct Field {
     pub expansions: Vec<Expansion>,
     /// The estimated error that each patch makes by itself.
     pub errors: Vec<f64>,
-    /// The smooth part of each patch's error, which adds up across the domain.
+    /// The smooth part of each patch's error, which adds up across the domain. Those of opposite sign may cancel.
     pub drifts: Vec<f64>,
     /// The estimated error of the whole, by cause.
     pub budget: ErrorBudget,

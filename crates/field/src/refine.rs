@@ -17,6 +17,9 @@ const ECHO: f64 = 0.03;
 /// A patch with more than this share of max |u| in error has missed something altogether.
 const LOST: f64 = 1e-2;
 
+/// The largest product of radius and rate of decay at which a layer spreads no errors. Empirical.
+const RESOLVABLE: f64 = 6.0;
+
 /// The most halvings of one circle in one pass.
 const MOST_HALVINGS: f64 = 16.0;
 
@@ -27,14 +30,14 @@ pub(crate) fn halvings(sampler: &Sampler, target: f64, refinements: usize) -> Ve
     let accumulated = field.budget.accumulated;
     let local_target = (0.8 * (target - accumulated).max(0.5 * target)).max(noise);
     // The patches' smooth errors add up, so those above the mean must go if their sum is too large.
-    let mean_drift = field.drifts.iter().sum::<f64>() / field.drifts.len() as f64;
+    let mean_drift = field.drifts.iter().map(|drift| drift.abs()).sum::<f64>() / field.drifts.len() as f64;
     let drift_target =
         if accumulated > 0.5 * target { mean_drift * (0.4 * target / accumulated).max(0.3) } else { f64::MAX };
 
     let too_large = |patch: usize| {
         let error = field.errors[patch];
         let stands_out = || sampler.index.neighbours(patch).all(|other| error >= ECHO * field.errors[other]);
-        (error > local_target && stands_out()) || (field.drifts[patch] > drift_target && error > noise)
+        (error > local_target && stands_out()) || (field.drifts[patch].abs() > drift_target && error > noise)
     };
     let marked: Vec<bool> = (0..field.patches.len()).map(too_large).collect();
     // A few patches far from the target are at a singular point or a sharp feature. A second halving there costs
@@ -64,7 +67,6 @@ fn is_on_corner(sampler: &Sampler, region: &Region) -> bool {
 /// The operator does: its solutions decay inwards like exp(-λs), where a λ² + b λ + c = 0 along the normal.
 pub(crate) fn for_layers(sampler: &Sampler, equation: &Linearised) -> Result<Option<Vec<u8>>, CoefficientError> {
     let Sampler { field, domain, .. } = *sampler;
-    let resolvable = roundel_cover::per_circle(equation.problem().settings()) as f64 / 4.0;
     let mut halvings = vec![0; field.patches.len()];
     for (patch, region) in field.patches.iter().enumerate().filter(|&(k, _)| field.errors[k] > LOST * field.max_abs) {
         for wall in region.walls.iter().step_by(region.walls.len() / 8 + 1) {
@@ -75,7 +77,7 @@ pub(crate) fn for_layers(sampler: &Sampler, equation: &Linearised) -> Result<Opt
                 let o = equation.interior(&[point])?.0[0];
                 let (a, b) = (o.xx * n[0] * n[0] + o.xy * n[0] * n[1] + o.yy * n[1] * n[1], dot([o.x, o.y], n));
                 let rate = ((b * b - 4.0 * a * o.u).max(0.0).sqrt() - b) / (2.0 * a);
-                let needed = (rate * region.circle.radius / resolvable).log2().ceil().min(MOST_HALVINGS);
+                let needed = (rate * region.circle.radius / RESOLVABLE).log2().ceil().min(MOST_HALVINGS);
                 halvings[patch] = halvings[patch].max(if rate > 0.0 { needed as u8 } else { 0 });
             }
         }

@@ -246,6 +246,16 @@ impl Domain {
         if edge + 1 == range.end { range.start } else { edge + 1 }
     }
 
+    /// Points spread evenly over the domain, never in step with a lattice. A domain that fills less than a hundredth of
+    /// its box gets fewer than `count`.
+    pub fn spread(&self, count: usize) -> Vec<Point> {
+        /// The real root of x³ = x + 1. Multiples of its inverse powers fill a square evenly.
+        const PLASTIC: f64 = 1.324_717_957_244_746;
+        let (low, size) = (self.bounds().min, self.bounds().size());
+        let trial = |k: usize| [0, 1].map(|i| low[i] + size[i] * (0.5 + k as f64 / PLASTIC.powi(i as i32 + 1)).fract());
+        (1..=100 * count).map(trial).filter(|&point| self.contains(point)).take(count).collect()
+    }
+
     /// The number of the vertex at `t`, if that is an end of the edge and no seam.
     pub fn vertex_index(&self, edge: usize, t: f64) -> Option<usize> {
         let outgoing = (t == 0.0).then_some(edge).or_else(|| (t == 1.0).then(|| self.next_edge(edge)))?;

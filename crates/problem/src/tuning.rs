@@ -12,6 +12,9 @@ use crate::input::syntax;
 use crate::limits;
 use crate::settings::*;
 
+/// A cover that chooses its own number of knots has at least this many on a rim.
+const FEWEST_CHOSEN_KNOTS: usize = 20;
+
 /// What a problem remembers of how it was stated.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Record {
@@ -66,6 +69,13 @@ pub(crate) fn read(
     };
     let floating = reader.floating(root.table("floating")?)?;
     let perimeter = reader.perimeter(root.table("perimeter")?, linear)?;
+    if let Some(node) = root.table("perimeter")?.get("degree")
+        && perimeter.degree > Some(knots.per_circle.unwrap_or(FEWEST_CHOSEN_KNOTS) / 2)
+    {
+        let message =
+            "the knots pin down at most half their number as `perimeter.degree`. Set `knots.per_circle` to twice it.";
+        reader.record.warnings.push(node.place.warning(message));
+    }
     let solver = reader.solver(root.table("solver")?, tolerance)?;
     let table = root.table("newton")?;
     let newton = NewtonSettings { max_steps: reader.count(table, "max_steps", 1..=1000, 40)? };

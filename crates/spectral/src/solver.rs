@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
-use roundel_cover::{Block, Cover, Knots, PatchRows, per_circle};
+use roundel_cover::{Block, Cover, Knots, PatchRows};
 use roundel_geometry::{Circle, Point, Region, vector::distance};
 use roundel_linalg::{Matrix, View, product};
 use roundel_problem::{FloatingMethod, Jet, Linearised, Operator, Problem};
@@ -27,7 +27,7 @@ pub struct LocalField {
     pub expansion: Expansion,
     /// An estimate of the error that this patch makes, given exact values at its knots.
     pub error: f64,
-    /// The part of `error` that is smooth, and so can add up from patch to patch.
+    /// The part of `error` that is smooth, and so can add up from patch to patch. Those of opposite sign may cancel.
     pub drift: f64,
 }
 
@@ -64,7 +64,7 @@ impl<'a> LocalSolver<'a> {
     /// Prepares the tables that all patches share.
     pub fn new(equation: &'a Linearised<'a>, cover: &'a Cover, knots: &'a Knots) -> Self {
         let settings = equation.problem().settings();
-        let whole = per_circle(settings);
+        let whole = cover.per_circle;
         Self {
             equation,
             cover,
@@ -118,7 +118,7 @@ impl<'a> LocalSolver<'a> {
         let settings = self.equation.problem().settings();
         let targets: Vec<Point> = targets.iter().map(|&target| Frame::of_circle(circle).local(target)).collect();
         let polar = (settings.floating.method == FloatingMethod::Polar).then(|| {
-            let whole = per_circle(settings);
+            let whole = self.cover.per_circle;
             self.polar.get_or_init(|| Polar::new(settings.floating.radial.unwrap_or(whole / 2), whole))
         });
         let local =
@@ -186,7 +186,7 @@ impl<'a> LocalSolver<'a> {
             let region = &self.cover.patches[patch];
             let share = exposure(self.equation.problem(), region)(region.circle.center);
             field.drift *= if jumps { share * DRIFT_LEFT } else { share };
-            field.error = share * field.error + field.drift;
+            field.error = share * field.error + field.drift.abs();
         }
         Ok(fields)
     }

@@ -50,6 +50,6 @@ pub(crate) use execute::{run_main, stage_command, stage_main};
 pub(crate) use failure::{Failure, Result, exit};
 pub(crate) use options::{Case, Extra, Options, StageOptions};
 pub(crate) use ranks::under_launcher;
-pub(crate) use rows::{MergedRows, Share};
+pub(crate) use rows::Share;
 pub(crate) use run::Run;
 pub(crate) use state::{Depth, State};

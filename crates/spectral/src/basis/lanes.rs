@@ -126,3 +126,9 @@ impl Mul<f64> for ComplexLanes {
         Self { re: self.re * factor, im: self.im * factor }
     }
 }
+
+/// An operator, with its coefficients in the order of a jet, applied to a function.
+#[inline(always)]
+pub(super) fn applied(o: &LaneJet, jet: &LaneJet) -> Lanes {
+    (o[0] * jet[0] + o[1] * jet[1]) + (o[2] * jet[2] + o[3] * jet[3]) + (o[4] * jet[4] + o[5] * jet[5])
+}

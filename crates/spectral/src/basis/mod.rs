@@ -6,6 +6,8 @@ mod lanes;
 mod powers;
 pub(crate) mod zernike;
 
+use std::ops::Range;
+
 use roundel_geometry::Point;
 use roundel_linalg::Matrix;
 use roundel_problem::{Jet, Operator};
@@ -44,14 +46,20 @@ impl Family {
         }
     }
 
-    /// Gives the visitor each function's place and local derivatives at up to [`WIDTH`] points. Once this is inlined,
-    /// derivatives that the visitor ignores are not computed.
     #[inline(always)]
-    fn visit(&self, points: &[Point], visitor: impl FnMut(usize, LaneJet)) {
+    fn local(&self, points: &[Point]) -> [Lanes; 2] {
         let (mut x, mut y) = (Lanes::ZERO, Lanes::ZERO);
         for i in 0..WIDTH {
             [x.0[i], y.0[i]] = self.frame.local(points[i.min(points.len() - 1)]);
         }
+        [x, y]
+    }
+
+    /// Gives the visitor each function's place and local derivatives at up to [`WIDTH`] points. Once this is inlined,
+    /// derivatives that the visitor ignores are not computed.
+    #[inline(always)]
+    fn visit(&self, points: &[Point], visitor: impl FnMut(usize, LaneJet)) {
+        let [x, y] = self.local(points);
         match &self.functions {
             Functions::Zernike(degree) => zernike::visit(*degree, x, y, visitor),
             Functions::Chebyshev(degree) => chebyshev::visit(*degree, x, y, visitor),
@@ -64,11 +72,15 @@ impl Family {
 pub(crate) fn values(families: &[Family], points: &[Point]) -> Matrix {
     tabulate(
         families,
-        points,
+        points.len(),
         #[inline(always)]
-        |_, _| (),
-        #[inline(always)]
-        |(), jet| jet[0],
+        |family, rows, mut table| {
+            family.visit(
+                &points[rows],
+                #[inline(always)]
+                |column, jet| table.set(column, jet[0]),
+            );
+        },
     )
 }
 
@@ -76,56 +88,67 @@ pub(crate) fn values(families: &[Family], points: &[Point]) -> Matrix {
 pub(crate) fn apply(families: &[Family], points: &[Point], operators: &[Operator]) -> Matrix {
     tabulate(
         families,
-        points,
+        points.len(),
         #[inline(always)]
-        |frame, first| {
+        |family, rows, mut table| {
             let mut global = [Lanes::ZERO; 6];
-            for (i, o) in operators[first..].iter().take(WIDTH).enumerate() {
+            for (i, o) in operators[rows.clone()].iter().enumerate() {
                 for (lanes, coefficient) in global.iter_mut().zip([o.u, o.x, o.y, o.xx, o.xy, o.yy]) {
                     lanes.0[i] = coefficient;
                 }
             }
-            frame.local_operator(global)
+            let operator = family.frame.local_operator(global);
+            match family.functions {
+                Functions::Zernike(degree) => zernike::visit_applied(
+                    degree,
+                    family.local(&points[rows]),
+                    operator,
+                    #[inline(always)]
+                    |column, value| table.set(column, value),
+                ),
+                _ => family.visit(
+                    &points[rows],
+                    #[inline(always)]
+                    |column, jet| table.set(column, lanes::applied(&operator, &jet)),
+                ),
+            }
         },
-        #[inline(always)]
-        |o, jet| (o[0] * jet[0] + o[1] * jet[1]) + (o[2] * jet[2] + o[3] * jet[3]) + (o[4] * jet[4] + o[5] * jet[5]),
     )
 }
 
+/// [`WIDTH`] rows of one family's columns of a matrix.
+struct Strip<'a> {
+    entries: &'a mut [f64],
+    stride: usize,
+}
+
+impl Strip<'_> {
+    #[inline(always)]
+    fn set(&mut self, column: usize, lanes: Lanes) {
+        self.entries[column * self.stride..][..WIDTH].copy_from_slice(&lanes.0);
+    }
+}
+
+/// Strips are always whole, the last overlapping the one before: a branch for part of one would spoil the vector code.
 #[inline(always)]
-fn tabulate<S>(
-    families: &[Family],
-    points: &[Point],
-    prepare: impl Fn(&Frame, usize) -> S,
-    entry: impl Fn(&S, LaneJet) -> Lanes,
-) -> Matrix {
-    let (rows, columns) = (points.len(), families.iter().map(Family::count).sum());
-    let mut entries = vec![0.0; rows * columns];
+fn tabulate(families: &[Family], rows: usize, fill: impl Fn(&Family, Range<usize>, Strip)) -> Matrix {
+    let (stride, columns) = (rows.max(WIDTH), families.iter().map(Family::count).sum());
+    let mut entries = vec![0.0; stride * columns];
     vectorized(
         #[inline(always)]
         || {
             let mut first_column = 0;
             for family in families {
-                for (group, points) in points.chunks(WIDTH).enumerate() {
-                    let prepared = prepare(&family.frame, group * WIDTH);
-                    let entries = &mut entries[first_column * rows + group * WIDTH..];
-                    family.visit(
-                        points,
-                        #[inline(always)]
-                        |column, jet| {
-                            let lanes = entry(&prepared, jet).0;
-                            match points.len() {
-                                WIDTH => entries[column * rows..][..WIDTH].copy_from_slice(&lanes),
-                                count => entries[column * rows..][..count].copy_from_slice(&lanes[..count]),
-                            }
-                        },
-                    );
+                for first in (0..rows).step_by(WIDTH).map(|first| first.min(stride - WIDTH)) {
+                    let entries = &mut entries[first_column * stride + first..];
+                    fill(family, first..rows.min(first + WIDTH), Strip { entries, stride });
                 }
                 first_column += family.count();
             }
         },
     );
-    Matrix::from_columns(rows, columns, entries)
+    let padded = Matrix::from_columns(stride, columns, entries);
+    if rows == stride { padded } else { Matrix::from_view(padded.view().subrows(0, rows)) }
 }
 
 /// The solution on one patch, as a sum of functions.

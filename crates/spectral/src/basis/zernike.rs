@@ -4,7 +4,7 @@
 //! *bubbles*: the same times `P_k(s) - P_(k-1)(s)`, where P is the Jacobi polynomial `P^(0,m)(2s - 1)` of Zernike's
 //! basis. The Laplacian of a bubble is a single Zernike polynomial. Each level runs 1, Re z, Im z, Re z², ...
 
-use super::lanes::{ComplexLanes, LaneJet, Lanes};
+use super::lanes::{ComplexLanes, LaneJet, Lanes, applied};
 
 /// The place of a level's first function among those of total degree up to `degree`.
 #[inline(always)]
@@ -14,48 +14,119 @@ pub(crate) fn level_start(degree: usize, level: usize) -> usize {
 
 #[inline(always)]
 pub(super) fn visit(degree: usize, x: Lanes, y: Lanes, mut visitor: impl FnMut(usize, LaneJet)) {
+    let (s, sx, sy) = (x * x + y * y, x * 2.0, y * 2.0);
+    for_each_order(
+        degree,
+        [x, y],
+        #[inline(always)]
+        |m, waves| {
+            put(0, m, waves, &mut visitor);
+            for_each_bubble(
+                degree,
+                m,
+                s,
+                #[inline(always)]
+                |start, [q, dq, ddq]| {
+                    let radial =
+                        [q, dq * sx, dq * sy, ddq * (sx * sx) + dq * 2.0, ddq * (sx * sy), ddq * (sy * sy) + dq * 2.0];
+                    put(start, m, [product(radial, waves[0]), product(radial, waves[1])], &mut visitor);
+                },
+            );
+        },
+    );
+}
+
+/// Gives the visitor an operator applied to each function. By the product rule that is three terms for a bubble, which
+/// is several times cheaper than forming its derivatives.
+#[inline(always)]
+pub(super) fn visit_applied(degree: usize, [x, y]: [Lanes; 2], o: LaneJet, mut visitor: impl FnMut(usize, Lanes)) {
+    let (s, sx, sy) = (x * x + y * y, x * 2.0, y * 2.0);
+    let [_, ox, oy, oxx, oxy, oyy] = o;
+    let on_s = ox * sx + oy * sy + (oxx + oyy) * 2.0;
+    let flux = [oxx * sx * 2.0 + oxy * sy, oyy * sy * 2.0 + oxy * sx];
+    let square = (flux[0] * sx + flux[1] * sy) * 0.5;
+    for_each_order(
+        degree,
+        [x, y],
+        #[inline(always)]
+        |m, waves| {
+            let mut terms = [[Lanes::ZERO; 3]; 2];
+            for (terms, g) in terms.iter_mut().zip(&waves) {
+                *terms = [applied(&o, g), g[0] * on_s + g[1] * flux[0] + g[2] * flux[1], g[0] * square];
+            }
+            let [cos, sin] = terms;
+            put(0, m, [cos[0], sin[0]], &mut visitor);
+            for_each_bubble(
+                degree,
+                m,
+                s,
+                #[inline(always)]
+                |start, [q, dq, ddq]| {
+                    let pair = [q * cos[0] + dq * cos[1] + ddq * cos[2], q * sin[0] + dq * sin[1] + ddq * sin[2]];
+                    put(start, m, pair, &mut visitor);
+                },
+            );
+        },
+    );
+}
+
+/// Visits the cosine and the sine of order m in the level that begins at `start`. Order 0 has no sine.
+#[inline(always)]
+fn put<T>(start: usize, m: usize, [cosine, sine]: [T; 2], visitor: &mut impl FnMut(usize, T)) {
+    visitor(start + (2 * m).saturating_sub(1), cosine);
+    if m > 0 {
+        visitor(start + 2 * m, sine);
+    }
+}
+
+/// Gives `visitor` each m, with Re zᵐ and Im zᵐ.
+#[inline(always)]
+fn for_each_order(degree: usize, [x, y]: [Lanes; 2], mut visitor: impl FnMut(usize, [LaneJet; 2])) {
     let z = ComplexLanes { re: x, im: y };
-    let s = x * x + y * y;
-    let (sx, sy) = (x * 2.0, y * 2.0);
     // zᵐ and its first two derivatives.
     let (mut power, mut slope, mut bend) = (ComplexLanes::ONE, ComplexLanes::ZERO, ComplexLanes::ZERO);
     for m in 0..=degree {
         let cosine = [power.re, slope.re, -slope.im, bend.re, -bend.im, -bend.re];
-        let sine = [power.im, slope.im, slope.re, bend.im, bend.re, -bend.im];
-        if m > 0 {
-            visitor(2 * m - 1, cosine);
-        }
-        visitor(2 * m, if m > 0 { sine } else { cosine });
-
-        // P and its first two derivatives in s, at this level and the one before.
-        let (mut now, mut before) = ([Lanes::ONE, Lanes::ZERO, Lanes::ZERO], [Lanes::ZERO; 3]);
-        for level in 1..=(degree - m) / 2 {
-            let (a, b, c) = recurrence(level as f64, m as f64);
-            let factor = s * a + b;
-            let next = [
-                factor * now[0] - before[0] * c,
-                factor * now[1] - before[1] * c + now[0] * a,
-                factor * now[2] - before[2] * c + now[1] * (2.0 * a),
-            ];
-            let (q, dq, ddq) = (next[0] - now[0], next[1] - now[1], next[2] - now[2]);
-            let radial = [q, dq * sx, dq * sy, ddq * (sx * sx) + dq * 2.0, ddq * (sx * sy), ddq * (sy * sy) + dq * 2.0];
-            let start = level_start(degree, level);
-            if m > 0 {
-                visitor(start + 2 * m - 1, product(radial, cosine));
-                visitor(start + 2 * m, product(radial, sine));
-            } else {
-                visitor(start, radial);
-            }
-            (before, now) = (now, next);
-        }
+        visitor(m, [cosine, [power.im, slope.im, slope.re, bend.im, bend.re, -bend.im]]);
         let order = (m + 1) as f64;
         (bend, slope, power) = (slope * order, power * order, power * z);
     }
 }
 
-/// The a, b and c of `P_k = (a s + b) P_(k-1) - c P_(k-2)`.
+/// Gives `visitor` the start of each level, with the radial factor of order m there and two derivatives in s.
 #[inline(always)]
-fn recurrence(k: f64, m: f64) -> (f64, f64, f64) {
+fn for_each_bubble(degree: usize, m: usize, s: Lanes, mut visitor: impl FnMut(usize, [Lanes; 3])) {
+    let (mut now, mut before) = ([Lanes::ONE, Lanes::ZERO, Lanes::ZERO], [Lanes::ZERO; 3]);
+    for level in 1..(degree - m) / 2 + 1 {
+        let (a, b, c) = RECURRENCES[m][level];
+        let factor = s * a + b;
+        let next = [
+            factor * now[0] - before[0] * c,
+            factor * now[1] - before[1] * c + now[0] * a,
+            factor * now[2] - before[2] * c + now[1] * (2.0 * a),
+        ];
+        visitor(level_start(degree, level), [next[0] - now[0], next[1] - now[1], next[2] - now[2]]);
+        (before, now) = (now, next);
+    }
+}
+
+/// The highest degree that a problem file can ask for.
+const HIGHEST: usize = 48;
+
+/// [`recurrence`] for each order and level.
+static RECURRENCES: [[(f64, f64, f64); HIGHEST / 2 + 1]; HIGHEST + 1] = {
+    let mut table = [[(0.0, 0.0, 0.0); HIGHEST / 2 + 1]; HIGHEST + 1];
+    let mut entry = 0;
+    while entry < (HIGHEST + 1) * HIGHEST / 2 {
+        let (m, level) = (entry % (HIGHEST + 1), entry / (HIGHEST + 1) + 1);
+        table[m][level] = recurrence(level as f64, m as f64);
+        entry += 1;
+    }
+    table
+};
+
+/// The a, b and c of `P_k = (a s + b) P_(k-1) - c P_(k-2)`.
+const fn recurrence(k: f64, m: f64) -> (f64, f64, f64) {
     if k == 1.0 {
         return (m + 2.0, -(m + 1.0), 0.0);
     }

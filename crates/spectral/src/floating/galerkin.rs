@@ -125,7 +125,9 @@ impl Galerkin {
         // from p to 2p is taken as the square of that from p/2 to p. The factor 8 makes it 1 for a jump.
         let [middle, last] = [self.degree / 2 + 1, self.degree].map(|degree| self.bubble_size(coefficients, degree));
         let fall = (8.0 * last / middle.max(f64::MIN_POSITIVE)).min(1.0).powi(2);
-        let drift = DRIFT_SHARE * residual * fall;
+        // Its sign is unknown, but circles with like data have like signs in their last radial bubble too.
+        let sign = if fall < SMOOTH { coefficients[level_start(self.degree, self.degree / 2)].signum() } else { 1.0 };
+        let drift = sign * DRIFT_SHARE * residual * fall;
         (((RIM_SHARE + folded) * tail).max(effect), drift)
     }
 
@@ -144,6 +146,9 @@ const RIM_SHARE: f64 = 0.1;
 
 /// The smooth error that a jump in the source makes, over the largest residual. Empirical.
 const DRIFT_SHARE: f64 = 0.03;
+
+/// Data whose coefficients fall by less than this are rough, and their errors are never taken to cancel.
+const SMOOTH: f64 = 0.1;
 
 fn largest(values: impl Iterator<Item = f64>) -> f64 {
     values.fold(0.0, |most, value| if value.abs() > most { value.abs() } else { most })

@@ -1,9 +1,9 @@
 //! Testing functions on the unit disc against the Galerkin method's bubbles.
 
-use std::f64::consts::TAU;
+use std::{array, f64::consts::TAU};
 
 use roundel_geometry::{Circle, Point};
-use roundel_linalg::{Matrix, View, product};
+use roundel_linalg::{Matrix, View, multiply};
 use roundel_simd::vectorized;
 
 use super::{UNIT, rim_angle, wave, zernike_family};
@@ -18,8 +18,18 @@ pub(crate) struct Quadrature {
     borders: Vec<f64>,
     /// From one ring's values to its Fourier modes.
     angular: Matrix,
-    /// The weight of each ring (column) in each bubble's test integral (row).
-    radial: Matrix,
+    /// The bubbles, in groups of one level and neighbouring modes.
+    groups: Vec<Group>,
+}
+
+/// Bubbles whose integrals are summed together, in one vector register.
+const GROUP: usize = 8;
+
+struct Group {
+    first_bubble: usize,
+    first_mode: usize,
+    /// The weight of each ring in each bubble's test integral.
+    weights: Vec<[f64; GROUP]>,
 }
 
 impl Quadrature {
@@ -34,16 +44,23 @@ impl Quadrature {
         // On the positive x axis a cosine bubble is its radial factor, which the sine after it shares.
         let on_axis: Vec<Point> = nodes.iter().step_by(around).copied().collect();
         let on_axis = basis::values(&[zernike_family(degree, UNIT)], &on_axis);
-        let cosines = (1..=degree / 2).flat_map(|level| {
-            (0..=2 * (degree - 2 * level)).map(move |k| level_start(degree, level) + (2 * k.div_ceil(2)).max(1) - 1)
-        });
-        let cosines: Vec<usize> = cosines.collect();
+        let mut groups = Vec::new();
+        for level in 1..=degree / 2 {
+            let (start, modes) = (level_start(degree, level), 2 * (degree - 2 * level) + 1);
+            let factor = |ring: usize, k: usize| on_axis[(ring, start + (2 * k.min(modes - 1).div_ceil(2)).max(1) - 1)];
+            groups.extend((0..modes).step_by(GROUP).map(|first_mode| Group {
+                first_bubble: start - level_start(degree, 1) + first_mode,
+                first_mode,
+                weights: (0..rings.len()).map(|r| array::from_fn(|k| rings[r].1 * factor(r, first_mode + k))).collect(),
+            }));
+        }
+        let modes = (2 * degree - 3).next_multiple_of(GROUP);
         Self {
             degree,
             nodes,
             borders: (0..=rings.len()).map(|count| rings[..count].iter().map(|ring| ring.1).sum()).collect(),
-            angular: Matrix::from_fn(2 * degree - 3, around, |k, j| wave(k, j, around) / around as f64),
-            radial: Matrix::from_fn(cosines.len(), rings.len(), |b, r| rings[r].1 * on_axis[(r, cosines[b])]),
+            angular: Matrix::from_fn(modes, around, |k, j| wave(k, j, around) / around as f64),
+            groups,
         }
     }
 
@@ -61,28 +78,42 @@ impl Quadrature {
 
     /// Tests functions given at the nodes, one after another, against the bubbles: first in angle, then in radius.
     pub(crate) fn project(&self, at_nodes: &[f64]) -> Matrix {
-        let (around, rings) = (self.around(), self.radial.columns());
-        let modes =
-            product(self.angular.view(), View::from_column_major_slice(at_nodes, around, at_nodes.len() / around));
-        let mut tested = Matrix::zeros(self.radial.rows(), modes.columns() / rings);
-        vectorized(
-            #[inline(always)]
-            || {
-                for function in 0..tested.columns() {
-                    for ring in 0..rings {
-                        let modes = modes.column(function * rings + ring);
-                        let (mut sums, mut weights) = (tested.column_mut(function), self.radial.column(ring));
-                        for level in 1..=self.degree / 2 {
-                            let count = 2 * (self.degree - 2 * level) + 1;
-                            for ((sum, weight), mode) in sums[..count].iter_mut().zip(weights).zip(modes) {
-                                *sum += weight * mode;
-                            }
-                            (sums, weights) = (&mut sums[count..], &weights[count..]);
-                        }
+        /// Functions whose modes fit in a first-level cache together.
+        const BATCH: usize = 6;
+        let (around, bubbles) = (self.around(), self.degree * (self.degree - 1) / 2);
+        let (functions, rings) = (at_nodes.len() / self.nodes.len(), self.nodes.len() / around);
+        let mut modes = Matrix::zeros(self.angular.rows(), rings * functions.min(BATCH));
+        let mut tested = vec![0.0; bubbles * functions + GROUP];
+        for (batch, values) in at_nodes.chunks(BATCH * self.nodes.len()).enumerate() {
+            let values = View::from_column_major_slice(values, around, values.len() / around);
+            multiply(modes.view_mut().subcols_mut(0, values.ncols()), 1.0, self.angular.view(), values);
+            let of_functions = modes.entries()[..modes.rows() * values.ncols()].chunks(modes.rows() * rings);
+            vectorized(
+                #[inline(always)]
+                || {
+                    for (function, modes) in (batch * BATCH..).zip(of_functions) {
+                        self.sum_rings(modes.as_chunks().0, &mut tested[function * bubbles..]);
                     }
+                },
+            );
+        }
+        tested.truncate(bubbles * functions);
+        Matrix::from_columns(bubbles, functions, tested)
+    }
+
+    /// One function's integrals, from its modes on each ring. It may write a group's length past the last of them.
+    #[inline(always)]
+    fn sum_rings(&self, modes: &[[f64; GROUP]], tested: &mut [f64]) {
+        let for_a_ring = self.angular.rows() / GROUP;
+        for group in &self.groups {
+            let mut sums = [0.0; GROUP];
+            for (ring, weights) in group.weights.iter().enumerate() {
+                let modes = modes[ring * for_a_ring + group.first_mode / GROUP];
+                for k in 0..GROUP {
+                    sums[k] += weights[k] * modes[k];
                 }
-            },
-        );
-        tested
+            }
+            tested[group.first_bubble..][..GROUP].copy_from_slice(&sums);
+        }
     }
 }

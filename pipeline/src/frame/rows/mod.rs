@@ -6,7 +6,6 @@ mod reuse;
 mod shards;
 mod share;
 
-pub(crate) use merged::MergedRows;
 pub(super) use reuse::checkpointed_patches;
 pub(super) use shards::{Shards, tidy};
 pub(crate) use share::Share;

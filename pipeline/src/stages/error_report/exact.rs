@@ -12,10 +12,6 @@ use crate::frame::{Failure, Result};
 
 /// The points at which the field is measured.
 const SPREAD: usize = 20_000;
-/// A domain that fills less than a hundredth of its box gets fewer.
-const MOST_TRIALS: u32 = 2_000_000;
-/// The real root of x³ = x + 1. Multiples of its inverse powers fill a square evenly, and never in step with a lattice.
-const PLASTIC: f64 = 1.324_717_957_244_746;
 /// A change by this share of the largest value, over a rounding error in position, is a jump.
 const JUMP: f64 = 1e-3;
 /// The points for each task.
@@ -41,10 +37,7 @@ pub(super) fn evaluate(exact: &Exact, points: &[Point]) -> Vec<f64> {
 
 /// The error at points spread over the domain. A formula that fails at one of them is wrong on a whole area.
 pub(super) fn field_error(exact: &Exact, domain: &Domain, sampler: &Sampler) -> Result<Norms> {
-    let (low, size) = (domain.bounds().min, domain.bounds().size());
-    let trial = |k: u32| [0, 1].map(|i| low[i] + size[i] * (0.5 + f64::from(k) / PLASTIC.powi(i as i32 + 1)).fract());
-    let points: Vec<Point> =
-        (1..=MOST_TRIALS).map(trial).filter(|&point| domain.contains(point)).take(SPREAD).collect();
+    let points = domain.spread(SPREAD);
     let wanted = evaluate(exact, &points);
     if let Some(k) = wanted.iter().position(|value| !value.is_finite()) {
         return Err(Failure::input(format!(
