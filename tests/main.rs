@@ -2,9 +2,11 @@
 
 mod accuracy;
 mod batch;
+mod fixtures;
 mod getting_started;
 mod newton;
 mod problems;
 mod results;
 mod shapes;
+mod solver;
 mod support;

@@ -2,21 +2,14 @@
 
 use std::collections::HashMap;
 use std::fs;
-use std::process::Command;
 
 use super::{ANNULUS, annulus};
-use crate::support::{Case, finish, repository};
+use crate::support::{Case, finish, python, repository};
 
 type Columns = HashMap<String, Vec<Option<f64>>>;
 
 fn read_back(case: &Case, name: &str) -> Columns {
-    // Debian's packages serve only Debian's Python, which need not be first on the path.
-    let has_readers = |python: &&str| {
-        Command::new(python).args(["-c", "import h5py, meshio"]).output().is_ok_and(|output| output.status.success())
-    };
-    static PYTHON: std::sync::OnceLock<Option<&str>> = std::sync::OnceLock::new();
-    let python = PYTHON.get_or_init(|| ["/usr/bin/python3", "python3"].into_iter().find(has_readers));
-    let mut command = Command::new(python.expect("install python3-h5py and python3-meshio, as `make test` does"));
+    let mut command = python();
     command.arg(repository().join("tests/results/read_export.py")).arg(case.beside(name));
     serde_json::from_str(&finish(&mut command).succeeds().stdout).unwrap()
 }

@@ -24,6 +24,17 @@ pub(crate) fn executable(name: &str) -> PathBuf {
     Path::new(env!("CARGO_BIN_EXE_roundel")).with_file_name(name)
 }
 
+/// A Python that has h5py and meshio.
+pub(crate) fn python() -> Command {
+    // Debian's packages serve only Debian's Python, which need not be first on the path.
+    let has_readers = |python: &&str| {
+        Command::new(python).args(["-c", "import h5py, meshio"]).output().is_ok_and(|output| output.status.success())
+    };
+    static PYTHON: std::sync::OnceLock<Option<&str>> = std::sync::OnceLock::new();
+    let python = PYTHON.get_or_init(|| ["/usr/bin/python3", "python3"].into_iter().find(has_readers));
+    Command::new(python.expect("install python3-h5py and python3-meshio, as `make test` does"))
+}
+
 /// A problem file and its directory of results, both removed on drop.
 pub(crate) struct Case {
     directory: TempDir,
@@ -38,7 +49,7 @@ impl Case {
         Self { problem: case.write("problem.toml", text), ..case }
     }
 
-    /// A problem file of the repository, such as `data/torsion.toml`.
+    /// A problem file of the repository, such as `data/starter.toml`.
     pub(crate) fn from_file(path: impl AsRef<Path>) -> Self {
         let directory = tempfile::tempdir().unwrap();
         Self { problem: repository().join(path), out: directory.path().join("out"), directory }

@@ -47,6 +47,18 @@ fn mistakes_get_a_remedy() {
 }
 
 #[test]
+fn a_degree_that_the_knots_cannot_pin_down_is_reported() {
+    let with_degree = |degree: usize| {
+        accepted(&format!(
+            "{}[knots]\nper_circle = 24\n[perimeter]\ndegree = {degree}",
+            text("lap(u) = 0", DISC, "u = 0")
+        ))
+    };
+    assert!(with_degree(12).warnings().is_empty());
+    assert!(matches!(with_degree(13).warnings(), [only] if only.contains("`knots.per_circle`")));
+}
+
+#[test]
 fn keys_without_effect_are_reported_and_leave_the_parameters_alone() {
     let plain = text("lap(u) = 0", DISC, "u = 0");
     assert!(accepted(&plain).warnings().is_empty());
