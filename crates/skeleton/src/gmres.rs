@@ -133,6 +133,7 @@ impl<'a> Gmres<'a> {
         let mut residual = safe_norm(ranks, &defect) / rhs_norm;
         let (mut stalled, mut ended) = (false, Ok(()));
         let resumed_at = iterate.iterations();
+        let rounding_of = |u: &[f64]| f64::EPSILON * safe_norm(ranks, u) / rhs_norm;
         let outcome = loop {
             iterate.history.pop();
             iterate.history.push(residual);
@@ -140,7 +141,7 @@ impl<'a> Gmres<'a> {
             if residual <= goal.tolerance {
                 break Ok(());
             }
-            let rounding = f64::EPSILON * safe_norm(ranks, &iterate.u) / rhs_norm;
+            let rounding = rounding_of(&iterate.u);
             let is_last = stalled || ended.is_err() || iterations >= goal.max_iterations;
             let floor = rounding * if stalled { FLOOR_MARGIN * matrix.row_norm(ranks) } else { 2.0 };
             if residual <= floor.min(HIGHEST_FLOOR) {
@@ -166,7 +167,9 @@ impl<'a> Gmres<'a> {
 
             defect = self.vector();
             with.defect(ranks, matrix, rhs, &trial, &mut defect);
-            let reached = safe_norm(ranks, &defect) / rhs_norm;
+            // A singular matrix can give a u so large that rounding swallows r, and the residual seems to vanish.
+            let is_huge = rounding_of(&trial) > HIGHEST_FLOOR.max(goal.tolerance);
+            let reached = if is_huge { f64::INFINITY } else { safe_norm(ranks, &defect) / rhs_norm };
             // Either rounding undid what the cycle promised, or the cycle promised nothing.
             let progressed = reached < residual * if promised < 0.5 * reached { 0.5 } else { 0.99 };
             stalled = !progressed;

@@ -6,11 +6,12 @@ use crate::multilevel::CoarseSolver;
 use crate::schur::Schur;
 use crate::{Communicator, Skeleton};
 
-/// Sweeps in one application. A second costs less than the iterations that it saves.
-pub(crate) const SWEEPS: usize = 2;
+/// Sweeps in one application. Empirical: for the Laplacian any count from 2 to 6 takes the same time, and under
+/// anisotropy or convection 2 is up to twice as slow.
+pub(crate) const SWEEPS: usize = 4;
 
 /// A solve that reaches this iteration has its coarse problem factorised, if that has at most so many unknowns.
-const DIRECT_COARSE_SOLVE: (usize, usize) = (16, 100_000);
+const DIRECT_COARSE_SOLVE: (usize, usize) = (14, 100_000);
 
 /// A solve that reaches this iteration goes on by Schur condensation, if there are at most so many knots.
 const DIRECT_SOLVE: (usize, usize) = (60, 500_000);
