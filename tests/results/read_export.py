@@ -6,8 +6,8 @@ import math
 import sys
 from pathlib import Path
 
-import h5py  # type: ignore
-import meshio  # type: ignore
+import h5py
+import meshio
 
 Columns = dict[str, list[float]]
 

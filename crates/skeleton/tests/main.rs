@@ -108,7 +108,7 @@ fn two_level_iterations_do_not_grow() {
 
 #[test]
 fn two_level_iterations_hold_under_convection() {
-    let flows: [fn([f64; 2], f64) -> [f64; 2]; 3] =
+    let flows: [model::Flow; 3] =
         [|_, _| [-50.0, 0.0], |_, _| [4.0, -3.0], |[x, y], side| [100.0 * (0.5 - y / side), 100.0 * (x / side - 0.5)]];
     for flow in flows {
         let count = iterations(Model { flow: Some(flow), ..Model::laplace(48) });

@@ -8,6 +8,9 @@ use roundel_skeleton::Patches;
 
 const RADIUS: f64 = 0.85;
 
+/// The velocity, in cell Peclet numbers, at a point of a square with the given side.
+pub(crate) type Flow = fn([f64; 2], f64) -> [f64; 2];
+
 /// `side` by `side` circles at pitch one. Knots outside the square of the centres are fixed.
 #[derive(Clone, Copy)]
 pub(crate) struct Model {
@@ -16,8 +19,7 @@ pub(crate) struct Model {
     pub(crate) averaged: bool,
     /// Multiplies every weight: below one it acts as c < 0, above one as c > 0.
     pub(crate) gain: f64,
-    /// The velocity at a circle's centre, in cell Peclet numbers.
-    pub(crate) flow: Option<fn([f64; 2], f64) -> [f64; 2]>,
+    pub(crate) flow: Option<Flow>,
 }
 
 pub(crate) struct System {

@@ -110,7 +110,7 @@ pub(super) fn at_corner(
     let is_plain = conjugates_per_order == 0 && !has_robin && outgoing.is_straight() && incoming.is_straight();
     let corrected_order = if is_plain { 0 } else { degree / (2 + conjugates_per_order as usize / 2) };
     let powers = corner_powers(&exponents, corrected_order as f64, conjugates_per_order);
-    Ok((!powers.is_empty()).then(|| Singularity {
+    Ok((!powers.is_empty()).then_some(Singularity {
         family: Family { frame, functions: Functions::Powers(powers) },
         site: Site::Corner(vertex, angle),
         needs_interior: conjugates_per_order > 0,
