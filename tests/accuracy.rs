@@ -72,6 +72,29 @@ fn estimates_are_honest_and_typically_within_a_hundredfold() {
 }
 
 #[test]
+fn estimates_are_honest_when_the_conditions_barely_fix_the_level() {
+    let strip =
+        "top = 'u_n + u/20000 = if(abs(x - 1) < 0.2, 1, 0)'\nbottom = 'u_n + u/20000 = -0.4/3'\ndefault = 'u_n = 0'";
+    let wedge = "polygon = [[0, 0], [4, 0], [1, 1], [0, 3]]";
+    // What goes in must come out, which gives the mean of u on the cooled walls.
+    for (source, domain, conditions, cooled, mean) in [
+        (0, "rectangle = [0, 0, 3, 1]", strip, "['top', 'bottom']", 0.0),
+        (0, "disc = { center = [0, 0], radius = 1 }", "default = 'u_n + u/5000 = if(x > 0.5, 2, -1)'", "'all'", 0.0),
+        (1, wedge, "default = 'u_n + u/500 = 0'", "'all'", 500.0 * 3.5 / (7.0 + 10_f64.sqrt() + 5_f64.sqrt())),
+    ] {
+        let case = Case::new(&format!(
+            "equation = 'lap(u) + {source} = 0'\n[report]\npage = false\n[domain]\n{domain}\n[boundary]\n{conditions}\n\
+             [report.integrals]\nu = {{ of = 'u', along = {cooled} }}\nlength = {{ of = '1', along = {cooled} }}"
+        ));
+        for tolerance in [1e-3, 1e-5, 1e-6] {
+            case.run(&["--set", &format!("tolerance={tolerance:e}")]).succeeds();
+            let error = (case.number("integrals.u") / case.number("integrals.length") - mean).abs();
+            assert!(error <= case.number("error_estimate"), "{domain} at {tolerance:e}: {error:e}");
+        }
+    }
+}
+
+#[test]
 fn the_tolerance_holds_beside_a_singularity_of_the_boundary_data() {
     let case = manufactured("lap(u) = 0", "sqrt(hypot(x - 0.3, y))*cos(atan2(y, x - 0.3)/2)", SQUARE, "");
     case.run(&["--set", "report.probes=[[0.3, 1.5e-4]]"]).succeeds();

@@ -16,6 +16,10 @@ use crate::{ErrorBudget, Field, Sampler};
 /// A patch's error over its largest indicator. Empirical: it allows for the error that neighbours pass on.
 const SAFETY: f64 = 3.0;
 
+/// The mean error of a patch's rows over the patch's largest error. Empirical: it was up to 0.012 on problems whose
+/// conditions barely fix the level of u, where nothing else shows it.
+const UNCANCELLED: f64 = 0.03;
+
 /// The largest of many Monte Carlo errors, in standard errors, with room for the bias of the timestep.
 const STANDARD_ERRORS: f64 = 4.0;
 
@@ -64,7 +68,7 @@ pub(crate) fn complete(
 
     let [local, accumulated, algebraic, rounding, statistical] = [
         largest(field.errors.iter().copied()),
-        solver.amplification * net_drift(&field.drifts),
+        solver.amplification * (net_drift(&field.drifts) + scatter(&field.errors)),
         3.0 * solver.algebraic,
         f64::EPSILON * field.max_abs * (8.0 + 16.0 * solver.amplification),
         STANDARD_ERRORS * solver.statistical,
@@ -75,9 +79,14 @@ pub(crate) fn complete(
 }
 
 /// The mean drift. Signs may cancel within each sixteenth of the cover, but never to less than a twentieth.
-fn net_drift(drifts: &[f64]) -> f64 {
+pub(crate) fn net_drift(drifts: &[f64]) -> f64 {
     let net = |part: &[f64]| part.iter().sum::<f64>().abs() + 0.05 * part.iter().map(|drift| drift.abs()).sum::<f64>();
     drifts.chunks(drifts.len().div_ceil(16).max(1)).map(net).sum::<f64>() / drifts.len() as f64
+}
+
+/// The mean of what the patches' oscillating errors leave in their rows. Their signs are as good as random.
+pub(crate) fn scatter(errors: &[f64]) -> f64 {
+    UNCANCELLED * errors.iter().fold(0.0, |norm: f64, &error| norm.hypot(error)) / errors.len() as f64
 }
 
 /// The largest magnitude. NaN counts as huge, yet finite, so that it can neither pass a test nor spoil a report.

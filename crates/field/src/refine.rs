@@ -6,7 +6,7 @@ use roundel_geometry::{
 };
 use roundel_problem::{CoefficientError, Linearised};
 
-use crate::Sampler;
+use crate::{Sampler, estimate};
 
 /// Errors below this share of max |u| are rounding noise, which smaller circles do not lessen.
 const NOISE: f64 = 2e-13;
@@ -29,15 +29,22 @@ pub(crate) fn halvings(sampler: &Sampler, target: f64, refinements: usize) -> Ve
     let noise = NOISE * field.max_abs;
     let accumulated = field.budget.accumulated;
     let local_target = (0.8 * (target - accumulated).max(0.5 * target)).max(noise);
-    // The patches' smooth errors add up, so those above the mean must go if their sum is too large.
-    let mean_drift = field.drifts.iter().map(|drift| drift.abs()).sum::<f64>() / field.drifts.len() as f64;
+    // Errors also add up. If one kind's sum is too large, the patches above that kind's typical size must go.
+    let (drift, scatter) = (estimate::net_drift(&field.drifts), estimate::scatter(&field.errors));
+    let limit = |typical: f64, kind: f64| {
+        let sum = accumulated * kind / (drift + scatter);
+        let is_to_blame = accumulated > 0.5 * target && sum > 0.25 * target;
+        if is_to_blame { typical * (0.4 * target / sum).clamp(0.3, 0.9) } else { f64::MAX }
+    };
     let drift_target =
-        if accumulated > 0.5 * target { mean_drift * (0.4 * target / accumulated).max(0.3) } else { f64::MAX };
+        limit(field.drifts.iter().map(|drift| drift.abs()).sum::<f64>() / field.drifts.len() as f64, drift);
+    let weighted_error = field.errors.iter().map(|error| error * error).sum::<f64>() / field.errors.iter().sum::<f64>();
+    let error_target = limit(weighted_error, scatter).min(local_target).max(noise);
 
     let too_large = |patch: usize| {
         let error = field.errors[patch];
         let stands_out = || sampler.index.neighbours(patch).all(|other| error >= ECHO * field.errors[other]);
-        (error > local_target && stands_out()) || (field.drifts[patch].abs() > drift_target && error > noise)
+        (error > error_target && stands_out()) || (field.drifts[patch].abs() > drift_target && error > noise)
     };
     let marked: Vec<bool> = (0..field.patches.len()).map(too_large).collect();
     // A few patches far from the target are at a singular point or a sharp feature. A second halving there costs

@@ -30,6 +30,10 @@ use singular::Singularity;
 /// The fit ignores combinations of its functions, each of unit norm, that are smaller than this on the patch.
 const REGULARISATION: f64 = 1e-14;
 
+/// The flux that a fit leaks through walls that do not hold u, over what its mean residual suggests. Empirical: a mean
+/// over clustered samples is no integral.
+const LEAK: f64 = 6.0;
+
 /// Fits the perimeter patches of one cover.
 pub(crate) struct Fitter<'a> {
     equation: &'a Linearised<'a>,
@@ -188,7 +192,7 @@ impl<'a> Fitter<'a> {
             error = error.max(of_largest * largest).max(drift);
         }
         // Beside a wall that holds u, errors are absorbed before they can add up.
-        (error, if checks.demands.contains(&Demand::Value) { 0.0 } else { drift })
+        (error, if checks.demands.contains(&Demand::Value) { 0.0 } else { LEAK * drift })
     }
 
     fn patch(&self, index: usize) -> Result<Patch<'a>, CoefficientError> {
