@@ -68,8 +68,11 @@ fn job(options: Options, only: Option<Stage>, body: impl FnOnce(&mut Run, &Ranks
         }
         body(&mut run, &ranks)
     });
-    // mpirun ends all ranks when one exits with a failure, so rank 0 must have spoken before MPI is finalised.
-    match ranks.settle(result) {
+    let result = ranks.settle(result);
+    // mpirun signals all ranks when one exits with a failure. That must not hide the cause, which rank 0 gives
+    // before MPI is finalised.
+    signals::watch();
+    match result {
         Err(failure) if !ranks.leads() => ExitCode::from(failure.status as u8),
         result => exit(result),
     }
