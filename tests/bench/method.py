@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from measure import Bench, stage_table, table
+from measure import Bench, stage_table, table, timed, wants_another
 
 # For each half-width: RMS error, GMRES iterations, and total seconds on 1152 cores.
 TABLE_1 = {
@@ -62,8 +62,11 @@ def perimeter(bench: Bench) -> None:
     def milliseconds(method: str, stage: str, pattern: str, settings: Sequence[str]) -> float:
         case = bench.case("paper/table1-50", f"perimeter.method={method}", *settings)
         case.prepare("matrix-merge")
-        case.stage(stage, "--threads", "1")
-        return 1e3 * case.attribute(pattern, "seconds") / circles
+        seconds: list[float] = []
+        while wants_another(seconds):
+            timed(case.command(stage, "--force", "--threads", "1"))
+            seconds.append(case.attribute(pattern, "seconds"))
+        return 1e3 * min(seconds) / circles
 
     def rows() -> Iterator[list[object]]:
         for name, settings in (("constant: alike circles share a block", []), ("variable: none is shared", [variable])):

@@ -54,7 +54,7 @@ def solver_large(bench: Bench) -> None:
 
 
 def ranks(bench: Bench) -> None:
-    """Memory and traffic for each of 1 to 8 MPI ranks, at 978,036 knots."""
+    """Memory and traffic for each of 1 to 8 MPI ranks, at a million knots."""
     case = assembled(bench, 150)
 
     def rows() -> Iterator[list[object]]:

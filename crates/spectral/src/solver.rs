@@ -168,20 +168,30 @@ impl<'a> LocalSolver<'a> {
         let circles: Vec<Circle> = group.iter().map(|&patch| self.cover.patches[patch].circle).collect();
         let mut sources = Matrix::zeros(self.galerkin.grid.nodes.len(), group.len());
         let mut values = Matrix::zeros(self.knots.stencil(group[0]).len(), group.len());
-        let mut factors = None;
+        let mut first = None;
         for (k, (&patch, &circle)) in group.iter().zip(&circles).enumerate() {
             let local = DiscEquation::new(self.equation, circle, &self.galerkin.grid.nodes)?;
             sources.column_mut(k).copy_from_slice(&local.sources);
             values.column_mut(k).copy_from_slice(&u[self.knots.stencil(patch)]);
-            factors = factors.or_else(|| self.galerkin_factors(circle, &local));
+            first.get_or_insert(local);
         }
-        let factors = factors.ok_or(LocalError::Singular { circle: circles[0] })?;
+        let first = first.expect("a group has a circle");
         let jumps: Vec<bool> = circles.iter().map(|&circle| self.source_jumps(circle)).collect();
         let mut tested = self.galerkin.grid.project(sources.entries());
         for k in (0..group.len()).filter(|&k| jumps[k]) {
             tested.column_mut(k).copy_from_slice(&self.galerkin.project_jumping(self.equation, circles[k])?);
         }
-        let mut fields = self.galerkin.fields(&factors, &circles, &values, (sources, tested));
+        // A factorisation that no other circle shares would serve a single right-hand side.
+        let is_alone = self.equation.constant_operator().is_none();
+        let iterated = is_alone.then(|| self.galerkin.iterated_field(&first, circles[0], &values, tested.entries()));
+        let mut fields = match iterated.flatten() {
+            Some(field) => vec![field],
+            None => {
+                let factors = self.galerkin_factors(circles[0], &first);
+                let factors = factors.ok_or(LocalError::Singular { circle: circles[0] })?;
+                self.galerkin.fields(&factors, &circles, &values, (sources, tested))
+            }
+        };
         for ((field, &patch), jumps) in fields.iter_mut().zip(group).zip(jumps) {
             let region = &self.cover.patches[patch];
             let share = exposure(self.equation.problem(), region)(region.circle.center);

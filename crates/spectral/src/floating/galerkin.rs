@@ -10,7 +10,7 @@ use roundel_geometry::{Circle, Point};
 use roundel_linalg::{Lu, Matrix, multiply, multiply_add, product};
 use roundel_problem::{CoefficientError, Linearised};
 
-use super::{DiscEquation, Quadrature, UNIT, jumps, mode_weight, wave, zernike_family};
+use super::{DiscEquation, Quadrature, UNIT, iteration::Iteration, jumps, mode_weight, wave, zernike_family};
 use crate::{Expansion, LocalField, basis, basis::zernike::level_start, solver::Response};
 
 /// What all circles of one degree share.
@@ -19,6 +19,7 @@ pub(crate) struct Galerkin {
     /// It has twice as many nodes as there are equations, so the residual at the nodes shows what the degree misses.
     pub(crate) grid: Quadrature,
     fine_grid: OnceLock<Quadrature>,
+    iteration: OnceLock<Iteration>,
     /// From the knots' values to the coefficients of the harmonic polynomials.
     rim: Matrix,
     /// For each ring, the error in u that a unit residual there makes.
@@ -42,6 +43,7 @@ impl Galerkin {
         Self {
             degree,
             fine_grid: OnceLock::new(),
+            iteration: OnceLock::new(),
             rim: Matrix::from_fn(2 * degree + 1, knots, |k, j| mode_weight(knots, k.div_ceil(2)) * wave(k, j, knots)),
             ring_effects: grid.nodes.iter().step_by(grid.around()).map(effect).collect(),
             grid,
@@ -93,16 +95,29 @@ impl Galerkin {
         let mut balance = Matrix::zeros(self.grid.nodes.len(), circles.len());
         multiply(balance.view_mut(), 1.0, factors.at_nodes.view(), coefficients.view());
 
-        let field = |(k, &circle): (usize, &Circle)| {
-            let (error, drift) = self.errors(coefficients.column(k), balance.column(k), sources.column(k));
-            let families = vec![zernike_family(self.degree, circle)];
-            LocalField {
-                expansion: Expansion { families, coefficients: coefficients.column(k).to_vec() },
-                error,
-                drift,
-            }
-        };
-        circles.iter().enumerate().map(field).collect()
+        let field =
+            |k: usize| self.field(circles[k], coefficients.column(k).to_vec(), balance.column(k), sources.column(k));
+        (0..circles.len()).map(field).collect()
+    }
+
+    /// The same for one circle, without a factorisation. `None` if its operator is too far from the Laplacian.
+    pub(crate) fn iterated_field(
+        &self,
+        equation: &DiscEquation,
+        circle: Circle,
+        knot_values: &Matrix,
+        tested: &[f64],
+    ) -> Option<LocalField> {
+        let iteration = self.iteration.get_or_init(|| Iteration::new(self.degree, &self.grid));
+        let harmonic = product(self.rim.view(), knot_values.view());
+        let (coefficients, balance) = iteration.solve(&self.grid, equation, harmonic.entries(), tested)?;
+        Some(self.field(circle, coefficients, &balance, &equation.sources))
+    }
+
+    fn field(&self, circle: Circle, coefficients: Vec<f64>, balance: &[f64], sources: &[f64]) -> LocalField {
+        let (error, drift) = self.errors(&coefficients, balance, sources);
+        let families = vec![zernike_family(self.degree, circle)];
+        LocalField { expansion: Expansion { families, coefficients }, error, drift }
     }
 
     /// The local error and its smooth part, from the decay of the coefficients and from the residual.

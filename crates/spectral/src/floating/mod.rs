@@ -1,6 +1,7 @@
 //! The local problems (32) and (35) on circles that lie wholly inside the domain.
 
 mod galerkin;
+mod iteration;
 mod jumps;
 mod polar;
 mod quadrature;
