@@ -3,10 +3,10 @@
 use crate::support::Case;
 
 const SQUARE: &str = "rectangle = [0, 0, 1, 1]";
-const L_SHAPE: &str = "polygon = [[0, 0], [1, 0], [1, 1], [-1, 1], [-1, -1], [0, -1]]\n\
+pub(crate) const L_SHAPE: &str = "polygon = [[0, 0], [1, 0], [1, 1], [-1, 1], [-1, -1], [0, -1]]\n\
                        names = ['first', 'far', 'far', 'far', 'far', 'last']";
 /// The polar angle about the L-shape's re-entrant corner.
-const ANGLE: &str = "(3*pi/4 + atan2(-x - y, y - x))";
+pub(crate) const ANGLE: &str = "(3*pi/4 + atan2(-x - y, y - x))";
 const SMOOTH: &str = "exp(x/2)*cos(y) + sin(x*y/2)";
 
 /// A problem whose solution is `w`. Pieces that `conditions` does not name have `u = w`.
@@ -91,6 +91,24 @@ fn estimates_are_honest_when_the_conditions_barely_fix_the_level() {
             let error = (case.number("integrals.u") / case.number("integrals.length") - mean).abs();
             assert!(error <= case.number("error_estimate"), "{domain} at {tolerance:e}: {error:e}");
         }
+    }
+}
+
+#[test]
+fn estimates_are_honest_when_a_few_circles_sway_the_rest() {
+    // A good conductor, and a flow that converges on the centre. The references are runs to a hundredth of the tolerance.
+    for (equation, tolerance) in [
+        ("div((1 + 999*exp(-60*((x - 0.5)^2 + (y - 0.5)^2)))*grad(u)) = -1", 1e-6),
+        ("lap(u)/64 = (x - 0.5)*u_x + (y - 0.5)*u_y - 1", 1e-7),
+    ] {
+        let case = Case::new(&format!(
+            "equation = '{equation}'\ndomain.{SQUARE}\nboundary.default = 'u = 0'\nreport.probes = [[0.5, 0.5]]"
+        ));
+        let [fine, coarse] = [0.01 * tolerance, tolerance].map(|tolerance| {
+            case.run(&["--set", &format!("tolerance={tolerance:e}"), "--set", "report.page=false"]).succeeds();
+            case.number("probes.0.u")
+        });
+        assert!((fine - coarse).abs() <= case.number("error_estimate"), "{equation}");
     }
 }
 

@@ -1,6 +1,6 @@
 //! Nonlinear equations and conditions.
 
-use crate::accuracy::{manufactured, meets};
+use crate::accuracy::{ANGLE, L_SHAPE, manufactured, meets};
 use crate::support::{Case, distance};
 
 const SQUARE: &str = "rectangle = [0, 0, 1, 1]";
@@ -45,6 +45,30 @@ fn a_step_that_overshoots_is_damped() {
     meets(&case, 1e-6);
     let damping = history(&case, "damping");
     assert!(damping[0] < 1.0 && damping.last() == Some(&1.0), "{damping:?}");
+}
+
+#[test]
+fn a_first_step_may_overshoot_a_hundredfold() {
+    let case = Case::new(
+        "equation = 'lap(u) + 1 = 0'\ndomain.disc = { center = [0, 0], radius = 1 }\nreport.probes = [[0, 0]]\n\
+         boundary.default = 'u_n + (u + 1)^4/20000 = 0'",
+    );
+    case.run(&[]).succeeds();
+    assert!((case.number("probes.0.u") - 9.25).abs() < 1e-5);
+}
+
+#[test]
+fn the_estimate_holds_where_a_corner_makes_the_coefficients_singular() {
+    for (wave, conditions) in [("sin", ""), ("cos", "first = 'u_n = 0'\nlast = 'u_n = 0'")] {
+        // Kirchhoff's transform: u + u^3/3 is harmonic.
+        let w = format!("2*sinh(asinh(1.5 + 3*hypot(x, y)^(2/3)*{wave}(2/3*{ANGLE}))/3)");
+        let case = manufactured("div((1 + u^2)*grad(u)) = 0", &w, L_SHAPE, conditions);
+        case.run(&["--set", "tolerance=1e-5", "--set", "report.probes=[[1e-3, 1e-3]]"]).succeeds();
+        let phase = std::f64::consts::FRAC_PI_6;
+        let singular = 2e-6_f64.cbrt() * if wave == "sin" { phase.sin() } else { phase.cos() };
+        let error = (case.number("probes.0.u") - 2.0 * ((1.5 + 3.0 * singular).asinh() / 3.0).sinh()).abs();
+        assert!(error.max(case.number("field_error.max")) <= case.number("error_estimate"), "{wave}: {error:e}");
+    }
 }
 
 #[test]

@@ -89,6 +89,19 @@ pub(crate) fn scatter(errors: &[f64]) -> f64 {
     UNCANCELLED * errors.iter().fold(0.0, |norm: f64, &error| norm.hypot(error)) / errors.len() as f64
 }
 
+/// [`net_drift`] and [`scatter`], each shared among the patches in proportion to what they add to it. The few
+/// patches that matter may be mirror images, whose signs agree, so there is a margin.
+pub(crate) fn row_errors(field: &Field) -> Vec<f64> {
+    let shared = |mean: f64, parts: Vec<f64>| {
+        let scale = mean * parts.len() as f64 / parts.iter().sum::<f64>();
+        parts.into_iter().map(move |part| if scale.is_finite() { scale * part } else { 0.0 })
+    };
+    let worst = largest(field.errors.iter().copied());
+    let drifts = shared(net_drift(&field.drifts), field.drifts.iter().map(|drift| drift.abs()).collect());
+    let scatters = shared(scatter(&field.errors), field.errors.iter().map(|error| (error / worst).powi(2)).collect());
+    drifts.zip(scatters).map(|(drift, scatter)| SAFETY * (drift + scatter)).collect()
+}
+
 /// The largest magnitude. NaN counts as huge, yet finite, so that it can neither pass a test nor spoil a report.
 pub(crate) fn largest(values: impl IntoIterator<Item = f64>) -> f64 {
     const HUGE: f64 = 1e300;

@@ -84,6 +84,14 @@ impl Field {
         Ok(field)
     }
 
+    /// The error in each patch's rows, if some patches may sway u far more than others, as do those in a good
+    /// conductor or where a flow converges. `budget.accumulated` supposes that all count alike, so it must then be
+    /// raised to the response of C⁻¹ to these.
+    pub fn uneven_row_errors(&self, equation: &Linearised) -> Option<Vec<f64>> {
+        let is_even = equation.constant_operator().is_some_and(|operator| operator.x == 0.0 && operator.y == 0.0);
+        (!is_even).then(|| estimate::row_errors(self))
+    }
+
     /// The estimated largest absolute error in u.
     pub fn error_estimate(&self) -> f64 {
         self.budget.total()

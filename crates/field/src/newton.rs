@@ -15,6 +15,10 @@ use crate::{Field, Sampler, estimate::largest};
 /// Steps are halved down to this share before Newton's method is given up.
 const LEAST_DAMPING: f64 = 1.0 / 1024.0;
 
+/// A step that dwarfs the iterate, as the first may, is halved further, down to this share of the iterate or of itself.
+const LEAST_OF_ITERATE: f64 = 0.01;
+const LEAST_OF_A_LEAP: f64 = 1e-9;
+
 /// About this many knots, and as many points on the walls, judge a step.
 const WITNESSES: usize = 3000;
 
@@ -126,7 +130,8 @@ pub(crate) fn assess(
     let step = changes.max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default();
 
     let (mut share, mut fault) = (1.0, None);
-    while share >= LEAST_DAMPING {
+    let size = largest(groups.iter().flat_map(|group| &group.ends[0]).map(|jet| jet.u));
+    while share >= LEAST_DAMPING.min((LEAST_OF_ITERATE * size / step.0).max(LEAST_OF_A_LEAP)) {
         let sums = groups.iter().map(|group| group.fall_and_surprise(problem, share));
         let [fall, surprise] = sums.fold([0.0; 2], |a, b| [a[0] + b[0], a[1] + b[1]]);
         // Once steps are this small, rounding errors would decide the comparison.

@@ -27,4 +27,4 @@ pub use diagnostics::{Diagnostics, diagnostics};
 pub use error::SolveError;
 pub use gmres::{Iterate, Monitor, Request, Unwatched};
 pub use matrix::{Patches, Skeleton};
-pub use solve::{Estimates, Method, Options, Solution, solve};
+pub use solve::{Estimates, Method, Options, Solution, response, solve};

@@ -5,7 +5,7 @@ use crate::ras::Ras;
 use crate::schur::Schur;
 use crate::two_level::TwoLevel;
 use crate::vector::largest;
-use crate::{Communicator, Iterate, Monitor, Skeleton, SolveError};
+use crate::{Alone, Communicator, Iterate, Monitor, Skeleton, SolveError};
 
 /// How GMRES is preconditioned.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -142,6 +142,16 @@ pub fn solve(
     });
     solution.failure = outcome.err();
     solution
+}
+
+/// The largest error in u that an error in the rows of each patch makes, roughly. `matrix` is all of C.
+pub fn response(matrix: &Skeleton, row_errors: &[f64]) -> f64 {
+    let mut load = vec![0.0; matrix.own_knots()];
+    for (patch, error) in row_errors.iter().enumerate() {
+        matrix.targets(patch).iter().for_each(|&target| load[target as usize] += matrix.share(target) * error);
+    }
+    let goal = Goal { tolerance: load_tolerance(&Alone, matrix).min(0.01), max_iterations: 200 };
+    largest(&Alone, &Gmres::new(&Alone, matrix).approximate(&mut TwoLevel::new(&Alone, matrix), &load, goal).0)
 }
 
 /// Systems with fewer knots than this cost so little that their estimates are solved for tightly.

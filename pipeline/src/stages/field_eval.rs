@@ -2,9 +2,10 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use roundel_artifact::solution::Summary;
+use roundel_artifact::{solution::Summary, system};
 use roundel_cover::{Cover, Knots};
 use roundel_field::{Field, SolverOutcome, Verdict, judge};
+use roundel_skeleton::{Alone, Skeleton, response};
 
 use super::local;
 use crate::Stage;
@@ -25,6 +26,11 @@ pub(super) fn run(stage: &Context) -> Result<()> {
     let (field, verdict) = local::with_equation(stage, |equation, iterate| {
         let field = Field::new(equation, &cover, &knots, &u, &outcome, &advance);
         let mut field = field.map_err(|error| local::failure(stage, error))?;
+        if let Some(row_errors) = field.uneven_row_errors(equation) {
+            let patches = system::read(&stage.open(Stage::MatrixMerge)?, 0..cover.patches.len())?.patches;
+            let carried = rayon::scope(|_| response(&Skeleton::new(&Alone, patches), &row_errors));
+            field.budget.accumulated = field.budget.accumulated.max(carried);
+        }
         let verdict = judge(stage.problem(), stage.plan(), iterate, &knots, outcome.iterations, &mut field)?;
         Ok((field, verdict))
     })?;

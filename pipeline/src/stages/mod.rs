@@ -157,7 +157,7 @@ const TABLE: [Entry; 9] = [
         name: "field-eval",
         about: "Extend u to the whole domain, estimate its error, and decide whether another pass is due",
         stem: "field",
-        inputs: &[CoverGen, KnotPlacer, RasGmresSolve],
+        inputs: &[CoverGen, KnotPlacer, MatrixMerge, RasGmresSolve],
         parameters: LINEAGE,
         work: Work::Serial(field_eval::run),
         extra: Some(Extra::of::<sampling::Sampling>()),

@@ -175,11 +175,13 @@ impl<'a> Fitter<'a> {
         let exposure = exposure(self.equation.problem(), patch.region);
         let degree = self.degree as f64;
         // The weights suit the fit. An oscillating residual moves u by less than its weighted size, a smooth one by more.
+        // A missing power of r leaves a residual that does not oscillate.
+        let is_incomplete = patch.singularities.iter().any(|singularity| singularity.is_incomplete);
         let effects = [
             (Demand::Knot, 1.0, 1.0),
             (Demand::Value, 1.0, 1.0),
             (Demand::Flux, 1.0 / degree.sqrt(), degree.sqrt()),
-            (Demand::Equation, 2.0 / degree, degree / 4.0),
+            (Demand::Equation, if is_incomplete { degree } else { 2.0 / degree }, degree / 4.0),
         ];
         let (mut error, mut drift) = (0.0_f64, 0.0_f64);
         for (demand, of_largest, of_mean) in effects {

@@ -23,6 +23,9 @@ pub(super) struct Singularity {
     pub(super) site: Site,
     /// Whether the functions fail to solve the equation by themselves, so that it must be imposed close to them.
     pub(super) needs_interior: bool,
+    /// Whether the operator is itself singular there, as that of a quasilinear equation is. The solution then has
+    /// further powers, which these functions lack.
+    pub(super) is_incomplete: bool,
 }
 
 pub(super) enum Site {
@@ -110,10 +113,12 @@ pub(super) fn at_corner(
     let is_plain = conjugates_per_order == 0 && !has_robin && outgoing.is_straight() && incoming.is_straight();
     let corrected_order = if is_plain { 0 } else { degree / (2 + conjugates_per_order as usize / 2) };
     let powers = corner_powers(&exponents, corrected_order as f64, conjugates_per_order);
+    let drift = |o: &Operator| region.circle.radius * norm([o.x, o.y]) / (o.xx + o.yy);
     Ok((!powers.is_empty()).then_some(Singularity {
         family: Family { frame, functions: Functions::Powers(powers) },
         site: Site::Corner(vertex, angle),
         needs_interior: conjugates_per_order > 0,
+        is_incomplete: drift(&operators[0]) > 2.0 * drift(&operators[operators.len().min(3) - 1]) + 0.01,
     }))
 }
 
@@ -174,5 +179,6 @@ pub(super) fn at_hole(
         family: Family { frame, functions: Functions::Powers(powers) },
         site: Site::Hole(hole),
         needs_interior: !operators.iter().all(|o| is_pure_diffusion(o) && same_anisotropy(o, &operators[0])),
+        is_incomplete: false,
     })
 }
