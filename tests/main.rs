@@ -1,6 +1,7 @@
 //! End-to-end tests, which run the real executables on real files. They are one binary, since each costs a link.
 
 mod accuracy;
+mod anisotropy;
 mod batch;
 mod fixtures;
 mod getting_started;

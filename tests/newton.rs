@@ -72,6 +72,16 @@ fn the_estimate_holds_where_a_corner_makes_the_coefficients_singular() {
 }
 
 #[test]
+fn a_quasilinear_equation_copes_with_a_jump_in_the_boundary_data() {
+    let w = "2*sinh(asinh(1.5*atan2(y, x))/3)";
+    let case = manufactured("div((1 + u^2)*grad(u)) = 0", w, SQUARE, "");
+    // The probe is just outside the 1e-4 diameters that the tolerance leaves out. Some knots are inside.
+    case.run(&["--set", "report.probes=[[1.1e-4, 1.1e-4]]"]).succeeds();
+    let error = (case.number("probes.0.u") - 2.0 * ((0.375 * std::f64::consts::PI).asinh() / 3.0).sinh()).abs();
+    assert!(error.max(case.number("field_error.max")) <= case.number("error_estimate"), "{error:e}");
+}
+
+#[test]
 fn divergence_exits_3_with_a_report() {
     let case = Case::new(BRATU);
     case.run(&["--set", "equation='lap(u) + 7*exp(u) = 0'"]).exits(3).says("Newton").says("guess");

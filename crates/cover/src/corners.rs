@@ -6,37 +6,58 @@
 use std::f64::consts::PI;
 
 use roundel_geometry::{
-    Bounds, Circle, Domain, Region,
-    vector::{distance, norm},
+    Bounds, Circle, Domain, Region, Vertex,
+    vector::{norm, step, sub},
 };
 use roundel_problem::Problem;
 
-use crate::{Cell, CoverError, cell::clip, graded::smallest_cell, index::BoxIndex, placement::usual_count};
+use crate::{
+    Cell, CoverError, anisotropy::Anisotropy, cell::clip, graded::smallest_cell, index::BoxIndex,
+    placement::usual_count,
+};
 
 /// A cell within this share of a corner circle's radius needs no circle of its own.
 const CORE: f64 = 0.8;
 
 /// A corner's singular part is taken to be this many times smaller than u: at first, and once the corner's circle has
 /// proved too large. Empirical.
-pub(crate) const HOPEFUL: f64 = 1e4;
-pub(crate) const WARY: f64 = 30.0;
+const HOPEFUL: f64 = 1e4;
+const WARY: f64 = 30.0;
 
 /// The circles on a domain's corners.
 pub(crate) struct Corners {
-    /// Each with its vertex.
-    circles: Vec<(usize, Circle)>,
+    circles: Vec<(Circle, Anisotropy)>,
     boxes: BoxIndex,
     reach: f64,
+    /// The most of any corner.
+    slenderness: f64,
 }
 
 impl Corners {
-    pub(crate) fn new(problem: &Problem, radii: &[f64], hope: f64) -> Self {
-        let circles: Vec<_> = (problem.domain().vertices().iter().zip(radii).enumerate())
-            .filter(|&(_, (_, &radius))| radius > 0.0)
-            .map(|(index, (vertex, &radius))| (index, Circle { center: vertex.point, radius }))
+    /// Corners that ask for little grading.
+    pub(crate) fn hopeful(problem: &Problem, radii: &[f64]) -> Self {
+        Self::new(problem, radii, HOPEFUL, |_, _| Anisotropy::NONE)
+    }
+
+    /// Corners whose circles have proved too large.
+    pub(crate) fn wary(problem: &Problem, radii: &[f64]) -> Self {
+        let domain = problem.domain();
+        Self::new(problem, radii, WARY, |vertex, radius| {
+            let wall = &domain.edges()[vertex.outgoing];
+            let [x, y] = wall.velocity(0.0);
+            let heading = y.atan2(x) + vertex.angle / 2.0;
+            Anisotropy::at(problem, step(vertex.point, 0.5 * radius, [heading.cos(), heading.sin()]))
+        })
+    }
+
+    fn new(problem: &Problem, radii: &[f64], hope: f64, anisotropy: impl Fn(&Vertex, f64) -> Anisotropy) -> Self {
+        let circles: Vec<_> = (problem.domain().vertices().iter().zip(radii))
+            .filter(|&(_, &radius)| radius > 0.0)
+            .map(|(vertex, &radius)| (Circle { center: vertex.point, radius }, anisotropy(vertex, radius)))
             .collect();
         Self {
-            boxes: BoxIndex::new(circles.iter().map(|(_, circle)| circle.bounds())),
+            boxes: BoxIndex::new(circles.iter().map(|(circle, _)| circle.bounds())),
+            slenderness: circles.iter().map(|(_, anisotropy)| anisotropy.slenderness()).fold(1.0, f64::max),
             circles,
             reach: reach(problem, hope),
         }
@@ -44,7 +65,7 @@ impl Corners {
 
     /// Whether a corner's circle covers the cell.
     pub(crate) fn hide(&self, cell: &Cell) -> bool {
-        self.meeting(cell.bounds()).any(|corner| {
+        self.meeting(cell.bounds()).any(|(corner, _)| {
             let farthest = [0, 1].map(|k| (cell.center[k] - corner.center[k]).abs() + cell.half[k]);
             norm(farthest) <= CORE * corner.radius
         })
@@ -52,17 +73,19 @@ impl Corners {
 
     /// Whether a corner is too near for polynomials to converge fast on the circle.
     pub(crate) fn crowd(&self, circle: Circle) -> bool {
-        let wide = Circle { radius: circle.radius / self.reach, ..circle };
-        self.meeting(wide.bounds()).any(|corner| distance(corner.center, wide.center) < wide.radius)
+        let clear = circle.radius / self.reach;
+        let wide = Circle { radius: clear * self.slenderness, ..circle };
+        self.meeting(wide.bounds())
+            .any(|(corner, anisotropy)| anisotropy.length(sub(corner.center, wide.center)) < clear)
     }
 
     pub(crate) fn patches(&self, domain: &Domain) -> Result<Vec<Region>, CoverError> {
-        let patches: Result<Vec<_>, _> = self.circles.iter().map(|&(_, circle)| clip(domain, circle)).collect();
+        let patches: Result<Vec<_>, _> = self.circles.iter().map(|&(circle, _)| clip(domain, circle)).collect();
         Ok(patches?.into_iter().flatten().collect())
     }
 
-    fn meeting(&self, bounds: Bounds) -> impl Iterator<Item = Circle> {
-        self.boxes.meeting(bounds).map(|k| self.circles[k].1)
+    fn meeting(&self, bounds: Bounds) -> impl Iterator<Item = (Circle, Anisotropy)> {
+        self.boxes.meeting(bounds).map(|k| self.circles[k])
     }
 }
 

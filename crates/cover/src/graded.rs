@@ -55,7 +55,7 @@ impl Grading {
         // Cells that a shrinking circle uncovers would fail as their larger likes did, so they are graded more finely.
         let if_shrunk = |(&new, &old): (&f64, &f64)| if new < old { new } else { 0.0 };
         let shrunk: Vec<f64> = corner_radii.iter().zip(&self.corner_radii).map(if_shrunk).collect();
-        let shrunk = Corners::new(problem, &shrunk, corners::WARY);
+        let shrunk = Corners::wary(problem, &shrunk);
         let touches_wall = |cell: &Cell| domain.nearest(cell.center).distance < cell.circle(overlap).radius;
 
         let mut leaves = Vec::with_capacity(self.leaves.len());
@@ -96,7 +96,7 @@ pub(crate) fn cover(problem: &Problem, grading: Option<&Grading>) -> Result<Cove
     if settings.perimeter.method == PerimeterMethod::LeastSquares {
         corners::add_missing(problem, &leaves, &mut corner_radii)?;
     }
-    let corners = Corners::new(problem, &corner_radii, corners::HOPEFUL);
+    let corners = Corners::hopeful(problem, &corner_radii);
     let overlap = settings.cover.overlap;
     let examined = subdivide(problem, leaves, |cell| {
         if corners.hide(cell) {

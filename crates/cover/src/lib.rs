@@ -4,6 +4,7 @@
 //! cell that meets the domain lies inside its own circle, or inside a corner's circle. That proves coverage (5), and
 //! bounds the depth at which any point finds a circle.
 
+mod anisotropy;
 mod cell;
 mod corners;
 mod cover;

@@ -5,7 +5,7 @@ use std::f64::consts::{PI, TAU};
 use roundel_geometry::RimArc;
 use roundel_problem::{PerimeterMethod, Problem, Settings};
 
-use crate::{Cover, CoverError, Knots, ownership};
+use crate::{Cover, CoverError, Knots, anisotropy::Anisotropy, ownership};
 
 /// The knots on a whole rim: `knots.per_circle`, or a number that suits the tolerance.
 pub(crate) fn usual_count(settings: &Settings) -> usize {
@@ -24,8 +24,13 @@ pub fn place_knots(problem: &Problem, cover: &Cover) -> Result<Knots, CoverError
     let mut count = 0;
     for patch in &cover.patches {
         for arc in &patch.arcs {
-            knots.arc_counts.push(arc_count(arc, whole, method));
-            count += arc_count(arc, whole, method);
+            // On an ellipse the usual knots give rows in the thousands. But a lattice's must not depend on the equation.
+            let adapts = cover.grading.is_some() && arc.ends.is_some() && method == PerimeterMethod::LeastSquares;
+            let middle = patch.circle.point(arc.start + arc.sweep / 2.0);
+            let more = if adapts { Anisotropy::at(problem, middle).slenderness().sqrt() } else { 1.0 };
+            let on_arc = arc_count(arc, (more * whole as f64).round() as usize, method);
+            knots.arc_counts.push(on_arc);
+            count += on_arc;
         }
         knots.stencil_start.push(count);
         knots.arc_start.push(knots.arc_counts.len());

@@ -88,7 +88,7 @@ impl Field {
     /// conductor or where a flow converges. `budget.accumulated` supposes that all count alike, so it must then be
     /// raised to the response of C⁻¹ to these.
     pub fn uneven_row_errors(&self, equation: &Linearised) -> Option<Vec<f64>> {
-        let is_even = equation.constant_operator().is_some_and(|operator| operator.x == 0.0 && operator.y == 0.0);
+        let is_even = equation.constant_operator().is_some_and(|o| o.xx == o.yy && [o.xy, o.x, o.y] == [0.0; 3]);
         (!is_even).then(|| estimate::row_errors(self))
     }
 

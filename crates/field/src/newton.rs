@@ -8,7 +8,7 @@ use roundel_geometry::{
     vector::{norm, step},
 };
 use roundel_problem::{CoefficientError, Iterate, Jet, Problem};
-use roundel_spectral::applied;
+use roundel_spectral::{applied, exposure};
 
 use crate::{Field, Sampler, estimate::largest};
 
@@ -92,6 +92,8 @@ struct Witnesses {
     ends: [Vec<Jet>; 2],
     /// At each point, the linearised residual at both ends of the step, and a weight that gives it the units of u.
     linear: Vec<([f64; 2], f64)>,
+    /// How much each point counts. Very near a corner the tolerance does not hold, and iterates never settle.
+    exposures: Vec<f64>,
 }
 
 impl Witnesses {
@@ -106,7 +108,8 @@ impl Witnesses {
         // Linearisation may have changed the equation's sign.
         let sign = start.iter().zip(&self.linear).map(|(r, (linear, w))| r * linear[0] * w * w).sum::<f64>().signum();
         let mut sums = [0.0; 2];
-        for (actual, &([from, to], weight)) in actual.iter().zip(&self.linear) {
+        for ((actual, &([from, to], weight)), exposure) in actual.iter().zip(&self.linear).zip(&self.exposures) {
+            let weight = weight * exposure;
             sums[0] += (share * (from - to) * weight).powi(2);
             sums[1] += ((sign * actual - from - share * (to - from)) * weight).powi(2);
         }
@@ -125,7 +128,8 @@ pub(crate) fn assess(
     let (patches, points) = interior_points(field, knots);
     let groups = witnesses(problem, iterate, field, &patches, &points)?;
     let changes = groups.iter().flat_map(|group| {
-        (group.points.iter().enumerate()).map(|(k, &at)| (largest([group.ends[1][k].u - group.ends[0][k].u]), at))
+        let change = |k: usize| largest([(group.ends[1][k].u - group.ends[0][k].u) * group.exposures[k]]);
+        group.points.iter().enumerate().map(move |(k, &at)| (change(k), at))
     });
     let step = changes.max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default();
 
@@ -198,18 +202,25 @@ fn witnesses(
         let stiffness = 0.5 * (o.xx + o.yy) / (radius * radius) + norm([o.x, o.y]) / radius + o.u.abs();
         ([0, 1].map(|end| applied(o, &jets[end][k]) + sources[k]), 1.0 / stiffness)
     });
-    let mut groups = vec![Witnesses { wall: None, points: points.to_vec(), linear: linear.collect(), ends: jets }];
+    let exposures =
+        points.iter().zip(patches).map(|(&point, &patch)| exposure(problem, &regions[patch])(point)).collect();
+    let mut groups =
+        vec![Witnesses { wall: None, points: points.to_vec(), linear: linear.collect(), ends: jets, exposures }];
 
-    let walls: Vec<_> = regions.iter().flat_map(|r| r.walls.iter().map(|wall| (wall, r.circle.radius))).collect();
-    for &(wall, radius) in walls.iter().step_by(walls.len() * 4 / WITNESSES + 1) {
+    let walls: Vec<_> = regions.iter().flat_map(|region| region.walls.iter().map(move |wall| (wall, region))).collect();
+    for &(wall, region) in walls.iter().step_by(walls.len() * 4 / WITNESSES + 1) {
         let ts = [0.125, 0.375, 0.625, 0.875].map(|fraction| wall.from + fraction * (wall.to - wall.from)).to_vec();
         let points: Vec<Point> = ts.iter().map(|&t| field.domain.edges()[wall.edge].point(t)).collect();
         let jets = ends(&points);
         let linear = equation.wall(wall.edge, &ts)?.into_iter().enumerate().map(|(k, row)| {
             let residual = |jet: Jet| row.x * jet.x + row.y * jet.y + row.u * jet.u + row.source;
-            ([0, 1].map(|end| residual(jets[end][k])), 1.0 / (norm([row.x, row.y]) / radius + row.u.abs()))
+            (
+                [0, 1].map(|end| residual(jets[end][k])),
+                1.0 / (norm([row.x, row.y]) / region.circle.radius + row.u.abs()),
+            )
         });
-        groups.push(Witnesses { wall: Some((wall.edge, ts)), points, linear: linear.collect(), ends: jets });
+        let exposures = points.iter().copied().map(exposure(problem, region)).collect();
+        groups.push(Witnesses { wall: Some((wall.edge, ts)), points, linear: linear.collect(), ends: jets, exposures });
     }
     Ok(groups)
 }

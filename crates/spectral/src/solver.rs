@@ -1,9 +1,10 @@
 //! The local solver of a whole cover: it picks the method for each patch and shares work among alike ones.
 
+use std::f64::consts::PI;
 use std::sync::{Arc, OnceLock};
 
 use roundel_cover::{Block, Cover, Knots, PatchRows};
-use roundel_geometry::{Circle, Point, Region, vector::distance};
+use roundel_geometry::{Circle, Point, Region, Vertex, vector::distance};
 use roundel_linalg::{Matrix, View, product};
 use roundel_problem::{FloatingMethod, Jet, Linearised, Operator, Problem};
 
@@ -223,7 +224,7 @@ impl<'a> LocalSolver<'a> {
 /// The share of an error made at a point of a patch that reaches the places where the tolerance holds.
 ///
 /// It is 1 except close to a corner. From there errors decay like the corner's first singular function, whose exponent
-/// is at least 1/3 at a right-angled re-entrant corner with any conditions.
+/// is π over the angle between walls that hold u, and at least 1/3 at a right-angled re-entrant corner with any others.
 pub fn exposure(problem: &Problem, region: &Region) -> impl Fn(Point) -> f64 {
     let domain = problem.domain();
     let exempt = EXEMPT_RADIUS * domain.diameter();
@@ -232,10 +233,16 @@ pub fn exposure(problem: &Problem, region: &Region) -> impl Fn(Point) -> f64 {
         edges.push(domain.nearest(region.circle.center).edge);
     }
     let ends = edges.iter().flat_map(|&edge| [0.0, 1.0].map(|t| domain.vertex_index(edge, t))).flatten();
-    let corners: Vec<Point> = ends.filter(|&k| problem.is_singular(k)).map(|k| domain.vertices()[k].point).collect();
+    let exponent = |vertex: &Vertex| match [vertex.incoming, vertex.outgoing].map(|edge| problem.is_dirichlet(edge)) {
+        [true, true] if vertex.angle < PI + 1e-6 => 1.0,
+        [true, true] => 0.5,
+        _ => 1.0 / 3.0,
+    };
+    let vertices = ends.filter(|&k| problem.is_singular(k)).map(|k| &domain.vertices()[k]);
+    let corners: Vec<(Point, f64)> = vertices.map(|vertex| (vertex.point, exponent(vertex))).collect();
     move |point| {
-        let nearest = corners.iter().map(|&corner| distance(corner, point)).fold(exempt, f64::min);
-        if nearest < exempt { (nearest / exempt).cbrt() } else { 1.0 }
+        let near = corners.iter().map(|&(corner, exponent)| (distance(corner, point) / exempt, exponent));
+        near.filter(|&(share, _)| share < 1.0).map(|(share, exponent)| share.powf(exponent)).fold(1.0, f64::min)
     }
 }
 

@@ -135,10 +135,12 @@ impl<'a> Fitter<'a> {
             None => make(),
         };
         let domain = self.equation.problem().domain();
-        let can_resonate = samples.can_resonate(|point| {
+        let inward = |point| {
             let wall = domain.nearest(point);
             scale(-1.0, domain.edges()[wall.edge].normal(wall.t))
-        });
+        };
+        // A graded cover needs no such guard: a patch that resonates has a large error, and is split.
+        let can_resonate = self.cover.grading.is_none() && samples.can_resonate(patch.region.circle.radius, inward);
         Ok((response, samples.data, can_resonate))
     }
 
@@ -177,11 +179,17 @@ impl<'a> Fitter<'a> {
         // The weights suit the fit. An oscillating residual moves u by less than its weighted size, a smooth one by more.
         // A missing power of r leaves a residual that does not oscillate.
         let is_incomplete = patch.singularities.iter().any(|singularity| singularity.is_incomplete);
+        let is_held = checks.demands.contains(&Demand::Value);
+        let of_equation = match (is_incomplete, is_held) {
+            (false, _) => 2.0 / degree,
+            (true, true) => degree / 4.0,
+            (true, false) => degree,
+        };
         let effects = [
             (Demand::Knot, 1.0, 1.0),
             (Demand::Value, 1.0, 1.0),
             (Demand::Flux, 1.0 / degree.sqrt(), degree.sqrt()),
-            (Demand::Equation, if is_incomplete { degree } else { 2.0 / degree }, degree / 4.0),
+            (Demand::Equation, of_equation, degree / 4.0),
         ];
         let (mut error, mut drift) = (0.0_f64, 0.0_f64);
         for (demand, of_largest, of_mean) in effects {
@@ -194,7 +202,7 @@ impl<'a> Fitter<'a> {
             error = error.max(of_largest * largest).max(drift);
         }
         // Beside a wall that holds u, errors are absorbed before they can add up.
-        (error, if checks.demands.contains(&Demand::Value) { 0.0 } else { LEAK * drift })
+        (error, if is_held { 0.0 } else { LEAK * drift })
     }
 
     fn patch(&self, index: usize) -> Result<Patch<'a>, CoefficientError> {

@@ -123,10 +123,10 @@ impl Samples {
             .collect()
     }
 
-    /// Whether a term in u could feed a resonance: c > 0, or a Robin condition of the unusual sign.
-    pub(super) fn can_resonate(&self, inward: impl Fn(Point) -> Point) -> bool {
+    /// Whether a term in u could feed a resonance: a sizeable c > 0, or a Robin condition of the unusual sign.
+    pub(super) fn can_resonate(&self, radius: f64, inward: impl Fn(Point) -> Point) -> bool {
         self.operators.iter().zip(&self.demands).zip(&self.points).any(|((o, demand), &point)| match demand {
-            Demand::Equation => o.u > 0.0,
+            Demand::Equation => o.u * radius * radius > 0.05 * (o.xx + o.yy),
             Demand::Knot => false,
             _ if o.u == 0.0 || (o.x == 0.0 && o.y == 0.0) => false,
             _ => o.u * roundel_geometry::vector::dot([o.x, o.y], inward(point)) > 0.0,

@@ -90,7 +90,13 @@ pub(super) fn at_corner(
         row if is_dirichlet(row) => 0.0,
         row => turn(frame.local_vector(directions[k]), frame.local_vector([row.x, row.y])),
     };
-    let offset = (phase(0) - phase(1)).rem_euclid(PI);
+    // Between two flux conditions one power is a point source at the corner, as log r is for the Laplacian. If they
+    // are oblique towards the corner it is bounded, yet must be left out, or u would not be unique.
+    let offset = if sides.iter().any(|rows| is_dirichlet(rows[0])) {
+        (phase(0) - phase(1)).rem_euclid(PI)
+    } else {
+        PI + phase(0).rem_euclid(PI) - phase(1).rem_euclid(PI)
+    };
     let mut exponents: Vec<f64> = (0..)
         .map(|k| (offset + PI * f64::from(k)) / angle)
         .skip_while(|&exponent| exponent < 1e-6)
