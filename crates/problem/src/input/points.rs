@@ -28,6 +28,7 @@ pub(crate) fn source(path: &Path) -> Result<Arc<Source>> {
 const DELIMITERS: [u8; 5] = [b';', b'\t', b'|', b',', b' '];
 
 pub(crate) fn parse(source: &Arc<Source>, limit: usize) -> Result<Vec<Point>> {
+    refuse_failed_cells(source)?;
     let delimiter = delimiter(&source.text);
     let mut header: Option<Header> = None;
     let mut points = Vec::new();
@@ -62,6 +63,25 @@ pub(crate) fn parse(source: &Arc<Source>, limit: usize) -> Result<Vec<Point>> {
         return Err(ProblemError::new(format!("{} holds no points. Write one `x,y` in each row.", source.name)));
     }
     Ok(points)
+}
+
+/// A row that begins with a spreadsheet's mark of a failed cell would pass for a comment, and its point be lost.
+fn refuse_failed_cells(source: &Arc<Source>) -> Result<()> {
+    let mut start = 0;
+    for line in source.text.split_inclusive('\n') {
+        let (cell, rest) = line.split_at(line.find(|c| DELIMITERS.map(char::from).contains(&c)).unwrap_or(0));
+        let is_mark = |name: &str| {
+            let shouted = !name.contains(char::is_lowercase);
+            let is_too_narrow = name.len() > 1 && name.chars().all(|c| c == '#') && !rest.starts_with(' ');
+            is_too_narrow || shouted && (name.ends_with(['!', '?']) || ["N/A", "NV", "N/D"].contains(&name))
+        };
+        if cell.strip_prefix('#').is_some_and(is_mark) {
+            let place = Place::new(source, start..start + cell.len());
+            return Err(place.error(format!("`{cell}` is not a coordinate. Mend that cell in the spreadsheet.")));
+        }
+        start += line.len();
+    }
+    Ok(())
 }
 
 /// The delimiter that splits the most rows into at least two numbers. The comma yields to those before it in
@@ -259,6 +279,9 @@ mod tests {
             ("x;y\n1.234;0,5\n", "group thousands"),
             ("x,y\n\"1,234\",5\n", "group thousands"),
             ("x,y\n0,1\n1e999,2\n", "not a coordinate"),
+            ("x,y\n0,1\n#DIV/0!,2\n", "p.csv:3:1"),
+            ("0;1\n#N/A;#N/A\n", "`#N/A`"),
+            ("0,1\n####,2\n", "`####`"),
             ("x,y\n", "no points"),
             ("0,0\n1,0\n1,1\n0,1", "limit of 3"),
         ] {
