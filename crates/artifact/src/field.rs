@@ -76,7 +76,7 @@ fn family_row(family: &Family, powers: &mut Vec<[f64; 5]>) -> [f64; 8] {
         Functions::Powers(own) => {
             powers.extend(own.iter().map(|power| {
                 let part = PARTS.iter().take_while(|&&part| part != power.part).count();
-                [power.exponent, power.conjugates.into(), power.logarithms.into(), power.detuning, part as f64]
+                [power.exponent, power.conjugates, power.logarithms.into(), power.detuning, part as f64]
             }));
             (POWERS, own.len())
         }
@@ -89,7 +89,7 @@ fn family_row(family: &Family, powers: &mut Vec<[f64; 5]>) -> [f64; 8] {
 fn family([kind, size, x, y, a, b, c, d]: [f64; 8], powers: &mut &[[f64; 5]]) -> Option<Family> {
     let power = |&[exponent, conjugates, logarithms, detuning, part]: &[f64; 5]| {
         let part = *PARTS.get(part as usize)?;
-        Some(Power { exponent, conjugates: conjugates as u32, logarithms: logarithms as u32, detuning, part })
+        Some(Power { exponent, conjugates, logarithms: logarithms as u32, detuning, part })
     };
     let functions = match kind {
         ZERNIKE => Functions::Zernike(size as usize),

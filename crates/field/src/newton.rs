@@ -144,7 +144,10 @@ pub(crate) fn assess(
         match problem.linearised(Some(&partway)).interior(&points) {
             Ok((operators, _)) if descends => {
                 let resonates = |&(k, &patch): &(usize, &usize)| {
-                    roundel_cover::is_near_resonance(&operators[k], field.field.patches[patch].circle.radius)
+                    // On a corner's circle c may grow like 1/r², which no halving would cure.
+                    let is_plain = field.field.expansions[patch].families.len() == 1;
+                    is_plain
+                        && roundel_cover::is_near_resonance(&operators[k], field.field.patches[patch].circle.radius)
                 };
                 let resonant = patches.iter().enumerate().filter(resonates).map(|(_, &patch)| patch).collect();
                 return Ok(Assessment { step, damping: Ok(share), resonant });

@@ -226,7 +226,7 @@ mod tests {
             part: Part::Both,
         };
         let powers =
-            vec![power(0.6, 0, 0, 0.0), power(-0.5, 2, 1, 0.0), power(1.0, 1, 1, 0.03), power(2.0, 3, 2, -0.1)];
+            vec![power(0.6, 0.0, 0, 0.0), power(-0.5, 2.0, 1, 0.0), power(1.0, 0.7, 1, 0.03), power(2.0, 3.0, 2, -0.1)];
         let frame = Frame { origin: [0.1, -0.2], axes: [[0.9, 0.3], [-0.2, 1.1]] };
         for functions in [Functions::Zernike(7), Functions::Chebyshev(7), Functions::Powers(powers)] {
             let family = Family { frame, functions };

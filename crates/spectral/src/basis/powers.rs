@@ -11,7 +11,7 @@ pub struct Power {
     /// The power of z.
     pub exponent: f64,
     /// The power of z's conjugate.
-    pub conjugates: u32,
+    pub conjugates: f64,
     /// The power of D: 0, 1 or 2.
     pub logarithms: u32,
     /// The parameter of D.
@@ -46,18 +46,14 @@ pub(super) fn visit(powers: &[Power], x: Lanes, y: Lanes, mut visitor: impl FnMu
         ComplexLanes { re: Lanes::from_fn(|i| 0.5 * square.0[i].ln()), im: Lanes::from_fn(|i| y.0[i].atan2(x.0[i])) };
     let over_square = Lanes::from_fn(|i| 1.0 / square.0[i]);
     let over_z = ComplexLanes { re: x * over_square, im: -y * over_square };
-    let conjugate = ComplexLanes { re: x, im: -y };
 
     let mut index = 0;
     for power in powers {
         let nu = power.exponent;
         let [g, dg, ddg] = logarithmic_factor(power, log);
-        let mut value = exp(log * nu);
-        for _ in 0..power.conjugates {
-            value = value * conjugate;
-        }
+        let b = power.conjugates;
+        let value = exp(ComplexLanes { re: log.re * (nu + b), im: log.im * (nu - b) });
         // Derivatives with respect to z (d) and to its conjugate (c).
-        let b = f64::from(power.conjugates);
         let f = value * g;
         let d = value * over_z * (g * nu + dg);
         let dd = value * over_z * over_z * (g * (nu * (nu - 1.0)) + dg * (2.0 * nu - 1.0) + ddg);

@@ -118,13 +118,17 @@ pub(super) fn at_corner(
     let has_robin = sides.iter().any(|rows| !is_dirichlet(rows[1]) && rows[1].u != 0.0);
     let is_plain = conjugates_per_order == 0 && !has_robin && outgoing.is_straight() && incoming.is_straight();
     let corrected_order = if is_plain { 0 } else { degree / (2 + conjugates_per_order as usize / 2) };
-    let powers = corner_powers(&exponents, corrected_order as f64, conjugates_per_order);
+    let mut powers = corner_powers(&exponents, corrected_order as f64, conjugates_per_order);
     let drift = |o: &Operator| region.circle.radius * norm([o.x, o.y]) / (o.xx + o.yy);
+    let is_incomplete = drift(&operators[0]) > 2.0 * drift(&operators[operators.len().min(3) - 1]) + 0.01;
+    if is_incomplete && exponents.first() == Some(&0.0) {
+        powers.extend(fans(degree, angle));
+    }
     Ok((!powers.is_empty()).then_some(Singularity {
         family: Family { frame, functions: Functions::Powers(powers) },
         site: Site::Corner(vertex, angle),
         needs_interior: conjugates_per_order > 0,
-        is_incomplete: drift(&operators[0]) > 2.0 * drift(&operators[operators.len().min(3) - 1]) + 0.01,
+        is_incomplete,
     }))
 }
 
@@ -155,7 +159,7 @@ fn corner_powers(exponents: &[f64], corrected_order: f64, conjugates_per_order: 
         let (whole, b) = (order.round(), f64::from(conjugates));
         // The real part of log z is unbounded, so it is never part of a solution.
         let part = if order == 0.0 { Part::Imaginary } else { Part::Both };
-        let plain = Power { exponent: order - b, conjugates, logarithms: 0, detuning: 0.0, part };
+        let plain = Power { exponent: order - b, conjugates: b, logarithms: 0, detuning: 0.0, part };
         if (order - whole).abs() < NEARLY_WHOLE && b <= whole && (whole > 0.0 || order == 0.0) {
             let detuning = if (order - whole).abs() < 1e-14 { 0.0 } else { order - whole };
             let beside = Power { exponent: whole - b, detuning, ..plain };
@@ -165,6 +169,16 @@ fn corner_powers(exponents: &[f64], corrected_order: f64, conjugates_per_order: 
         }
     }
     powers
+}
+
+/// Waves in the angle, times 1 and r. About a jump, the solution of a quasilinear equation is any function of the angle.
+fn fans(degree: usize, angle: f64) -> impl Iterator<Item = Power> {
+    // Their period is twice the wedge, since that function is not periodic.
+    let fan = move |order: f64, k: usize| {
+        let conjugates = 0.5 * (order + k as f64 * PI / angle);
+        Power { exponent: order - conjugates, conjugates, logarithms: 0, detuning: 0.0, part: Part::Both }
+    };
+    [0.0, 1.0].into_iter().flat_map(move |order| (1..=degree).map(move |k| fan(order, k)))
 }
 
 /// A Laurent series about a hole that is small beside the circle. `inside` is any point of the patch.
@@ -178,7 +192,7 @@ pub(super) fn at_hole(
     let mut frame = isotropic_frame(hole.center, operators[0]);
     let size = norm(frame.local(equation.problem().domain().nearest(hole.center).point));
     frame.axes = frame.axes.map(|axis| scale(1.0 / size, axis));
-    let logarithm = Power { exponent: 0.0, conjugates: 0, logarithms: 1, detuning: 0.0, part: Part::Real };
+    let logarithm = Power { exponent: 0.0, conjugates: 0.0, logarithms: 1, detuning: 0.0, part: Part::Real };
     let pole = |k: usize| Power { exponent: -(k as f64), logarithms: 0, part: Part::Both, ..logarithm };
     let powers = std::iter::once(logarithm).chain((1..=degree).map(pole)).collect();
     Ok(Singularity {
