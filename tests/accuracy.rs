@@ -129,6 +129,15 @@ fn a_source_that_jumps_along_a_curve_needs_few_circles() {
 }
 
 #[test]
+fn the_solution_may_be_zero() {
+    for equation in ["lap(u) = 0", "lap(u) = u^3"] {
+        let case = manufactured(equation, "0", "disc = { center = [0, 0], radius = 1 }", "");
+        case.run(&["--set", "report.page=true"]).succeeds();
+        assert_eq!([case.number("error_estimate"), case.number("field_error.max")], [0.0; 2]);
+    }
+}
+
+#[test]
 fn a_narrow_source_does_not_slip_between_samples() {
     let case = manufactured("lap(u) = lap(w)", "x + exp(-1e7*((x - 0.3137)^2 + (y - 0.719)^2))", SQUARE, "");
     case.run(&["--set", "report.probes=[[0.3137, 0.719]]"]).succeeds();

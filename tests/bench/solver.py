@@ -48,6 +48,31 @@ def solver(bench: Bench) -> None:
     table("1,600 circles, in 96 parts:", ["Method", "Unknowns", "Iterations", "Seconds", "Peak MB"], rows())
 
 
+def operators(bench: Bench) -> None:
+    """Iterations with flux walls, anisotropy and convection, on the unit square at 32 knots a circle."""
+    fixed, outflow = "{ default = 'u = x*y' }", "{ left = 'u = y', bottom = 'u = 0', default = 'u_n = 0' }"
+    swirl = "4*((1 - 2*y)*x*(1 - x)*u_x - (1 - 2*x)*y*(1 - y)*u_y)"
+    problems = {
+        "Neumann walls only": ("lap(u) - u = x", "{ default = 'u_n = 0' }"),
+        "Anisotropy 10:1": ("u_xx/10 + u_yy = 1", outflow),
+        "Anisotropy 100:1": ("u_xx + u_yy/100 = 1", fixed),
+        "Wind, cell Peclet number 10": ("lap(u)/(10*{n}) = 0.8*u_x + 0.6*u_y - 1", outflow),
+        "Wind, cell Peclet number 50": ("lap(u)/(50*{n}) = 0.8*u_x + 0.6*u_y - 1", outflow),
+        "Closed eddy, cell Peclet number 50": ("lap(u)/(50*{n}) = " + swirl, fixed),
+    }
+    sizes = (20, 50, 150)
+
+    def iterations(equation: str, conditions: str, n: int) -> int:
+        text = f"equation = '{equation.format(n=n)}'\ndomain.rectangle = [0, 0, 1, 1]\nboundary = {conditions}"
+        settings = (f"cover.circles=[{n}, {n}]", "knots.per_circle=32", "solver.tolerance=1e-12")
+        case = bench.case(bench.write("operator", text), *settings)
+        case.prepare("field-eval")
+        return count(case, "iterations")
+
+    rows = ([name, *(iterations(*problem, n) for n in sizes)] for name, problem in problems.items())
+    table("The two-level method to 1e-12:", ["Problem", *(f"{n * n:,} circles" for n in sizes)], rows)
+
+
 def solver_large(bench: Bench) -> None:
     """The solve at one million knots and at ten million."""
     growth(bench, (150, 474))

@@ -67,7 +67,8 @@ pub(crate) fn complete(
     for (patch, error) in findings.into_iter().flat_map(|found| found.errors) {
         field.errors[patch] = largest([field.errors[patch], error]);
     }
-    field.errors.iter_mut().for_each(|error| *error = largest([SAFETY * *error]));
+    // Indicators are kept from underflowing, but the solution u = 0 must have no error at all.
+    field.errors.iter_mut().for_each(|error| *error = if *error < 1e-305 { 0.0 } else { largest([SAFETY * *error]) });
 
     let [local, accumulated, algebraic, rounding, statistical] = [
         largest(field.errors.iter().copied()),

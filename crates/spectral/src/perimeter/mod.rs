@@ -73,6 +73,12 @@ impl Patch<'_> {
         near.fold(self.thickness(), f64::min)
     }
 
+    /// How much more than usual a residual at a point moves u.
+    fn gain(&self, point: Point) -> f64 {
+        let attraction = self.singularities.iter().map(|s| s.attraction).fold(0.0, f64::max);
+        (self.thickness() / self.scale_at(point)).min(1e6).powf(attraction.min(1.0))
+    }
+
     /// Whether a point lies in the patch and strictly in the domain, where the data are defined.
     fn holds(&self, equation: &Linearised, point: Point) -> bool {
         let domain = equation.problem().domain();
@@ -195,7 +201,7 @@ impl<'a> Fitter<'a> {
         for (demand, of_largest, of_mean) in effects {
             let (mut largest, mut sum, mut count) = (0.0_f64, 0.0, 1.0);
             for k in (0..residuals.len()).filter(|&k| checks.demands[k] == demand) {
-                let residual = residuals[k] * exposure(checks.points[k]);
+                let residual = residuals[k] * exposure(checks.points[k]) * patch.gain(checks.points[k]);
                 (largest, sum, count) = (largest.max(residual.abs()), sum + residual, count + 1.0);
             }
             drift = drift.max(of_mean * (sum / count).abs());

@@ -26,6 +26,8 @@ pub(super) struct Singularity {
     /// Whether the operator is itself singular there, as that of a quasilinear equation is. The solution then has
     /// further powers, which these functions lack.
     pub(super) is_incomplete: bool,
+    /// The exponent α of a bounded point source at the corner, or zero. An error at distance r then acts like r^-α.
+    pub(super) attraction: f64,
 }
 
 pub(super) enum Site {
@@ -129,6 +131,7 @@ pub(super) fn at_corner(
         site: Site::Corner(vertex, angle),
         needs_interior: conjugates_per_order > 0,
         is_incomplete,
+        attraction: ((offset - PI) / angle).max(0.0),
     }))
 }
 
@@ -200,5 +203,6 @@ pub(super) fn at_hole(
         site: Site::Hole(hole),
         needs_interior: !operators.iter().all(|o| is_pure_diffusion(o) && same_anisotropy(o, &operators[0])),
         is_incomplete: false,
+        attraction: 0.0,
     })
 }
