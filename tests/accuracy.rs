@@ -113,6 +113,21 @@ fn estimates_are_honest_when_a_few_circles_sway_the_rest() {
 }
 
 #[test]
+fn estimates_are_honest_when_a_flow_runs_into_a_corner() {
+    let case = Case::new(
+        "equation = 'div((2 + sin(4*x*y))*grad(u)) + 10*u_x - 5*u_y + 1 = 0'\nreport.probes = [[1, -0.5]]\n\
+         domain.polygon = [[1.136, -0.547], [-0.515, 1.015], [-1.296, 0.398], [-0.382, -1.024]]\n\
+         domain.names = ['a', 'b', 'c', 'd']\nboundary = { a = 'u_n = 0', b = 'u_n + 30*u = 0', c = 'u = 0', d = 'u_n = 1' }",
+    );
+    let mut reference = None;
+    for tolerance in ["1e-8", "1e-4", "1e-3"] {
+        case.run(&["--set", &format!("tolerance={tolerance}"), "--set", "report.page=false"]).succeeds();
+        let u = case.number("probes.0.u");
+        assert!((u - *reference.get_or_insert(u)).abs() <= case.number("error_estimate"), "{tolerance}");
+    }
+}
+
+#[test]
 fn the_tolerance_holds_beside_a_singularity_of_the_boundary_data() {
     let case = manufactured("lap(u) = 0", "sqrt(hypot(x - 0.3, y))*cos(atan2(y, x - 0.3)/2)", SQUARE, "");
     case.run(&["--set", "report.probes=[[0.3, 1.5e-4]]"]).succeeds();

@@ -20,9 +20,6 @@ const SAFETY: f64 = 3.0;
 /// conditions barely fix the level of u, where nothing else shows it.
 const UNCANCELLED: f64 = 0.03;
 
-/// The same beside a wall that holds u, where the fit's error need not oscillate. Empirical.
-const CARRIED: f64 = 0.5;
-
 /// The largest of many Monte Carlo errors, in standard errors, with room for the bias of the timestep.
 const STANDARD_ERRORS: f64 = 4.0;
 
@@ -103,11 +100,7 @@ pub(crate) fn row_errors(field: &Field) -> Vec<f64> {
     let worst = largest(field.errors.iter().copied());
     let drifts = shared(net_drift(&field.drifts), field.drifts.iter().map(|drift| drift.abs()).collect());
     let scatters = shared(scatter(&field.errors), field.errors.iter().map(|error| (error / worst).powi(2)).collect());
-    // Beside a wall that holds u a patch reports no drift, but a flow may carry its error away from the wall.
-    let is_held = |patch: usize| !field.patches[patch].is_floating() && field.drifts[patch] == 0.0;
-    let carried = |patch: usize| if is_held(patch) { CARRIED * field.errors[patch] } else { 0.0 };
-    let of_patch = |(patch, (drift, scatter)): (usize, (f64, f64))| SAFETY * (drift + scatter + carried(patch));
-    drifts.zip(scatters).enumerate().map(of_patch).collect()
+    drifts.zip(scatters).map(|(drift, scatter)| SAFETY * (drift + scatter)).collect()
 }
 
 /// The largest magnitude. NaN counts as huge, yet finite, so that it can neither pass a test nor spoil a report.

@@ -34,6 +34,12 @@ const REGULARISATION: f64 = 1e-14;
 /// over clustered samples is no integral.
 const LEAK: f64 = 6.0;
 
+/// The smooth error that a strong flow carries away from a wall, over the local error. Empirical.
+const CARRIED: f64 = 1.5;
+
+/// How many times more a corner's circle leaks in a strong flow, which may gather there. Empirical.
+const CORNERED: f64 = 8.0;
+
 /// Fits the perimeter patches of one cover.
 pub(crate) struct Fitter<'a> {
     equation: &'a Linearised<'a>,
@@ -109,6 +115,12 @@ impl Fit {
         Self { factors: LeastSquares::new(matrix, REGULARISATION), scales }
     }
 
+    fn expansion(&self, patch: &Patch, data: Vec<f64>) -> Expansion {
+        let solution = self.factors.solve(Matrix::from_columns(data.len(), 1, data));
+        let coefficients = solution.entries().iter().zip(&self.scales).map(|(c, scale)| c * scale).collect();
+        Expansion { families: patch.families(), coefficients }
+    }
+
     fn response(&self, families: &[Family], knots: usize, targets: &[Point]) -> Response {
         let values = basis::values(families, targets);
         let functionals = Matrix::from_fn(values.columns(), targets.len(), |k, t| values[(t, k)] * self.scales[k]);
@@ -162,9 +174,15 @@ impl<'a> Fitter<'a> {
         let mut samples = Samples::new(self.equation, &patch, &rim, 0)?;
         samples.data[..values.len()].copy_from_slice(&values);
         let fit = self.fit(&patch, &samples);
-        let solution = fit.factors.solve(Matrix::from_columns(samples.data.len(), 1, samples.data));
-        let coefficients = solution.entries().iter().zip(&fit.scales).map(|(c, scale)| c * scale).collect();
-        let expansion = Expansion { families: patch.families(), coefficients };
+        let radius = patch.region.circle.radius;
+        // A flow towards a wall that does not hold u piles errors up there, far beyond what diffusion leaves.
+        let piling = if samples.peclet(radius) > 1.0 {
+            let heights = fit.expansion(&patch, samples.unit_load(radius)).values(&samples.points);
+            heights.into_iter().fold(1.0, |most: f64, height| most.max(height.abs()))
+        } else {
+            1.0
+        };
+        let expansion = fit.expansion(&patch, samples.data);
 
         let mut checks = Samples::new(self.equation, &patch, &rim, 1)?;
         checks.data[..values.len()].copy_from_slice(&values);
@@ -174,7 +192,7 @@ impl<'a> Fitter<'a> {
             }
         }
         let (error, drift) = self.errors(&patch, &checks, &expansion);
-        Ok(LocalField { expansion, error, drift })
+        Ok(LocalField { expansion, error: piling * error, drift: piling * drift })
     }
 
     /// The local error and its smooth part, from the residuals at points that the fit did not see.
@@ -207,8 +225,10 @@ impl<'a> Fitter<'a> {
             drift = drift.max(of_mean * (sum / count).abs());
             error = error.max(of_largest * largest).max(drift);
         }
-        // Beside a wall that holds u, errors are absorbed before they can add up.
-        (error, if is_held { 0.0 } else { LEAK * drift })
+        // Beside a wall that holds u, errors are absorbed before they can add up, unless a flow carries them off.
+        let flow = (checks.peclet(patch.region.circle.radius) / 2.0 - 0.25).clamp(0.0, 1.0);
+        let cornered = if patch.singularities.is_empty() { 1.0 } else { 1.0 + CORNERED * flow };
+        (error, if is_held { CARRIED * flow * error } else { LEAK * cornered * drift })
     }
 
     fn patch(&self, index: usize) -> Result<Patch<'a>, CoefficientError> {

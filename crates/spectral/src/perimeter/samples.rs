@@ -123,6 +123,17 @@ impl Samples {
             .collect()
     }
 
+    /// The Peclet number of a length, at one point inside the patch.
+    pub(super) fn peclet(&self, length: f64) -> f64 {
+        let inside = self.operators.iter().zip(&self.demands).find(|(_, demand)| **demand == Demand::Equation);
+        inside.map_or(0.0, |(o, _)| 2.0 * length * norm([o.x, o.y]) / (o.xx + o.yy))
+    }
+
+    /// Data for an even source, with which diffusion alone would raise the centre of a disc of this radius by one.
+    pub(super) fn unit_load(&self, radius: f64) -> Vec<f64> {
+        self.operators.iter().map(|o| -2.0 * (o.xx + o.yy) / (radius * radius)).collect()
+    }
+
     /// Whether a term in u could feed a resonance: a sizeable c > 0, or a Robin condition of the unusual sign.
     pub(super) fn can_resonate(&self, radius: f64, inward: impl Fn(Point) -> Point) -> bool {
         self.operators.iter().zip(&self.demands).zip(&self.points).any(|((o, demand), &point)| match demand {
