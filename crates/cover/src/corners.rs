@@ -43,10 +43,7 @@ impl Corners {
     pub(crate) fn wary(problem: &Problem, radii: &[f64]) -> Self {
         let domain = problem.domain();
         Self::new(problem, radii, WARY, |vertex, radius| {
-            let wall = &domain.edges()[vertex.outgoing];
-            let [x, y] = wall.velocity(0.0);
-            let heading = y.atan2(x) + vertex.angle / 2.0;
-            Anisotropy::at(problem, step(vertex.point, 0.5 * radius, [heading.cos(), heading.sin()]))
+            Anisotropy::at(problem, step(vertex.point, 0.5 * radius, domain.bisector(vertex)))
         })
     }
 

@@ -179,6 +179,13 @@ impl Domain {
         self.tree.nearest(&self.edges, point, |_| true)
     }
 
+    /// The unit vector that halves a vertex's angle, pointing into the domain.
+    pub fn bisector(&self, vertex: &Vertex) -> Point {
+        let [x, y] = self.edges()[vertex.outgoing].velocity(0.0);
+        let heading = y.atan2(x) + vertex.angle / 2.0;
+        [heading.cos(), heading.sin()]
+    }
+
     /// The distance from a vertex to the nearest other vertex, or edge that does not meet it; at most the diameter.
     pub fn clearance(&self, vertex: usize) -> f64 {
         let Vertex { point, incoming, outgoing, .. } = self.vertices[vertex];

@@ -4,6 +4,7 @@
 //! with singular functions at corners and small holes, are fitted at once to the equation, the boundary conditions
 //! and the knots' values. The fit is linear in those values; evaluated at the targets it gives their rows.
 
+mod errors;
 mod outline;
 mod rim;
 mod samples;
@@ -19,26 +20,12 @@ use roundel_geometry::{
 use roundel_linalg::{LeastSquares, Matrix};
 use roundel_problem::{CoefficientError, Linearised, PerimeterMethod, Problem};
 
-use crate::{
-    Expansion, Family, Frame, Functions, LocalField, basis,
-    shared::Shared,
-    solver::{Response, exposure},
-};
-use samples::{Demand, Samples};
+use crate::{Expansion, Family, Frame, Functions, LocalField, basis, shared::Shared, solver::Response};
+use samples::Samples;
 use singular::Singularity;
 
 /// The fit ignores combinations of its functions, each of unit norm, that are smaller than this on the patch.
 const REGULARISATION: f64 = 1e-14;
-
-/// The flux that a fit leaks through walls that do not hold u, over what its mean residual suggests. Empirical: a mean
-/// over clustered samples is no integral.
-const LEAK: f64 = 6.0;
-
-/// The smooth error that a strong flow carries away from a wall, over the local error. Empirical.
-const CARRIED: f64 = 1.5;
-
-/// How many times more a corner's circle leaks in a strong flow, which may gather there. Empirical.
-const CORNERED: f64 = 8.0;
 
 /// Fits the perimeter patches of one cover.
 pub(crate) struct Fitter<'a> {
@@ -77,12 +64,6 @@ impl Patch<'_> {
     fn scale_at(&self, point: Point) -> f64 {
         let near = self.singularities.iter().map(|s| 2.0 * distance(s.family.frame.origin, point));
         near.fold(self.thickness(), f64::min)
-    }
-
-    /// How much more than usual a residual at a point moves u.
-    fn gain(&self, point: Point) -> f64 {
-        let attraction = self.singularities.iter().map(|s| s.attraction).fold(0.0, f64::max);
-        (self.thickness() / self.scale_at(point)).min(1e6).powf(attraction.min(1.0))
     }
 
     /// Whether a point lies in the patch and strictly in the domain, where the data are defined.
@@ -191,44 +172,8 @@ impl<'a> Fitter<'a> {
                 checks.add_wall(self.equation, &patch, wall.edge, &[t])?;
             }
         }
-        let (error, drift) = self.errors(&patch, &checks, &expansion);
+        let (error, drift) = errors::from_residuals(self.equation.problem(), &patch, &checks, &expansion);
         Ok(LocalField { expansion, error: piling * error, drift: piling * drift })
-    }
-
-    /// The local error and its smooth part, from the residuals at points that the fit did not see.
-    fn errors(&self, patch: &Patch, checks: &Samples, expansion: &Expansion) -> (f64, f64) {
-        let residuals = checks.residuals(&expansion.jets(&checks.points));
-        let exposure = exposure(self.equation.problem(), patch.region);
-        let degree = self.degree as f64;
-        // The weights suit the fit. An oscillating residual moves u by less than its weighted size, a smooth one by more.
-        // A missing power of r leaves a residual that does not oscillate.
-        let is_incomplete = patch.singularities.iter().any(|singularity| singularity.is_incomplete);
-        let is_held = checks.demands.contains(&Demand::Value);
-        let of_equation = match (is_incomplete, is_held) {
-            (false, _) => 2.0 / degree,
-            (true, true) => degree / 4.0,
-            (true, false) => degree,
-        };
-        let effects = [
-            (Demand::Knot, 1.0, 1.0),
-            (Demand::Value, 1.0, 1.0),
-            (Demand::Flux, 1.0 / degree.sqrt(), degree.sqrt()),
-            (Demand::Equation, of_equation, degree / 4.0),
-        ];
-        let (mut error, mut drift) = (0.0_f64, 0.0_f64);
-        for (demand, of_largest, of_mean) in effects {
-            let (mut largest, mut sum, mut count) = (0.0_f64, 0.0, 1.0);
-            for k in (0..residuals.len()).filter(|&k| checks.demands[k] == demand) {
-                let residual = residuals[k] * exposure(checks.points[k]) * patch.gain(checks.points[k]);
-                (largest, sum, count) = (largest.max(residual.abs()), sum + residual, count + 1.0);
-            }
-            drift = drift.max(of_mean * (sum / count).abs());
-            error = error.max(of_largest * largest).max(drift);
-        }
-        // Beside a wall that holds u, errors are absorbed before they can add up, unless a flow carries them off.
-        let flow = (checks.peclet(patch.region.circle.radius) / 2.0 - 0.25).clamp(0.0, 1.0);
-        let cornered = if patch.singularities.is_empty() { 1.0 } else { 1.0 + CORNERED * flow };
-        (error, if is_held { CARRIED * flow * error } else { LEAK * cornered * drift })
     }
 
     fn patch(&self, index: usize) -> Result<Patch<'a>, CoefficientError> {

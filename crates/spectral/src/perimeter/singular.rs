@@ -62,8 +62,7 @@ pub(super) fn at_corner(
     let domain = equation.problem().domain();
     let (outgoing, incoming) = (&domain.edges()[vertex.outgoing], &domain.edges()[vertex.incoming]);
     let directions = [outgoing.velocity(0.0), scale(-1.0, incoming.velocity(1.0))];
-    let heading = directions[0][1].atan2(directions[0][0]) + vertex.angle / 2.0;
-    let inward = |share: f64| step(vertex.point, share * region.circle.radius, [heading.cos(), heading.sin()]);
+    let inward = |share: f64| step(vertex.point, share * region.circle.radius, domain.bisector(&vertex));
     let probes: Vec<Point> = [1e-9, 1e-6, 1e-3, 0.1].map(inward).into_iter().filter(|&p| domain.contains(p)).collect();
     if probes.len() < 2 {
         return Ok(None);
