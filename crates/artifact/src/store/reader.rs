@@ -7,7 +7,8 @@ use hdf5::types::{FloatSize, IntSize, TypeDescriptor, VarLenUnicode};
 use serde::de::DeserializeOwned;
 
 use super::error::{descriptions, innermost};
-use super::{ArtifactError, CHECKSUMS, Element, FORMAT_VERSION, Kind, Provenance, Result, SEGMENT_BYTES, checksums};
+use super::format::{CHECKSUMS, SEGMENT_BYTES, checksums, file_options};
+use super::{ArtifactError, Element, FORMAT_VERSION, Kind, Provenance, Result};
 
 /// An open artifact whose format version and kind have been checked.
 pub struct Reader {
@@ -19,7 +20,7 @@ pub struct Reader {
 impl Reader {
     /// Opens a file that should be of the given kind.
     pub fn open(path: &Path, kind: Kind) -> Result<Self> {
-        let file = super::file_options().open(path).map_err(|error| diagnose(path, kind, &error))?;
+        let file = file_options().open(path).map_err(|error| diagnose(path, kind, &error))?;
         let reader = Self { file, path: path.to_owned(), kind };
         let found = reader.format_version()?;
         if found > FORMAT_VERSION {

@@ -7,7 +7,8 @@ use hdf5::types::TypeDescriptor;
 use serde::Serialize;
 
 use super::atomic::Temporary;
-use super::{ArtifactError, CHECKSUMS, Element, FORMAT_VERSION, Kind, Provenance, Result, SEGMENT_BYTES, checksums};
+use super::format::{CHECKSUMS, SEGMENT_BYTES, checksums, file_options};
+use super::{ArtifactError, Element, FORMAT_VERSION, Kind, Provenance, Result};
 
 /// The size of the HDF5 chunks of a dataset that is written by appending.
 const CHUNK_BYTES: usize = 4 * SEGMENT_BYTES;
@@ -23,9 +24,8 @@ impl Writer {
     /// Starts a file, and makes its directory if need be.
     pub fn create(path: &Path, kind: Kind) -> Result<Self> {
         let temporary = Temporary::beside(path)?;
-        let file = super::file_options()
-            .create_excl(&temporary.path)
-            .map_err(|error| ArtifactError::writing_hdf5(path, &error))?;
+        let file =
+            file_options().create_excl(&temporary.path).map_err(|error| ArtifactError::writing_hdf5(path, &error))?;
         let mut writer = Self { streams: BTreeMap::new(), file: OpenFile(Some(file)), temporary };
         writer.attribute("format_version", FORMAT_VERSION)?;
         writer.text("kind", kind.name)?;
