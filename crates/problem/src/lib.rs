@@ -21,6 +21,7 @@ mod settings;
 mod shapes;
 mod tape;
 mod terms;
+mod trials;
 mod tuning;
 
 pub use error::ProblemError;

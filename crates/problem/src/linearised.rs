@@ -12,8 +12,15 @@ use crate::terms::{Iterate, Jet, Operator, WallRow};
 /// The iterate is evaluated only for terms that depend on it.
 #[derive(Clone, Copy)]
 pub struct Linearised<'a> {
-    pub(crate) problem: &'a Problem,
-    pub(crate) about: Option<&'a dyn Iterate>,
+    problem: &'a Problem,
+    about: Option<&'a dyn Iterate>,
+}
+
+impl Problem {
+    /// The linear problem about an iterate, or about the guess for `None`. A linear problem ignores both.
+    pub fn linearised<'a>(&'a self, about: Option<&'a dyn Iterate>) -> Linearised<'a> {
+        Linearised { problem: self, about }
+    }
 }
 
 impl<'a> Linearised<'a> {

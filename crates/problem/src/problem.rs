@@ -13,11 +13,10 @@ use crate::error::ProblemError;
 use crate::formulas::{Formulas, IN_DOMAIN, IN_SPACE, digest};
 use crate::input::document::Node;
 use crate::input::{syntax, text};
-use crate::linearised::Linearised;
 use crate::report::{self, ReportRequest};
 use crate::settings::Settings;
 use crate::tape::{Inputs, Tape};
-use crate::terms::{Iterate, Jet};
+use crate::terms::Jet;
 use crate::tuning::{self, Record};
 use crate::{checks, form, limits, shapes};
 
@@ -169,11 +168,6 @@ impl Problem {
     /// the data, [`Self::is_dirichlet`] and [`Self::is_singular`].
     pub fn parameters(&self) -> &BTreeMap<String, String> {
         &self.record.parameters
-    }
-
-    /// The linear problem about an iterate, or about the guess for `None`. A linear problem ignores both.
-    pub fn linearised<'a>(&'a self, about: Option<&'a dyn Iterate>) -> Linearised<'a> {
-        Linearised { problem: self, about }
     }
 
     /// LEFT - RIGHT of the equation for the given jets. The values may not be finite.

@@ -6,9 +6,9 @@ use roundel_geometry::{Domain, Edge};
 use super::branches::Stretch;
 use super::condition::Condition;
 use super::signs::{self, NORMAL_NOISE};
-use crate::checks::TRIAL_JETS;
 use crate::form::spatial_switches;
 use crate::tape::{Ranges, Tape};
+use crate::trials::TRIAL_JETS;
 
 /// The weights of an eighth difference.
 const DIFFERENCE: [f64; 9] = [1.0, -8.0, 28.0, -56.0, 70.0, -56.0, 28.0, -8.0, 1.0];

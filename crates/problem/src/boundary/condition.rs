@@ -6,12 +6,12 @@ use roundel_formula::{Formula, Program, Variable};
 use roundel_geometry::{Domain, Edge, Point};
 
 use super::assignment::Statement;
-use crate::checks::{TRIAL_JETS, spread};
 use crate::equation::all_finite;
 use crate::fault::CoefficientError;
 use crate::form::{UNKNOWNS, has_unknown, linearise, spatial_switches, varies_in_space};
 use crate::tape::{Inputs, Tape};
 use crate::terms::{Jet, WallRow};
+use crate::trials::{TRIAL_JETS, spread};
 
 /// A condition with its branches decided. Edges that have the same one share it.
 pub(crate) struct Condition {

@@ -3,12 +3,14 @@
 use roundel_formula::Formula;
 use roundel_geometry::{Domain, Point};
 
-use super::{APPROACH, POLE, TRIAL_JETS, diverges, search};
+use super::divergence::{APPROACH, POLE, diverges};
+use super::search;
 use crate::equation::{Equation, is_elliptic};
 use crate::fault::CoefficientError;
 use crate::form::{has_unknown, spatial_switches, varies_in_space};
 use crate::tape::Inputs;
 use crate::terms::Jet;
+use crate::trials::TRIAL_JETS;
 
 /// The most switches whose zeros are searched for. Terms are checked again wherever the solver evaluates them.
 const SEARCHES: usize = 64;

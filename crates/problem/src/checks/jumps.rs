@@ -3,7 +3,7 @@
 use roundel_formula::DifferentiatedJump;
 use roundel_geometry::{Domain, Point};
 
-use super::{TRIAL_JETS, search};
+use super::search;
 use crate::equation::Equation;
 use crate::error::Result;
 use crate::fault::{at, brief};
@@ -12,6 +12,7 @@ use crate::formulas::Formulas;
 use crate::input::document::Node;
 use crate::tape::{Inputs, Ranges, Tape};
 use crate::terms::Jet;
+use crate::trials::TRIAL_JETS;
 
 pub(crate) fn refuse_jumps(equation: &Equation, node: &Node, formulas: &Formulas, domain: &Domain) -> Result<()> {
     for jump in equation.formula.differentiated_jumps() {

@@ -4,6 +4,7 @@ use roundel_formula::Formula;
 use roundel_geometry::{Bounds, Domain, Point};
 
 use crate::tape::{Inputs, Ranges, Tape};
+use crate::trials;
 
 /// Points nearer than this many diameters to the boundary count as on it.
 const SKIN: f64 = 1e-9;
@@ -22,7 +23,7 @@ pub(super) fn samples(domain: &Domain) -> Vec<Point> {
     let (bounds, edges) = (domain.bounds(), domain.edges());
     let line = |axis: usize, k: usize| bounds.min[axis] + bounds.size()[axis] * k as f64 / CELLS as f64;
     let mut points: Vec<Point> = (1..CELLS).flat_map(|j| (1..CELLS).map(move |i| [line(0, i), line(1, j)])).collect();
-    let ts = super::spread((32 / edges.len()).max(1));
+    let ts = trials::spread((32 / edges.len()).max(1));
     for edge in edges.iter().step_by(edges.len().div_ceil(64)) {
         for (&t, depth) in ts.iter().flat_map(|t| [(t, 1e-2), (t, 1e-5)]) {
             let (point, normal, depth) = (edge.point(t), edge.normal(t), depth * edge.length());

@@ -2,11 +2,12 @@
 
 use roundel_geometry::{Domain, Point};
 
-use super::{APPROACH, LOGARITHM, POLE, TRIAL_JETS, diverges, spread};
+use super::divergence::{APPROACH, LOGARITHM, POLE, diverges};
 use crate::boundary::{Boundary, Wall};
 use crate::error::Result;
 use crate::fault::at;
 use crate::terms::{Jet, WallRow};
+use crate::trials::{TRIAL_JETS, spread};
 
 /// Parameters at which to test an edge: some hundreds over the whole boundary.
 fn samples(domain: &Domain, edge: usize) -> Vec<f64> {
