@@ -7,31 +7,12 @@ use crate::derivative::plus;
 use crate::expr::Expr;
 use crate::graph::Graph;
 use crate::operation::{Binary, Operation, Unary};
-use crate::parser::Parser;
-use crate::{Formula, FormulaError, Variable};
+use crate::{DifferentiatedJump, Formula, FormulaError, Variable};
 
 /// The most operations in one formula, once definitions and derivatives are expanded.
 const MAX_OPERATIONS: usize = 200_000;
 /// The most operations visited by all the derivatives of one text, or of all definitions together.
 const MAX_WORK: usize = 2_000_000;
-
-/// A place where the text differentiates something that may be discontinuous.
-///
-/// The derivative holds only on either side of the curve `switch` = 0. If `jump` is not zero on that curve, the true
-/// derivative also has a delta function there, which the formula lacks.
-#[derive(Clone, Debug)]
-pub struct DifferentiatedJump {
-    /// The bytes of the call to `dx`, `lap`, `div` or the like.
-    pub span: Range<usize>,
-    /// The definition whose text `span` refers to, if it is not the text that was parsed.
-    pub definition: Option<String>,
-    /// Zero where the jump is.
-    pub switch: Formula,
-    /// The difference between the two sides; for a flux, that of its normal component. It may depend on u.
-    pub jump: Formula,
-    /// The sum of the two sides' magnitudes, for telling a jump from rounding.
-    pub scale: Formula,
-}
 
 /// Counts the work of expansion, since each level of derivatives can multiply a formula's size.
 #[derive(Default)]
@@ -63,7 +44,18 @@ impl Budget {
     }
 }
 
-impl Parser<'_> {
+/// Takes the derivatives of one text.
+pub(crate) struct Calculus<'a> {
+    budget: &'a mut Budget,
+    /// The jumps that they have met so far.
+    pub(crate) jumps: Vec<DifferentiatedJump>,
+}
+
+impl<'a> Calculus<'a> {
+    pub(crate) fn new(budget: &'a mut Budget) -> Self {
+        Self { budget, jumps: Vec::new() }
+    }
+
     pub(crate) fn gradient(&mut self, expr: &Expr, span: &Range<usize>) -> Result<[Expr; 2], FormulaError> {
         self.note_jumps(&[expr], span)?;
         Ok([self.total(expr, 0, span)?, self.total(expr, 1, span)?])

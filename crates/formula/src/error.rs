@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+pub(crate) const DECIMAL_COMMA: &str = "write decimals with a point: 0.5, not 0,5";
+
 /// A fault in the text of a formula.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{message}{}", help.as_ref().map(|help| format!("; {help}")).unwrap_or_default())]

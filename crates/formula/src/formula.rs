@@ -3,19 +3,37 @@
 use std::cmp::Ordering;
 use std::collections::HashSet;
 use std::fmt;
-use std::ops::{Add, Div, Mul, Neg, Sub};
+use std::ops::{Add, Div, Mul, Neg, Range, Sub};
 use std::sync::Arc;
 
+use crate::Variable;
 use crate::expr::Expr;
 use crate::graph::Graph;
 use crate::operation::{Binary, Operation, Unary};
-use crate::{DifferentiatedJump, Variable};
 
 /// A real-valued formula, with definitions and derivatives expanded. Cheap to clone.
 #[derive(Clone)]
 pub struct Formula {
     pub(crate) expr: Expr,
     pub(crate) jumps: Option<Arc<[DifferentiatedJump]>>,
+}
+
+/// A place where the text differentiates something that may be discontinuous.
+///
+/// The derivative holds only on either side of the curve `switch` = 0. If `jump` is not zero on that curve, the true
+/// derivative also has a delta function there, which the formula lacks.
+#[derive(Clone, Debug)]
+pub struct DifferentiatedJump {
+    /// The bytes of the call to `dx`, `lap`, `div` or the like.
+    pub span: Range<usize>,
+    /// The definition whose text `span` refers to, if it is not the text that was parsed.
+    pub definition: Option<String>,
+    /// Zero where the jump is.
+    pub switch: Formula,
+    /// The difference between the two sides; for a flux, that of its normal component. It may depend on u.
+    pub jump: Formula,
+    /// The sum of the two sides' magnitudes, for telling a jump from rounding.
+    pub scale: Formula,
 }
 
 impl Formula {

@@ -2,9 +2,11 @@
 
 use std::ops::Range;
 
+use crate::calculus::Calculus;
+use crate::error::DECIMAL_COMMA;
 use crate::expr::Expr;
 use crate::operation::{Binary, Unary};
-use crate::parser::{DECIMAL_COMMA, Parser, Term, Value};
+use crate::value::{Term, Value};
 use crate::{FormulaError, Variable, nearest_name};
 
 #[derive(Clone, Copy)]
@@ -91,56 +93,54 @@ pub(crate) fn along_normal([x, y]: &[Expr; 2]) -> Expr {
     &(&Expr::variable(Variable::Nx) * x) + &(&Expr::variable(Variable::Ny) * y)
 }
 
-impl Parser<'_> {
-    /// `decimal_comma` says that one of the commas between the arguments may have been meant as a decimal point.
-    pub(crate) fn apply(
-        &mut self,
-        name: &str,
-        function: Function,
-        arguments: &[Term],
-        decimal_comma: bool,
-        span: &Range<usize>,
-    ) -> Result<Value, FormulaError> {
-        let (count, usage) = match function {
-            Function::OfTwo(Binary::Min | Binary::Max) if !decimal_comma => (arguments.len().max(2), "A, B"),
-            Function::OfTwo(_) => (2, "A, B"),
-            Function::If => (3, "CONDITION, A, B"),
-            _ => (1, "A"),
+/// `decimal_comma` says that one of the commas between the arguments may have been meant as a decimal point.
+pub(crate) fn apply(
+    calculus: &mut Calculus,
+    name: &str,
+    function: Function,
+    arguments: &[Term],
+    decimal_comma: bool,
+    span: &Range<usize>,
+) -> Result<Value, FormulaError> {
+    let (count, usage) = match function {
+        Function::OfTwo(Binary::Min | Binary::Max) if !decimal_comma => (arguments.len().max(2), "A, B"),
+        Function::OfTwo(_) => (2, "A, B"),
+        Function::If => (3, "CONDITION, A, B"),
+        _ => (1, "A"),
+    };
+    if arguments.len() != count {
+        let plural = if count == 1 { "" } else { "s" };
+        let message = format!("`{name}` takes {count} argument{plural}, not {}", arguments.len());
+        let help = if decimal_comma && arguments.len() > count {
+            format!("{DECIMAL_COMMA}, and put a space after a comma between arguments")
+        } else {
+            format!("write {name}({usage})")
         };
-        if arguments.len() != count {
-            let plural = if count == 1 { "" } else { "s" };
-            let message = format!("`{name}` takes {count} argument{plural}, not {}", arguments.len());
-            let help = if decimal_comma && arguments.len() > count {
-                format!("{DECIMAL_COMMA}, and put a space after a comma between arguments")
-            } else {
-                format!("write {name}({usage})")
-            };
-            return Err(FormulaError::new(span, message).help(help));
-        }
-        let first = &arguments[0];
-        let zero = Expr::number(0.0);
-        Ok(Value::Number(match function {
-            Function::Of(function) => first.number()?.unary(function),
-            Function::OfTwo(function) => {
-                let fold = |so_far: Expr, next: &Term| Ok(so_far.binary(function, next.number()?));
-                arguments[1..].iter().try_fold(first.number()?.clone(), fold)?
-            }
-            Function::If => first.condition()?.select(arguments[1].number()?, arguments[2].number()?),
-            Function::Dx => self.divergence(&[first.number()?.clone(), zero], span)?,
-            Function::Dy => self.divergence(&[zero, first.number()?.clone()], span)?,
-            Function::Dn => along_normal(&self.gradient(first.number()?, span)?),
-            Function::Grad => return Ok(Value::Vector(self.gradient(first.number()?, span)?)),
-            Function::Lap => {
-                let gradient = self.gradient(first.number()?, span)?;
-                self.divergence(&gradient, span)?
-            }
-            Function::Div => match &first.value {
-                Value::Vector(flux) => self.divergence(flux, span)?,
-                _ => {
-                    let error = FormulaError::new(&first.span, "`div` needs a multiple of a gradient");
-                    return Err(error.help("write div(k*grad(u)), or dx(A) + dy(B) for another vector"));
-                }
-            },
-        }))
+        return Err(FormulaError::new(span, message).help(help));
     }
+    let first = &arguments[0];
+    let zero = Expr::number(0.0);
+    Ok(Value::Number(match function {
+        Function::Of(function) => first.number()?.unary(function),
+        Function::OfTwo(function) => {
+            let fold = |so_far: Expr, next: &Term| Ok(so_far.binary(function, next.number()?));
+            arguments[1..].iter().try_fold(first.number()?.clone(), fold)?
+        }
+        Function::If => first.condition()?.select(arguments[1].number()?, arguments[2].number()?),
+        Function::Dx => calculus.divergence(&[first.number()?.clone(), zero], span)?,
+        Function::Dy => calculus.divergence(&[zero, first.number()?.clone()], span)?,
+        Function::Dn => along_normal(&calculus.gradient(first.number()?, span)?),
+        Function::Grad => return Ok(Value::Vector(calculus.gradient(first.number()?, span)?)),
+        Function::Lap => {
+            let gradient = calculus.gradient(first.number()?, span)?;
+            calculus.divergence(&gradient, span)?
+        }
+        Function::Div => match &first.value {
+            Value::Vector(flux) => calculus.divergence(flux, span)?,
+            _ => {
+                let error = FormulaError::new(&first.span, "`div` needs a multiple of a gradient");
+                return Err(error.help("write div(k*grad(u)), or dx(A) + dy(B) for another vector"));
+            }
+        },
+    }))
 }

@@ -18,6 +18,7 @@
 
 mod calculus;
 mod compile;
+mod definition;
 mod derivative;
 mod error;
 mod expr;
@@ -32,11 +33,11 @@ mod parser;
 mod program;
 mod scope;
 mod simplify;
+mod value;
 mod variable;
 
-pub use calculus::DifferentiatedJump;
 pub use error::{FormulaError, nearest_name};
-pub use formula::Formula;
+pub use formula::{DifferentiatedJump, Formula};
 pub use program::Program;
 pub use scope::Scope;
 pub use variable::Variable;

@@ -3,74 +3,27 @@
 use std::f64::consts::PI;
 use std::ops::Range;
 
-use crate::calculus::Budget;
+use crate::calculus::{Budget, Calculus};
+use crate::definition::Definitions;
+use crate::error::DECIMAL_COMMA;
 use crate::expr::Expr;
 use crate::functions;
 use crate::lexer::{Kind, Token};
 use crate::operation::Binary;
-use crate::{DifferentiatedJump, FormulaError, Scope, Variable, nearest_name};
+use crate::value::{Term, Value};
+use crate::{FormulaError, Variable, nearest_name};
 
 /// The deepest nesting of brackets, calls and exponents.
 const MAX_NESTING: usize = 200;
 
-pub(crate) const DECIMAL_COMMA: &str = "write decimals with a point: 0.5, not 0,5";
-
-/// What a piece of text stands for.
-#[derive(Clone)]
-pub(crate) enum Value {
-    Number(Expr),
-    Condition(Expr),
-    /// A multiple of a gradient, on its way into `div`.
-    Vector([Expr; 2]),
-}
-
-/// A value with the text that it came from.
-pub(crate) struct Term {
-    pub(crate) value: Value,
-    pub(crate) span: Range<usize>,
-}
-
-impl Value {
-    pub(crate) fn zero() -> Self {
-        Self::Number(Expr::number(0.0))
-    }
-
-    fn variables(&self) -> u16 {
-        match self {
-            Self::Number(expr) | Self::Condition(expr) => expr.variables(),
-            Self::Vector([x, y]) => x.variables() | y.variables(),
-        }
-    }
-}
-
-impl Term {
-    pub(crate) fn number(&self) -> Result<&Expr, FormulaError> {
-        match &self.value {
-            Value::Number(expr) => Ok(expr),
-            Value::Condition(_) => Err(FormulaError::new(&self.span, "this is a condition, where a number is needed")
-                .help("write if(CONDITION, 1, 0)")),
-            Value::Vector(_) => Err(FormulaError::new(&self.span, "this is a vector, where a number is needed")
-                .help("grad belongs inside div, as in div(k*grad(u)); elsewhere write u_x and u_y")),
-        }
-    }
-
-    pub(crate) fn condition(&self) -> Result<&Expr, FormulaError> {
-        match &self.value {
-            Value::Condition(expr) => Ok(expr),
-            _ => Err(FormulaError::new(&self.span, "a condition is needed here").help("compare with < <= > or >=")),
-        }
-    }
-}
-
 pub(crate) struct Parser<'a> {
-    scope: &'a Scope,
+    definitions: &'a Definitions,
     tokens: &'a [Token],
     at: usize,
     nesting: usize,
     /// `None` in a definition, where anything goes.
     allowed: Option<&'a [Variable]>,
-    pub(crate) budget: &'a mut Budget,
-    pub(crate) jumps: Vec<DifferentiatedJump>,
+    pub(crate) calculus: Calculus<'a>,
 }
 
 const COMPARISON: u8 = 3;
@@ -115,12 +68,12 @@ fn combine(symbol: &str, left: &Term, right: &Term) -> Result<Value, FormulaErro
 
 impl<'a> Parser<'a> {
     pub(crate) fn new(
-        scope: &'a Scope,
+        definitions: &'a Definitions,
         tokens: &'a [Token],
         allowed: Option<&'a [Variable]>,
         budget: &'a mut Budget,
     ) -> Self {
-        Self { scope, tokens, at: 0, nesting: 0, allowed, budget, jumps: Vec::new() }
+        Self { definitions, tokens, at: 0, nesting: 0, allowed, calculus: Calculus::new(budget) }
     }
 
     pub(crate) fn definition(&mut self) -> Result<Value, FormulaError> {
@@ -242,7 +195,8 @@ impl<'a> Parser<'a> {
             arguments.push(self.expression(0)?);
         }
         self.close(open)?;
-        self.apply(name, function, &arguments, decimal_comma, &self.since(span.start))
+        let span = self.since(span.start);
+        functions::apply(&mut self.calculus, name, function, &arguments, decimal_comma, &span)
     }
 
     fn close(&mut self, open: &Token) -> Result<(), FormulaError> {
@@ -258,7 +212,7 @@ impl<'a> Parser<'a> {
 
     fn lookup(&self, name: &str) -> Option<Value> {
         let in_curve = name == "s" && self.allowed.is_some_and(|allowed| allowed.contains(&Variable::S));
-        if let Some(definition) = self.scope.definitions.get(name).filter(|_| !in_curve) {
+        if let Some(definition) = self.definitions.get(name).filter(|_| !in_curve) {
             return Some(definition.value.clone());
         }
         Some(Value::Number(match name {
@@ -332,7 +286,7 @@ impl<'a> Parser<'a> {
         }
         let variables = self.allowed.unwrap_or(&Variable::ALL);
         let normal = variables.contains(&Variable::Nx).then_some("u_n");
-        let defined = self.scope.definitions.keys().map(String::as_str);
+        let defined = self.definitions.keys().map(String::as_str);
         let known = defined.chain(variables.iter().map(|variable| variable.name())).chain(normal).chain(["pi"]);
         let help = match name {
             "e" => "write exp(1) for Euler's number, and exp(x) for e^x".to_owned(),

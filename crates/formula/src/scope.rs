@@ -4,23 +4,16 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
 use crate::calculus::Budget;
+use crate::definition::{Definition, Definitions};
 use crate::lexer::{Kind, Token, as_name, tokenize};
-use crate::parser::{Parser, Value};
-use crate::{DifferentiatedJump, Formula, FormulaError, Variable};
+use crate::parser::Parser;
+use crate::value::Value;
+use crate::{Formula, FormulaError, Variable};
 
 /// The names that formulas may use, beside the built-in ones. The default scope has none.
 #[derive(Clone, Default)]
 pub struct Scope {
-    pub(crate) definitions: BTreeMap<String, Definition>,
-}
-
-#[derive(Clone)]
-pub(crate) struct Definition {
-    pub(crate) value: Value,
-    /// The definitions that its text names.
-    uses: Vec<String>,
-    /// Those of its own text only.
-    jumps: Vec<DifferentiatedJump>,
+    definitions: Definitions,
 }
 
 impl std::fmt::Debug for Scope {
@@ -56,9 +49,9 @@ impl Scope {
         let mut budget = Budget::default();
         for k in dependency_order(&uses, definitions)? {
             let ((name, tokens), given) = (&sources[k], &definitions[k].0);
-            let mut parser = Parser::new(&scope, tokens, None, &mut budget);
+            let mut parser = Parser::new(&scope.definitions, tokens, None, &mut budget);
             let value = parser.definition().map_err(|error| error.within(given))?;
-            let mut jumps = parser.jumps;
+            let mut jumps = parser.calculus.jumps;
             jumps.iter_mut().for_each(|jump| jump.definition = Some(given.clone()));
             let uses = uses[k].iter().map(|(used, _)| sources[*used].0.clone()).collect();
             scope.definitions.insert(name.clone(), Definition { value, uses, jumps });
@@ -86,9 +79,9 @@ impl Scope {
     fn parse_as(&self, text: &str, allowed: &[Variable], equation: bool) -> Result<Formula, FormulaError> {
         let tokens = tokenize(text)?;
         let mut budget = Budget::default();
-        let mut parser = Parser::new(self, &tokens, Some(allowed), &mut budget);
+        let mut parser = Parser::new(&self.definitions, &tokens, Some(allowed), &mut budget);
         let expr = if equation { parser.equation()? } else { parser.formula()? };
-        let mut jumps = parser.jumps;
+        let mut jumps = parser.calculus.jumps;
         Budget::default().lay_out([&expr], &(0..text.len()))?;
         jumps.extend(self.used_by(&tokens).into_iter().flat_map(|name| self.definitions[name].jumps.iter().cloned()));
         Ok(Formula { expr, jumps: Some(jumps.into()) })
