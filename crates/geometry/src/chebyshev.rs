@@ -3,8 +3,7 @@
 use std::f64::consts::PI;
 use std::sync::LazyLock;
 
-use crate::point::Point;
-use crate::vector::{norm, scale, step, sub};
+use crate::vector::{Point, norm, scale, step, sub};
 
 /// The degree at which a panel is sampled.
 const DEGREE: usize = 32;

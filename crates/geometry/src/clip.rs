@@ -8,11 +8,11 @@ use std::f64::consts::TAU;
 
 use crate::domain::Domain;
 use crate::error::Place;
-use crate::point::{Circle, Point};
+use crate::figures::Circle;
 use crate::region::{Region, RimArc, Wall};
 use crate::root::root;
 use crate::span::Span;
-use crate::vector::{cross, distance, dot, norm, segment_distance, sub};
+use crate::vector::{Point, cross, distance, dot, norm, segment_distance, sub};
 
 /// A rim this near to a vertex or to tangency, relative to its radius, grazes.
 const GRAZING: f64 = 1e-6;
@@ -125,7 +125,7 @@ impl Tracer<'_> {
         }
         let heights = span.ends.map(|end| distance(end, center) - radius);
         for k in 0..2 {
-            if heights[k].abs() <= self.margin && self.domain.vertex_at(span.edge, span.t[k]).is_some() {
+            if heights[k].abs() <= self.margin && self.domain.topology.vertex_at(span.edge, span.t[k]).is_some() {
                 return Err(Grazing { point: span.ends[k] });
             }
         }
@@ -169,7 +169,7 @@ impl Tracer<'_> {
 
     /// Adds a wall, which may begin and may end on the rim.
     fn add(&mut self, edge: usize, [from, to]: [f64; 2], [entered, left]: [bool; 2]) {
-        let starts_loop = from == 0.0 && self.domain.loops[self.domain.loop_of(edge)].start == edge;
+        let starts_loop = from == 0.0 && self.domain.topology.loops[self.domain.topology.loop_of(edge)].start == edge;
         match self.runs.last_mut() {
             Some(run) if !entered && !starts_loop => {
                 run.left = left;

@@ -2,10 +2,10 @@
 
 use crate::chebyshev::Panel;
 use crate::error::Fault;
-use crate::outline::{check_size, is_in_range};
-use crate::point::{Bounds, Point};
+use crate::figures::Bounds;
+use crate::limits::{check_size, is_in_range};
 use crate::root::sign_changes;
-use crate::vector::{cross, distance, dot, norm, scale, step, sub, turn};
+use crate::vector::{Point, cross, distance, dot, norm, scale, step, sub, turn};
 
 /// Equispaced samples that every panel must also match, so that a narrow bump is not missed.
 const WITNESSES: usize = 4096;

@@ -4,50 +4,15 @@ use std::ops::Range;
 
 use crate::edge::Edge;
 use crate::error::{Fault, GeometryError};
+use crate::figures::Bounds;
 use crate::measure::{diameter, interior_angle, swept_areas};
+use crate::nearest::Nearest;
 use crate::outline::{Loop, Outline, SAME_VERTEX};
-use crate::point::{Bounds, Point};
 use crate::span::Span;
+use crate::topology::{Link, Topology, Vertex};
 use crate::tree::Tree;
 use crate::validate::validate;
-use crate::vector::{distance, dot, norm, step, sub};
-
-/// A point where two edges meet. The seam of a disc or of a smooth closed curve is none.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Vertex {
-    /// Where it lies.
-    pub point: Point,
-    /// The edge that ends here.
-    pub incoming: usize,
-    /// The edge that begins here.
-    pub outgoing: usize,
-    /// The angle inside the domain, in (0, 2π).
-    pub angle: f64,
-}
-
-/// The point of the boundary that is nearest to another.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Nearest {
-    /// The edge that it lies on.
-    pub edge: usize,
-    /// Its parameter on that edge.
-    pub t: f64,
-    /// Where it lies.
-    pub point: Point,
-    /// How far away it is.
-    pub distance: f64,
-}
-
-impl Nearest {
-    pub(crate) const NONE: Nearest = Nearest { edge: 0, t: 0.0, point: [f64::NAN; 2], distance: f64::INFINITY };
-
-    pub(crate) fn improve(&mut self, edge: usize, t: f64, point: Point, from: Point) {
-        let distance = distance(point, from);
-        if distance < self.distance {
-            *self = Nearest { edge, t, point, distance };
-        }
-    }
-}
+use crate::vector::{Point, distance, dot, norm, step, sub};
 
 /// Where a hole lies.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -62,23 +27,11 @@ pub struct Hole {
 #[derive(Clone, Debug)]
 pub struct Domain {
     edges: Vec<Edge>,
-    vertices: Vec<Vertex>,
+    pub(crate) topology: Topology,
     holes: Vec<Hole>,
-    /// The edges of each loop: the outline, then the holes.
-    pub(crate) loops: Vec<Range<usize>>,
-    links: Vec<Link>,
     pub(crate) tree: Tree,
     diameter: f64,
     tolerance: f64,
-}
-
-/// How an edge is tied to the rest.
-#[derive(Clone, Debug)]
-struct Link {
-    loop_index: usize,
-    /// The vertex at which the edge begins.
-    vertex: Option<usize>,
-    spans: Range<usize>,
 }
 
 impl Domain {
@@ -102,9 +55,9 @@ impl Domain {
         };
         let loops = std::iter::once(outer).chain(holes).enumerate().map(oriented).collect::<Result<_, _>>()?;
         let mut domain = Domain::assemble(loops);
-        validate(&domain)?;
+        validate(&domain.edges, &domain.topology, &domain.tree, domain.tolerance)?;
         domain.diameter = diameter(&domain.loop_spans(0).iter().map(|span| span.ends[0]).collect::<Vec<_>>());
-        domain.holes = (1..domain.loops.len()).map(|index| domain.locate_hole(index)).collect();
+        domain.holes = (1..domain.topology.loops.len()).map(|index| domain.locate_hole(index)).collect();
         Ok(domain)
     }
 
@@ -129,9 +82,10 @@ impl Domain {
             loops.push(range);
             loop_spans.push(loop_start..spans.len());
         }
+        let topology = Topology { loops, vertices, links };
         let tree = Tree::new(spans, &loop_spans);
         let tolerance = tree.loop_bounds(0).rounding();
-        Domain { edges, vertices, holes: Vec::new(), loops, links, tree, diameter: 0.0, tolerance }
+        Domain { edges, topology, holes: Vec::new(), tree, diameter: 0.0, tolerance }
     }
 
     /// The edges: those of the outline in order, then those of each hole.
@@ -141,7 +95,7 @@ impl Domain {
 
     /// The vertices, in the order of their outgoing edges.
     pub fn vertices(&self) -> &[Vertex] {
-        &self.vertices
+        &self.topology.vertices
     }
 
     /// The holes, in the order given.
@@ -161,7 +115,7 @@ impl Domain {
 
     /// The area, by Green's theorem.
     pub fn area(&self) -> f64 {
-        self.loops.iter().flat_map(|range| swept_areas(&self.edges[range.clone()])).sum()
+        self.topology.loops.iter().flat_map(|range| swept_areas(&self.edges[range.clone()])).sum()
     }
 
     /// A length at the level of rounding errors. It grows with the domain's size and its distance from the origin.
@@ -188,7 +142,7 @@ impl Domain {
 
     /// The distance from a vertex to the nearest other vertex, or edge that does not meet it; at most the diameter.
     pub fn clearance(&self, vertex: usize) -> f64 {
-        let Vertex { point, incoming, outgoing, .. } = self.vertices[vertex];
+        let Vertex { point, incoming, outgoing, .. } = self.topology.vertices[vertex];
         let others = self.tree.nearest(&self.edges, point, |edge| edge != incoming && edge != outgoing);
         let neighbours = [self.edges[incoming].ends[0], self.edges[outgoing].ends[1]];
         let gaps = neighbours.into_iter().filter(|_| incoming != outgoing).map(|other| distance(other, point));
@@ -201,9 +155,9 @@ impl Domain {
         at.iter().filter(|(_, t)| (0.0..=1.0).contains(t)).for_each(|&(edge, t)| cuts[edge].push(t));
         let split_loop = |range: &Range<usize>| Loop {
             edges: range.clone().flat_map(|edge| self.split_edge(edge, cuts[edge].clone())).collect(),
-            seamless: self.links[range.start].vertex.is_none() && cuts[range.start].is_empty(),
+            seamless: self.topology.links[range.start].vertex.is_none() && cuts[range.start].is_empty(),
         };
-        let split = Domain::assemble(self.loops.iter().map(split_loop).collect());
+        let split = Domain::assemble(self.topology.loops.iter().map(split_loop).collect());
         Domain { holes: self.holes.clone(), diameter: self.diameter, ..split }
     }
 
@@ -214,7 +168,7 @@ impl Domain {
         }
         let same = (SAME_VERTEX * self.diameter + 16.0 * self.tolerance) / edge.length();
         cuts.sort_by(f64::total_cmp);
-        if self.links[index].vertex.is_some() {
+        if self.topology.links[index].vertex.is_some() {
             cuts.insert(0, 0.0);
         }
         cuts.dedup_by(|later, earlier| *later - *earlier <= same);
@@ -244,15 +198,6 @@ impl Domain {
         (0..self.edges.len()).map(polyline).collect()
     }
 
-    pub(crate) fn loop_of(&self, edge: usize) -> usize {
-        self.links[edge].loop_index
-    }
-
-    pub(crate) fn next_edge(&self, edge: usize) -> usize {
-        let range = &self.loops[self.loop_of(edge)];
-        if edge + 1 == range.end { range.start } else { edge + 1 }
-    }
-
     /// Points spread evenly over the domain, never in step with a lattice. A domain that fills less than a hundredth of
     /// its box gets fewer than `count`.
     pub fn spread(&self, count: usize) -> Vec<Point> {
@@ -265,21 +210,16 @@ impl Domain {
 
     /// The number of the vertex at `t`, if that is an end of the edge and no seam.
     pub fn vertex_index(&self, edge: usize, t: f64) -> Option<usize> {
-        let outgoing = (t == 0.0).then_some(edge).or_else(|| (t == 1.0).then(|| self.next_edge(edge)))?;
-        self.links[outgoing].vertex
-    }
-
-    pub(crate) fn vertex_at(&self, edge: usize, t: f64) -> Option<&Vertex> {
-        self.vertex_index(edge, t).map(|vertex| &self.vertices[vertex])
+        self.topology.vertex_index(edge, t)
     }
 
     pub(crate) fn spans(&self, edge: usize) -> &[Span] {
-        &self.tree.spans[self.links[edge].spans.clone()]
+        &self.tree.spans[self.topology.links[edge].spans.clone()]
     }
 
     fn loop_spans(&self, index: usize) -> &[Span] {
-        let edges = &self.loops[index];
-        &self.tree.spans[self.links[edges.start].spans.start..self.links[edges.end - 1].spans.end]
+        let edges = &self.topology.loops[index];
+        &self.tree.spans[self.topology.links[edges.start].spans.start..self.topology.links[edges.end - 1].spans.end]
     }
 
     /// Takes the middle of the hole's box if that is well inside, and otherwise the centre of a large inscribed circle.

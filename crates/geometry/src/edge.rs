@@ -4,10 +4,9 @@ use std::f64::consts::FRAC_PI_2;
 use std::sync::Arc;
 
 use crate::curve::{Curve, STANDSTILL};
-use crate::measure::integrate;
-use crate::point::Point;
+use crate::quadrature::integrate;
 use crate::root::sign_changes;
-use crate::vector::{between, cross, distance, norm, rotate, scale, step, sub, turn, unit};
+use crate::vector::{Point, between, cross, distance, norm, rotate, scale, step, sub, turn, unit};
 
 /// The most that the tangent turns between two breaks, in radians.
 const MOST_TURN: f64 = 0.27;

@@ -6,8 +6,9 @@ use std::sync::Arc;
 use crate::curve::Curve;
 use crate::edge::Edge;
 use crate::error::Fault;
-use crate::point::{Bounds, Circle, Point};
-use crate::vector::{distance, norm, rotate, scale, segment_distance, sub, turn};
+use crate::figures::{Bounds, Circle};
+use crate::limits::{check_size, is_in_range};
+use crate::vector::{Point, distance, norm, rotate, scale, segment_distance, sub, turn};
 
 /// Vertices nearer than this fraction of their outline's size are one vertex.
 pub(crate) const SAME_VERTEX: f64 = 1e-10;
@@ -128,21 +129,4 @@ fn edge(side: Side, to: Point, rounding: f64) -> Result<Edge, Fault> {
     }
     let velocity = scale(half_sweep / half_sweep.sin(), rotate(sub(to, side.from), -half_sweep));
     Ok(Edge::arc(ends, velocity, 2.0 * half_sweep, side.piece))
-}
-
-/// Whether products of a few such coordinates are safe from overflow.
-pub(crate) fn is_in_range(point: Point) -> bool {
-    point.iter().all(|v| v.abs() <= 1e60)
-}
-
-/// Refuses an outline that rounding errors would blur.
-pub(crate) fn check_size(bounds: Bounds) -> Result<(), Fault> {
-    let size = bounds.size()[0].max(bounds.size()[1]);
-    if size <= 0.0 {
-        Err(Fault::NoArea)
-    } else if size < 1e-60 || size < 1e3 * bounds.rounding() {
-        Err(Fault::TooSmall { size, point: bounds.center() })
-    } else {
-        Ok(())
-    }
 }

@@ -2,10 +2,11 @@
 
 use std::f64::consts::PI;
 
-use crate::domain::{Domain, Nearest};
-use crate::point::{Circle, Point};
+use crate::domain::Domain;
+use crate::figures::Circle;
+use crate::nearest::Nearest;
 use crate::span::Span;
-use crate::vector::{distance, dot, step, sub};
+use crate::vector::{Point, distance, dot, step, sub};
 
 /// A part of a circle's rim that lies in the domain.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -77,7 +78,7 @@ impl Region {
 /// Whether `point` is on the boundary or on its inner side, judged at the `nearest` point.
 fn is_within(domain: &Domain, nearest: &Nearest, point: Point) -> bool {
     let edges = domain.edges();
-    let outward = match domain.vertex_at(nearest.edge, nearest.t) {
+    let outward = match domain.topology.vertex_at(nearest.edge, nearest.t) {
         _ if nearest.distance <= domain.tolerance() => return true,
         // Only from outside is a sharp convex vertex the nearest point, and a reflex one only from inside.
         Some(vertex) if (vertex.angle - PI).abs() > 1.0 => return vertex.angle > PI,

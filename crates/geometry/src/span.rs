@@ -1,10 +1,10 @@
 //! Nearly straight parts of edges.
 
-use crate::domain::Nearest;
 use crate::edge::Edge;
-use crate::point::{Bounds, Point};
+use crate::figures::Bounds;
+use crate::nearest::Nearest;
 use crate::root::root;
-use crate::vector::{cross, distance, dot, norm, project, segment_distance, step, sub, unit};
+use crate::vector::{Point, cross, distance, dot, norm, project, segment_distance, step, sub, unit};
 
 /// A part of an edge that lies between two of its breaks, so that its ends give its bounding box.
 #[derive(Clone, Copy, Debug)]

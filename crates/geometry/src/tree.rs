@@ -5,10 +5,11 @@
 
 use std::ops::Range;
 
-use crate::domain::Nearest;
 use crate::edge::Edge;
-use crate::point::{Bounds, Point};
+use crate::figures::Bounds;
+use crate::nearest::Nearest;
 use crate::span::Span;
+use crate::vector::Point;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Tree {

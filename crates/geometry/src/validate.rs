@@ -2,12 +2,12 @@
 
 use std::f64::consts::PI;
 
-use crate::domain::Domain;
 use crate::edge::Edge;
 use crate::error::{Fault, GeometryError};
-use crate::point::Point;
 use crate::span::Span;
-use crate::vector::{between, cross, distance, norm, scale, segment_distance, sub, turn};
+use crate::topology::Topology;
+use crate::tree::Tree;
+use crate::vector::{Point, between, cross, distance, norm, scale, segment_distance, sub, turn};
 
 /// Boundaries nearer than this many tolerances touch.
 const TOUCHING: f64 = 4.0;
@@ -15,11 +15,11 @@ const TOUCHING: f64 = 4.0;
 const CUSP_WIDTH: f64 = 1e3;
 
 /// Finds the first fault of a domain whose loops are each closed and oriented.
-pub(crate) fn validate(domain: &Domain) -> Result<(), GeometryError> {
-    let (edges, tree) = (domain.edges(), &domain.tree);
-    let contacts = Contacts { edges, gap: TOUCHING * domain.tolerance() };
+pub(crate) fn validate(edges: &[Edge], topology: &Topology, tree: &Tree, tolerance: f64) -> Result<(), GeometryError> {
+    let contacts = Contacts { edges, gap: TOUCHING * tolerance };
     let follows = |a: &Span, b: &Span| {
-        (a.edge == b.edge && a.t[1] == b.t[0]) || (a.t[1] == 1.0 && b.t[0] == 0.0 && domain.next_edge(a.edge) == b.edge)
+        (a.edge == b.edge && a.t[1] == b.t[0])
+            || (a.t[1] == 1.0 && b.t[0] == 0.0 && topology.next_edge(a.edge) == b.edge)
     };
     let contact = tree.find_pair(contacts.gap, |a, b| {
         let (a, b) = (&tree.spans[a], &tree.spans[b]);
@@ -28,12 +28,12 @@ pub(crate) fn validate(domain: &Domain) -> Result<(), GeometryError> {
         } else if follows(b, a) {
             contacts.beyond_joint(b, a)
         } else {
-            contacts.between(a, b).and_then(|point| match cusp(domain, a, b, point) {
+            contacts.between(a, b).and_then(|point| match cusp(topology, a, b, point) {
                 Some(tip) => contacts.apart_from_cusp(a, b, tip),
                 None => Some(point),
             })
         };
-        point.map(|point| (point, [a.edge, b.edge].map(|edge| domain.loop_of(edge).checked_sub(1))))
+        point.map(|point| (point, [a.edge, b.edge].map(|edge| topology.loop_of(edge).checked_sub(1))))
     });
     if let Some((point, [a, b])) = contact {
         let fault = if a == b { Fault::Crosses { point } } else { Fault::Meets { other: a.min(b), point } };
@@ -41,7 +41,7 @@ pub(crate) fn validate(domain: &Domain) -> Result<(), GeometryError> {
     }
 
     // Nothing crosses, so one point of a hole tells where all of it lies.
-    let holes = || (1..domain.loops.len()).map(|index| (index, edges[domain.loops[index].start].ends[0]));
+    let holes = || (1..topology.loops.len()).map(|index| (index, edges[topology.loops[index].start].ends[0]));
     if let Some((index, point)) = holes().find(|&(_, point)| !tree.loop_encloses(0, edges, point)) {
         return Err(GeometryError { hole: Some(index - 1), fault: Fault::Outside { point } });
     }
@@ -57,9 +57,10 @@ pub(crate) fn validate(domain: &Domain) -> Result<(), GeometryError> {
 }
 
 /// Of the cusps that join the edges of two spans, the one nearest to `point`.
-fn cusp(domain: &Domain, a: &Span, b: &Span, point: Point) -> Option<Point> {
-    let joints = [(a.edge, b.edge), (b.edge, a.edge)].into_iter().filter(|&(a, b)| domain.next_edge(a) == b);
-    let cusps = joints.filter_map(|(edge, _)| domain.vertex_at(edge, 1.0)).filter(|v| (v.angle - PI).abs() > PI - 1e-4);
+fn cusp(topology: &Topology, a: &Span, b: &Span, point: Point) -> Option<Point> {
+    let joints = [(a.edge, b.edge), (b.edge, a.edge)].into_iter().filter(|&(a, b)| topology.next_edge(a) == b);
+    let cusps =
+        joints.filter_map(|(edge, _)| topology.vertex_at(edge, 1.0)).filter(|v| (v.angle - PI).abs() > PI - 1e-4);
     cusps.map(|vertex| vertex.point).min_by(|&a, &b| distance(a, point).total_cmp(&distance(b, point)))
 }
 

@@ -1,6 +1,7 @@
-//! Arithmetic on points as vectors.
+//! Points, and arithmetic on them as vectors.
 
-use crate::Point;
+/// A place in the plane, or a vector.
+pub type Point = [f64; 2];
 
 /// `a - b`.
 #[inline]

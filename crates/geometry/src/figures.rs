@@ -1,9 +1,6 @@
-//! Points, circles and boxes.
+//! Circles and boxes.
 
-use crate::vector::{dot, norm, step, sub};
-
-/// A place in the plane, or a vector.
-pub type Point = [f64; 2];
+use crate::vector::{Point, dot, norm, step, sub};
 
 /// A circle, or the disc that it bounds.
 #[derive(Clone, Copy, Debug, PartialEq)]
