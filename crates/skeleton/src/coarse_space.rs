@@ -11,7 +11,8 @@ use roundel_simd::vectorized;
 
 use crate::halo::Halo;
 use crate::sparse::{Pieces, Slots, Sparse};
-use crate::sweep::{Tile, multiply_block};
+use crate::sweep::multiply_block;
+use crate::tile::Tile;
 use crate::vector::{add_scaled, dot};
 use crate::{Communicator, Skeleton};
 

@@ -6,6 +6,7 @@
 
 mod coarse_space;
 mod communicator;
+mod construction;
 mod diagnostics;
 mod error;
 mod frontal;
@@ -19,6 +20,8 @@ mod schur;
 mod solve;
 mod sparse;
 mod sweep;
+mod tile;
+mod tiling;
 mod two_level;
 mod vector;
 
