@@ -4,7 +4,8 @@ mod commands;
 mod frame;
 #[cfg(feature = "mpi")]
 mod mpi_world;
+mod stage;
 mod stages;
 
 pub use commands::main;
-pub use stages::Stage;
+pub use stage::Stage;

@@ -1,11 +1,11 @@
 //! `roundel completions`: shell completions for `roundel` and the stages.
 
-use clap::CommandFactory;
+use clap::Command;
 use clap_complete::Shell;
 
-use super::Roundel;
 use crate::Stage;
 use crate::frame::{self, Result};
+use crate::stages::stage_command;
 
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
@@ -16,8 +16,8 @@ pub(crate) struct Arguments {
     stage: Option<String>,
 }
 
-pub(super) fn run(Arguments { shell, stage }: Arguments) -> Result<()> {
-    let mut command = stage.as_deref().and_then(Stage::named).map_or_else(Roundel::command, frame::stage_command);
+pub(super) fn run(Arguments { shell, stage }: Arguments, roundel: Command) -> Result<()> {
+    let mut command = stage.as_deref().and_then(Stage::named).map_or(roundel, stage_command);
     let name = command.get_name().to_owned();
     // The generator panics if it cannot write, as it could not to a closed pipe.
     let mut script = Vec::new();

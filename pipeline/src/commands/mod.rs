@@ -11,7 +11,7 @@ mod submit;
 
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 
 use crate::frame::exit;
 
@@ -38,7 +38,7 @@ pub fn main() -> ExitCode {
     match Roundel::parse() {
         Roundel::New(arguments) => exit(new::run(arguments)),
         Roundel::Check(arguments) => exit(check::run(arguments)),
-        Roundel::Completions(arguments) => exit(completions::run(arguments)),
+        Roundel::Completions(arguments) => exit(completions::run(arguments, Roundel::command())),
         Roundel::Run(arguments) => run::run(arguments),
         Roundel::Status(arguments) => status::run(arguments),
         Roundel::Submit(arguments) => exit(submit::run(arguments)),

@@ -6,7 +6,7 @@ use clap::{Arg, Command, CommandFactory};
 
 use super::Roundel;
 use crate::Stage;
-use crate::frame::stage_command;
+use crate::stages::stage_command;
 
 const REMAKE: &str = "REMAKE=1 cargo test --release -p roundel --lib reference";
 

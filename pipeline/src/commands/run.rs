@@ -4,6 +4,7 @@ use std::os::unix::process::CommandExt;
 use std::process::{Command, ExitCode};
 
 use crate::frame::{self, Failure, Options};
+use crate::stages;
 
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
@@ -29,7 +30,7 @@ const LAUNCHER_DEFAULTS: [(&str, &str); 7] = [
 
 pub(super) fn run(arguments: Arguments) -> ExitCode {
     if arguments.ranks == 1 || frame::under_launcher() {
-        return frame::run_main(arguments.options);
+        return stages::run_all(arguments.options);
     }
     frame::exit(Err(launch(arguments.ranks)))
 }

@@ -10,11 +10,14 @@ use roundel_field::{Plan, Verdict};
 use roundel_problem::Problem;
 
 use super::passes::LASTING;
+use super::record::Record;
 use super::report_files::{self, Digests};
 use super::run::Origin;
-use super::state::Record;
-use super::{Result, Run, Share, execute, signals};
+use super::{Result, Run, Share, signals};
 use crate::Stage;
+
+/// Brings Monte Carlo's pilot up to date, and opens the output of one of its stages.
+type OpenPilot<'a> = dyn Fn(Stage) -> Result<Reader> + Sync + 'a;
 
 /// One stage at work. It may be shared among threads.
 pub(crate) struct Context<'a> {
@@ -22,6 +25,7 @@ pub(crate) struct Context<'a> {
     pub(super) stage: Stage,
     /// The part of an assembler's patches that falls to this process.
     pub(super) share: Share,
+    open_pilot: &'a OpenPilot<'a>,
     started: Instant,
     notes: Mutex<Notes>,
 }
@@ -43,8 +47,8 @@ fn maker<T: Artifact>() -> Stage {
 }
 
 impl<'a> Context<'a> {
-    pub(super) fn new(run: &'a Run, stage: Stage, share: Share) -> Self {
-        Self { run, stage, share, started: Instant::now(), notes: Mutex::default() }
+    pub(super) fn new(run: &'a Run, stage: Stage, share: Share, open_pilot: &'a OpenPilot<'a>) -> Self {
+        Self { run, stage, share, open_pilot, started: Instant::now(), notes: Mutex::default() }
     }
 
     pub(super) fn notes(&self) -> MutexGuard<'_, Notes> {
@@ -188,7 +192,7 @@ impl<'a> Context<'a> {
     /// The field, or the cover, of Monte Carlo's pilot: a whole run by least squares, made now unless it is current.
     /// Call it outside parallel loops.
     pub(crate) fn pilot<T: Artifact + Send + Sync + 'static>(&self) -> Result<Arc<T>> {
-        self.run.recall(Origin::Pilot(maker::<T>()), || execute::pilot(self.run, maker::<T>()))
+        self.run.recall(Origin::Pilot(maker::<T>()), || (self.open_pilot)(maker::<T>()))
     }
 
     /// The wall time of every stage so far, summed over all passes, in the order of the stages.

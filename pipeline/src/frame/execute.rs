@@ -7,6 +7,7 @@ use std::process::ExitCode;
 use clap::{Arg, ArgMatches, Args, Command, FromArgMatches};
 use roundel_artifact::{ArtifactError, Reader};
 use roundel_problem::Problem;
+use roundel_skeleton::{Alone, Communicator};
 
 use super::console::Console;
 use super::context::Notes;
@@ -14,47 +15,50 @@ use super::failure::Status;
 use super::lock::Access;
 use super::passes::remove_directory;
 use super::ranks::Ranks;
-use super::rows::{self, Shards};
-use super::{Case, Context, Depth, Failure, Options, Result, Run, Share, State, exit, report_files, signals};
+use super::shards::{self, Shards};
+use super::{Case, Context, Depth, Extra, Failure, Options, Result, Run, Share, State, exit, report_files, signals};
 use crate::Stage;
-use crate::stages::Work;
+use crate::stage::Work;
+
+/// Does the work of a stage. Only a distributed stage is given other ranks to talk to.
+type Perform = fn(Stage, &Context, &dyn Communicator) -> Result<()>;
 
 /// The command line of a stage's executable.
-pub(crate) fn stage_command(stage: Stage) -> Command {
+pub(crate) fn stage_command(stage: Stage, extra: Option<Extra>) -> Command {
     let mut command = Options::augment_args(Command::new(stage.name()).version(env!("CARGO_PKG_VERSION")));
     if stage.is_assembler() {
         let shard = Arg::new("shard").long("shard").value_name("I/N").value_parser(Share::parse);
         command = command.arg(shard.help("Compute only share I of N, counting from 0, as one task of a job array"));
     }
-    stage.entry().extra.iter().fold(command, |command, extra| (extra.declare)(command)).about(stage.entry().about)
+    extra.iter().fold(command, |command, extra| (extra.declare)(command)).about(stage.entry().about)
 }
 
-pub(crate) fn stage_main(stage: Stage) -> ExitCode {
-    let matches = stage_command(stage).get_matches();
+pub(crate) fn stage_main(stage: Stage, extra: Option<Extra>, perform: Perform) -> ExitCode {
+    let matches = stage_command(stage, extra).get_matches();
     let options = Options::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     let shard = matches.try_get_one("shard").ok().flatten().copied().unwrap_or(Share::WHOLE);
     job(options, Some(stage), |run, ranks| {
         if stage == Stage::CoverGen {
             run.check_passes()?;
         }
-        execute(run, ranks, stage, shard)?;
-        ranks.on_lead(|| act_on_options(run, stage, &matches).and_then(|()| outcome(run, stage)))
+        execute(run, ranks, perform, stage, shard)?;
+        ranks.on_lead(|| act_on_options(run, perform, stage, extra, &matches).and_then(|()| outcome(run, stage)))
     })
 }
 
 /// `roundel run`, in one process or on every rank of one job.
-pub(crate) fn run_main(options: Options) -> ExitCode {
+pub(crate) fn run_main(options: Options, perform: Perform) -> ExitCode {
     job(options, None, |run, ranks| {
         ranks.on_lead(|| if run.options.force { run.start_over() } else { run.check_passes() })?;
-        all_passes(run, ranks)?;
-        execute(run, ranks, Stage::ErrorReport, Share::WHOLE)?;
+        all_passes(run, ranks, perform)?;
+        execute(run, ranks, perform, Stage::ErrorReport, Share::WHOLE)?;
         ranks.on_lead(|| outcome(run, Stage::ErrorReport))
     })
 }
 
 /// Sets up a process for one stage or for all, and turns the result of `body` into an exit status.
 fn job(options: Options, only: Option<Stage>, body: impl FnOnce(&mut Run, &Ranks) -> Result<()>) -> ExitCode {
-    let uses_ranks = only.is_none_or(|stage| !matches!(stage.entry().work, Work::Serial(_)));
+    let uses_ranks = only.is_none_or(|stage| stage.entry().work != Work::Serial);
     let Some(ranks) = Ranks::start(uses_ranks, options.threads) else { return ExitCode::SUCCESS };
     signals::install();
     let result = guarded(|| {
@@ -101,9 +105,10 @@ fn outcome(run: &Run, stage: Stage) -> Result<()> {
     shortfall.map_or(Ok(()), |message| Err(Failure::not_converged(message)))
 }
 
-fn act_on_options(run: &Run, stage: Stage, matches: &ArgMatches) -> Result<()> {
-    let Some(extra) = stage.entry().extra else { return Ok(()) };
-    let context = Context::new(run, stage, Share::WHOLE);
+fn act_on_options(run: &Run, perform: Perform, stage: Stage, extra: Option<Extra>, matches: &ArgMatches) -> Result<()> {
+    let Some(extra) = extra else { return Ok(()) };
+    let open_pilot = |maker| pilot(run, perform, maker);
+    let context = Context::new(run, stage, Share::WHOLE, &open_pilot);
     (extra.act)(matches, &context)?;
     print_results(run, &context.notes());
     Ok(())
@@ -116,11 +121,11 @@ fn print_results(run: &Run, notes: &Notes) {
 }
 
 /// Runs the stages up to field-eval again and again, until the field asks for no other pass. Collective.
-fn all_passes(run: &mut Run, ranks: &Ranks) -> Result<()> {
+fn all_passes(run: &mut Run, ranks: &Ranks, perform: Perform) -> Result<()> {
     loop {
         for &stage in &Stage::ALL[..=Stage::FieldEval as usize] {
             if stage.takes_part(&run.problem) {
-                execute(run, ranks, stage, Share::WHOLE)?;
+                execute(run, ranks, perform, stage, Share::WHOLE)?;
             }
         }
         run.console.end_pass(run.pass());
@@ -131,7 +136,7 @@ fn all_passes(run: &mut Run, ranks: &Ranks) -> Result<()> {
 }
 
 /// Brings the pilot of `main` up to date, in this process, and opens the output of `maker`.
-pub(super) fn pilot(main: &Run, maker: Stage) -> Result<Reader> {
+fn pilot(main: &Run, perform: Perform, maker: Stage) -> Result<Reader> {
     let case = Case { out: main.passes.pilot_directory(), ..main.options.case.clone() };
     let mut run = Run::new(
         main.problem.for_pilot(),
@@ -142,7 +147,7 @@ pub(super) fn pilot(main: &Run, maker: Stage) -> Result<Reader> {
     let in_pilot = |failure: Failure| Failure { message: format!("in the pilot run: {failure}"), ..failure };
     let is_intact = |stage| matches!(run.state(stage, Depth::Contents), State::Current(_));
     if !(is_intact(Stage::FieldEval) && is_intact(maker)) || run.wants_another_pass() {
-        let made = run.check_passes().and_then(|()| all_passes(&mut run, &Ranks::alone()));
+        let made = run.check_passes().and_then(|()| all_passes(&mut run, &Ranks::alone(), perform));
         made.map_err(in_pilot)?;
     }
     // A linear problem's pilot only lessens the variance, but a nonlinear one is linearised about it.
@@ -153,7 +158,7 @@ pub(super) fn pilot(main: &Run, maker: Stage) -> Result<Reader> {
 }
 
 /// Makes the output of a stage, or of one shard of it, current. Collective.
-fn execute(run: &mut Run, ranks: &Ranks, stage: Stage, shard: Share) -> Result<()> {
+fn execute(run: &mut Run, ranks: &Ranks, perform: Perform, stage: Stage, shard: Share) -> Result<()> {
     let (needed, pass) = ranks.on_lead(|| Ok((is_needed(run, stage, shard)?, run.passes.identity.clone())))?;
     if !needed {
         return Ok(());
@@ -161,18 +166,19 @@ fn execute(run: &mut Run, ranks: &Ranks, stage: Stage, shard: Share) -> Result<(
     let mut set_aside = Vec::new();
     let prepared = match stage.entry().work {
         _ if ranks.leads() => make_way(run, stage).map(|names| set_aside = names),
-        Work::Assembler(_) | Work::Distributed(_) if pass != run.passes.identity => run.load_passes(),
+        Work::Assembler | Work::Distributed if pass != run.passes.identity => run.load_passes(),
         _ => Ok(()),
     };
     ranks.settle(prepared)?;
 
     let world = ranks.world();
-    let context = Context::new(run, stage, shard.part(world.rank(), world.size()));
+    let open_pilot = |maker| pilot(run, perform, maker);
+    let context = Context::new(run, stage, shard.part(world.rank(), world.size()), &open_pilot);
     let worked = guarded(|| match stage.entry().work {
-        Work::Serial(work) if ranks.leads() => ranks.with_all_cores(|| work(&context)),
-        Work::Serial(_) => Ok(()),
-        Work::Assembler(work) => work(&context),
-        Work::Distributed(work) => work(&context, world),
+        Work::Serial if ranks.leads() => ranks.with_all_cores(|| perform(stage, &context, &Alone)),
+        Work::Serial => Ok(()),
+        Work::Assembler => perform(stage, &context, &Alone),
+        Work::Distributed => perform(stage, &context, world),
     });
     let result = ranks.settle(worked).and_then(|()| ranks.on_lead(|| complete(&context, shard)));
     match &result {
@@ -185,8 +191,11 @@ fn execute(run: &mut Run, ranks: &Ranks, stage: Stage, shard: Share) -> Result<(
 
 /// Whether the stage must work. Refuses if it must but cannot.
 fn is_needed(run: &mut Run, stage: Stage, shard: Share) -> Result<bool> {
-    if stage == Stage::CoverGen {
-        run.advance_if_due()?;
+    if stage == Stage::CoverGen
+        && run.wants_another_pass()
+        && let State::Current(record) = run.state(Stage::FieldEval, Depth::Contents)
+    {
+        run.advance(record)?;
     }
     run.console.begin(stage, run.pass());
     if !stage.takes_part(&run.problem) {
@@ -207,7 +216,7 @@ fn is_current(run: &Run, stage: Stage, shard: Share) -> Result<bool> {
         let shards =
             Shards::scan(run, stage, |share| if share.overlaps(shard) { Depth::Contents } else { Depth::Header });
         if shards.holds(shard) {
-            return rows::tidy(run, stage, None).map(|()| true);
+            return shards::tidy(run, stage, None).map(|()| true);
         }
         shards.into_damage()
     } else {
@@ -241,7 +250,7 @@ fn make_way(run: &Run, stage: Stage) -> Result<Vec<String>> {
 fn complete(context: &Context, shard: Share) -> Result<()> {
     let (run, stage) = (context.run, context.stage);
     match stage {
-        _ if stage.is_assembler() => rows::tidy(run, stage, Some((shard, context.share)))?,
+        _ if stage.is_assembler() => shards::tidy(run, stage, Some((shard, context.share)))?,
         // Passes of another lineage are kept until now, in case this one fails.
         Stage::FieldEval => run.passes.discard_from(run.pass())?,
         Stage::ErrorReport => {

@@ -2,8 +2,9 @@
 //!
 //! # Writing a stage
 //!
-//! A stage is a row of the table in [`crate::stages`] and one function. The frame calls it only when its output is
-//! not current and its inputs are, with the directory locked and rayon's threads set up.
+//! A stage is a row of the table in [`crate::stage`] and one function, which [`crate::stages`] hands to the frame.
+//! The frame calls it only when its output is not current and its inputs are, with the directory locked and rayon's
+//! threads set up.
 //!
 //! ```text
 //! pub(super) fn run(stage: &Context) -> Result<()> {
@@ -24,7 +25,7 @@
 //! | checkpoint | `resume()`; poll `checkpoint_due()` and `interrupted()`; `checkpoint(write)` |
 //! | take part in passes | `pass()`, `plan()`, `earlier(pass)`, `pilot()`; `conclude(verdict)` before writing |
 //! | write the report | `write_file(name, bytes)`, `seconds()`, `print(text)` |
-//! | have options of its own | implement [`StageOptions`], and put `Extra::of::<Options>()` in the table |
+//! | have options of its own | implement [`StageOptions`], and give `Extra::of::<Options>()` in `stages::extra` |
 //!
 //! A [`Failure`] carries the exit status. Errors of artifacts, problem files and coefficients convert with `?`.
 //! Any rank may fail alone: the frame then ends the job with that rank's message.
@@ -33,23 +34,30 @@ mod console;
 mod context;
 mod execute;
 mod failure;
+mod inspection;
 mod lock;
 mod options;
 mod passes;
 mod ranks;
 mod recipe;
+mod record;
 mod report_files;
+mod reuse;
 mod rows;
 mod run;
+mod shards;
+mod share;
 mod signals;
+mod stage_options;
 mod state;
 
 pub(crate) use console::print;
 pub(crate) use context::Context;
 pub(crate) use execute::{run_main, stage_command, stage_main};
 pub(crate) use failure::{Failure, Result, exit};
-pub(crate) use options::{Case, Extra, Options, StageOptions};
+pub(crate) use options::{Case, Options};
 pub(crate) use ranks::under_launcher;
-pub(crate) use rows::Share;
 pub(crate) use run::Run;
+pub(crate) use share::Share;
+pub(crate) use stage_options::{Extra, StageOptions};
 pub(crate) use state::{Depth, State};

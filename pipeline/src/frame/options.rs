@@ -2,9 +2,7 @@
 
 use std::path::PathBuf;
 
-use clap::{ArgMatches, Args, Command, ValueHint};
-
-use super::{Context, Failure, Result};
+use clap::{Args, ValueHint};
 
 /// A problem and the directory of its results.
 #[derive(Args, Clone, Debug)]
@@ -48,28 +46,6 @@ impl Options {
     }
 }
 
-fn seconds(text: &str) -> std::result::Result<f64, &'static str> {
+fn seconds(text: &str) -> Result<f64, &'static str> {
     text.parse().ok().filter(|&seconds| seconds >= 0.0).ok_or("expected a number of seconds, 0 or more")
-}
-
-/// Options that only one stage has, such as an export. They do not enter its fingerprint.
-pub(crate) trait StageOptions: Args {
-    /// Called on rank 0 once the stage's output is current, whether or not it had to be made.
-    fn act(&self, stage: &Context) -> Result<()>;
-}
-
-/// A [`StageOptions`] as the table of stages holds it.
-#[derive(Clone, Copy)]
-pub(crate) struct Extra {
-    pub(super) declare: fn(Command) -> Command,
-    pub(super) act: fn(&ArgMatches, &Context) -> Result<()>,
-}
-
-impl Extra {
-    pub(crate) const fn of<T: StageOptions>() -> Self {
-        Self {
-            declare: T::augment_args,
-            act: |matches, stage| T::from_arg_matches(matches).map_err(Failure::input)?.act(stage),
-        }
-    }
 }

@@ -14,7 +14,7 @@ use roundel_field::{Plan, Verdict};
 use roundel_problem::Problem;
 
 use super::recipe::{PASS, lineage};
-use super::state::Record;
+use super::record::Record;
 use super::{Failure, Result};
 use crate::Stage;
 

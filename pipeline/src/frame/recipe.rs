@@ -6,7 +6,7 @@ use roundel_artifact::{Fingerprint, Provenance};
 use roundel_problem::Problem;
 
 use crate::Stage;
-use crate::stages::LINEAGE;
+use crate::stage::LINEAGE;
 
 pub(super) type Parameters = BTreeMap<String, String>;
 

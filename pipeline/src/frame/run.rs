@@ -12,8 +12,8 @@ use roundel_problem::Problem;
 use super::console::Console;
 use super::lock::{Access, Lock};
 use super::passes::{LASTING, Passes, remove_directory};
-use super::state::Record;
-use super::{Case, Depth, Failure, Options, Result, State, recipe};
+use super::record::Record;
+use super::{Case, Failure, Options, Result, recipe};
 use crate::Stage;
 
 /// Where a value that is kept in memory came from.
@@ -120,12 +120,8 @@ impl Run {
         self.load_passes()
     }
 
-    /// Starts the next pass if the one in force is complete and asks for it.
-    pub(super) fn advance_if_due(&mut self) -> Result<()> {
-        if !self.wants_another_pass() {
-            return Ok(());
-        }
-        let State::Current(record) = self.state(Stage::FieldEval, Depth::Contents) else { return Ok(()) };
+    /// Starts the next pass. `record` is that of the current field, which asks for it.
+    pub(super) fn advance(&mut self, record: Record) -> Result<()> {
         let keep =
             |maker| Some((Origin::Earlier(self.pass(), maker), self.memory().values.remove(&Origin::Output(maker))?));
         let kept = LASTING.map(keep);

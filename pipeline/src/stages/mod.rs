@@ -1,4 +1,4 @@
-//! The stages, in order, and what each depends on. [`crate::frame`] says how to write one.
+//! The function and the options of each stage, handed to the frame. [`crate::frame`] says how to write one.
 
 mod cover_gen;
 mod error_report;
@@ -12,231 +12,50 @@ mod mc_assembler;
 mod ras_gmres_solve;
 mod sampling;
 
-use std::fmt;
 use std::process::ExitCode;
 
-use roundel_artifact::Kind;
-use roundel_problem::{PerimeterMethod, Problem};
+use clap::Command;
 use roundel_skeleton::Communicator;
 
-use crate::frame::{self, Context, Extra, Result};
+use crate::Stage;
+use crate::frame::{self, Context, Extra, Options, Result};
 
-/// One step of the pipeline, and its executable.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-#[non_exhaustive]
-pub enum Stage {
-    /// Covers the domain with circles.
-    CoverGen,
-    /// Places knots on their rims.
-    KnotPlacer,
-    /// Computes the rows of floating circles.
-    FloatAssembler,
-    /// Computes the rows of perimeter circles by Monte Carlo.
-    McAssembler,
-    /// Computes the rows of perimeter circles by least squares.
-    LsqAssembler,
-    /// Joins the rows into C and r.
-    MatrixMerge,
-    /// Solves C u = r.
-    RasGmresSolve,
-    /// Extends u from the knots to the domain.
-    FieldEval,
-    /// Writes the report.
-    ErrorReport,
+fn perform(stage: Stage, context: &Context, ranks: &dyn Communicator) -> Result<()> {
+    match stage {
+        Stage::CoverGen => cover_gen::run(context),
+        Stage::KnotPlacer => knot_placer::run(context),
+        Stage::FloatAssembler => float_assembler::run(context),
+        Stage::McAssembler => mc_assembler::run(context),
+        Stage::LsqAssembler => lsq_assembler::run(context),
+        Stage::MatrixMerge => matrix_merge::run(context),
+        Stage::RasGmresSolve => ras_gmres_solve::run(context, ranks),
+        Stage::FieldEval => field_eval::run(context),
+        Stage::ErrorReport => error_report::run(context),
+    }
 }
 
-/// How a stage uses ranks.
-#[derive(Clone, Copy)]
-pub(crate) enum Work {
-    /// Rank 0 does it all.
-    Serial(fn(&Context) -> Result<()>),
-    /// Each shard and rank takes a share of the patches, and none talks to another.
-    Assembler(fn(&Context) -> Result<()>),
-    /// All ranks work together.
-    Distributed(fn(&Context, &dyn Communicator) -> Result<()>),
+/// A stage's own options, acted on once its output is current.
+fn extra(stage: Stage) -> Option<Extra> {
+    match stage {
+        Stage::MatrixMerge => Some(Extra::of::<matrix_merge::Export>()),
+        Stage::FieldEval => Some(Extra::of::<sampling::Sampling>()),
+        _ => None,
+    }
 }
-
-/// A row of the table of stages.
-pub(crate) struct Entry {
-    pub(crate) name: &'static str,
-    pub(crate) about: &'static str,
-    /// The stem of the output's name: `STEM.h5`, or `rows/STEM-*.h5` for an assembler.
-    pub(crate) stem: &'static str,
-    /// The stages whose outputs it may read.
-    pub(crate) inputs: &'static [Stage],
-    /// The keys and tables of the problem file that it uses, besides those that its inputs use.
-    pub(crate) parameters: &'static [&'static str],
-    pub(crate) work: Work,
-    /// Options of its own, acted on once its output is current.
-    pub(crate) extra: Option<Extra>,
-}
-
-/// The keys and tables that decide the sequence of passes. A change to any of them starts again from pass 0.
-pub(crate) const LINEAGE: &[&str] = &[
-    "equation",
-    "domain",
-    "boundary",
-    "guess",
-    "tolerance",
-    "cover",
-    "knots",
-    "floating",
-    "perimeter.method",
-    "perimeter.degree",
-    "newton",
-];
-
-use Stage::*;
-
-const TABLE: [Entry; 9] = [
-    Entry {
-        name: "cover-gen",
-        about: "Cover the domain with overlapping circles, and start the next pass if one is due",
-        stem: "cover",
-        inputs: &[],
-        parameters: &["domain", "boundary.layout", "tolerance", "cover", "knots.per_circle"],
-        work: Work::Serial(cover_gen::run),
-        extra: None,
-    },
-    Entry {
-        name: "knot-placer",
-        about: "Place knots on the circles, and choose the circle that gives each knot its row",
-        stem: "knots",
-        inputs: &[CoverGen],
-        parameters: &["knots", "perimeter.method"],
-        work: Work::Serial(knot_placer::run),
-        extra: None,
-    },
-    Entry {
-        name: "float-assembler",
-        about: "Compute the rows of floating circles by a spectral method",
-        stem: "float",
-        inputs: &[CoverGen, KnotPlacer],
-        parameters: &["equation", "floating"],
-        work: Work::Assembler(float_assembler::run),
-        extra: None,
-    },
-    Entry {
-        name: "mc-assembler",
-        about: "Compute the rows of perimeter circles from Feynman-Kac paths",
-        stem: "mc",
-        inputs: &[CoverGen, KnotPlacer],
-        // The pilot is a whole run, so its control variate depends on the interior's settings too.
-        parameters: &["equation", "boundary", "floating", "perimeter"],
-        work: Work::Assembler(mc_assembler::run),
-        extra: None,
-    },
-    Entry {
-        name: "lsq-assembler",
-        about: "Compute the rows of perimeter circles by a least-squares fit",
-        stem: "lsq",
-        inputs: &[CoverGen, KnotPlacer],
-        parameters: &["equation", "boundary", "perimeter.degree"],
-        work: Work::Assembler(lsq_assembler::run),
-        extra: None,
-    },
-    Entry {
-        name: "matrix-merge",
-        about: "Join the rows of all shards into the system C u = r",
-        stem: "system",
-        inputs: &[CoverGen, KnotPlacer, FloatAssembler, McAssembler, LsqAssembler],
-        parameters: &[],
-        work: Work::Serial(matrix_merge::run),
-        extra: Some(Extra::of::<matrix_merge::Export>()),
-    },
-    Entry {
-        name: "ras-gmres-solve",
-        about: "Solve C u = r for the values at the knots",
-        stem: "solution",
-        inputs: &[MatrixMerge],
-        parameters: &["solver"],
-        work: Work::Distributed(ras_gmres_solve::run),
-        extra: None,
-    },
-    Entry {
-        name: "field-eval",
-        about: "Extend u to the whole domain, estimate its error, and decide whether another pass is due",
-        stem: "field",
-        inputs: &[CoverGen, KnotPlacer, MatrixMerge, RasGmresSolve],
-        parameters: LINEAGE,
-        work: Work::Serial(field_eval::run),
-        extra: Some(Extra::of::<sampling::Sampling>()),
-    },
-    Entry {
-        name: "error-report",
-        about: "Write report.json, report.html and the pictures",
-        stem: ".report",
-        inputs: &[CoverGen, KnotPlacer, MatrixMerge, RasGmresSolve, FieldEval],
-        parameters: &["report"],
-        work: Work::Serial(error_report::run),
-        extra: None,
-    },
-];
 
 impl Stage {
-    /// Every stage, in the order of a pass.
-    pub const ALL: &[Stage] = &[
-        CoverGen,
-        KnotPlacer,
-        FloatAssembler,
-        McAssembler,
-        LsqAssembler,
-        MatrixMerge,
-        RasGmresSolve,
-        FieldEval,
-        ErrorReport,
-    ];
-
-    /// The name of the executable.
-    pub fn name(self) -> &'static str {
-        self.entry().name
-    }
-
     /// Runs the stage as the command line says.
     pub fn main(self) -> ExitCode {
-        frame::stage_main(self)
-    }
-
-    pub(crate) fn entry(self) -> &'static Entry {
-        &TABLE[self as usize]
-    }
-
-    pub(crate) fn named(name: &str) -> Option<Self> {
-        Self::ALL.iter().copied().find(|stage| stage.name() == name)
-    }
-
-    pub(crate) fn is_assembler(self) -> bool {
-        matches!(self.entry().work, Work::Assembler(_))
-    }
-
-    /// False for the assembler of the perimeter method that was not chosen.
-    pub(crate) fn takes_part(self, problem: &Problem) -> bool {
-        let idle = match problem.settings().perimeter.method {
-            PerimeterMethod::LeastSquares => McAssembler,
-            PerimeterMethod::MonteCarlo => LsqAssembler,
-        };
-        self != idle
-    }
-
-    pub(crate) fn kind(self) -> Kind {
-        if self.is_assembler() {
-            return roundel_artifact::rows::kind(self.name());
-        }
-        Kind { name: self.entry().stem.trim_start_matches('.'), made_by: self.name() }
-    }
-
-    /// The output as users know it.
-    pub(crate) fn output(self) -> String {
-        match self {
-            ErrorReport => "report.json".to_owned(),
-            _ if self.is_assembler() => format!("rows/{}-*.h5", self.entry().stem),
-            _ => format!("{}.h5", self.entry().stem),
-        }
+        frame::stage_main(self, extra(self), perform)
     }
 }
 
-impl fmt::Display for Stage {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.pad(self.name())
-    }
+/// The command line of a stage's executable.
+pub(crate) fn stage_command(stage: Stage) -> Command {
+    frame::stage_command(stage, extra(stage))
+}
+
+/// Runs every stage that is not current, for as many passes as it takes.
+pub(crate) fn run_all(options: Options) -> ExitCode {
+    frame::run_main(options, perform)
 }

@@ -8,7 +8,7 @@ use serde::Deserialize;
 
 use crate::Stage;
 use crate::frame::{Failure, Result, Share};
-use crate::stages::Work;
+use crate::stage::Work;
 
 const DEFAULT: &str = "default";
 
@@ -61,7 +61,7 @@ impl Resources {
             if table.shards.is_some() && stage.is_some_and(|stage| !stage.is_assembler()) {
                 return Err(format!("[{name}] cannot have shards: only assemblers do"));
             }
-            if table.ranks.is_some() && stage.is_some_and(|stage| matches!(stage.entry().work, Work::Serial(_))) {
+            if table.ranks.is_some() && stage.is_some_and(|stage| stage.entry().work == Work::Serial) {
                 return Err(format!("[{name}] cannot have ranks: only assemblers and the solver do"));
             }
             if table.shards.is_some_and(|shards| shards.get() > Share::MOST) {
@@ -87,9 +87,9 @@ impl Resources {
         Request {
             shards: self.setting(stage, |table| &table.shards).map_or(2, |shards| shards.get()),
             ranks: match stage.entry().work {
-                Work::Serial(_) => 1,
-                Work::Assembler(_) => ranks.unwrap_or(1),
-                Work::Distributed(_) => ranks.unwrap_or(if cfg!(feature = "mpi") { 2 } else { 1 }),
+                Work::Serial => 1,
+                Work::Assembler => ranks.unwrap_or(1),
+                Work::Distributed => ranks.unwrap_or(if cfg!(feature = "mpi") { 2 } else { 1 }),
             },
             threads: self.setting(stage, |table| &table.threads).map_or(1, |threads| threads.get()),
             options: named.chain(self.setting(stage, |table| &table.options).into_iter().flatten().cloned()).collect(),

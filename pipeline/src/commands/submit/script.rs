@@ -2,10 +2,10 @@
 
 use std::path::{self, Path, PathBuf};
 
+use super::jobs::Job;
 use super::resources::Resources;
-use super::{Arguments, Job};
 use crate::Stage;
-use crate::frame::{Failure, Result};
+use crate::frame::{Case, Failure, Result};
 
 /// The directory of the logs, within that of the results.
 pub(super) const LOGS: &str = "logs";
@@ -24,7 +24,7 @@ pub(super) struct Scripts<'a> {
 }
 
 impl<'a> Scripts<'a> {
-    pub(super) fn new(arguments: &Arguments, resources: &'a Resources) -> Result<Self> {
+    pub(super) fn new(case: &Case, resources_file: Option<&Path>, resources: &'a Resources) -> Result<Self> {
         let absolute = |path: &Path| match path::absolute(path) {
             Ok(absolute) if absolute.to_str().is_some_and(|text| !text.contains(['\n', '"', '\\'])) => {
                 Ok(absolute.components().collect::<PathBuf>())
@@ -32,14 +32,14 @@ impl<'a> Scripts<'a> {
             _ => Err(Failure::input(format!("a job script cannot hold the path {path:?}: choose a plainer one"))),
         };
         let quoted = |path: &Path| absolute(path).map(|path| quote(&path.to_string_lossy()));
-        let mut case = format!("{} --out {}", quoted(&arguments.case.problem)?, quoted(&arguments.case.out)?);
-        case.extend(arguments.case.set.iter().map(|setting| format!(" --set {}", quote(setting))));
-        let resources_file = arguments.resources.as_deref().map(quoted).transpose()?;
+        let mut words = format!("{} --out {}", quoted(&case.problem)?, quoted(&case.out)?);
+        words.extend(case.set.iter().map(|setting| format!(" --set {}", quote(setting))));
+        let resources_file = resources_file.map(quoted).transpose()?;
         Ok(Self {
             resources,
-            out: absolute(&arguments.case.out)?,
+            out: absolute(&case.out)?,
             executables: std::env::current_exe().map_err(Failure::other)?.with_file_name(""),
-            case,
+            case: words,
             resources_option: resources_file.map(|file| format!(" --resources {file}")).unwrap_or_default(),
         })
     }

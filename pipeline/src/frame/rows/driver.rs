@@ -11,9 +11,8 @@ use roundel_artifact::Writer;
 use roundel_artifact::rows::{self, KeyedRows};
 use roundel_cover::PatchRows;
 
-use super::{reuse, shards};
 use crate::Stage;
-use crate::frame::{Context, Failure, Result, signals};
+use crate::frame::{Context, Failure, Result, reuse, shards, signals};
 
 /// The most floating patches in one call, which may share work among them. Perimeter patches go one by one.
 const FLOATING_CHUNK: usize = 64;

@@ -6,8 +6,8 @@ use std::path::PathBuf;
 use roundel_artifact::rows::RowsFile;
 use roundel_cover::PatchRows;
 
-use super::Shards;
 use crate::Stage;
+use crate::frame::shards::Shards;
 use crate::frame::{Context, Depth, Failure, Result};
 
 /// Entries read at once: a few tens of megabytes if no block is shared.

@@ -1,11 +1,4 @@
-//! The rows of the three assemblers: dividing the work, computing it, and gathering it again.
+//! The rows of the three assemblers: computing them, and gathering them again.
 
 mod driver;
 mod merged;
-mod reuse;
-mod shards;
-mod share;
-
-pub(super) use reuse::checkpointed_patches;
-pub(super) use shards::{Shards, tidy};
-pub(crate) use share::Share;

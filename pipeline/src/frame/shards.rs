@@ -6,11 +6,10 @@ use std::path::{Path, PathBuf};
 
 use roundel_artifact::{ArtifactError, Reader};
 
-use super::Share;
+use super::lock::{Access, Lock};
+use super::record::Record;
+use super::{Depth, Failure, Result, Run, Share, State, recipe};
 use crate::Stage;
-use crate::frame::lock::{Access, Lock};
-use crate::frame::state::Record;
-use crate::frame::{Depth, Failure, Result, Run, State, recipe};
 
 pub(super) fn directory(run: &Run) -> PathBuf {
     run.out().join("rows")
@@ -38,7 +37,7 @@ pub(super) struct Shard {
 }
 
 /// The files of one assembler in `DIR/rows/`.
-pub(in crate::frame) struct Shards {
+pub(super) struct Shards {
     stage: Stage,
     directory: PathBuf,
     /// In order of where they start.
@@ -49,7 +48,7 @@ pub(in crate::frame) struct Shards {
 }
 
 impl Shards {
-    pub(in crate::frame) fn scan(run: &Run, stage: Stage, depth: impl Fn(Share) -> Depth) -> Self {
+    pub(super) fn scan(run: &Run, stage: Stage, depth: impl Fn(Share) -> Depth) -> Self {
         let mut shards = Self { stage, directory: directory(run), current: vec![], stale: vec![], damaged: vec![] };
         for path in files(&shards.directory, stage) {
             match shards.add(run, path, &depth) {
@@ -91,7 +90,7 @@ impl Shards {
     }
 
     /// Whether the share needs no work, since it is there or all rows are.
-    pub(in crate::frame) fn holds(&self, share: Share) -> bool {
+    pub(super) fn holds(&self, share: Share) -> bool {
         self.tiling(share).or_else(|| self.tiling(Share::WHOLE)).is_some()
     }
 
@@ -99,12 +98,12 @@ impl Shards {
         self.current.is_empty() && self.stale.is_empty() && self.damaged.is_empty()
     }
 
-    pub(in crate::frame) fn into_damage(mut self) -> Option<ArtifactError> {
+    pub(super) fn into_damage(mut self) -> Option<ArtifactError> {
         self.damaged.sort_by_key(|error| matches!(error, ArtifactError::Newer { .. }));
         self.damaged.pop()
     }
 
-    pub(in crate::frame) fn state(mut self) -> State {
+    pub(super) fn state(mut self) -> State {
         if let Some(error) = self.damaged.pop() {
             State::Damaged(error)
         } else if self.current.is_empty() {
@@ -174,7 +173,7 @@ fn subject(names: &[String]) -> String {
 /// Until then leftovers stay, because other shards may reuse their rows.
 ///
 /// `made` is the shard that has just been computed, and rank 0's part of it.
-pub(in crate::frame) fn tidy(run: &Run, stage: Stage, made: Option<(Share, Share)>) -> Result<()> {
+pub(super) fn tidy(run: &Run, stage: Stage, made: Option<(Share, Share)>) -> Result<()> {
     let directory = directory(run);
     // Two shards that finish together must not keep different sets and remove each other's.
     let _lock = Lock::acquire(&directory, Access::Exclusive, || {});

@@ -7,9 +7,8 @@ use roundel_artifact::rows::RowsFile;
 use roundel_artifact::{Fingerprint, Reader};
 use roundel_cover::PatchRows;
 
-use super::shards;
+use super::{Run, recipe, shards};
 use crate::Stage;
-use crate::frame::{Run, recipe};
 
 pub(super) fn operator(run: &Run, stage: Stage) -> Fingerprint {
     recipe::operator(stage, run.recipe(stage), &run.problem)
@@ -22,7 +21,7 @@ fn open(path: &Path, stage: Stage, operator: Fingerprint) -> Option<RowsFile> {
 }
 
 /// How many patches have rows in checkpoints that the assembler could use.
-pub(in crate::frame) fn checkpointed_patches(run: &Run, stage: Stage) -> usize {
+pub(super) fn checkpointed_patches(run: &Run, stage: Stage) -> usize {
     let paths = shards::files(&run.checkpoints(), stage);
     let files = paths.iter().filter_map(|path| open(path, stage, operator(run, stage)));
     files.flat_map(|file| file.keys().to_vec()).collect::<std::collections::HashSet<_>>().len()

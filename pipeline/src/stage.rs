@@ -1,0 +1,210 @@
+//! The stages, in order, and what each depends on.
+
+use std::fmt;
+
+use roundel_artifact::Kind;
+use roundel_problem::{PerimeterMethod, Problem};
+
+/// One step of the pipeline, and its executable.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Stage {
+    /// Covers the domain with circles.
+    CoverGen,
+    /// Places knots on their rims.
+    KnotPlacer,
+    /// Computes the rows of floating circles.
+    FloatAssembler,
+    /// Computes the rows of perimeter circles by Monte Carlo.
+    McAssembler,
+    /// Computes the rows of perimeter circles by least squares.
+    LsqAssembler,
+    /// Joins the rows into C and r.
+    MatrixMerge,
+    /// Solves C u = r.
+    RasGmresSolve,
+    /// Extends u from the knots to the domain.
+    FieldEval,
+    /// Writes the report.
+    ErrorReport,
+}
+
+/// How a stage uses ranks.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Work {
+    /// Rank 0 does it all.
+    Serial,
+    /// Each shard and rank takes a share of the patches, and none talks to another.
+    Assembler,
+    /// All ranks work together.
+    Distributed,
+}
+
+/// A row of the table of stages.
+pub(crate) struct Entry {
+    pub(crate) name: &'static str,
+    pub(crate) about: &'static str,
+    /// The stem of the output's name: `STEM.h5`, or `rows/STEM-*.h5` for an assembler.
+    pub(crate) stem: &'static str,
+    /// The stages whose outputs it may read.
+    pub(crate) inputs: &'static [Stage],
+    /// The keys and tables of the problem file that it uses, besides those that its inputs use.
+    pub(crate) parameters: &'static [&'static str],
+    pub(crate) work: Work,
+}
+
+/// The keys and tables that decide the sequence of passes. A change to any of them starts again from pass 0.
+pub(crate) const LINEAGE: &[&str] = &[
+    "equation",
+    "domain",
+    "boundary",
+    "guess",
+    "tolerance",
+    "cover",
+    "knots",
+    "floating",
+    "perimeter.method",
+    "perimeter.degree",
+    "newton",
+];
+
+use Stage::*;
+
+const TABLE: [Entry; 9] = [
+    Entry {
+        name: "cover-gen",
+        about: "Cover the domain with overlapping circles, and start the next pass if one is due",
+        stem: "cover",
+        inputs: &[],
+        parameters: &["domain", "boundary.layout", "tolerance", "cover", "knots.per_circle"],
+        work: Work::Serial,
+    },
+    Entry {
+        name: "knot-placer",
+        about: "Place knots on the circles, and choose the circle that gives each knot its row",
+        stem: "knots",
+        inputs: &[CoverGen],
+        parameters: &["knots", "perimeter.method"],
+        work: Work::Serial,
+    },
+    Entry {
+        name: "float-assembler",
+        about: "Compute the rows of floating circles by a spectral method",
+        stem: "float",
+        inputs: &[CoverGen, KnotPlacer],
+        parameters: &["equation", "floating"],
+        work: Work::Assembler,
+    },
+    Entry {
+        name: "mc-assembler",
+        about: "Compute the rows of perimeter circles from Feynman-Kac paths",
+        stem: "mc",
+        inputs: &[CoverGen, KnotPlacer],
+        // The pilot is a whole run, so its control variate depends on the interior's settings too.
+        parameters: &["equation", "boundary", "floating", "perimeter"],
+        work: Work::Assembler,
+    },
+    Entry {
+        name: "lsq-assembler",
+        about: "Compute the rows of perimeter circles by a least-squares fit",
+        stem: "lsq",
+        inputs: &[CoverGen, KnotPlacer],
+        parameters: &["equation", "boundary", "perimeter.degree"],
+        work: Work::Assembler,
+    },
+    Entry {
+        name: "matrix-merge",
+        about: "Join the rows of all shards into the system C u = r",
+        stem: "system",
+        inputs: &[CoverGen, KnotPlacer, FloatAssembler, McAssembler, LsqAssembler],
+        parameters: &[],
+        work: Work::Serial,
+    },
+    Entry {
+        name: "ras-gmres-solve",
+        about: "Solve C u = r for the values at the knots",
+        stem: "solution",
+        inputs: &[MatrixMerge],
+        parameters: &["solver"],
+        work: Work::Distributed,
+    },
+    Entry {
+        name: "field-eval",
+        about: "Extend u to the whole domain, estimate its error, and decide whether another pass is due",
+        stem: "field",
+        inputs: &[CoverGen, KnotPlacer, MatrixMerge, RasGmresSolve],
+        parameters: LINEAGE,
+        work: Work::Serial,
+    },
+    Entry {
+        name: "error-report",
+        about: "Write report.json, report.html and the pictures",
+        stem: ".report",
+        inputs: &[CoverGen, KnotPlacer, MatrixMerge, RasGmresSolve, FieldEval],
+        parameters: &["report"],
+        work: Work::Serial,
+    },
+];
+
+impl Stage {
+    /// Every stage, in the order of a pass.
+    pub const ALL: &[Stage] = &[
+        CoverGen,
+        KnotPlacer,
+        FloatAssembler,
+        McAssembler,
+        LsqAssembler,
+        MatrixMerge,
+        RasGmresSolve,
+        FieldEval,
+        ErrorReport,
+    ];
+
+    /// The name of the executable.
+    pub fn name(self) -> &'static str {
+        self.entry().name
+    }
+
+    pub(crate) fn entry(self) -> &'static Entry {
+        &TABLE[self as usize]
+    }
+
+    pub(crate) fn named(name: &str) -> Option<Self> {
+        Self::ALL.iter().copied().find(|stage| stage.name() == name)
+    }
+
+    pub(crate) fn is_assembler(self) -> bool {
+        self.entry().work == Work::Assembler
+    }
+
+    /// False for the assembler of the perimeter method that was not chosen.
+    pub(crate) fn takes_part(self, problem: &Problem) -> bool {
+        let idle = match problem.settings().perimeter.method {
+            PerimeterMethod::LeastSquares => McAssembler,
+            PerimeterMethod::MonteCarlo => LsqAssembler,
+        };
+        self != idle
+    }
+
+    pub(crate) fn kind(self) -> Kind {
+        if self.is_assembler() {
+            return roundel_artifact::rows::kind(self.name());
+        }
+        Kind { name: self.entry().stem.trim_start_matches('.'), made_by: self.name() }
+    }
+
+    /// The output as users know it.
+    pub(crate) fn output(self) -> String {
+        match self {
+            ErrorReport => "report.json".to_owned(),
+            _ if self.is_assembler() => format!("rows/{}-*.h5", self.entry().stem),
+            _ => format!("{}.h5", self.entry().stem),
+        }
+    }
+}
+
+impl fmt::Display for Stage {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.pad(self.name())
+    }
+}
