@@ -5,6 +5,7 @@ mod anisotropy;
 mod batch;
 mod fixtures;
 mod getting_started;
+mod layers;
 mod newton;
 mod problems;
 mod results;
