@@ -41,6 +41,7 @@ test: ## Run every test
 
 bench: build ## Print the benchmark tables; BENCH="paper peer" picks sections
 	$(call setup,bench)
+	cargo build $(CARGO_FLAGS) --example sweep
 	python3 tests/bench --bin $(BIN) $(BENCH)
 
 dist: build ## Pack the executables, examples and manual into dist/

@@ -34,7 +34,7 @@ pub(crate) fn meets(case: &Case, tolerance: f64) -> f64 {
 }
 
 #[test]
-fn estimates_are_honest_and_typically_within_a_hundredfold() {
+fn estimates_are_honest_and_typically_within_fourfold() {
     let star = "curve = { x = '(1 + 0.25*cos(5*s))*cos(s)', y = '(1 + 0.25*cos(5*s))*sin(s)', s = [0, '2*pi'] }";
     let pinhole = "disc = { center = [0, 0], radius = 1 }\nholes = [{ disc = { center = [0.2, 0.1], radius = 1e-4 } }]";
     let corner = |power: &str| format!("hypot(x, y)^({power})*sin({power}*{ANGLE})");
@@ -68,7 +68,7 @@ fn estimates_are_honest_and_typically_within_a_hundredfold() {
     ];
     let mut ratios: Vec<f64> = cases.iter().map(|(case, tolerance)| meets(case, *tolerance)).collect();
     ratios.sort_by(f64::total_cmp);
-    assert!(ratios[ratios.len() / 2] < 100.0, "{ratios:?}");
+    assert!(ratios[ratios.len() / 2] < 4.0, "{ratios:?}");
 }
 
 #[test]

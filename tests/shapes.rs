@@ -5,7 +5,7 @@ use std::f64::consts::{PI, TAU};
 use rand::{RngExt, SeedableRng, rngs::StdRng};
 use roundel_cover::{cover, place_knots};
 use roundel_problem::Problem;
-use roundel_spectral::LocalSolver;
+use roundel_spectral::{Factors, LocalSolver, Use};
 
 use crate::accuracy::{honest_error, manufactured};
 use crate::support::Case;
@@ -24,9 +24,11 @@ fn random_polygon(random: &mut StdRng, center: [f64; 2], radius: f64, spread: f6
 /// The largest 1-norm of a row of the system.
 fn largest_row_norm(case: &Case, settings: &[String]) -> f64 {
     let problem = Problem::load(&case.problem, settings).unwrap();
-    let (cover, equation) = (cover(&problem, None).unwrap(), problem.linearised(None));
+    let (cover, equation) = (cover(&problem).unwrap(), problem.linearised(None));
     let knots = place_knots(&problem, &cover).unwrap();
-    let rows = LocalSolver::new(&equation, &cover, &knots).rows(&Vec::from_iter(0..cover.patches.len())).unwrap();
+    let factors = Factors::new(Use::Rows);
+    let solver = LocalSolver::new(equation, &cover, &knots, &factors);
+    let rows: Vec<_> = (0..cover.patches.len()).map(|patch| solver.rows(patch).unwrap()).collect();
     let norm = |row: &[f64]| row.iter().map(|weight| weight.abs()).sum::<f64>();
     rows.iter().flat_map(|rows| rows.block.weights.chunks(rows.block.columns).map(norm)).fold(0.0, f64::max)
 }

@@ -3,7 +3,8 @@
 use std::fmt;
 
 use roundel_artifact::Kind;
-use roundel_problem::{PerimeterMethod, Problem};
+use roundel_engine::steps::Step;
+use roundel_problem::Problem;
 
 /// One step of the pipeline, and its executable.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -179,11 +180,12 @@ impl Stage {
 
     /// False for the assembler of the perimeter method that was not chosen.
     pub(crate) fn takes_part(self, problem: &Problem) -> bool {
-        let idle = match problem.settings().perimeter.method {
-            PerimeterMethod::LeastSquares => McAssembler,
-            PerimeterMethod::MonteCarlo => LsqAssembler,
-        };
-        self != idle
+        Step::ALL.get(self as usize).is_none_or(|step| step.takes_part(problem))
+    }
+
+    /// The stage that takes a step of the engine. They come in the same order.
+    pub(crate) fn of(step: Step) -> Self {
+        Self::ALL[step as usize]
     }
 
     pub(crate) fn kind(self) -> Kind {

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from measure import DATA, Bench, table
+from measure import DATA, Bench, Failed, table, timed
 
 FIVE_LINES = """equation = "lap(u) + 1 = 0"
 [domain]
@@ -62,3 +62,11 @@ def nonlinear(bench: Bench) -> None:
 def gallery(bench: Bench) -> None:
     """The examples."""
     solve_all(bench, sorted(DATA.glob("gallery/*.toml")))
+
+
+def sweep(bench: Bench) -> None:
+    """The error estimate over the true error, on 600 random problems that it was not tuned on."""
+    cost = timed(["env", f"RAYON_NUM_THREADS={bench.threads}", bench.bin / "examples" / "sweep", "100000", "600"], (0, 1))
+    print(f"\n{cost.output}")
+    if cost.status:
+        raise Failed("the sweep missed one of its bounds")

@@ -2,6 +2,7 @@
 //!
 //! ```text
 //! # expect: probes.0.u = 0.25 +- 1e-6      a field of report.json; also `= null`, `<=` and `>=`
+//! # expect: integrals.net = 0 +- integral_errors.net
 //! # expect: exit 2 saying unique|constant  the status, and one of these words in the message
 //! # expect: exit 3 or the rest             an honest miss is accepted, a wrong success is not
 //! ```
@@ -31,7 +32,7 @@ pub(super) fn meets_expectations(case: &Case) {
 }
 
 fn holds(case: &Case, expectation: &str) {
-    let number = |text: &str| text.parse::<f64>().unwrap();
+    let number = |text: &str| text.parse().unwrap_or_else(|_| case.number(text));
     let words: Vec<&str> = expectation.split_whitespace().collect();
     if let [path, "=", "null"] = words[..] {
         let pointer = format!("/{}", path.replace('.', "/"));

@@ -27,7 +27,10 @@ fn the_report_holds_what_was_asked_for() {
             assert!((case.number(&format!("probes.{probe}.{name}")) - exact).abs() < margin);
         }
     }
-    assert_eq!(report["probes"][1], serde_json::json!({ "x": 0.1, "y": 0.0, "u": null, "u_x": null, "u_y": null }));
+    assert_eq!(
+        report["probes"][1],
+        serde_json::json!({ "x": 0.1, "y": 0.0, "u": null, "u_x": null, "u_y": null, "gradient_error": null })
+    );
     assert!((report["integrals"]["<i>area</i>"].as_f64().unwrap() - 0.91 * PI).abs() < 1e-9);
     assert!(case.number("field_error.max") <= case.number("error_estimate"));
     assert!(case.number("matrix.spectral_radius") < 1.0 && case.number("matrix.condition") > 1.0);

@@ -10,6 +10,7 @@ impl Artifact for Cover {
     fn write(&self, file: &mut Writer) -> Result<()> {
         patches::write(file, &self.patches)?;
         file.attribute("per_circle", self.per_circle)?;
+        file.dataset("raised", &self.raised)?;
         let Some(grading) = &self.grading else { return Ok(()) };
         let leaf = |cell: &Cell| [cell.center[0], cell.center[1], cell.half[0], cell.half[1]];
         file.table("leaves", &grading.leaves.iter().map(leaf).collect::<Vec<_>>())?;
@@ -17,12 +18,17 @@ impl Artifact for Cover {
     }
 
     fn read(file: &Reader) -> Result<Self> {
-        let per_circle = file.attribute("per_circle")?;
         let grading = || -> Result<Grading> {
             let leaf = |[x, y, width, height]: [f64; 4]| Cell { center: [x, y], half: [width, height] };
             let leaves = file.table("leaves")?.into_iter().map(leaf).collect();
-            Ok(Grading { leaves, corner_radii: file.dataset("corner_radii")?, per_circle })
+            Ok(Grading { leaves, corner_radii: file.dataset("corner_radii")? })
         };
-        Ok(Cover { patches: patches::read(file)?, per_circle, grading: file.has("leaves")?.then(grading).transpose()? })
+        let grading = file.has("leaves")?.then(grading).transpose()?;
+        let mut cover = Cover::new(patches::read(file)?, file.attribute("per_circle")?, grading);
+        // In version 1 all patches had one degree.
+        if file.format_version()? >= 2 {
+            cover.raised = file.dataset("raised")?;
+        }
+        Ok(cover)
     }
 }

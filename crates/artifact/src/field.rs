@@ -1,6 +1,7 @@
 //! `field.h5`: u everywhere, as one expansion for each patch, with its error estimate.
 
-use roundel_field::Field;
+use roundel_cover::Refinement;
+use roundel_field::{Estimate, Field};
 use roundel_spectral::{Expansion, Family, Frame, Functions, Part, Power};
 
 use crate::{
@@ -16,56 +17,77 @@ const POWERS: f64 = 2.0;
 /// A part's code in the dataset `powers` is its place here.
 const PARTS: [Part; 3] = [Part::Both, Part::Real, Part::Imaginary];
 
+/// What the names of the corrections' datasets begin with.
+const CORRECTION: &str = "correction_";
+
 impl Artifact for Field {
     const KIND: Kind = Kind { name: "field", made_by: "field-eval" };
 
     fn write(&self, file: &mut Writer) -> Result<()> {
+        let Estimate { corrections, margin, errors, drifts, budget } = &self.estimate;
         patches::write(file, &self.patches)?;
-        let mut powers = Vec::new();
-        let families = self.expansions.iter().flat_map(|expansion| &expansion.families);
-        let families: Vec<_> = families.map(|family| family_row(family, &mut powers)).collect();
-        file.dataset("family_start", &starts(self.expansions.iter().map(|e| e.families.len())))?;
-        file.table("families", &families)?;
-        file.table("powers", &powers)?;
-        file.dataset("coefficient_start", &starts(self.expansions.iter().map(|e| e.coefficients.len())))?;
-        for expansion in &self.expansions {
-            file.append("coefficients", &expansion.coefficients)?;
-        }
-        file.dataset("error", &self.errors)?;
-        file.dataset("drift", &self.drifts)?;
-        file.dataset("halvings", &self.halvings)?;
+        write_expansions(file, "", &self.expansions)?;
+        write_expansions(file, CORRECTION, corrections)?;
+        file.dataset("error", errors)?;
+        file.dataset("drift", drifts)?;
+        file.dataset("halvings", &self.refinements.iter().map(|next| next.halvings).collect::<Vec<_>>())?;
+        file.dataset("degrees", &self.refinements.iter().map(|next| next.degrees).collect::<Vec<_>>())?;
         file.attribute("max_abs", self.max_abs)?;
+        file.attribute("margin", *margin)?;
         file.attribute("error_estimate", self.error_estimate())?;
-        file.json("error_budget", &self.budget)?;
+        file.json("error_budget", budget)?;
         file.json("history", &self.history)
     }
 
     fn read(file: &Reader) -> Result<Self> {
         let patches = patches::read(file)?;
-        let powers = file.table("powers")?;
-        let mut unread = &powers[..];
-        let families: Option<Vec<_>> =
-            file.table("families")?.into_iter().map(|row| family(row, &mut unread)).collect();
-        let families = families.ok_or_else(|| file.damaged("a family of functions is of no known kind"))?;
-        let coefficients = file.dataset::<f64>("coefficients")?;
-        let expansions = (split(file, "family_start", &families, patches.len())?.into_iter())
-            .zip(split(file, "coefficient_start", &coefficients, patches.len())?)
-            .map(|(families, coefficients)| Expansion {
-                families: families.to_vec(),
-                coefficients: coefficients.to_vec(),
-            })
-            .collect();
-        Ok(Field {
-            patches,
-            expansions,
-            errors: file.dataset("error")?,
-            drifts: file.dataset("drift")?,
-            halvings: file.dataset("halvings")?,
-            budget: file.json("error_budget")?,
-            max_abs: file.attribute("max_abs")?,
-            history: file.json("history")?,
-        })
+        let count = patches.len();
+        let mut field = Field::new(patches, read_expansions(file, "", count)?);
+        (field.max_abs, field.history) = (file.attribute("max_abs")?, file.json("history")?);
+        let estimate = &mut field.estimate;
+        (estimate.errors, estimate.drifts) = (file.dataset("error")?, file.dataset("drift")?);
+        estimate.budget = file.json("error_budget")?;
+        let halvings: Vec<u8> = file.dataset("halvings")?;
+        let mut degrees = vec![0; halvings.len()];
+        // Version 1 did not solve for the error, or raise degrees.
+        if file.format_version()? >= 2 {
+            let corrected = if file.length("correction_coefficients")? > 0 { count } else { 0 };
+            estimate.corrections = read_expansions(file, CORRECTION, corrected)?;
+            (estimate.margin, degrees) = (file.attribute("margin")?, file.dataset("degrees")?);
+        }
+        field.refinements =
+            halvings.into_iter().zip(degrees).map(|(halvings, degrees)| Refinement { halvings, degrees }).collect();
+        Ok(field)
     }
+}
+
+/// The names of the datasets begin with `prefix`.
+fn write_expansions(file: &mut Writer, prefix: &str, expansions: &[Expansion]) -> Result<()> {
+    let name = |dataset: &str| format!("{prefix}{dataset}");
+    let mut powers = Vec::new();
+    let families = expansions.iter().flat_map(|expansion| &expansion.families);
+    let families: Vec<_> = families.map(|family| family_row(family, &mut powers)).collect();
+    file.dataset(&name("family_start"), &starts(expansions.iter().map(|e| e.families.len())))?;
+    file.table(&name("families"), &families)?;
+    file.table(&name("powers"), &powers)?;
+    file.dataset(&name("coefficient_start"), &starts(expansions.iter().map(|e| e.coefficients.len())))?;
+    let coefficients = name("coefficients");
+    file.append::<f64>(&coefficients, &[])?;
+    expansions.iter().try_for_each(|expansion| file.append(&coefficients, &expansion.coefficients))
+}
+
+fn read_expansions(file: &Reader, prefix: &str, count: usize) -> Result<Vec<Expansion>> {
+    let name = |dataset: &str| format!("{prefix}{dataset}");
+    let powers = file.table(&name("powers"))?;
+    let mut unread = &powers[..];
+    let families: Option<Vec<_>> =
+        file.table(&name("families"))?.into_iter().map(|row| family(row, &mut unread)).collect();
+    let families = families.ok_or_else(|| file.damaged("a family of functions is of no known kind"))?;
+    let coefficients = file.dataset::<f64>(&name("coefficients"))?;
+    let expansions = (split(file, &name("family_start"), &families, count)?.into_iter())
+        .zip(split(file, &name("coefficient_start"), &coefficients, count)?)
+        .map(|(families, coefficients)| Expansion { families: families.to_vec(), coefficients: coefficients.to_vec() });
+    Ok(expansions.collect())
 }
 
 /// A family's kind, its degree or its number of powers, and its frame. Its powers are added to `powers`.

@@ -5,14 +5,14 @@
 //! `weights[block_start[p]..]`. Entry (target, stencil knot) of C is minus the weight over the target's
 //! `multiplicity`, and the diagonal is one. Identical blocks are stored once.
 
-use std::collections::HashMap;
 use std::ops::Range;
-use std::sync::Arc;
 
-use roundel_cover::{Block, Knots, PatchRows};
-use roundel_skeleton::Patches;
+use roundel_skeleton::{Patches, System};
 
-use crate::{ArtifactError, Kind, Reader, Result, Writer};
+use crate::{Kind, Reader, Result, Writer};
+
+/// The dataset of the distinct blocks.
+pub const WEIGHTS: &str = "weights";
 
 /// What such a file is called, and who makes it.
 pub const KIND: Kind = Kind { name: "system", made_by: "matrix-merge" };
@@ -41,84 +41,26 @@ impl Size {
     }
 }
 
-/// Writes a system from the rows of every patch, in order. Blocks go to the file as they come.
-///
-/// # Panics
-/// If the rows were not made for these knots.
-pub fn write<E: From<ArtifactError>>(
-    file: &mut Writer,
-    circles: &[[f64; 3]],
-    knots: &Knots,
-    all_rows: impl Iterator<Item = std::result::Result<PatchRows, E>>,
-) -> std::result::Result<Size, E> {
-    let (mut rhs, mut variances) = (vec![0.0; knots.count()], Vec::new());
-    let (mut blocks, mut block_start, mut nonzeros) = (Blocks::default(), Vec::new(), knots.count());
-    file.append::<f64>("weights", &[])?;
-    for rows in all_rows {
-        let PatchRows { patch, block, rhs: terms, fixed_values, standard_error, .. } = rows?;
-        let (targets, stencil) = (knots.targets(patch), knots.stencil(patch));
-        let fixed: Vec<_> = stencil.clone().filter(|&knot| knots.multiplicity[knot] == 0).collect();
-        let found = [patch, block.rows, terms.len(), block.weights.len(), fixed_values.len()];
-        let entries = targets.len() * stencil.len();
-        assert_eq!(found, [block_start.len(), targets.len(), targets.len(), entries, fixed.len()], "misshapen rows");
-        fixed.into_iter().zip(fixed_values).for_each(|(knot, value)| rhs[knot] = value);
-
-        // (39), divided by the diagonal of (38).
-        let mean = |target: u32, term: f64| term / f64::from(knots.multiplicity[target as usize]);
-        targets.iter().zip(terms).for_each(|(&target, term)| rhs[target as usize] += mean(target, term));
-        for (&target, error) in targets.iter().zip(standard_error) {
-            variances.resize(knots.count(), 0.0);
-            variances[target as usize] += mean(target, error).powi(2);
-        }
-        nonzeros += entries;
-        block_start.push(blocks.place(file, block)?);
-    }
-
-    file.dataset("block_start", &block_start)?;
-    file.dataset("stencil_start", &knots.stencil_start)?;
-    file.dataset("target_start", &knots.target_start)?;
-    file.dataset("targets", &knots.targets)?;
-    file.dataset("multiplicity", &knots.multiplicity)?;
-    file.dataset("r", &rhs)?;
-    file.dataset("standard_error", &variances.into_iter().map(f64::sqrt).collect::<Vec<_>>())?;
-    file.dataset("x", &knots.x)?;
-    file.dataset("y", &knots.y)?;
+/// Writes all of a system but its weights, which the caller appends to the dataset [`WEIGHTS`] as they come.
+pub fn write(file: &mut Writer, system: &System, multiplicity: &[u8], size: Size) -> Result<()> {
+    let System { patches, rhs, standard_error } = system;
+    file.append::<f64>(WEIGHTS, &[])?;
+    file.dataset("block_start", &patches.block_start)?;
+    file.dataset("stencil_start", &patches.stencil_start)?;
+    file.dataset("target_start", &patches.target_start)?;
+    file.dataset("targets", &patches.targets)?;
+    file.dataset("multiplicity", multiplicity)?;
+    file.dataset("r", rhs)?;
+    file.dataset("standard_error", standard_error.as_deref().unwrap_or_default())?;
+    file.dataset("x", &patches.x)?;
+    file.dataset("y", &patches.y)?;
     for (column, name) in CIRCLES.into_iter().enumerate() {
-        file.dataset(name, &circles.iter().map(|circle| circle[column]).collect::<Vec<_>>())?;
+        file.dataset(name, &patches.circles.iter().map(|circle| circle[column]).collect::<Vec<_>>())?;
     }
-    let size = Size { circles: circles.len(), knots: knots.count(), nonzeros, blocks: blocks.by_contents.len() };
     file.attribute("circles", size.circles)?;
     file.attribute("knots", size.knots)?;
     file.attribute("nonzeros", size.nonzeros)?;
-    file.attribute("blocks", size.blocks)?;
-    Ok(size)
-}
-
-/// Where the blocks written so far begin. A digest stands in for each, so that none need stay in memory.
-#[derive(Default)]
-struct Blocks {
-    by_contents: HashMap<blake3::Hash, usize>,
-    /// Saves hashing a shared block again. Holding the block keeps its address from being reused.
-    by_address: HashMap<*const Block, (Arc<Block>, usize)>,
-    written: usize,
-}
-
-impl Blocks {
-    fn place(&mut self, file: &mut Writer, block: Arc<Block>) -> Result<usize> {
-        if let Some((_, start)) = self.by_address.get(&Arc::as_ptr(&block)) {
-            return Ok(*start);
-        }
-        let digest = blake3::hash(bytemuck::cast_slice(&block.weights));
-        let start = *self.by_contents.entry(digest).or_insert(self.written);
-        if start == self.written {
-            file.append("weights", &block.weights)?;
-            self.written += block.weights.len();
-        }
-        if Arc::strong_count(&block) > 1 {
-            self.by_address.insert(Arc::as_ptr(&block), (block, start));
-        }
-        Ok(start)
-    }
+    file.attribute("blocks", size.blocks)
 }
 
 /// A range of patches, with what belongs to the knots on their stencils.
@@ -126,12 +68,8 @@ impl Blocks {
 pub struct Part {
     /// The numbers of those knots.
     pub knots: Range<usize>,
-    /// The patches.
-    pub patches: Patches,
-    /// r at the knots.
-    pub rhs: Vec<f64>,
-    /// The standard error of each knot's row, unless all rows of the system are deterministic.
-    pub standard_error: Option<Vec<f64>>,
+    /// Their share of the system.
+    pub system: System,
 }
 
 /// Reads a range of patches, and only the blocks that they use.
@@ -163,7 +101,8 @@ pub fn read(file: &Reader, range: Range<usize>) -> Result<Part> {
     };
     read_blocks(file, &mut patches)?;
     let standard_error = (file.length("standard_error")? > 0).then(|| file.slice("standard_error", knots.clone()));
-    Ok(Part { patches, rhs: file.slice("r", knots.clone())?, standard_error: standard_error.transpose()?, knots })
+    let system = System { patches, rhs: file.slice("r", knots.clone())?, standard_error: standard_error.transpose()? };
+    Ok(Part { knots, system })
 }
 
 /// Fills in the weights, and turns `block_start` from places in the file into places in them.
@@ -184,7 +123,7 @@ fn read_blocks(file: &Reader, patches: &mut Patches) -> Result<()> {
     let mut places = Vec::new();
     for run in &runs {
         places.push(patches.weights.len());
-        let weights = file.slice("weights", run.clone())?;
+        let weights = file.slice(WEIGHTS, run.clone())?;
         if patches.weights.is_empty() {
             patches.weights = weights;
         } else {
@@ -204,38 +143,38 @@ mod tests {
     use crate::Provenance;
 
     #[test]
-    fn equal_blocks_are_stored_once_and_a_part_reads_only_its_own() {
-        // Patch p gives rows to all the knots of the next one. The blocks of patches 0 and 3 are equal.
+    fn a_part_reads_only_its_own_blocks() {
+        // Patch p gives rows to all the knots of the next one. Patches 0 and 3 share a block.
         let (count, width) = (4, 200);
         let starts: Vec<_> = (0..=count).map(|patch| patch * width).collect();
-        let knots = Knots {
+        let patches = Patches {
             x: (0..count * width).map(|knot| knot as f64).collect(),
             y: vec![0.0; count * width],
             stencil_start: starts.clone(),
             target_start: starts,
             targets: (0..count * width).map(|knot| ((knot + width) % (count * width)) as u32).collect(),
-            multiplicity: vec![1; count * width],
-            ..Knots::default()
+            block_start: (0..count).map(|patch| patch % 3 * width * width).collect(),
+            circles: vec![[0.0, 0.0, 1.0]; count],
+            weights: Vec::new(),
         };
-        let rows = (0..count).map(|patch| {
-            let block =
-                Arc::new(Block { rows: width, columns: width, weights: vec![(patch % 3) as f64; width * width] });
-            let (rhs, standard_error) = (vec![patch as f64; width], vec![0.5; width * (patch % 2)]);
-            Ok::<_, ArtifactError>(PatchRows { patch, block, rhs, fixed_values: vec![], standard_error, paths: 0 })
-        });
+        let givers = || (0..count * width).map(|knot| (knot / width + count - 1) % count);
+        let standard_error = Some(givers().map(|patch| 0.5 * (patch % 2) as f64).collect());
+        let system = System { patches, rhs: givers().map(|patch| patch as f64).collect(), standard_error };
         let directory = tempfile::tempdir().unwrap();
         let path = directory.path().join("system.h5");
         let mut file = Writer::create(&path, KIND).unwrap();
-        let size = write(&mut file, &[[0.0, 0.0, 1.0]; 4], &knots, rows).unwrap();
+        let size = Size { circles: 4, knots: 800, nonzeros: 800 + 4 * 40_000, blocks: 3 };
+        (0..3).for_each(|block| file.append(WEIGHTS, &vec![f64::from(block); width * width]).unwrap());
+        write(&mut file, &system, &vec![1; count * width], size).unwrap();
         file.finish(&Provenance::default()).unwrap();
-        assert_eq!(size, Size { circles: 4, knots: 800, nonzeros: 800 + 4 * 40_000, blocks: 3 });
 
         let file = Reader::open(&path, KIND).unwrap();
-        let Part { knots, patches, rhs, standard_error } = read(&file, 2..4).unwrap();
+        assert_eq!(Size::read(&file).unwrap(), size);
+        let Part { knots, system: System { patches, rhs, standard_error } } = read(&file, 2..4).unwrap();
         assert_eq!((knots, patches.x[0], patches.weights.len()), (400..800, 400.0, 2 * 40_000));
         assert_eq!([0, 1].map(|patch| patches.weights[patches.block_start[patch]]), [2.0, 0.0]);
         assert_eq!([rhs[0], rhs[200]], [1.0, 2.0]);
         assert_eq!(standard_error.map(|errors| [errors[0], errors[200]]), Some([0.5, 0.0]));
-        assert!(read(&file, 4..4).unwrap().rhs.is_empty());
+        assert!(read(&file, 4..4).unwrap().system.rhs.is_empty());
     }
 }

@@ -65,6 +65,13 @@ impl Cell {
     }
 }
 
+/// Below this half side, the positions of a circle's knots have too few digits to be told apart.
+pub(crate) fn smallest_cell(domain: &Domain) -> f64 {
+    let bounds = domain.bounds();
+    let magnitude = bounds.min.iter().chain(&bounds.max).fold(domain.diameter(), |most, v| v.abs().max(most));
+    1e-11 * magnitude
+}
+
 /// The pieces of a circle inside the domain. A rim that is tangent to the boundary or passes through a vertex is
 /// enlarged until it crosses cleanly; a larger circle still covers its cell.
 pub(crate) fn clip(domain: &Domain, circle: Circle) -> Result<Vec<Region>, CoverError> {

@@ -12,8 +12,11 @@ use roundel_geometry::{
 use roundel_problem::Problem;
 
 use crate::{
-    Cell, CoverError, anisotropy::Anisotropy, cell::clip, graded::smallest_cell, index::BoxIndex,
-    placement::usual_count,
+    Cell, CoverError,
+    anisotropy::Anisotropy,
+    cell::{clip, smallest_cell},
+    cover::usual_count,
+    index::BoxIndex,
 };
 
 /// A cell within this share of a corner circle's radius needs no circle of its own.

@@ -1,49 +1,66 @@
 //! The cover (4)-(7): the patches, in an order that keeps neighbours together.
 
-use roundel_geometry::{Bounds, Point, Region};
-use roundel_problem::Problem;
+use std::sync::OnceLock;
 
-use crate::{CoverError, Grading, graded, lattice, placement::usual_count};
+use rayon::prelude::*;
+use roundel_geometry::{Region, vector::sub};
+use roundel_problem::Settings;
+
+use crate::{Cell, CircleIndex};
 
 /// Overlapping patches that cover the domain.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub struct Cover {
     /// The subdomains (6), along a Hilbert curve. A circle that a notch cuts in pieces gives one patch for each.
     pub patches: Vec<Region>,
-    /// The knots on a whole rim.
+    /// The knots on a whole rim, unless its degree is raised. Each degree takes two.
     pub per_circle: usize,
+    /// By how much refinement has raised each patch's degree.
+    pub raised: Vec<u8>,
     /// What an adaptive cover was built on. `None` for a fixed lattice.
     pub grading: Option<Grading>,
+    neighbours: OnceLock<Vec<Vec<usize>>>,
 }
 
-/// Covers the problem's domain: by its fixed lattice if it has one, else by `grading`, else by a first grading
-/// that suits its geometry, data and tolerance.
-pub fn cover(problem: &Problem, grading: Option<&Grading>) -> Result<Cover, CoverError> {
-    let settings = &problem.settings().cover;
-    let bounds = problem.domain().bounds();
-    let mut cover = match settings.lattice {
-        Some(shape) => Cover {
-            patches: lattice::patches(problem.domain(), shape, settings.overlap)?,
-            per_circle: usual_count(problem.settings()),
-            grading: None,
-        },
-        None => graded::cover(problem, grading)?,
-    };
-    cover.patches.sort_by_cached_key(|patch| hilbert_index(bounds, patch.circle.center));
-    Ok(cover)
+/// The sizes of an adaptive cover's circles.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Grading {
+    /// The leaves of the quadtree that meet the domain.
+    pub leaves: Vec<Cell>,
+    /// For each vertex of the domain, the radius of the circle centred on it, or zero if it has none.
+    pub corner_radii: Vec<f64>,
 }
 
-/// How far along a Hilbert curve through the box a point lies.
-fn hilbert_index(bounds: Bounds, point: Point) -> u64 {
-    let side = bounds.size()[0].max(bounds.size()[1]);
-    let [mut x, mut y] = [0, 1].map(|k| ((point[k] - bounds.min[k]) / side * f64::from(u32::MAX)) as u32);
-    let mut index = 0;
-    for bit in (0..32).rev() {
-        let (right, upper) = ((x >> bit) & 1, (y >> bit) & 1);
-        index = (index << 2) | u64::from((3 * right) ^ upper);
-        if upper == 0 {
-            (x, y) = if right == 1 { (!y, !x) } else { (y, x) };
-        }
+impl Cover {
+    /// A cover whose patches all have one degree.
+    pub fn new(patches: Vec<Region>, per_circle: usize, grading: Option<Grading>) -> Self {
+        Self { raised: vec![0; patches.len()], patches, per_circle, grading, neighbours: OnceLock::new() }
     }
-    index
+
+    /// For each patch, the others whose circles overlap its own, in an order that depends only on where they lie
+    /// relative to it. The first call runs on all threads, so it must be made outside parallel loops.
+    pub fn neighbours(&self) -> &[Vec<usize>] {
+        self.neighbours.get_or_init(|| {
+            let index = CircleIndex::new(&self.patches);
+            let around = |patch: usize| {
+                let circle = self.patches[patch].circle;
+                let mut near: Vec<usize> = index.overlapping(&self.patches, patch).collect();
+                near.sort_by_key(|&other| {
+                    let offset = sub(self.patches[other].circle.center, circle.center);
+                    (offset.map(|d| (d / circle.radius * 1e4 + 1e9) as i64), other)
+                });
+                near
+            };
+            (0..self.patches.len()).into_par_iter().with_min_len(64).map(around).collect()
+        })
+    }
+}
+
+/// The knots on a whole rim: `knots.per_circle`, or a number that suits the tolerance.
+pub(crate) fn usual_count(settings: &Settings) -> usize {
+    settings.knots.per_circle.unwrap_or_else(|| {
+        // Empirical: about the cheapest for each accuracy, between more circles and dearer ones.
+        let digits = -settings.tolerance.log10();
+        4 * (digits * 0.7 + 2.3).round().clamp(5.0, 10.0) as usize
+    })
 }

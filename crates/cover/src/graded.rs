@@ -7,9 +7,11 @@ use roundel_geometry::{Domain, Point, Region, Vertex};
 use roundel_problem::{PerimeterMethod, Problem};
 
 use crate::{
-    Cell, Cover, CoverError,
+    Cell, CoverError, Grading,
+    cell::smallest_cell,
     corners::{self, Corners},
-    data, lattice, placement,
+    cover::usual_count,
+    data, lattice,
 };
 
 /// The most that a curved wall may turn within one circle, in radians. Empirical.
@@ -22,76 +24,44 @@ const LEAST_SWEEP: f64 = 0.5;
 const MANY: f64 = 2000.0;
 const MORE_KNOTS: usize = 8;
 
-/// The sizes of an adaptive cover's circles.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Grading {
-    /// The leaves of the quadtree that meet the domain.
-    pub leaves: Vec<Cell>,
-    /// For each vertex of the domain, the radius of the circle centred on it, or zero if it has none.
-    pub corner_radii: Vec<f64>,
-    /// The knots on a whole rim, for which these sizes were chosen.
-    pub per_circle: usize,
-}
+/// The grading in which each circle is halved as often as `halvings_at` says for its centre, where rounding allows.
+/// After the first halving of a perimeter circle, only the parts that still touch the wall are halved again.
+pub(crate) fn halved(problem: &Problem, grading: &Grading, halvings_at: impl Fn(Point) -> u8) -> Grading {
+    let (domain, overlap) = (problem.domain(), problem.settings().cover.overlap);
+    let shrink = |(&radius, vertex): (&f64, &Vertex)| {
+        (radius * 0.5_f64.powi(halvings_at(vertex.point).into())).max(radius.min(corners::smallest_radius(domain)))
+    };
+    let corner_radii: Vec<f64> = grading.corner_radii.iter().zip(domain.vertices()).map(shrink).collect();
+    // Cells that a shrinking circle uncovers would fail as their larger likes did, so they are graded more finely.
+    let if_shrunk = |(&new, &old): (&f64, &f64)| if new < old { new } else { 0.0 };
+    let shrunk: Vec<f64> = corner_radii.iter().zip(&grading.corner_radii).map(if_shrunk).collect();
+    let shrunk = Corners::wary(problem, &shrunk);
+    let touches_wall = |cell: &Cell| domain.nearest(cell.center).distance < cell.circle(overlap).radius;
 
-impl Grading {
-    /// The grading in which each patch's circle is halved the given number of times, where rounding allows. After
-    /// the first halving of a perimeter circle, only the parts that still touch the wall are halved again.
-    pub fn refined(&self, problem: &Problem, patches: &[Region], halvings: &[u8]) -> Grading {
-        let (domain, overlap) = (problem.domain(), problem.settings().cover.overlap);
-        let key = |point: Point| point.map(f64::to_bits);
-        let mut wanted = HashMap::new();
-        for (patch, &count) in patches.iter().zip(halvings).filter(|&(_, &count)| count > 0) {
-            wanted
-                .entry(key(patch.circle.center))
-                .and_modify(|most: &mut u8| *most = count.max(*most))
-                .or_insert(count);
+    let mut leaves = Vec::with_capacity(grading.leaves.len());
+    let mut pending: Vec<(Cell, u8)> = grading.leaves.iter().map(|&leaf| (leaf, halvings_at(leaf.center))).collect();
+    while let Some((cell, count)) = pending.pop() {
+        if (count > 0 || shrunk.crowd(cell.circle(overlap)) && !shrunk.hide(&cell)) && can_split(domain, &cell) {
+            let leaves_wall = |child: &Cell| count > 1 && touches_wall(&cell) && !touches_wall(child);
+            let left = |child: &Cell| if leaves_wall(child) { 0 } else { count.saturating_sub(1) };
+            pending.extend(cell.children().map(|child| (child, left(&child))));
+        } else {
+            leaves.push(cell);
         }
-        let halvings_at = |point| wanted.get(&key(point)).copied().unwrap_or(0);
-
-        let shrink = |(&radius, vertex): (&f64, &Vertex)| {
-            (radius * 0.5_f64.powi(halvings_at(vertex.point).into())).max(radius.min(corners::smallest_radius(domain)))
-        };
-        let corner_radii: Vec<f64> = self.corner_radii.iter().zip(domain.vertices()).map(shrink).collect();
-        // Cells that a shrinking circle uncovers would fail as their larger likes did, so they are graded more finely.
-        let if_shrunk = |(&new, &old): (&f64, &f64)| if new < old { new } else { 0.0 };
-        let shrunk: Vec<f64> = corner_radii.iter().zip(&self.corner_radii).map(if_shrunk).collect();
-        let shrunk = Corners::wary(problem, &shrunk);
-        let touches_wall = |cell: &Cell| domain.nearest(cell.center).distance < cell.circle(overlap).radius;
-
-        let mut leaves = Vec::with_capacity(self.leaves.len());
-        let mut pending: Vec<(Cell, u8)> = self.leaves.iter().map(|&leaf| (leaf, halvings_at(leaf.center))).collect();
-        while let Some((cell, count)) = pending.pop() {
-            if (count > 0 || shrunk.crowd(cell.circle(overlap)) && !shrunk.hide(&cell)) && can_split(domain, &cell) {
-                let leaves_wall = |child: &Cell| count > 1 && touches_wall(&cell) && !touches_wall(child);
-                let left = |child: &Cell| if leaves_wall(child) { 0 } else { count.saturating_sub(1) };
-                pending.extend(cell.children().map(|child| (child, left(&child))));
-            } else {
-                leaves.push(cell);
-            }
-        }
-        leaves.reverse();
-        Grading { leaves, corner_radii, per_circle: self.per_circle }
     }
-}
-
-/// Below this half side, the positions of a circle's knots have too few digits to be told apart.
-pub(crate) fn smallest_cell(domain: &Domain) -> f64 {
-    let bounds = domain.bounds();
-    let magnitude = bounds.min.iter().chain(&bounds.max).fold(domain.diameter(), |most, v| v.abs().max(most));
-    1e-11 * magnitude
+    leaves.reverse();
+    Grading { leaves, corner_radii }
 }
 
 fn can_split(domain: &Domain, cell: &Cell) -> bool {
     cell.half[0].min(cell.half[1]) > 2.0 * smallest_cell(domain)
 }
 
-pub(crate) fn cover(problem: &Problem, grading: Option<&Grading>) -> Result<Cover, CoverError> {
+/// The patches of a grading, and the grading once it has its corners' circles and is fine enough around them.
+pub(crate) fn patches(problem: &Problem, grading: Grading) -> Result<(Vec<Region>, Grading), CoverError> {
     let domain = problem.domain();
     let settings = problem.settings();
-    let Grading { leaves, mut corner_radii, per_circle } = match grading {
-        Some(grading) => grading.clone(),
-        None => first_grading(problem)?,
-    };
+    let Grading { leaves, mut corner_radii } = grading;
     // Circles at a corner would be too small for any one timestep, and Monte Carlo's error would swamp their gain.
     if settings.perimeter.method == PerimeterMethod::LeastSquares {
         corners::add_missing(problem, &leaves, &mut corner_radii)?;
@@ -110,11 +80,11 @@ pub(crate) fn cover(problem: &Problem, grading: Option<&Grading>) -> Result<Cove
     })?;
     let (leaves, patches): (Vec<Cell>, Vec<Vec<Region>>) = examined.into_iter().unzip();
     let patches = patches.into_iter().flatten().chain(corners.patches(domain)?).collect();
-    Ok(Cover { patches, per_circle, grading: Some(Grading { leaves, corner_radii, per_circle }) })
+    Ok((patches, Grading { leaves, corner_radii }))
 }
 
-/// Leaves that follow curved walls and thin gaps, and resolve the data.
-fn first_grading(problem: &Problem) -> Result<Grading, CoverError> {
+/// Leaves that follow curved walls and thin gaps, and resolve the data; and the knots on a whole rim.
+pub(crate) fn first(problem: &Problem) -> Result<(Grading, usize), CoverError> {
     let domain = problem.domain();
     let overlap = problem.settings().cover.overlap;
     let (roots, per_circle) = roots(problem)?;
@@ -130,13 +100,13 @@ fn first_grading(problem: &Problem) -> Result<Grading, CoverError> {
         })
     })?;
     let leaves = data::resolve(problem, per_circle, examined.into_iter().map(|(leaf, _)| leaf).collect())?;
-    Ok(Grading { leaves, corner_radii: vec![0.0; domain.vertices().len()], per_circle })
+    Ok((Grading { leaves, corner_radii: vec![0.0; domain.vertices().len()] }, per_circle))
 }
 
 /// The cells from which the quadtree grows, and the knots on a whole rim.
 fn roots(problem: &Problem) -> Result<(Vec<Cell>, usize), CoverError> {
     let (domain, settings) = (problem.domain(), problem.settings());
-    let (size, per_circle) = (domain.bounds().size(), placement::usual_count(settings));
+    let (size, per_circle) = (domain.bounds().size(), usual_count(settings));
     // Two across the box, unless it is very slender.
     let coarsest = (size[0].min(size[1]) / 2.0).max(size[0].max(size[1]) / 32.0);
     let roots = tiling(domain, coarsest);

@@ -1,6 +1,9 @@
 //! Finding the patches at a place.
 
-use roundel_geometry::{Bounds, Circle, Domain, Point, Region, vector::distance};
+use roundel_geometry::{
+    Bounds, Circle, Domain, Point, Region,
+    vector::{distance, dot, sub},
+};
 use rstar::{
     AABB, RTree,
     primitives::{GeomWithData, Rectangle},
@@ -13,7 +16,7 @@ pub fn depth(circle: Circle, point: Point) -> f64 {
 }
 
 /// A spatial index of boxes, each known by its place in the list that it was built from.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct BoxIndex(RTree<GeomWithData<Rectangle<Point>, usize>>);
 
 impl BoxIndex {
@@ -27,50 +30,76 @@ impl BoxIndex {
     }
 }
 
-/// A spatial index of a cover's patches.
-#[derive(Debug)]
-pub struct PatchIndex<'a> {
-    patches: &'a [Region],
-    domain: &'a Domain,
-    boxes: BoxIndex,
-}
+/// A spatial index of the circles of a cover's patches.
+#[derive(Clone, Debug)]
+pub struct CircleIndex(BoxIndex);
 
-impl<'a> PatchIndex<'a> {
-    /// Indexes patches of a domain.
-    pub fn new(patches: &'a [Region], domain: &'a Domain) -> Self {
-        Self { patches, domain, boxes: BoxIndex::new(patches.iter().map(|patch| patch.circle.bounds())) }
+impl CircleIndex {
+    /// Indexes patches.
+    pub fn new(patches: &[Region]) -> Self {
+        Self(BoxIndex::new(patches.iter().map(|patch| patch.circle.bounds())))
     }
 
     /// The other patches whose circles overlap this patch's.
-    pub fn neighbours(&self, patch: usize) -> impl Iterator<Item = usize> {
-        let circle = self.patches[patch].circle;
-        self.boxes.meeting(circle.bounds()).filter(move |&other| {
-            let near = self.patches[other].circle;
+    pub(crate) fn overlapping(&self, patches: &[Region], patch: usize) -> impl Iterator<Item = usize> {
+        let circle = patches[patch].circle;
+        self.0.meeting(circle.bounds()).filter(move |&other| {
+            let near = patches[other].circle;
             other != patch && distance(near.center, circle.center) < near.radius + circle.radius
         })
     }
+}
 
+/// Finds the patch that serves a point.
+#[derive(Clone, Copy, Debug)]
+pub struct PatchIndex<'a> {
+    /// The patches.
+    pub patches: &'a [Region],
+    /// The domain that they cover.
+    pub domain: &'a Domain,
+    /// Their circles.
+    pub circles: &'a CircleIndex,
+}
+
+impl PatchIndex<'_> {
     /// The patch in which a point of the domain lies deepest.
     pub fn deepest(&self, point: Point) -> Option<usize> {
-        self.deepest_among(self.around(point), point, 1.0)
+        self.deepest_of_each(&[point])[0]
     }
 
-    /// The same among the other patches, if the point's depth there is below `limit`.
-    pub fn deepest_other(&self, point: Point, patch: usize, limit: f64) -> Option<usize> {
-        self.deepest_among(self.around(point).filter(|&other| other != patch), point, limit)
+    /// The same for many points. It is quickest if those that follow one another lie close together.
+    pub fn deepest_of_each(&self, points: &[Point]) -> Vec<Option<usize>> {
+        let mut found = Vec::with_capacity(points.len());
+        points.chunks(64).for_each(|points| self.search(points, &mut found));
+        found
     }
 
-    fn deepest_among(&self, patches: impl Iterator<Item = usize>, point: Point, limit: f64) -> Option<usize> {
-        let mut best = (None, limit);
-        for patch in patches {
-            let depth = depth(self.patches[patch].circle, point);
-            // The order of the search must not decide a tie.
-            let better = depth < best.1 || (depth == best.1 && Some(patch) < best.0);
-            if better && self.holds(patch, point) {
-                best = (Some(patch), depth);
-            }
+    /// One search of the index serves all points, unless so many circles meet them that two searches are cheaper.
+    fn search(&self, points: &[Point], found: &mut Vec<Option<usize>>) {
+        const FEW: usize = 24;
+        let most = if points.len() > 1 { FEW + 1 } else { usize::MAX };
+        let mut near: Vec<usize> = self.circles.0.meeting(Bounds::around(points.iter().copied())).take(most).collect();
+        if near.len() == most {
+            return points.chunks(points.len().div_ceil(4)).for_each(|points| self.search(points, found));
         }
-        best.0
+        // The order of the search must not decide a tie.
+        near.sort_unstable();
+        let circles: Vec<(Point, f64)> =
+            near.iter().map(|&patch| self.patches[patch].circle).map(|c| (c.center, c.radius.powi(-2))).collect();
+        let mut depths = Vec::with_capacity(near.len());
+        for &point in points {
+            depths.clear();
+            depths.extend(circles.iter().map(|&(center, scale)| dot(sub(point, center), sub(point, center)) * scale));
+            found.push(loop {
+                let lesser =
+                    |least: (usize, f64), (k, &depth): (usize, &f64)| if depth < least.1 { (k, depth) } else { least };
+                let (k, _) = depths.iter().enumerate().fold((usize::MAX, 1.0), lesser);
+                match near.get(k) {
+                    Some(&patch) if !holds(&self.patches[patch], self.domain, point) => depths[k] = 1.0,
+                    patch => break patch.copied(),
+                }
+            });
+        }
     }
 
     /// The patch that serves a point outside the domain: the one that holds the nearest point of the boundary.
@@ -81,14 +110,9 @@ impl<'a> PatchIndex<'a> {
         };
         self.deepest(wall).or_else(|| (0..self.patches.len()).min_by(by_depth)).expect("a cover has a patch")
     }
+}
 
-    /// Whether a point within a patch's circle belongs to that patch.
-    pub(crate) fn holds(&self, patch: usize, point: Point) -> bool {
-        let region = &self.patches[patch];
-        region.is_floating() || region.contains(self.domain, point)
-    }
-
-    fn around(&self, point: Point) -> impl Iterator<Item = usize> {
-        self.boxes.meeting(Bounds { min: point, max: point })
-    }
+/// Whether a point within a patch's circle belongs to that patch.
+pub fn holds(patch: &Region, domain: &Domain, point: Point) -> bool {
+    patch.is_floating() || patch.contains(domain, point)
 }

@@ -56,17 +56,22 @@ impl Knots {
         &self.targets[self.target_start[patch]..self.target_start[patch + 1]]
     }
 
-    /// A digest of a patch's shape, stencil and targets. For one linear problem, equal keys mean equal rows.
-    pub fn row_key(&self, cover: &Cover, patch: usize) -> u128 {
-        const MULTIPLIER: u128 = 0x9e37_79b9_7f4a_7c15_f39c_c060_5ced_c835;
+    /// Where a patch's targets lie.
+    pub fn target_points(&self, patch: usize) -> Vec<[f64; 2]> {
+        self.targets(patch).iter().map(|&knot| self.point(knot as usize)).collect()
+    }
+
+    /// A digest of a patch's shape and stencil. For one linear problem, equal keys mean equal local problems.
+    pub fn stencil_key(&self, cover: &Cover, patch: usize) -> u128 {
         let region = &cover.patches[patch];
         let circle = [region.circle.center[0], region.circle.center[1], region.circle.radius];
         let arcs = region.arcs.iter().zip(self.arcs(patch)).flat_map(|(arc, &n)| [arc.start, arc.sweep, n as f64]);
-        let targets = self.targets(patch).iter().flat_map(|&knot| self.point(knot as usize));
-        circle.into_iter().chain(arcs).chain(targets).fold(MULTIPLIER, |key, number| {
-            let mixed = (key ^ u128::from(number.to_bits())).wrapping_mul(MULTIPLIER);
-            mixed ^ (mixed >> 67)
-        })
+        circle.into_iter().chain(arcs).fold(MULTIPLIER, mix)
+    }
+
+    /// The same with the patch's targets, so that equal keys mean equal rows.
+    pub fn row_key(&self, cover: &Cover, patch: usize) -> u128 {
+        self.target_points(patch).into_iter().flatten().fold(self.stencil_key(cover, patch), mix)
     }
 
     /// The Dirichlet value g of each fixed knot of a patch's stencil.
@@ -82,4 +87,11 @@ impl Knots {
             .map(|(edge, t)| equation.wall(edge, &[t]).map(|rows| -rows[0].source / rows[0].u))
             .collect()
     }
+}
+
+const MULTIPLIER: u128 = 0x9e37_79b9_7f4a_7c15_f39c_c060_5ced_c835;
+
+fn mix(key: u128, number: f64) -> u128 {
+    let mixed = (key ^ u128::from(number.to_bits())).wrapping_mul(MULTIPLIER);
+    mixed ^ (mixed >> 67)
 }

@@ -5,6 +5,7 @@
 //! bounds the depth at which any point finds a circle.
 
 mod anisotropy;
+mod build;
 mod cell;
 mod corners;
 mod cover;
@@ -18,12 +19,12 @@ mod ownership;
 mod placement;
 mod rows;
 
+pub use build::{Refinement, cover, refined};
 pub use cell::Cell;
-pub use cover::{Cover, cover};
+pub use cover::{Cover, Grading};
 pub use data::is_near_resonance;
 pub use error::CoverError;
-pub use graded::Grading;
-pub use index::{PatchIndex, depth};
+pub use index::{CircleIndex, PatchIndex, depth, holds};
 pub use knots::Knots;
-pub use placement::place_knots;
+pub use placement::{place_knots, richer_knots};
 pub use rows::{Block, PatchRows};

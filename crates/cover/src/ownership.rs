@@ -4,7 +4,7 @@ use rayon::prelude::*;
 use roundel_geometry::{Circle, Point, vector::sub};
 use roundel_problem::{PerimeterMethod, Problem, RowRule};
 
-use crate::{Cover, CoverError, Knots, PatchIndex};
+use crate::{Cover, CoverError, Knots, holds};
 
 /// Squared depths that differ by less than this are a tie. Ties go by position, the same way all over a lattice, so
 /// that alike circles get alike targets and can share a block.
@@ -17,16 +17,17 @@ const DEEPEST_FITTED: f64 = 0.9;
 const MOST_ROWS: usize = 32;
 
 /// Fills in the targets and multiplicities. `fixed` marks the knots that need no row.
-pub(crate) fn assign(problem: &Problem, cover: &Cover, fixed: &[bool], knots: &mut Knots) -> Result<(), CoverError> {
-    let index = PatchIndex::new(&cover.patches, problem.domain());
-    let neighbours: Vec<Vec<usize>> = (0..cover.patches.len())
-        .into_par_iter()
-        .with_min_len(64)
-        .map(|m| ordered_neighbours(&index, cover, m))
-        .collect();
+pub(crate) fn assign(
+    problem: &Problem,
+    cover: &Cover,
+    rule: RowRule,
+    fixed: &[bool],
+    knots: &mut Knots,
+) -> Result<(), CoverError> {
+    let neighbours = cover.neighbours();
     // For each rim, its knots as (giver, knot).
     let claims: Vec<Vec<(u32, u32)>> = (neighbours.par_iter().enumerate().with_min_len(16))
-        .map(|(patch, near)| claims_on_rim(problem, cover, &index, near, knots, fixed, patch))
+        .map(|(patch, near)| claims_on_rim(problem, cover, rule, near, knots, fixed, patch))
         .collect::<Result<_, _>>()?;
 
     let targets: Vec<Vec<u32>> = (neighbours.par_iter().enumerate().with_min_len(64))
@@ -46,21 +47,10 @@ pub(crate) fn assign(problem: &Problem, cover: &Cover, fixed: &[bool], knots: &m
     Ok(())
 }
 
-/// The overlapping patches, in an order that depends only on where they lie relative to this one.
-fn ordered_neighbours(index: &PatchIndex, cover: &Cover, patch: usize) -> Vec<usize> {
-    let circle = cover.patches[patch].circle;
-    let mut near: Vec<usize> = index.neighbours(patch).collect();
-    near.sort_by_key(|&other| {
-        let offset = sub(cover.patches[other].circle.center, circle.center);
-        (offset.map(|d| (d / circle.radius * 1e4 + 1e9) as i64), other)
-    });
-    near
-}
-
 fn claims_on_rim(
     problem: &Problem,
     cover: &Cover,
-    index: &PatchIndex,
+    rule: RowRule,
     near: &[usize],
     knots: &Knots,
     fixed: &[bool],
@@ -73,25 +63,26 @@ fn claims_on_rim(
     let mut claims = Vec::with_capacity(knots.stencil(patch).len());
     for knot in knots.stencil(patch).filter(|&knot| !fixed[knot]) {
         let point = knots.point(knot);
+        let holds = |other: usize| holds(&cover.patches[other], problem.domain(), point);
         let squared_depths = near.iter().zip(&circles).map(|(&other, &(center, inverse_area))| {
             let [dx, dy] = sub(point, center);
             (other, (dx * dx + dy * dy) * inverse_area)
         });
         let (mut deepest, mut least) = (None, 1.0);
         for (other, depth) in squared_depths.clone() {
-            if depth < least - TIE && index.holds(other, point) {
+            if depth < least - TIE && holds(other) {
                 (deepest, least) = (Some(other), depth);
             }
         }
         let deepest = deepest.ok_or(CoverError::Gap { point, overlap: settings.cover.overlap })?;
         claims.push((deepest as u32, knot as u32));
 
-        if settings.knots.rows == RowRule::Average {
+        if rule == RowRule::Average {
             let is_fitted = |m: usize| {
                 settings.perimeter.method == PerimeterMethod::LeastSquares && !cover.patches[m].is_floating()
             };
             let limit = |m| if is_fitted(m) { DEEPEST_FITTED * DEEPEST_FITTED } else { 1.0 - TIE };
-            let others = squared_depths.filter(|&(m, depth)| m != deepest && depth < limit(m) && index.holds(m, point));
+            let others = squared_depths.filter(|&(m, depth)| m != deepest && depth < limit(m) && holds(m));
             claims.extend(others.take(MOST_ROWS - 1).map(|(other, _)| (other as u32, knot as u32)));
         }
     }

@@ -1,34 +1,40 @@
 //! Placing knots on the rims.
 
+use std::collections::HashMap;
 use std::f64::consts::{PI, TAU};
 
 use roundel_geometry::RimArc;
-use roundel_problem::{PerimeterMethod, Problem, Settings};
+use roundel_problem::{PerimeterMethod, Problem, RowRule};
 
 use crate::{Cover, CoverError, Knots, anisotropy::Anisotropy, ownership};
 
-/// The knots on a whole rim: `knots.per_circle`, or a number that suits the tolerance.
-pub(crate) fn usual_count(settings: &Settings) -> usize {
-    settings.knots.per_circle.unwrap_or_else(|| {
-        // Empirical: about the cheapest for each accuracy, between more circles and dearer ones.
-        let digits = -settings.tolerance.log10();
-        4 * (digits * 0.7 + 2.3).round().clamp(5.0, 10.0) as usize
-    })
-}
-
 /// Places the knots and decides which patches give each its row.
 pub fn place_knots(problem: &Problem, cover: &Cover) -> Result<Knots, CoverError> {
-    let whole = cover.per_circle;
-    let method = problem.settings().perimeter.method;
+    place(problem, cover, 0, problem.settings().perimeter.method, problem.settings().knots.rows)
+}
+
+/// The knots that the cover would have with every degree raised by `more`, and with least-squares rows.
+pub fn richer_knots(problem: &Problem, cover: &Cover, more: usize) -> Result<Knots, CoverError> {
+    place(problem, cover, more, PerimeterMethod::LeastSquares, RowRule::Deepest)
+}
+
+fn place(
+    problem: &Problem,
+    cover: &Cover,
+    more: usize,
+    method: PerimeterMethod,
+    rule: RowRule,
+) -> Result<Knots, CoverError> {
     let mut knots = Knots { stencil_start: vec![0], arc_start: vec![0], ..Knots::default() };
     let mut count = 0;
-    for patch in &cover.patches {
+    for (patch, &raised) in cover.patches.iter().zip(&cover.raised) {
+        let whole = cover.per_circle + 2 * (usize::from(raised) + more);
         for arc in &patch.arcs {
             // On an ellipse the usual knots give rows in the thousands. But a lattice's must not depend on the equation.
             let adapts = cover.grading.is_some() && arc.ends.is_some() && method == PerimeterMethod::LeastSquares;
             let middle = patch.circle.point(arc.start + arc.sweep / 2.0);
-            let more = if adapts { Anisotropy::at(problem, middle).slenderness().sqrt() } else { 1.0 };
-            let on_arc = arc_count(arc, (more * whole as f64).round() as usize, method);
+            let denser = if adapts { Anisotropy::at(problem, middle).slenderness().sqrt() } else { 1.0 };
+            let on_arc = arc_count(arc, (denser * whole as f64).round() as usize, method);
             knots.arc_counts.push(on_arc);
             count += on_arc;
         }
@@ -39,13 +45,15 @@ pub fn place_knots(problem: &Problem, cover: &Cover) -> Result<Knots, CoverError
         return Err(CoverError::TooManyKnots { count });
     }
 
-    let compass: Vec<(f64, f64)> = (0..whole).map(|j| (TAU * j as f64 / whole as f64).sin_cos()).collect();
+    let mut compasses: HashMap<usize, Vec<(f64, f64)>> = HashMap::new();
     let (mut x, mut y) = (Vec::with_capacity(count), Vec::with_capacity(count));
     let mut fixed = vec![false; count];
     for (index, patch) in cover.patches.iter().enumerate() {
         let circle = patch.circle;
         for (arc, &count) in patch.arcs.iter().zip(knots.arcs(index)) {
             let Some(ends) = arc.ends else {
+                let direction = |j: usize| (TAU * j as f64 / count as f64).sin_cos();
+                let compass = compasses.entry(count).or_insert_with(|| (0..count).map(direction).collect());
                 x.extend(compass.iter().map(|(_, cos)| circle.center[0] + circle.radius * cos));
                 y.extend(compass.iter().map(|(sin, _)| circle.center[1] + circle.radius * sin));
                 continue;
@@ -64,7 +72,7 @@ pub fn place_knots(problem: &Problem, cover: &Cover) -> Result<Knots, CoverError
         }
     }
     (knots.x, knots.y) = (x, y);
-    ownership::assign(problem, cover, &fixed, &mut knots)?;
+    ownership::assign(problem, cover, rule, &fixed, &mut knots)?;
     Ok(knots)
 }
 

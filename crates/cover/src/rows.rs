@@ -32,3 +32,10 @@ pub struct PatchRows {
     /// The paths drawn for each row. Zero for deterministic rows.
     pub paths: u64,
 }
+
+impl PatchRows {
+    /// Whether these rows need no further paths to have so many. A patch without targets needs none.
+    pub fn has_paths(&self, paths: u64) -> bool {
+        self.paths >= paths || self.rhs.is_empty()
+    }
+}

@@ -1,6 +1,6 @@
 //! Covers of awkward shapes are valid, and the paper's lattice has the paper's counts.
 
-use roundel_cover::{Cover, CoverError, PatchIndex, cover, depth, place_knots};
+use roundel_cover::{CircleIndex, Cover, CoverError, PatchIndex, Refinement, cover, depth, place_knots, refined};
 use roundel_problem::Problem;
 
 fn problem(tables: &str) -> Problem {
@@ -11,7 +11,7 @@ fn problem(tables: &str) -> Problem {
 fn assert_valid(problem: &Problem, cover: &Cover) {
     let deepest_allowed = 1.0 / problem.settings().cover.overlap + 1e-5;
     let (domain, bounds) = (problem.domain(), problem.domain().bounds());
-    let index = PatchIndex::new(&cover.patches, domain);
+    let index = PatchIndex { patches: &cover.patches, domain, circles: &CircleIndex::new(&cover.patches) };
     let scattered = (0..4000).map(|k| {
         let shares = [0.754_877_666_2, 0.569_840_291].map(|step| (f64::from(k) * step).fract());
         [0, 1].map(|axis| bounds.min[axis] + shares[axis] * bounds.size()[axis])
@@ -49,7 +49,7 @@ fn awkward_shapes_get_valid_covers() {
     for shape in shapes {
         for tuning in ["", "cover.spacing = 0.25", "cover.spacing = 1.5"] {
             let problem = problem(&format!("{shape}\n{tuning}"));
-            assert_valid(&problem, &cover(&problem, None).unwrap());
+            assert_valid(&problem, &cover(&problem).unwrap());
         }
     }
 }
@@ -57,10 +57,11 @@ fn awkward_shapes_get_valid_covers() {
 #[test]
 fn refinement_keeps_a_cover_valid() {
     let problem = problem("domain.polygon = [[0, 0], [2, 0], [2, 1], [1, 1], [1, 2], [0, 2]]");
-    let first = cover(&problem, None).unwrap();
-    let halvings: Vec<u8> = (0..first.patches.len()).map(|k| (k % 3) as u8).collect();
-    let grading = first.grading.as_ref().unwrap().refined(&problem, &first.patches, &halvings);
-    let second = cover(&problem, Some(&grading)).unwrap();
+    let first = cover(&problem).unwrap();
+    let refinement =
+        |k: usize| Refinement { halvings: (k % 3) as u8, degrees: if k.is_multiple_of(6) { 2 } else { 0 } };
+    let second = refined(&problem, &first, &Vec::from_iter((0..first.patches.len()).map(refinement))).unwrap();
+    assert!(second.raised.contains(&2));
     assert!(second.patches.len() > 3 * first.patches.len());
     assert_valid(&problem, &second);
 }
@@ -72,7 +73,7 @@ fn the_papers_lattice_has_the_papers_counts() {
             "domain.rectangle = [-50, -50, 50, 50]\ncover.circles = [{side}, {side}]\nknots.per_circle = 44\n\
              perimeter.method = 'monte-carlo'"
         ));
-        let cover = cover(&problem, None).unwrap();
+        let cover = cover(&problem).unwrap();
         assert_eq!((cover.patches.len(), place_knots(&problem, &cover).unwrap().count()), (side * side, expected));
     }
 }
@@ -81,6 +82,6 @@ fn the_papers_lattice_has_the_papers_counts() {
 fn a_cover_with_gaps_is_refused() {
     for tuning in ["cover.circles = [5, 5]", ""] {
         let problem = problem(&format!("domain.rectangle = [0, 0, 1, 1]\ncover.overlap = 0.95\n{tuning}"));
-        assert!(matches!(cover(&problem, None), Err(CoverError::Gap { .. })));
+        assert!(matches!(cover(&problem), Err(CoverError::Gap { .. })));
     }
 }

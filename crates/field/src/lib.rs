@@ -1,18 +1,13 @@
-//! The solution anywhere: values, integrals and error estimates, and what they mean for the next pass.
+//! The solution anywhere: values, gradients and integrals, each with its error.
 
-mod estimate;
+mod budget;
 mod field;
+mod history;
 mod integral;
-mod newton;
-mod plan;
-mod refine;
 mod sampler;
-mod verdict;
 
-pub use estimate::SolverOutcome;
-pub use field::{ErrorBudget, Field};
+pub use budget::ErrorBudget;
+pub use field::{Estimate, Field};
+pub use history::{NewtonStep, PassRecord};
 pub use integral::Quadrature;
-pub use newton::Blend;
-pub use plan::{NewtonStep, PassRecord, Plan, Verdict};
 pub use sampler::Sampler;
-pub use verdict::judge;

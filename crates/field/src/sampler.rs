@@ -1,88 +1,115 @@
 //! Evaluating a field at any point.
 
+use std::f64::consts::TAU;
+
 use rayon::prelude::*;
-use roundel_cover::PatchIndex;
-use roundel_geometry::{Domain, Point};
-use roundel_problem::{Integral, Iterate, Jet};
-use roundel_spectral::Expansion;
+use roundel_cover::{PatchIndex, holds};
+use roundel_geometry::{Circle, Domain, Point};
+use roundel_problem::{Iterate, Jet};
 
-use crate::{Field, Quadrature, integral};
+use crate::Field;
 
-/// A field with a spatial index of its patches.
-#[derive(Debug)]
+/// A field in its domain.
+#[derive(Clone, Copy, Debug)]
 pub struct Sampler<'a> {
-    pub(crate) field: &'a Field,
-    pub(crate) domain: &'a Domain,
-    pub(crate) index: PatchIndex<'a>,
+    /// The field.
+    pub field: &'a Field,
+    /// The domain.
+    pub domain: &'a Domain,
+    index: PatchIndex<'a>,
+    /// The part of the estimate that no patch's error holds, such as the distance that Newton's method has to go.
+    pub(crate) unplaced_error: f64,
 }
 
-impl<'a> Sampler<'a> {
-    pub(crate) fn new(field: &'a Field, domain: &'a Domain) -> Self {
-        Self { field, domain, index: PatchIndex::new(&field.patches, domain) }
+impl Field {
+    /// Prepares to evaluate the field at any points of its domain.
+    pub fn sampler<'a>(&'a self, domain: &'a Domain) -> Sampler<'a> {
+        let index = PatchIndex { patches: &self.patches, domain, circles: self.circles() };
+        let placed = self.estimate.errors.iter().copied().fold(0.0, f64::max);
+        Sampler { field: self, domain, index, unplaced_error: (self.error_estimate() - placed).max(0.0) }
     }
+}
 
+impl Sampler<'_> {
     /// u and its derivatives, or `None` outside the domain. The boundary counts as inside.
     pub fn at(&self, point: Point) -> Option<Jet> {
-        Some(self.patch_jets(self.locate(point)?, &[point])[0])
+        Some(self.field.expansions[self.locate(&[point])[0]?].jets(&[point])[0])
     }
 
     /// u at each point, or NaN outside the domain. Runs on all threads.
     pub fn values(&self, points: &[Point]) -> Vec<f64> {
-        let chunk = |points| self.by_patch(points, |point| self.locate(point), Expansion::values, f64::NAN);
+        let evaluate = |patch: usize, points: &[Point]| self.field.expansions[patch].values(points);
+        let chunk = |points| by_patch(points, self.locate(points), evaluate, f64::NAN);
         points.par_chunks(4096).flat_map_iter(chunk).collect()
     }
 
-    /// The estimated error of the patch that serves each point, or NaN outside the domain. Runs on all threads.
+    /// The estimated error around each point, or NaN outside the domain. Runs on all threads.
     pub fn estimates(&self, points: &[Point]) -> Vec<f64> {
-        points.par_iter().map(|&point| self.locate(point).map_or(f64::NAN, |patch| self.field.errors[patch])).collect()
+        let on = |patch: usize| self.field.estimate.errors[patch] + self.unplaced_error;
+        points.par_chunks(4096).flat_map_iter(|points| self.locate(points)).map(|at| at.map_or(f64::NAN, on)).collect()
     }
 
-    /// One patch's own expansion, which also holds a little beyond the patch.
-    pub fn patch_jets(&self, patch: usize, points: &[Point]) -> Vec<Jet> {
-        self.field.expansions[patch].jets(points)
+    /// The estimated length of the gradient's error. `None` outside the domain, or if the field has no corrections.
+    pub fn gradient_error(&self, point: Point) -> Option<f64> {
+        let (patch, estimate) = (self.locate(&[point])[0]?, &self.field.estimate);
+        let (region, correction) = (&self.field.patches[patch], estimate.corrections.get(patch)?);
+        // The correction may be flat at the point where the true error is not, so it is taken over a ripple's length.
+        let ripple = Circle { center: point, radius: self.ripple(patch) };
+        let around = (0..7).map(|k| ripple.point(TAU * f64::from(k) / 7.0));
+        let points: Vec<Point> = around.filter(|&near| holds(region, self.domain, near)).chain([point]).collect();
+        let steepest = correction.jets(&points).iter().map(|jet| jet.x.hypot(jet.y)).fold(0.0, f64::max);
+        Some(estimate.margin * steepest + self.unplaced_error / ripple.radius)
     }
 
-    /// An integral over the domain or along some of its edges. Runs on all threads.
-    pub fn integral(&self, integral: &Integral) -> Quadrature {
-        integral::evaluate(self, integral)
+    /// The length over which the error varies on a patch.
+    pub(crate) fn ripple(&self, patch: usize) -> f64 {
+        self.field.patches[patch].circle.radius / self.field.expansions[patch].degree() as f64
     }
 
-    fn locate(&self, point: Point) -> Option<usize> {
-        if !point.iter().all(|coordinate| coordinate.is_finite()) {
-            return None;
-        }
-        // A probe typed to nine digits on a curved or slanted wall is meant to lie on it.
-        let slack = self.domain.tolerance().max(1e-9 * self.domain.diameter());
-        (self.index.deepest(point))
-            .or_else(|| (self.domain.nearest(point).distance <= slack).then(|| self.index.nearest(point)))
-    }
-
-    /// Evaluates each patch's points together, which fills the vector lanes.
-    fn by_patch<T: Copy>(
+    /// What `evaluate` gives for each point from the patch that serves it, or is nearest if it lies outside the domain.
+    pub(crate) fn served<T: Copy + Default>(
         &self,
         points: &[Point],
-        locate: impl Fn(Point) -> Option<usize>,
-        evaluate: impl Fn(&Expansion, &[Point]) -> Vec<T>,
-        outside: T,
+        evaluate: impl Fn(usize, &[Point]) -> Vec<T>,
     ) -> Vec<T> {
-        let mut located: Vec<(usize, usize)> =
-            points.iter().enumerate().filter_map(|(k, &point)| Some((locate(point)?, k))).collect();
-        located.sort_unstable();
-        let mut results = vec![outside; points.len()];
-        for group in located.chunk_by(|a, b| a.0 == b.0) {
-            let points: Vec<Point> = group.iter().map(|&(_, k)| points[k]).collect();
-            for (&(_, k), result) in group.iter().zip(evaluate(&self.field.expansions[group[0].0], &points)) {
-                results[k] = result;
-            }
-        }
-        results
+        let found = self.index.deepest_of_each(points).into_iter().zip(points);
+        let patches = found.map(|(patch, &point)| patch.or_else(|| Some(self.index.nearest(point)))).collect();
+        by_patch(points, patches, evaluate, T::default())
+    }
+
+    /// The patch that serves each point, if it lies in the domain or on its boundary.
+    fn locate(&self, points: &[Point]) -> Vec<Option<usize>> {
+        // A probe typed to nine digits on a curved or slanted wall is meant to lie on it.
+        let slack = self.domain.tolerance().max(1e-9 * self.domain.diameter());
+        let is_on_wall =
+            |point: Point| point.iter().all(|x| x.is_finite()) && self.domain.nearest(point).distance <= slack;
+        let found = self.index.deepest_of_each(points).into_iter().zip(points);
+        found.map(|(patch, &point)| patch.or_else(|| is_on_wall(point).then(|| self.index.nearest(point)))).collect()
     }
 }
 
+/// Evaluates each patch's points together, which fills the vector lanes.
+fn by_patch<T: Copy>(
+    points: &[Point],
+    patches: Vec<Option<usize>>,
+    evaluate: impl Fn(usize, &[Point]) -> Vec<T>,
+    outside: T,
+) -> Vec<T> {
+    let mut located: Vec<(usize, usize)> =
+        patches.into_iter().enumerate().filter_map(|(k, patch)| Some((patch?, k))).collect();
+    located.sort_unstable();
+    let mut results = vec![outside; points.len()];
+    for group in located.chunk_by(|a, b| a.0 == b.0) {
+        let points: Vec<Point> = group.iter().map(|&(_, k)| points[k]).collect();
+        for (&(_, k), result) in group.iter().zip(evaluate(group[0].0, &points)) {
+            results[k] = result;
+        }
+    }
+    results
+}
+
 impl Iterate for Sampler<'_> {
-    /// A point outside the domain is served by the patch nearest to it.
     fn jets(&self, points: &[Point]) -> Vec<Jet> {
-        let locate = |point| Some(self.index.deepest(point).unwrap_or_else(|| self.index.nearest(point)));
-        self.by_patch(points, locate, Expansion::jets, Jet::default())
+        self.served(points, |patch, points| self.field.expansions[patch].jets(points))
     }
 }

@@ -1,73 +1,129 @@
-//! Regularised linear least squares.
+//! Regularised linear least squares, with rows that come in batches.
 
 use faer::{
     Par,
-    linalg::triangular_solve::{solve_lower_triangular_in_place, solve_upper_triangular_in_place},
+    linalg::triangular_solve::solve_lower_triangular_in_place,
     reborrow::{Reborrow, ReborrowMut},
 };
 
-use crate::{Matrix, View, ViewMut, multiply, multiply_add, product};
+use roundel_simd::vectorized;
+
+use crate::matrix::{Matrix, View, ViewMut, multiply_add, product};
+use crate::vector::{add_columns, dot_rows};
 
 /// Columns whose reflections are applied together, as one matrix product.
 const PANEL: usize = 16;
 
-/// Minimises `|A x - b|² + ε² |x|²`, for any number of right-hand sides.
+/// The factor R of `[ε I; A] = Q R`, which minimises `|A x - b|² + ε² |x|²` for any number of right-hand sides.
 ///
-/// This is Householder QR of `[ε I; A]`. Each reflection touches one row of the top block, so regularisation costs
-/// nothing and `2 m n²` operations do it all. faer's own QR does not serve: it drops columns that are dependent to
-/// about 1e-12, and the fits here are meant to go further than that.
+/// Each batch of A's rows is absorbed by Householder reflections that touch one row of R each, so regularisation costs
+/// nothing and `2 m n²` operations do it all. A batch whose right-hand sides never change can be reduced once, and its
+/// reflections dropped. faer's own QR does not serve: it drops columns that are dependent to about 1e-12, and the fits
+/// here are meant to go further than that.
 #[derive(Clone, Debug)]
-pub struct LeastSquares {
-    /// The lower part v of each reflection `I - τ [e; v][e; v]ᵀ`.
-    reflectors: Matrix,
-    /// For each panel, the triangle T with `Q = I - [I; V] T [I; V]ᵀ`.
-    panels: Vec<Matrix>,
-    triangle: Matrix,
+pub struct Triangle {
+    /// For each panel, its rows from the diagonal on.
+    strips: Vec<Matrix>,
 }
 
-impl LeastSquares {
-    /// Factorises A with regularisation ε > 0. A's entries should be of order one at most.
-    pub fn new(mut matrix: Matrix, regularisation: f64) -> Self {
-        let n = matrix.columns();
-        let mut triangle = Matrix::zeros(n, n);
-        let mut panels = Vec::new();
-        for start in (0..n).step_by(PANEL) {
-            let width = PANEL.min(n - start);
-            let (mut panel, rest) = matrix.view_mut().get_mut(.., start..).split_at_col_mut(width);
-            let (diagonal, beside) = triangle.view_mut().get_mut(start..start + width, start..).split_at_col_mut(width);
-            let t = factor_panel(panel.rb_mut(), diagonal, regularisation);
+/// The part of Q that absorbed one batch of rows.
+#[derive(Clone, Debug)]
+pub struct Reflections {
+    /// The lower part v of each reflection `I - τ [e; v][e; v]ᵀ`.
+    lower: Matrix,
+    /// For each panel, the triangle T with `Q = I - [I; V] T [I; V]ᵀ`.
+    panels: Vec<Matrix>,
+}
+
+impl Triangle {
+    /// The factor of no rows yet, with regularisation ε > 0. A's entries should be of order one at most.
+    pub fn new(columns: usize, regularisation: f64) -> Self {
+        let strip = |start: usize| {
+            let mut strip = Matrix::zeros(PANEL.min(columns - start), columns - start);
+            (0..strip.rows()).for_each(|i| strip[(i, i)] = regularisation);
+            strip
+        };
+        Self { strips: (0..columns).step_by(PANEL).map(strip).collect() }
+    }
+
+    /// Adds rows to A.
+    pub fn absorb(&mut self, mut rows: Matrix) -> Reflections {
+        let reduce = |(k, strip): (usize, &mut Matrix)| {
+            let width = strip.rows();
+            let (diagonal, beside) = strip.view_mut().split_at_col_mut(width);
+            let t = factor_panel(rows.columns_mut(k * PANEL, width), diagonal);
+            let (panel, rest) = rows.view_mut().get_mut(.., k * PANEL..).split_at_col_mut(width);
             reflect(panel.rb(), t.view().transpose(), beside, rest);
-            panels.push(t);
-        }
-        Self { reflectors: matrix, panels, triangle }
+            t
+        };
+        let panels = self.strips.iter_mut().enumerate().map(reduce).collect();
+        Reflections { lower: rows, panels }
     }
 
-    /// The minimiser x for each column b.
-    pub fn solve(&self, mut columns: Matrix) -> Matrix {
-        let mut top = Matrix::zeros(self.triangle.rows(), columns.columns());
-        for (k, t) in self.panels.iter().enumerate() {
-            let rows = top.view_mut().subrows_mut(k * PANEL, t.rows());
-            reflect(self.panel(k), t.view().transpose(), rows, columns.view_mut());
+    /// Replaces c by the solution of `R x = c`.
+    pub fn solve(&self, c: &mut [f64]) {
+        for (k, strip) in self.strips.iter().enumerate().rev() {
+            let (width, mut known) = (strip.rows(), [0.0; PANEL]);
+            let (own, later) = c[k * PANEL..].split_at_mut(width);
+            add_columns(&strip.entries()[width * width..], later, &mut known[..width]);
+            for j in (0..width).rev() {
+                own[j] = (own[j] - known[j]) / strip[(j, j)];
+                known[..j].iter_mut().zip(strip.column(j)).for_each(|(known, entry)| *known += entry * own[j]);
+            }
         }
-        solve_upper_triangular_in_place(self.triangle.view(), top.view_mut(), Par::Seq);
-        top
     }
 
-    /// For each column e, the vector w with `wᵀ b = eᵀ x` for every b and its minimiser x.
+    /// Replaces each column c by the solution of `Rᵀ x = c`.
+    pub fn solve_transposed(&self, columns: &mut Matrix) {
+        for (k, strip) in self.strips.iter().enumerate() {
+            let (diagonal, beside) = strip.view().split_at_col(strip.rows());
+            let (mut own, later) = columns.view_mut().get_mut(k * PANEL.., ..).split_at_row_mut(strip.rows());
+            solve_lower_triangular_in_place(diagonal.transpose(), own.rb_mut(), Par::Seq);
+            multiply_add(later, -1.0, beside.transpose(), own.rb());
+        }
+    }
+
+    /// The number of entries stored.
+    pub fn size(&self) -> usize {
+        self.strips.iter().map(|strip| strip.entries().len()).sum()
+    }
+}
+
+impl Reflections {
+    /// Applies Qᵀ. `reduced` is what earlier batches made of their right-hand side, or zero, and `side` is this
+    /// batch's. Returns the norm of what no x can fit.
+    pub fn reduce(&self, reduced: &mut [f64], mut side: Vec<f64>) -> f64 {
+        for ((k, t), top) in self.panels.iter().enumerate().zip(reduced.chunks_mut(PANEL)) {
+            let (v, width) = (&self.lower.entries()[k * PANEL * side.len()..], top.len());
+            let (mut projection, mut step) = ([0.0; PANEL], [0.0; PANEL]);
+            dot_rows(v, &side, &mut projection[..width]);
+            projection.iter_mut().zip(&*top).for_each(|(projection, top)| *projection = -*projection - top);
+            dot_rows(t.entries(), &projection[..width], &mut step[..width]);
+            top.iter_mut().zip(step).for_each(|(top, step)| *top += step);
+            add_columns(v, &step[..width], &mut side);
+        }
+        View::from_column_major_slice(&side, side.len(), 1).norm_l2()
+    }
+
+    /// The transpose of [`Self::reduce`]: from the weights of its result, those of `reduced` and of `side`.
     ///
-    /// This stays accurate when A is ill-conditioned, where forming A's pseudo-inverse first would not.
-    pub fn weights(&self, mut functionals: Matrix) -> Matrix {
-        solve_lower_triangular_in_place(self.triangle.view().transpose(), functionals.view_mut(), Par::Seq);
-        let mut weights = Matrix::zeros(self.reflectors.rows(), functionals.columns());
+    /// After [`Triangle::solve_transposed`] it gives a functional of x as weights of the right-hand sides. That stays
+    /// accurate when A is ill-conditioned, where forming A's pseudo-inverse would not.
+    pub fn weigh(&self, weights: &mut Matrix) -> Matrix {
+        let mut of_sides = Matrix::zeros(self.lower.rows(), weights.columns());
         for (k, t) in self.panels.iter().enumerate().rev() {
-            let rows = functionals.view_mut().subrows_mut(k * PANEL, t.rows());
-            reflect(self.panel(k), t.view(), rows, weights.view_mut());
+            reflect(self.panel(k), t.view(), weights.view_mut().subrows_mut(k * PANEL, t.rows()), of_sides.view_mut());
         }
-        weights
+        of_sides
+    }
+
+    /// The number of entries stored.
+    pub fn size(&self) -> usize {
+        (self.lower.rows() + PANEL) * self.lower.columns()
     }
 
     fn panel(&self, k: usize) -> View<'_> {
-        self.reflectors.view().subcols(k * PANEL, self.panels[k].rows())
+        self.lower.view().subcols(k * PANEL, self.panels[k].rows())
     }
 }
 
@@ -81,27 +137,39 @@ fn reflect(v: View, t: View, mut top: ViewMut, bottom: ViewMut) {
 }
 
 /// Reduces one panel column by column, leaving its reflectors in place and its part of R in `triangle`. Returns T.
-fn factor_panel(mut panel: ViewMut, mut triangle: ViewMut, regularisation: f64) -> Matrix {
-    let width = panel.ncols();
-    let mut t = Matrix::zeros(width, width);
-    let mut dots = Matrix::zeros(width, 1);
+fn factor_panel(panel: &mut [f64], mut triangle: ViewMut) -> Matrix {
+    let width = triangle.ncols();
+    let (height, mut taus, mut dots) = (panel.len() / width, [0.0; PANEL], [0.0; PANEL]);
     for j in 0..width {
-        multiply(dots.view_mut(), 1.0, panel.rb().transpose(), panel.rb().subcols(j, 1));
-        let dots = dots.column_mut(0);
-        let norm = (regularisation * regularisation + dots[j]).sqrt();
-        let (scale, tau) = (1.0 / (regularisation + norm), 1.0 + regularisation / norm);
-        dots.iter_mut().for_each(|dot| *dot *= -tau * scale);
-        triangle[(j, j)] = -norm;
+        dot_rows(&panel[j * height..], &panel[j * height..][..height], &mut dots[j..width]);
+        let head = triangle[(j, j)];
+        let norm = (head * head + dots[j]).sqrt().copysign(head);
+        let (scale, tau) = (1.0 / (head + norm), 1.0 + head / norm);
+        (triangle[(j, j)], taus[j]) = (-norm, tau);
         for k in j + 1..width {
-            triangle[(j, k)] = dots[k];
+            dots[k] = -tau * (triangle[(j, k)] + scale * dots[k]);
+            triangle[(j, k)] += dots[k];
         }
-        t[(j, j)] = tau;
-        for i in 0..j {
-            t[(i, j)] = (i..j).map(|k| t[(i, k)] * dots[k]).sum();
+        let (reflector, later) = panel[j * height..].split_at_mut(height);
+        vectorized(
+            #[inline(always)]
+            || {
+                reflector.iter_mut().for_each(|entry| *entry *= scale);
+                for (column, &times) in later.chunks_exact_mut(height.max(1)).zip(&dots[j + 1..]) {
+                    column.iter_mut().zip(&*reflector).for_each(|(entry, v)| *entry += times * v);
+                }
+            },
+        );
+    }
+    let v = View::from_column_major_slice(panel, height, width);
+    let (overlaps, mut t) = (product(v.transpose(), v), Matrix::zeros(width, width));
+    for j in 0..width {
+        for k in 0..j {
+            let (earlier, own) = t.columns_mut(k, j + 1 - k).split_at_mut((j - k) * width);
+            let times = -taus[j] * overlaps[(k, j)];
+            own[..=k].iter_mut().zip(&*earlier).for_each(|(entry, earlier)| *entry += times * earlier);
         }
-        let (mut reflector, later) = panel.rb_mut().get_mut(.., j..).split_at_col_mut(1);
-        reflector *= faer::Scale(scale);
-        multiply_add(later, 1.0, reflector.rb(), View::from_row_major_slice(&dots[j + 1..], 1, width - j - 1));
+        t[(j, j)] = taus[j];
     }
     t
 }
@@ -114,14 +182,24 @@ mod tests {
     #[test]
     fn fits_in_an_ill_conditioned_basis() {
         let node = |i: usize| 0.5 + 0.5 * (i as f64 * std::f64::consts::PI / 99.0).cos();
-        let fit = LeastSquares::new(Matrix::from_fn(100, 40, |i, j| node(i).powi(j as i32) / 10.0), 1e-15);
-        let data = Matrix::from_fn(100, 1, |i, _| (3.0 * node(i)).sin() / 10.0);
-        let at_point = Matrix::from_fn(40, 1, |j, _| 0.3_f64.powi(j as i32));
+        let mut triangle = Triangle::new(40, 1e-15);
+        // The first batch alone leaves the fit undetermined.
+        let batches = [0..35, 35..100].map(|rows| {
+            let matrix = Matrix::from_fn(rows.len(), 40, |i, j| node(rows.start + i).powi(j as i32) / 10.0);
+            (triangle.absorb(matrix), Matrix::from_fn(rows.len(), 1, |i, _| (3.0 * node(rows.start + i)).sin() / 10.0))
+        });
+        let mut at_point = Matrix::from_fn(40, 1, |j, _| 0.3_f64.powi(j as i32));
+        let dot = |a: &Matrix, b: &Matrix| product(a.view().transpose(), b.view())[(0, 0)];
 
-        let by_coefficients = product(at_point.view().transpose(), fit.solve(data.clone()).view());
-        let by_weights = product(fit.weights(at_point).view().transpose(), data.view());
+        let mut coefficients = vec![0.0; 40];
+        assert!(batches.iter().all(|(batch, data)| batch.reduce(&mut coefficients, data.entries().to_vec()) < 1e-14));
+        triangle.solve(&mut coefficients);
+        let by_coefficients = dot(&at_point, &Matrix::from_columns(40, 1, coefficients));
+
+        triangle.solve_transposed(&mut at_point);
+        let by_weights = batches.iter().rev().map(|(batch, data)| dot(&batch.weigh(&mut at_point), data)).sum();
         for value in [by_coefficients, by_weights] {
-            assert!((value[(0, 0)] - 0.9_f64.sin()).abs() < 1e-14);
+            assert!((value - 0.9_f64.sin()).abs() < 1e-14);
         }
     }
 }

@@ -7,8 +7,10 @@ mod least_squares;
 mod lu;
 mod matrix;
 mod sparse;
+mod vector;
 
-pub use least_squares::LeastSquares;
+pub use least_squares::{Reflections, Triangle};
 pub use lu::Lu;
 pub use matrix::{Matrix, View, ViewMut, multiply, multiply_add, product};
 pub use sparse::SparseLu;
+pub use vector::{add_columns, dot_rows};

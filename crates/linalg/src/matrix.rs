@@ -70,6 +70,11 @@ impl Matrix {
         &mut self.entries[j * self.rows..][..self.rows]
     }
 
+    /// The entries of `count` columns from the `first` on, to change.
+    pub fn columns_mut(&mut self, first: usize, count: usize) -> &mut [f64] {
+        &mut self.entries[first * self.rows..][..count * self.rows]
+    }
+
     /// All entries, column by column.
     pub fn entries(&self) -> &[f64] {
         &self.entries

@@ -92,12 +92,16 @@ impl Equation {
         domain: &Domain,
         points: &[Point],
         jets: &[Jet],
+        viscosity: f64,
     ) -> Result<(Vec<Operator>, Vec<f64>), CoefficientError> {
         let mut rows = self.all.evaluate(Inputs { points, jets, ..Inputs::default() });
         if !all_finite(rows.as_flattened()) {
             for (i, row) in rows.iter_mut().enumerate() {
                 *row = self.finite(*row, domain, points[i], jets.get(i))?;
             }
+        }
+        for row in &mut rows {
+            (row[0], row[2]) = (row[0] + self.sign * viscosity, row[2] + self.sign * viscosity);
         }
         if let Some(i) = rows.iter().position(|row| !is_elliptic(row, self.sign)) {
             return Err(self.not_elliptic(&rows[i], points[i]));

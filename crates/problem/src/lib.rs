@@ -19,6 +19,7 @@ mod problem;
 mod report;
 mod settings;
 mod shapes;
+mod start;
 mod tape;
 mod terms;
 mod trials;

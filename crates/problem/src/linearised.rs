@@ -1,6 +1,6 @@
 //! The linear problem that one pass solves.
 
-use roundel_geometry::{Bounds, Point};
+use roundel_geometry::{Bounds, Point, vector::step};
 
 use crate::fault::CoefficientError;
 use crate::problem::Problem;
@@ -14,12 +14,13 @@ use crate::terms::{Iterate, Jet, Operator, WallRow};
 pub struct Linearised<'a> {
     problem: &'a Problem,
     about: Option<&'a dyn Iterate>,
+    viscosity: f64,
 }
 
 impl Problem {
     /// The linear problem about an iterate, or about the guess for `None`. A linear problem ignores both.
     pub fn linearised<'a>(&'a self, about: Option<&'a dyn Iterate>) -> Linearised<'a> {
-        Linearised { problem: self, about }
+        Linearised { problem: self, about, viscosity: 0.0 }
     }
 }
 
@@ -27,6 +28,19 @@ impl<'a> Linearised<'a> {
     /// The problem that was linearised.
     pub fn problem(&self) -> &'a Problem {
         self.problem
+    }
+
+    /// The same with so much of lap(u) added to a nonlinear equation, which makes it milder.
+    #[must_use]
+    pub fn with_viscosity(self, viscosity: f64) -> Self {
+        Self { viscosity, ..self }
+    }
+
+    /// What some jets leave of the equation before it is linearised, with the sign of [`Operator`]. It may not be finite.
+    pub fn residual(&self, points: &[Point], jets: &[Jet]) -> Vec<f64> {
+        let equation = &self.problem.model.equation;
+        let residuals = equation.residual.evaluate(Inputs { points, jets, ..Inputs::default() });
+        residuals.iter().zip(jets).map(|([f], jet)| equation.sign * f + self.viscosity * (jet.xx + jet.yy)).collect()
     }
 
     /// The operator, if it is the same at every point.
@@ -48,7 +62,7 @@ impl<'a> Linearised<'a> {
         }
         let equation = &self.problem.model.equation;
         let jets = if equation.all.needs_jets() { self.jets(points) } else { Vec::new() };
-        equation.interior(self.problem.domain(), points, &jets)
+        equation.interior(self.problem.domain(), points, &jets, self.viscosity)
     }
 
     /// The condition at parameters `ts` of an edge. At an end where the data jump, it is the limit along this edge.
@@ -76,7 +90,10 @@ impl<'a> Linearised<'a> {
             let terms = tape.evaluate(Inputs { points: &[point], jets: &jets, ..Inputs::default() })[0];
             terms.iter().map(|term| term.abs()).sum::<f64>()
         };
-        if size(domain.nearest(found).point) <= 1e3 * size(found) {
+        let wall = domain.nearest(found);
+        let inward = (1e-6 * bounds.size()[0]).max(100.0 * domain.tolerance());
+        let clear = step(wall.point, -inward, domain.edges()[wall.edge].normal(wall.t));
+        if size(wall.point) <= 1e3 * size(if wall.distance < inward { clear } else { found }) {
             return Some(found);
         }
         let gap = bounds.size()[0] / 16.0;

@@ -5,7 +5,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use roundel_formula::Formula;
-use roundel_geometry::{Domain, Point};
+use roundel_geometry::{Domain, Point, Wall};
 
 use crate::boundary::{Assignment, Boundary};
 use crate::equation::Equation;
@@ -15,10 +15,10 @@ use crate::input::document::Node;
 use crate::input::{syntax, text};
 use crate::report::{self, ReportRequest};
 use crate::settings::Settings;
-use crate::tape::{Inputs, Tape};
+use crate::tape::Tape;
 use crate::terms::Jet;
 use crate::tuning::{self, Record};
-use crate::{checks, form, limits, shapes};
+use crate::{checks, form, limits, shapes, start};
 
 /// A validated boundary value problem, with the settings to solve it by. Cloning it is cheap.
 ///
@@ -86,7 +86,11 @@ impl Problem {
         record.warnings.extend(formulas.unused()?);
 
         checks::refuse_jumps(&equation, node, &formulas, &boundary.domain)?;
-        let guess = Tape::new(&form::jet(&if linear { Formula::number(0.0) } else { guess }));
+        let guess = Tape::new(&form::jet(&match guess.constant() {
+            _ if linear => Formula::number(0.0),
+            Some(0.0) => start::first_iterate(&equation, &boundary),
+            _ => guess,
+        }));
         record.warnings.extend(checks::run(&mut equation, &node.place, &boundary, &assignment.place, &guess)?);
         let model = Model { equation, boundary, guess, linear, piece_names: assignment.piece_names, report };
         Ok(Self { model: Arc::new(model), settings, record })
@@ -118,6 +122,12 @@ impl Problem {
     /// Whether the equation and all conditions are linear in u.
     pub fn is_linear(&self) -> bool {
         self.model.linear
+    }
+
+    /// Whether the equation and the conditions on these walls are.
+    pub fn is_linear_within(&self, walls: &[Wall]) -> bool {
+        let is_nonlinear = |wall: &Wall| self.model.boundary.walls[wall.edge].condition.all.needs_jets();
+        self.model.linear || !(self.model.equation.all.needs_jets() || walls.iter().any(is_nonlinear))
     }
 
     /// Whether u may be singular at a vertex: always, unless it lies on a straight wall with one smooth condition.
@@ -168,11 +178,6 @@ impl Problem {
     /// the data, [`Self::is_dirichlet`] and [`Self::is_singular`].
     pub fn parameters(&self) -> &BTreeMap<String, String> {
         &self.record.parameters
-    }
-
-    /// LEFT - RIGHT of the equation for the given jets. The values may not be finite.
-    pub fn residual(&self, points: &[Point], jets: &[Jet]) -> Vec<f64> {
-        self.model.equation.residual.evaluate(Inputs { points, jets, ..Inputs::default() }).into_flattened()
     }
 
     /// LEFT - RIGHT of the condition at parameters `ts` of an edge. The values may not be finite.

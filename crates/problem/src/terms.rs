@@ -19,6 +19,21 @@ pub struct Jet {
     pub yy: f64,
 }
 
+impl Jet {
+    /// This jet times `own`, plus another times `weight`.
+    #[must_use]
+    pub fn blend(&self, own: f64, other: &Jet, weight: f64) -> Jet {
+        Jet {
+            u: own * self.u + weight * other.u,
+            x: own * self.x + weight * other.x,
+            y: own * self.y + weight * other.y,
+            xx: own * self.xx + weight * other.xx,
+            xy: own * self.xy + weight * other.xy,
+            yy: own * self.yy + weight * other.yy,
+        }
+    }
+}
+
 /// An approximate solution, about which a nonlinear problem is linearised.
 pub trait Iterate: Sync {
     /// One jet for each point. Points lie in the domain or on its boundary.
@@ -44,6 +59,18 @@ pub struct Operator {
     pub u: f64,
 }
 
+impl Operator {
+    /// The operator applied to a function at one point.
+    pub fn applied(&self, jet: &Jet) -> f64 {
+        self.xx * jet.xx + self.xy * jet.xy + self.yy * jet.yy + self.x * jet.x + self.y * jet.y + self.u * jet.u
+    }
+
+    /// The residual that a unit bump of this width makes, roughly.
+    pub fn stiffness(&self, width: f64) -> f64 {
+        0.5 * (self.xx + self.yy) / (width * width) + self.x.hypot(self.y) / width + self.u.abs()
+    }
+}
+
 /// The condition `x u_x + y u_y + u u + source = 0` at a point of the wall, scaled and signed as the user wrote it.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct WallRow {
@@ -55,4 +82,11 @@ pub struct WallRow {
     pub u: f64,
     /// The term without u.
     pub source: f64,
+}
+
+impl WallRow {
+    /// Its terms in u.
+    pub fn operator(&self) -> Operator {
+        Operator { x: self.x, y: self.y, u: self.u, ..Operator::default() }
+    }
 }

@@ -23,4 +23,4 @@ pub use export::Samples;
 pub use page::{Page, Picture};
 pub use pieces::domain_picture;
 pub use run::{Disc, History, Probe, Run, Sample, Series};
-pub use text::significant;
+pub use text::{significant, supported};

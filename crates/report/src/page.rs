@@ -7,11 +7,11 @@ use crate::colour_map::ColourMap;
 use crate::cover::cover_pictures;
 use crate::grid::Grid;
 use crate::run::{Run, Sample};
-use crate::text::{escape, put, significant};
+use crate::text::{escape, put, significant, supported};
 
 /// Cells along the longer side of a colour map, for few circles and for many.
 const RESOLUTIONS: [usize; 2] = [200, 720];
-/// The digits shown of probes and integrals; `report.json` has them all.
+/// The digits shown of a probe's coordinates.
 const DIGITS: usize = 10;
 /// The page lists at most this many probes.
 const MOST_ROWS: usize = 1000;
@@ -97,7 +97,7 @@ impl Page {
         }
         let estimates = (run.estimate)(&grid.points);
         let picture = map("estimate", "Estimated error", "estimated error in u", &estimates).logarithmic();
-        self.figure("estimate", picture, "Estimated on each circle, without the exact solution.");
+        self.figure("estimate", picture, "Solved for without the exact solution; the largest on each circle.");
         if let Some(close_up) = close_up {
             self.figure("cover-close-up", close_up, "Around the smallest circle.");
         }
@@ -113,14 +113,18 @@ impl Page {
         if run.probes.is_empty() {
             return;
         }
-        self.html += "<h2>Probes</h2>\n<div class='card'><table>\n<tr><th>probe<th>x<th>y<th>u<th>u_x<th>u_y\n";
-        let cells = |values: &[f64]| values.iter().map(|&v| format!("<td>{}", significant(v, DIGITS))).collect();
+        self.html += "<h2>Probes</h2>\n<div class='card'><table>\n<tr><th>probe<th>x<th>y<th>u<th>u_x<th>u_y<th>error of the gradient\n";
         for (index, probe) in run.probes.iter().enumerate().take(MOST_ROWS) {
-            let values: String = probe.values.map_or("<td colspan='3'>outside the domain".into(), |v| cells(&v));
-            put!(self.html, "<tr><td>{}{}{values}\n", index + 1, cells(&probe.point));
+            let [error, slope_error] = probe.errors;
+            let values = probe.values.map_or("<td colspan='4'>outside the domain".into(), |[u, u_x, u_y]| {
+                let [u_x, u_y] = [u_x, u_y].map(|slope| supported(slope, slope_error));
+                format!("<td>{}<td>{u_x}<td>{u_y}<td>{}", supported(u, error), brief(slope_error))
+            });
+            let [x, y] = probe.point.map(|coordinate| significant(coordinate, DIGITS));
+            put!(self.html, "<tr><td>{}<td>{x}<td>{y}{values}\n", index + 1);
         }
         if run.probes.len() > MOST_ROWS {
-            put!(self.html, "<tr><td colspan='6'>{} more in report.json\n", run.probes.len() - MOST_ROWS);
+            put!(self.html, "<tr><td colspan='7'>{} more in report.json\n", run.probes.len() - MOST_ROWS);
         }
         self.html += "</table></div>\n";
     }
@@ -129,9 +133,9 @@ impl Page {
         if run.integrals.is_empty() {
             return;
         }
-        self.html += "<div class='card'><h3>Integrals</h3><table>\n<tr><th>name<th>value\n";
-        for (name, value) in run.integrals {
-            put!(self.html, "<tr><td>{}<td>{}\n", escape(name), significant(*value, DIGITS));
+        self.html += "<div class='card'><h3>Integrals</h3><table>\n<tr><th>name<th>value<th>error\n";
+        for &(name, [value, error]) in run.integrals {
+            put!(self.html, "<tr><td>{}<td>{}<td>{}\n", escape(name), supported(value, error), brief(error));
         }
         self.html += "</table></div>\n";
     }
@@ -146,6 +150,11 @@ impl Page {
         let total = run.seconds.iter().fold(0.0, |sum, stage| sum + stage.1);
         put!(self.html, "<tr><td><b>total</b><td><b>{total:.3}</b><td>\n</table></div>\n");
     }
+}
+
+/// An estimated error as a table shows it.
+fn brief(error: f64) -> String {
+    if error.is_finite() { format!("{error:.1e}") } else { "unknown".to_owned() }
 }
 
 /// u − exact at each point, and NaN where u has no value.

@@ -31,8 +31,8 @@ pub struct Run<'a> {
     pub histories: &'a [History],
     /// The solution at the points that the user asked for.
     pub probes: &'a [Probe],
-    /// The name and value of each integral.
-    pub integrals: &'a [(String, f64)],
+    /// The name of each integral, with its value and its estimated error.
+    pub integrals: &'a [(&'a str, [f64; 2])],
     /// The name and wall time of each stage.
     pub seconds: &'a [(String, f64)],
 }
@@ -53,6 +53,8 @@ pub struct Probe {
     pub point: Point,
     /// u, u_x and u_y; `None` outside the domain.
     pub values: Option<[f64; 3]>,
+    /// The estimated errors of u and of its gradient; NaN where unknown.
+    pub errors: [f64; 2],
 }
 
 /// Positive quantities against a count of steps, drawn on a logarithmic scale.

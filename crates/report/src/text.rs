@@ -36,3 +36,26 @@ pub fn significant(value: f64, digits: usize) -> String {
         format!("{rounded:e}")
     }
 }
+
+/// `value` to the last digit that an absolute `error` leaves within half a unit, trailing zeros included. With no such
+/// digit it is 0, and with no known error it has 10 digits.
+///
+/// ```
+/// use roundel_report::supported;
+/// let shown = [(0.29468541, 3e-6), (0.25, 4e-5), (-525884.76, 16.0), (3e-12, 1e-9), (9.96, 0.02)];
+/// assert_eq!(shown.map(|(value, error)| supported(value, error)), ["0.29469", "0.2500", "-5.259e5", "0", "10.0"]);
+/// ```
+pub fn supported(value: f64, error: f64) -> String {
+    if error.is_nan() || !value.is_finite() {
+        return significant(value, 10);
+    }
+    let leading = value.abs().log10().floor();
+    let last = (2.0 * error).log10().ceil().max(leading - 14.0);
+    if value == 0.0 || last > leading {
+        "0".to_owned()
+    } else if last <= 0.0 && (-3.0..6.0).contains(&leading) {
+        format!("{value:.*}", -last as usize)
+    } else {
+        format!("{value:.*e}", (leading - last) as usize)
+    }
+}

@@ -40,6 +40,18 @@ pub fn vectorized<R>(kernel: impl FnOnce() -> R) -> R {
     }
 }
 
+/// Asks for values to be brought into the cache, for a loop whose next data do not follow its last.
+#[inline]
+pub fn prefetch(values: &[f64]) {
+    #[cfg(target_arch = "x86_64")]
+    for line in values.chunks(8) {
+        use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
+        // SAFETY: SSE is part of the baseline, and a prefetch changes nothing.
+        unsafe { _mm_prefetch::<_MM_HINT_T1>(line.as_ptr().cast()) };
+    }
+    let _ = values;
+}
+
 /// The name of the instruction set that [`vectorized`] uses: `AVX-512`, `AVX2`, `SSE2`, `NEON` or `scalar`.
 ///
 /// The environment variable `ROUNDEL_SIMD`, set to `avx2` or `baseline`, caps the choice.

@@ -8,7 +8,7 @@ use crate::{Communicator, Patches, Skeleton};
 
 impl Skeleton {
     /// Joins the ranks' patches into one matrix. A rank may have none. Collective.
-    pub fn new(ranks: &dyn Communicator, mut patches: Patches) -> Self {
+    pub(crate) fn new(ranks: &dyn Communicator, mut patches: Patches) -> Self {
         let own = patches.x.len();
         let patch_layout = Layout::new(ranks, patches.circles.len());
         let knots = Halo::new(ranks, Layout::new(ranks, own), patches.targets.iter().copied());

@@ -5,11 +5,10 @@
 //! give rows to) are different knots, so it has a quarter of the entries that a general sparse LU would give it.
 
 use rayon::prelude::*;
-use roundel_linalg::{Lu, Matrix, View, ViewMut, multiply_add};
+use roundel_linalg::{Lu, Matrix, View, ViewMut, dot_rows, multiply_add};
 use serde::{Deserialize, Serialize};
 
 use crate::sparse::Slots;
-use crate::vector::multiply_rows;
 use crate::{Skeleton, SolveError};
 
 /// Up to this many blocks are merged at once.
@@ -128,8 +127,8 @@ impl<T: Entry> Factors<T> {
             given.extend(front.pivots.iter().map(|&knot| vector[knot as usize]));
             solved.resize(given.len(), 0.0);
             passed.resize(front.rows.len(), 0.0);
-            multiply_rows(&front.inverse, &given, &mut solved);
-            multiply_rows(&front.lower, &solved, &mut passed);
+            dot_rows(&front.inverse, &given, &mut solved);
+            dot_rows(&front.lower, &solved, &mut passed);
             front.pivots.iter().zip(&solved).for_each(|(&knot, value)| vector[knot as usize] = *value);
             front.rows.iter().zip(&passed).for_each(|(&knot, value)| vector[knot as usize] += value);
         }
@@ -142,7 +141,7 @@ impl<T: Entry> Factors<T> {
             known.clear();
             known.extend(front.columns.iter().map(|&knot| vector[knot as usize]));
             passed.resize(front.pivots.len(), 0.0);
-            multiply_rows(&front.upper, &known, &mut passed);
+            dot_rows(&front.upper, &known, &mut passed);
             front.pivots.iter().zip(&passed).for_each(|(&knot, value)| vector[knot as usize] += value);
         }
     }

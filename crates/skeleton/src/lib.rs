@@ -2,7 +2,7 @@
 //!
 //! `C = I - W` is kept as one dense block of W for each patch, and patches that are alike share a block. Each rank
 //! holds a contiguous range of patches, the knots on their stencils, and a halo of the other ranks' knots whose rows
-//! those patches give. [`Skeleton::new`] builds the matrix and [`solve`] solves with it.
+//! those patches give. A [`Solver`] holds them, and answers any number of right-hand sides.
 
 mod coarse_space;
 mod communicator;
@@ -29,5 +29,6 @@ pub use communicator::{Alone, Communicator};
 pub use diagnostics::{Diagnostics, diagnostics};
 pub use error::SolveError;
 pub use gmres::{Iterate, Monitor, Request, Unwatched};
-pub use matrix::{Patches, Skeleton};
-pub use solve::{Estimates, Method, Options, Solution, response, solve};
+pub(crate) use matrix::Skeleton;
+pub use matrix::{Patches, System};
+pub use solve::{Estimates, Method, Options, Solution, Solver};

@@ -30,9 +30,20 @@ pub struct Patches {
     pub y: Vec<f64>,
 }
 
+/// C u = r on a range of patches.
+#[derive(Clone, Debug, Default)]
+pub struct System {
+    /// The patches.
+    pub patches: Patches,
+    /// r at the knots on their stencils.
+    pub rhs: Vec<f64>,
+    /// The standard error of each of those knots' rows, unless all rows of the whole system are deterministic.
+    pub standard_error: Option<Vec<f64>>,
+}
+
 /// One rank's share of the matrix C, scaled to unit diagonal.
 #[derive(Debug)]
-pub struct Skeleton {
+pub(crate) struct Skeleton {
     /// Here `targets` holds local numbers: own knots, then ghosts.
     pub(crate) patches: Patches,
     pub(crate) knots: Halo,
@@ -51,11 +62,6 @@ pub struct Skeleton {
 }
 
 impl Skeleton {
-    /// Frees the matrix, and gives back the first and second coordinates of this rank's knots.
-    pub fn into_coordinates(self) -> (Vec<f64>, Vec<f64>) {
-        (self.patches.x, self.patches.y)
-    }
-
     pub(crate) fn own_knots(&self) -> usize {
         self.knots.own_count()
     }

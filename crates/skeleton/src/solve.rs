@@ -1,11 +1,13 @@
 //! Solves `C u = r` by the method chosen, and measures how errors in the rows reach u.
 
+use std::sync::{Mutex, MutexGuard};
+
 use crate::gmres::{Gmres, Goal, Preconditioner};
 use crate::ras::Ras;
 use crate::schur::Schur;
 use crate::two_level::TwoLevel;
 use crate::vector::largest;
-use crate::{Alone, Communicator, Iterate, Monitor, Skeleton, SolveError};
+use crate::{Communicator, Iterate, Monitor, Patches, Skeleton, SolveError};
 
 /// How GMRES is preconditioned.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -35,7 +37,7 @@ pub struct Options {
     pub max_iterations: usize,
 }
 
-/// What [`solve`] found.
+/// What [`Solver::solve`] found.
 #[derive(Clone, Debug)]
 pub struct Solution {
     /// The solution, or the best iterate if the solve failed.
@@ -60,98 +62,133 @@ pub struct Estimates {
     pub statistical_error: Vec<f64>,
 }
 
-/// Solves `C u = rhs`, from `start` if given. The vectors hold one value for each of this rank's knots.
-///
-/// With the two-level method, time and memory are proportional to the entries of C. Collective.
-pub fn solve(
-    ranks: &dyn Communicator,
-    matrix: &Skeleton,
-    (rhs, standard_errors): (&[f64], Option<&[f64]>),
-    start: Option<Iterate>,
-    options: &Options,
-    monitor: &mut dyn Monitor,
-) -> Solution {
-    let at_fixed = |(knot, &value): (usize, &f64)| if matrix.is_fixed(knot) && value.is_finite() { value } else { 0.0 };
-    let fresh = || Iterate { u: rhs.iter().enumerate().map(at_fixed).collect(), history: vec![1.0] };
-    let mut solution = Solution {
-        iterate: start.unwrap_or_else(fresh),
-        failure: None,
-        condensed: None,
-        estimates: Estimates {
-            algebraic_error: f64::INFINITY,
-            amplification: 1.0 / f64::EPSILON,
-            statistical_error: standard_errors.unwrap_or_default().to_vec(),
-        },
-    };
-    let outcome = matrix.check_finite(ranks, rhs).and_then(|()| {
-        let mut gmres = Gmres::new(ranks, matrix);
-        let goal = Goal { tolerance: options.tolerance, max_iterations: options.max_iterations };
-        let mut iterate =
-            |with: &mut dyn Preconditioner| match gmres.solve(with, rhs, &mut solution.iterate, goal, monitor) {
-                Err(stop @ SolveError::Interrupted { .. }) => Err(stop),
-                outcome => Ok(outcome),
-            };
-        let (outcome, mut inverse): (_, Box<dyn Preconditioner>) = match options.method {
-            Method::TwoLevel => {
-                let mut two_level = TwoLevel::new(ranks, matrix);
-                let outcome = iterate(&mut two_level)?;
-                solution.condensed = two_level.rescue.as_ref().map(|schur| schur.condensed);
-                (outcome, Box::new(two_level))
-            }
-            // One level is too slow for the smooth errors that the estimates are about.
-            Method::Ras => {
-                let outcome = iterate(&mut Ras::new(ranks, matrix, options.parts, options.overlap)?)?;
-                (outcome, Box::new(TwoLevel::new(ranks, matrix)))
-            }
-            Method::Schur => {
-                let mut schur = Schur::new(ranks, matrix, options.parts)?;
-                solution.condensed = Some(schur.condensed);
-                (iterate(&mut schur)?, Box::new(schur))
-            }
-        };
-        let roughly = |tolerance: f64| Goal { tolerance, max_iterations: 200 };
-        let mut vector = vec![0.0; rhs.len()];
-        let mut error_left = |gmres: &mut Gmres, inverse: &mut dyn Preconditioner, u: &[f64]| {
-            matrix.defect(ranks, rhs, u, &mut vector);
-            largest(ranks, &gmres.approximate(inverse, &vector, roughly(error_tolerance(matrix))).0)
-        };
-        let mut error = error_left(&mut gmres, inverse.as_mut(), &solution.iterate.u);
-        let excess = options.accuracy.map_or(0.0, |wanted| error / (wanted * largest(ranks, &solution.iterate.u)));
-        if outcome.is_ok() && excess > 1.0 {
-            let residual = solution.iterate.history[solution.iterate.iterations()];
-            let further = Goal { tolerance: 0.1 * residual / excess, ..goal };
-            // The first goal is met, so falling short of this one shows in the estimate alone.
-            if let Err(stop @ SolveError::Interrupted { .. }) =
-                gmres.solve(inverse.as_mut(), rhs, &mut solution.iterate, further, monitor)
-            {
-                return Err(stop);
-            }
-            error = error_left(&mut gmres, inverse.as_mut(), &solution.iterate.u);
-        }
-        solution.estimates.algebraic_error = error;
-
-        let mut solve_to = |rhs: &[f64], tolerance: f64| gmres.approximate(inverse.as_mut(), rhs, roughly(tolerance));
-        write_load(ranks, matrix, &mut vector);
-        if let (response, true) = solve_to(&vector, load_tolerance(ranks, matrix)) {
-            solution.estimates.amplification = largest(ranks, &response);
-        }
-        if let Some(errors) = standard_errors {
-            solution.estimates.statistical_error = solve_to(errors, 0.01).0.into_iter().map(f64::abs).collect();
-        }
-        outcome
-    });
-    solution.failure = outcome.err();
-    solution
+/// One rank's share of C, with the preconditioner that its first solve sets up and the later ones reuse.
+pub struct Solver {
+    matrix: Skeleton,
+    inverse: Mutex<Option<Box<dyn Preconditioner + Send>>>,
 }
 
-/// The largest error in u that an error in the rows of each patch makes, roughly. `matrix` is all of C.
-pub fn response(matrix: &Skeleton, row_errors: &[f64]) -> f64 {
-    let mut load = vec![0.0; matrix.own_knots()];
-    for (patch, error) in row_errors.iter().enumerate() {
-        matrix.targets(patch).iter().for_each(|&target| load[target as usize] += matrix.share(target) * error);
+impl Solver {
+    /// Joins the ranks' patches into one matrix. A rank may have none. Collective.
+    pub fn new(ranks: &dyn Communicator, patches: Patches) -> Self {
+        Self { matrix: Skeleton::new(ranks, patches), inverse: Mutex::default() }
     }
-    let goal = Goal { tolerance: load_tolerance(&Alone, matrix).min(0.01), max_iterations: 200 };
-    largest(&Alone, &Gmres::new(&Alone, matrix).approximate(&mut TwoLevel::new(&Alone, matrix), &load, goal).0)
+
+    /// The first and second coordinates of this rank's knots.
+    pub fn coordinates(&self) -> [&[f64]; 2] {
+        [&self.matrix.patches.x, &self.matrix.patches.y]
+    }
+
+    /// `C⁻¹ rhs` to a relative residual of `tolerance`, and whether that was reached. Collective.
+    pub fn apply(&self, ranks: &dyn Communicator, rhs: &[f64], tolerance: f64) -> (Vec<f64>, bool) {
+        let mut inverse = self.inverse();
+        let inverse = inverse.get_or_insert_with(|| Box::new(TwoLevel::new(ranks, &self.matrix)));
+        Gmres::new(ranks, &self.matrix).approximate(inverse.as_mut(), rhs, roughly(tolerance))
+    }
+
+    /// Whether a nearly singular mode could hide in a small residual. If no row's weights sum to more than one, the
+    /// maximum principle leaves only a positive mode, which the coarse space holds. A small system may have no row away
+    /// from the wall to tell by. Collective.
+    pub fn may_resonate(&self, ranks: &dyn Communicator) -> bool {
+        let Skeleton { tiles, knots, .. } = &self.matrix;
+        ranks.any(tiles.iter().any(|tile| tile.largest_row_sum > 1.0 + 1e-9)) || knots.layout.total() < SMALL
+    }
+
+    fn inverse(&self) -> MutexGuard<'_, Option<Box<dyn Preconditioner + Send>>> {
+        self.inverse.lock().expect("no solve has panicked")
+    }
+
+    /// Solves `C u = rhs`, from `start` if given. The vectors hold one value for each of this rank's knots.
+    ///
+    /// With the two-level method, time and memory are proportional to the entries of C. Collective.
+    pub fn solve(
+        &self,
+        ranks: &dyn Communicator,
+        (rhs, standard_errors): (&[f64], Option<&[f64]>),
+        start: Option<Iterate>,
+        options: &Options,
+        monitor: &mut dyn Monitor,
+    ) -> Solution {
+        let matrix = &self.matrix;
+        let at_fixed =
+            |(knot, &value): (usize, &f64)| if matrix.is_fixed(knot) && value.is_finite() { value } else { 0.0 };
+        let fresh = || Iterate { u: rhs.iter().enumerate().map(at_fixed).collect(), history: vec![1.0] };
+        let mut solution = Solution {
+            iterate: start.unwrap_or_else(fresh),
+            failure: None,
+            condensed: None,
+            estimates: Estimates {
+                algebraic_error: f64::INFINITY,
+                amplification: 1.0 / f64::EPSILON,
+                statistical_error: standard_errors.unwrap_or_default().to_vec(),
+            },
+        };
+        let outcome = matrix.check_finite(ranks, rhs).and_then(|()| {
+            let mut gmres = Gmres::new(ranks, matrix);
+            let goal = Goal { tolerance: options.tolerance, max_iterations: options.max_iterations };
+            let mut iterate =
+                |with: &mut dyn Preconditioner| match gmres.solve(with, rhs, &mut solution.iterate, goal, monitor) {
+                    Err(stop @ SolveError::Interrupted { .. }) => Err(stop),
+                    outcome => Ok(outcome),
+                };
+            let (outcome, mut inverse): (_, Box<dyn Preconditioner + Send>) = match options.method {
+                Method::TwoLevel => {
+                    let mut two_level = TwoLevel::new(ranks, matrix);
+                    let outcome = iterate(&mut two_level)?;
+                    solution.condensed = two_level.rescue.as_ref().map(|schur| schur.condensed);
+                    (outcome, Box::new(two_level))
+                }
+                // One level is too slow for the smooth errors that the estimates are about.
+                Method::Ras => {
+                    let outcome = iterate(&mut Ras::new(ranks, matrix, options.parts, options.overlap)?)?;
+                    (outcome, Box::new(TwoLevel::new(ranks, matrix)))
+                }
+                Method::Schur => {
+                    let mut schur = Schur::new(ranks, matrix, options.parts)?;
+                    solution.condensed = Some(schur.condensed);
+                    (iterate(&mut schur)?, Box::new(schur))
+                }
+            };
+            let mut vector = vec![0.0; rhs.len()];
+            let mut error_left = |gmres: &mut Gmres, inverse: &mut dyn Preconditioner, u: &[f64]| {
+                matrix.defect(ranks, rhs, u, &mut vector);
+                largest(ranks, &gmres.approximate(inverse, &vector, roughly(error_tolerance(matrix))).0)
+            };
+            let mut error = error_left(&mut gmres, inverse.as_mut(), &solution.iterate.u);
+            let excess = options.accuracy.map_or(0.0, |wanted| error / (wanted * largest(ranks, &solution.iterate.u)));
+            if outcome.is_ok() && excess > 1.0 {
+                let residual = solution.iterate.history[solution.iterate.iterations()];
+                let further = Goal { tolerance: 0.1 * residual / excess, ..goal };
+                // The first goal is met, so falling short of this one shows in the estimate alone.
+                if let Err(stop @ SolveError::Interrupted { .. }) =
+                    gmres.solve(inverse.as_mut(), rhs, &mut solution.iterate, further, monitor)
+                {
+                    return Err(stop);
+                }
+                error = error_left(&mut gmres, inverse.as_mut(), &solution.iterate.u);
+            }
+            solution.estimates.algebraic_error = error;
+
+            let mut solve_to =
+                |rhs: &[f64], tolerance: f64| gmres.approximate(inverse.as_mut(), rhs, roughly(tolerance));
+            write_load(ranks, matrix, &mut vector);
+            // A nearly singular mode shows only once the residual is below its share of the load.
+            if let (response, true) = solve_to(&vector, if self.may_resonate(ranks) { 1e-4 } else { 0.1 }) {
+                solution.estimates.amplification = largest(ranks, &response);
+            }
+            if let Some(errors) = standard_errors {
+                solution.estimates.statistical_error = solve_to(errors, 0.01).0.into_iter().map(f64::abs).collect();
+            }
+            *self.inverse() = Some(inverse);
+            outcome
+        });
+        solution.failure = outcome.err();
+        solution
+    }
+}
+
+fn roughly(tolerance: f64) -> Goal {
+    Goal { tolerance, max_iterations: 200 }
 }
 
 /// Systems with fewer knots than this cost so little that their estimates are solved for tightly.
@@ -187,12 +224,4 @@ fn write_load(ranks: &dyn Communicator, matrix: &Skeleton, load: &mut [f64]) {
             load[matrix.stencil(patch)].iter_mut().for_each(|load| *load *= norm / USUAL_ROW_NORM);
         }
     }
-}
-
-/// How far to solve for the amplification. A nearly singular mode shows only once the residual is below its share of
-/// the load. If no row's weights sum to more than one, the maximum principle leaves only a positive mode, whose share
-/// is large. A small system may have no row away from the wall. Collective.
-fn load_tolerance(ranks: &dyn Communicator, matrix: &Skeleton) -> f64 {
-    let may_resonate = ranks.any(matrix.tiles.iter().any(|tile| tile.largest_row_sum > 1.0 + 1e-9));
-    if may_resonate || matrix.knots.layout.total() < SMALL { 1e-4 } else { 0.1 }
 }

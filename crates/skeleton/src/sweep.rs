@@ -8,10 +8,9 @@
 use std::ops::Range;
 
 use rayon::prelude::*;
-use roundel_linalg::{View, ViewMut, multiply};
+use roundel_linalg::{View, ViewMut, dot_rows, multiply};
 
 use crate::tile::Tile;
-use crate::vector::multiply_rows;
 use crate::{Communicator, Skeleton};
 
 impl Tile {
@@ -26,7 +25,10 @@ impl Tile {
         let mut owed = Vec::with_capacity(self.outbox.len());
         let (mut values, mut sums) = (Vec::new(), Vec::new());
         let first = self.knots.start;
-        for batch in &self.batches {
+        for (index, batch) in self.batches.iter().enumerate() {
+            if let Some([next]) = self.batches.get(index + 1).map(Vec::as_slice) {
+                roundel_simd::prefetch(matrix.block(*next));
+            }
             let [_, rows, columns] = matrix.block_key(batch[0]);
             values.resize(values.len().max(columns * batch.len()), 0.0);
             sums.resize(sums.len().max(rows * batch.len()), 0.0);
@@ -56,7 +58,7 @@ impl Tile {
 /// Multiplies a block of `rows` by `columns` with `count` vectors that lie end to end.
 pub(crate) fn multiply_block(block: &[f64], [rows, columns, count]: [usize; 3], values: &[f64], sums: &mut [f64]) {
     if count == 1 {
-        return multiply_rows(block, values, sums);
+        return dot_rows(block, values, sums);
     }
     let block = View::from_row_major_slice(block, rows, columns);
     let values = View::from_column_major_slice(values, columns, count);

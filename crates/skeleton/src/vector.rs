@@ -107,15 +107,3 @@ pub(crate) fn largest(ranks: &dyn Communicator, w: &[f64]) -> f64 {
     ranks.max(&mut most);
     most[0]
 }
-
-/// `y = A x` for a matrix A stored row by row.
-pub(crate) fn multiply_rows<T: Copy + Into<f64>>(matrix: &[T], x: &[f64], y: &mut [f64]) {
-    vectorized(
-        #[inline(always)]
-        || {
-            for (row, y) in y.iter_mut().enumerate() {
-                *y = dot(&matrix[row * x.len()..][..x.len()], x);
-            }
-        },
-    );
-}

@@ -6,8 +6,7 @@ mod threads;
 use model::{Model, System};
 use roundel_linalg::{Lu, Matrix, product};
 use roundel_skeleton::{
-    Alone, Iterate, Method, Monitor, Options, Patches, Request, Skeleton, Solution, SolveError, Unwatched, diagnostics,
-    solve,
+    Alone, Iterate, Method, Monitor, Options, Patches, Request, Solution, SolveError, Solver, Unwatched, diagnostics,
 };
 
 const METHODS: [Method; 3] = [Method::TwoLevel, Method::Ras, Method::Schur];
@@ -20,7 +19,7 @@ fn options(method: Method) -> Options {
 fn solve_on(size: usize, system: &System, options: &Options) -> Solution {
     let shares = threads::on_ranks(size, |ranks| {
         let (patches, knots) = system.share(ranks.rank(), size);
-        solve(ranks, &Skeleton::new(ranks, patches), (&system.rhs[knots], None), None, options, &mut Unwatched)
+        Solver::new(ranks, patches).solve(ranks, (&system.rhs[knots], None), None, options, &mut Unwatched)
     });
     assert!(shares.iter().all(|share| share.failure == shares[0].failure));
     let mut whole = shares[0].clone();
@@ -91,8 +90,8 @@ fn threads_do_not_change_a_digit() {
     let system = Model::laplace(48).build();
     let [one, three] = [1, 3].map(|threads| {
         rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(|| {
-            let matrix = Skeleton::new(&Alone, system.patches.clone());
-            solve(&Alone, &matrix, (&system.rhs, None), None, &options(Method::TwoLevel), &mut Unwatched).iterate
+            let matrix = Solver::new(&Alone, system.patches.clone());
+            matrix.solve(&Alone, (&system.rhs, None), None, &options(Method::TwoLevel), &mut Unwatched).iterate
         })
     });
     assert!(one == three);
@@ -239,11 +238,11 @@ fn a_solve_resumes_from_its_checkpoint() {
         }
     }
     let system = Model::laplace(16).build();
-    let (matrix, options) = (Skeleton::new(&Alone, system.patches.clone()), options(Method::TwoLevel));
+    let (matrix, options) = (Solver::new(&Alone, system.patches.clone()), options(Method::TwoLevel));
     let mut monitor = StopAtFive(None);
-    let stopped = solve(&Alone, &matrix, (&system.rhs, None), None, &options, &mut monitor);
+    let stopped = matrix.solve(&Alone, (&system.rhs, None), None, &options, &mut monitor);
     assert_eq!(stopped.failure, Some(SolveError::Interrupted { iterations: 5 }));
-    let resumed = solve(&Alone, &matrix, (&system.rhs, None), monitor.0, &options, &mut Unwatched).iterate;
+    let resumed = matrix.solve(&Alone, (&system.rhs, None), monitor.0, &options, &mut Unwatched).iterate;
     let straight = solve_on(1, &system, &options).iterate;
     assert!(resumed.iterations() <= straight.iterations() + 2);
     assert!(distance(&resumed.u, &straight.u) < 1e-10);
@@ -256,10 +255,10 @@ fn estimates_are_within_a_factor_of_two() {
     let loaded = System { patches: system.patches.clone(), rhs: free.clone() };
     let response = solve_on(1, &loaded, &options(Method::Schur)).iterate.u;
     let exact = solve_on(1, &system, &options(Method::Schur)).iterate.u;
-    let matrix = Skeleton::new(&Alone, system.patches.clone());
+    let matrix = Solver::new(&Alone, system.patches.clone());
     for method in [Method::TwoLevel, Method::Ras] {
         let options = Options { tolerance: 1e-6, ..options(method) };
-        let found = solve(&Alone, &matrix, (&system.rhs, Some(&free)), None, &options, &mut Unwatched);
+        let found = matrix.solve(&Alone, (&system.rhs, Some(&free)), None, &options, &mut Unwatched);
         assert!((0.5..2.0).contains(&(found.estimates.algebraic_error / distance(&found.iterate.u, &exact))));
         assert!((0.5..2.0).contains(&(found.estimates.amplification / largest(response.iter().copied()))));
         assert!(distance(&found.estimates.statistical_error, &response) < 0.1 * found.estimates.amplification);

@@ -2,17 +2,22 @@
 //!
 //! [`LocalSolver`] answers two questions about a patch: the rows that it gives C u = r, and, once u is known at the
 //! knots, the solution all over it. Floating circles are solved by a Galerkin method in Zernike polynomials or by
-//! the paper's polar collocation; perimeter patches by a least-squares fit.
+//! the paper's polar collocation; perimeter patches by a least-squares fit. [`Factors`] keeps each
+//! factorisation for the next question.
 
 mod basis;
 mod error;
+mod factors;
 mod floating;
 mod gauss;
+mod local;
 mod perimeter;
 mod shared;
 mod solver;
 
 pub use basis::{Expansion, Family, Frame, Functions, Part, Power};
 pub use error::LocalError;
+pub use factors::{Factors, Use};
 pub use gauss::gauss_legendre;
-pub use solver::{LocalField, LocalSolver, applied, exposure};
+pub use local::{Load, LocalSolution};
+pub use solver::LocalSolver;

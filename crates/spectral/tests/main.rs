@@ -2,7 +2,7 @@
 
 use roundel_cover::{Cover, Knots, PatchRows, cover, place_knots};
 use roundel_problem::Problem;
-use roundel_spectral::{LocalError, LocalSolver};
+use roundel_spectral::{Factors, Load, LocalError, LocalSolver, Use};
 
 const GENERAL: &str =
     "(2 + sin(x*y))*dx(dx(@)) + 0.8*cos(x)*dx(dy(@)) + (1 + x^2/4)*dy(dy(@)) + y*dx(@) - 2*dy(@) - (1 + x^2)*@";
@@ -19,16 +19,21 @@ impl Case {
         let equation = format!("{} = {}", operator.replace('@', "u"), operator.replace('@', "w"));
         let text = format!("equation = '{equation}'\ndefine.w = '{exact}'\nreport.exact = 'w'\n{tables}");
         let problem = Problem::parse(&text).unwrap();
-        let cover = cover(&problem, None).unwrap();
+        let cover = cover(&problem).unwrap();
         let knots = place_knots(&problem, &cover).unwrap();
         Self { problem, cover, knots }
+    }
+
+    fn solver<'a>(&'a self, factors: &'a Factors) -> LocalSolver<'a> {
+        LocalSolver::new(self.problem.linearised(None), &self.cover, &self.knots, factors)
     }
 
     fn rows(&self, floating: bool) -> Result<Vec<PatchRows>, LocalError> {
         let all = 0..self.cover.patches.len();
         let patches: Vec<usize> = all.filter(|&m| self.cover.patches[m].is_floating() == floating).collect();
         assert!(!patches.is_empty());
-        LocalSolver::new(&self.problem.linearised(None), &self.cover, &self.knots).rows(&patches)
+        let factors = Factors::new(Use::Rows);
+        patches.into_iter().map(|patch| self.solver(&factors).rows(patch)).collect()
     }
 
     /// The most by which a row misses the exact solution, and the largest 1-norm of a row.
@@ -90,6 +95,23 @@ fn alike_circles_share_their_blocks() {
     }
 }
 
+#[test]
+fn a_patch_is_set_up_once_for_its_rows_and_all_its_solutions() {
+    let (case, factors) = (Case::new(GENERAL, "sin(x)*y", &square(4, 24, "")), Factors::new(Use::Sources));
+    let (solver, count) = (case.solver(&factors), case.cover.patches.len());
+    let ones = |_: usize, points: &[[f64; 2]]| vec![1.0; points.len()];
+    for pass in 0..2 {
+        for patch in 0..count {
+            solver.rows(patch).unwrap();
+            for load in [Load::Own, Load::None, Load::Source(&ones)] {
+                solver.solve(patch, &vec![1.0; case.knots.stencil(patch).len()], load, None).unwrap();
+            }
+        }
+        assert_eq!(factors.made(), count, "pass {pass}");
+        factors.end_pass();
+    }
+}
+
 /// Polynomials alone would miss these solutions by 1e-3 or more on the circle at the corner.
 #[test]
 fn corner_circles_capture_singular_solutions() {
@@ -106,7 +128,7 @@ fn corner_circles_capture_singular_solutions() {
         let equation = format!("equation = '{} = 0'", operator.replace('@', "u"));
         let text = format!("{equation}\ndefine.w = '{exact}'\nreport.exact = 'w'\n{l_shape}{condition}");
         let problem = Problem::parse(&text).unwrap();
-        let cover = cover(&problem, None).unwrap();
+        let cover = cover(&problem).unwrap();
         let knots = place_knots(&problem, &cover).unwrap();
         let (error, norm) = Case { problem, cover, knots }.error_and_norm(false);
         assert!(error < 1e-7 && norm < 10.0, "{operator}, {exact}: error {error:e}, norm {norm}");

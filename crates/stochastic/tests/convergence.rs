@@ -1,4 +1,4 @@
-use roundel_spectral::LocalSolver;
+use roundel_spectral::{Factors, LocalSolver, Use};
 
 use crate::{GENERAL, POISSON, Pilot, SOLUTION, SQUARE, Setup, rms};
 
@@ -55,7 +55,8 @@ fn rows_agree_with_spectral_rows_on_a_floating_circle() {
     let setup = Setup::new(GENERAL, SQUARE, "paths = 20000, timestep = 1e-4, pilot = false");
     let patch = setup.patches(true)[0];
     let equation = setup.problem.linearised(None);
-    let spectral = LocalSolver::new(&equation, &setup.cover, &setup.knots).rows(&[patch]).unwrap().remove(0);
+    let spectral =
+        LocalSolver::new(equation, &setup.cover, &setup.knots, &Factors::new(Use::Rows)).rows(patch).unwrap();
     let drawn = setup.rows(patch, None).unwrap();
     let gap = |a: &[f64], b: &[f64]| rms(&a.iter().zip(b).map(|(a, b)| a - b).collect::<Vec<_>>());
     // A cardinal function has mean square 1/24 over the rim, which makes the standard error of a weight 1.4e-3 at most.

@@ -70,7 +70,7 @@ impl Setup {
             perimeter.replace(", ", "\n")
         );
         let problem = Problem::parse(&text).unwrap_or_else(|error| panic!("{error}"));
-        let cover = cover(&problem, None).unwrap();
+        let cover = cover(&problem).unwrap();
         let knots = place_knots(&problem, &cover).unwrap();
         Self { problem, cover, knots, solution: Pilot::new(solution), pilot: Pilot::new(solution) }
     }

@@ -6,18 +6,21 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
 use roundel_artifact::{Artifact, Provenance, Reader, Writer, write_atomically};
-use roundel_field::{Plan, Verdict};
+use roundel_cover::{Cover, Knots};
+use roundel_engine::steps::{Plan, Store, Verdict};
+use roundel_field::Field;
 use roundel_problem::Problem;
+use roundel_spectral::Factors;
 
 use super::passes::LASTING;
 use super::record::Record;
 use super::report_files::{self, Digests};
 use super::run::Origin;
-use super::{Result, Run, Share, signals};
+use super::{Failure, Result, Run, Share, signals};
 use crate::Stage;
 
-/// Brings Monte Carlo's pilot up to date, and opens the output of one of its stages.
-type OpenPilot<'a> = dyn Fn(Stage) -> Result<Reader> + Sync + 'a;
+/// Brings Monte Carlo's pilot up to date, and opens its field.
+type OpenPilot<'a> = dyn Fn() -> Result<Reader> + Sync + 'a;
 
 /// One stage at work. It may be shared among threads.
 pub(crate) struct Context<'a> {
@@ -164,16 +167,6 @@ impl<'a> Context<'a> {
         (!reasons.is_empty()).then(|| reasons.join("\n"))
     }
 
-    /// The number of the pass in force, from 0.
-    pub(crate) fn pass(&self) -> usize {
-        self.run.pass()
-    }
-
-    /// What the pass before asked of this one.
-    pub(crate) fn plan(&self) -> &'a Plan {
-        &self.run.passes.plan
-    }
-
     /// Says what follows this pass. field-eval calls it before writing.
     pub(crate) fn conclude(&self, verdict: Verdict) {
         if let Verdict::Missed { message } = &verdict {
@@ -183,16 +176,27 @@ impl<'a> Context<'a> {
     }
 
     /// The cover or the field of a finished pass.
-    pub(crate) fn earlier<T: Artifact + Send + Sync + 'static>(&self, pass: usize) -> Result<Arc<T>> {
+    fn earlier<T: Artifact + Send + Sync + 'static>(&self, pass: usize) -> Result<Arc<T>> {
         let maker = maker::<T>();
         assert!(LASTING.contains(&maker), "only lasting outputs of earlier passes are kept intact");
         self.run.recall(Origin::Earlier(pass, maker), || Ok(self.run.passes.open(pass, maker)?))
     }
 
-    /// The field, or the cover, of Monte Carlo's pilot: a whole run by least squares, made now unless it is current.
-    /// Call it outside parallel loops.
-    pub(crate) fn pilot<T: Artifact + Send + Sync + 'static>(&self) -> Result<Arc<T>> {
-        self.run.recall(Origin::Pilot(maker::<T>()), || (self.open_pilot)(maker::<T>()))
+    /// Whether this process alone takes the later stages too, so that what it has made can save them work.
+    pub(crate) fn hands_on(&self) -> bool {
+        self.run.hands_on
+    }
+
+    /// Leaves something for a later stage of this pass, if [`Context::hands_on`].
+    pub(crate) fn hand_on<T: Send + 'static>(&self, value: T) {
+        if self.hands_on() {
+            self.run.memory().handed.insert(self.stage, Box::new(value));
+        }
+    }
+
+    /// Takes what an earlier stage has left, if it has.
+    pub(crate) fn handed<T: 'static>(&self, maker: Stage) -> Option<T> {
+        Some(*self.run.memory().handed.remove(&maker)?.downcast().ok()?)
     }
 
     /// The wall time of every stage so far, summed over all passes, in the order of the stages.
@@ -242,5 +246,41 @@ impl<'a> Context<'a> {
     /// The checkpoint to resume from, if there is an intact one for the present inputs and parameters.
     pub(crate) fn resume(&self) -> Option<Reader> {
         if self.run.options.force { None } else { self.run.open_checkpoint(self.stage) }
+    }
+}
+
+impl Store for Context<'_> {
+    type Error = Failure;
+
+    fn problem(&self) -> &Problem {
+        &self.run.problem
+    }
+
+    fn plan(&self) -> &Plan {
+        &self.run.passes.plan
+    }
+
+    fn factors(&self) -> Arc<Factors> {
+        Arc::clone(&self.run.factors)
+    }
+
+    fn cover(&self) -> Result<Arc<Cover>> {
+        self.read()
+    }
+
+    fn knots(&self) -> Result<Arc<Knots>> {
+        self.read()
+    }
+
+    fn earlier_cover(&self, pass: usize) -> Result<Arc<Cover>> {
+        self.earlier(pass)
+    }
+
+    fn earlier_field(&self, pass: usize) -> Result<Arc<Field>> {
+        self.earlier(pass)
+    }
+
+    fn pilot(&self) -> Result<Arc<Field>> {
+        self.run.recall(Origin::Pilot, self.open_pilot)
     }
 }

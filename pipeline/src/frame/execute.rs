@@ -6,6 +6,7 @@ use std::process::ExitCode;
 
 use clap::{Arg, ArgMatches, Args, Command, FromArgMatches};
 use roundel_artifact::{ArtifactError, Reader};
+use roundel_engine::steps::{Host, Step, run_passes};
 use roundel_problem::Problem;
 use roundel_skeleton::{Alone, Communicator};
 
@@ -38,8 +39,10 @@ pub(crate) fn stage_main(stage: Stage, extra: Option<Extra>, perform: Perform) -
     let options = Options::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     let shard = matches.try_get_one("shard").ok().flatten().copied().unwrap_or(Share::WHOLE);
     job(options, Some(stage), |run, ranks| {
-        if stage == Stage::CoverGen {
-            run.check_passes()?;
+        match stage {
+            Stage::CoverGen => run.check_passes()?,
+            Stage::FieldEval => run.keep_factors(),
+            _ => {}
         }
         execute(run, ranks, perform, stage, shard)?;
         ranks.on_lead(|| act_on_options(run, perform, stage, extra, &matches).and_then(|()| outcome(run, stage)))
@@ -70,7 +73,9 @@ fn job(options: Options, only: Option<Stage>, body: impl FnOnce(&mut Run, &Ranks
         if ranks.leads() {
             warn_once(&run, only.is_none_or(|stage| stage == Stage::CoverGen));
         }
-        body(&mut run, &ranks)
+        let result = body(&mut run, &ranks);
+        run.abandon();
+        result
     });
     let result = ranks.settle(result);
     // mpirun signals all ranks when one exits with a failure. That must not hide the cause, which rank 0 gives
@@ -107,7 +112,7 @@ fn outcome(run: &Run, stage: Stage) -> Result<()> {
 
 fn act_on_options(run: &Run, perform: Perform, stage: Stage, extra: Option<Extra>, matches: &ArgMatches) -> Result<()> {
     let Some(extra) = extra else { return Ok(()) };
-    let open_pilot = |maker| pilot(run, perform, maker);
+    let open_pilot = || pilot(run, perform);
     let context = Context::new(run, stage, Share::WHOLE, &open_pilot);
     (extra.act)(matches, &context)?;
     print_results(run, &context.notes());
@@ -120,23 +125,37 @@ fn print_results(run: &Run, notes: &Notes) {
     }
 }
 
-/// Runs the stages up to field-eval again and again, until the field asks for no other pass. Collective.
-fn all_passes(run: &mut Run, ranks: &Ranks, perform: Perform) -> Result<()> {
-    loop {
-        for &stage in &Stage::ALL[..=Stage::FieldEval as usize] {
-            if stage.takes_part(&run.problem) {
-                execute(run, ranks, perform, stage, Share::WHOLE)?;
-            }
-        }
-        run.console.end_pass(run.pass());
-        if !ranks.on_lead(|| Ok(run.wants_another_pass()))? {
-            return Ok(());
-        }
+/// Takes the engine's steps as stages, whose outputs are files.
+struct Chain<'a> {
+    run: &'a mut Run,
+    ranks: &'a Ranks,
+    perform: Perform,
+}
+
+impl Host for Chain<'_> {
+    type Error = Failure;
+
+    fn take(&mut self, step: Step) -> Result<()> {
+        execute(self.run, self.ranks, self.perform, Stage::of(step), Share::WHOLE)
+    }
+
+    fn end_pass(&mut self) -> Result<bool> {
+        self.run.console.end_pass(self.run.pass());
+        self.ranks.on_lead(|| Ok(self.run.wants_another_pass()))
     }
 }
 
-/// Brings the pilot of `main` up to date, in this process, and opens the output of `maker`.
-fn pilot(main: &Run, perform: Perform, maker: Stage) -> Result<Reader> {
+/// Brings the stages up to field-eval up to date, in every pass. Collective.
+fn all_passes(run: &mut Run, ranks: &Ranks, perform: Perform) -> Result<()> {
+    run.hands_on = ranks.world().size() == 1;
+    if ranks.leads() {
+        run.keep_factors();
+    }
+    run_passes(&run.problem.clone(), &mut Chain { run, ranks, perform })
+}
+
+/// Brings the pilot of `main` up to date, in this process, and opens its field.
+fn pilot(main: &Run, perform: Perform) -> Result<Reader> {
     let case = Case { out: main.passes.pilot_directory(), ..main.options.case.clone() };
     let mut run = Run::new(
         main.problem.for_pilot(),
@@ -145,8 +164,7 @@ fn pilot(main: &Run, perform: Perform, maker: Stage) -> Result<Reader> {
     );
     let _lock = run.enter(Access::Exclusive)?;
     let in_pilot = |failure: Failure| Failure { message: format!("in the pilot run: {failure}"), ..failure };
-    let is_intact = |stage| matches!(run.state(stage, Depth::Contents), State::Current(_));
-    if !(is_intact(Stage::FieldEval) && is_intact(maker)) || run.wants_another_pass() {
+    if !matches!(run.state(Stage::FieldEval, Depth::Contents), State::Current(_)) || run.wants_another_pass() {
         let made = run.check_passes().and_then(|()| all_passes(&mut run, &Ranks::alone(), perform));
         made.map_err(in_pilot)?;
     }
@@ -154,7 +172,7 @@ fn pilot(main: &Run, perform: Perform, maker: Stage) -> Result<Reader> {
     if !run.problem.is_linear() {
         outcome(&run, Stage::FieldEval).map_err(in_pilot)?;
     }
-    Ok(Reader::open(&run.path(maker), maker.kind())?)
+    Ok(Reader::open(&run.path(Stage::FieldEval), Stage::FieldEval.kind())?)
 }
 
 /// Makes the output of a stage, or of one shard of it, current. Collective.
@@ -172,7 +190,7 @@ fn execute(run: &mut Run, ranks: &Ranks, perform: Perform, stage: Stage, shard: 
     ranks.settle(prepared)?;
 
     let world = ranks.world();
-    let open_pilot = |maker| pilot(run, perform, maker);
+    let open_pilot = || pilot(run, perform);
     let context = Context::new(run, stage, shard.part(world.rank(), world.size()), &open_pilot);
     let worked = guarded(|| match stage.entry().work {
         Work::Serial if ranks.leads() => ranks.with_all_cores(|| perform(stage, &context, &Alone)),

@@ -6,8 +6,8 @@ use std::path::Path;
 use std::process::ExitCode;
 
 use roundel_artifact::ArtifactError;
-use roundel_cover::CoverError;
-use roundel_problem::{CoefficientError, ProblemError};
+use roundel_engine::steps::Fault;
+use roundel_problem::ProblemError;
 use serde::{Deserialize, Serialize};
 
 pub(crate) type Result<T> = std::result::Result<T, Failure>;
@@ -81,17 +81,12 @@ impl From<ProblemError> for Failure {
     }
 }
 
-impl From<CoefficientError> for Failure {
-    fn from(error: CoefficientError) -> Self {
-        if error.is_about_iterate() { Self::not_converged(error) } else { Self::input(error) }
-    }
-}
-
-impl From<CoverError> for Failure {
-    fn from(error: CoverError) -> Self {
-        match error {
-            CoverError::Coefficient(error) => error.into(),
-            _ => Self::input(error),
+impl From<Fault> for Failure {
+    fn from(fault: Fault) -> Self {
+        match fault {
+            Fault::Input(message) => Self::input(message),
+            Fault::Iterate(message) => Self::not_converged(message),
+            Fault::Stopped => Self::interrupted(),
         }
     }
 }

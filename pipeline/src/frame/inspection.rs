@@ -1,7 +1,7 @@
 //! Finding whether a stage's output is current, and if not, why.
 
 use roundel_artifact::{ArtifactError, Reader};
-use roundel_field::Verdict;
+use roundel_engine::steps::Verdict;
 
 use super::record::Record;
 use super::shards::Shards;

@@ -8,8 +8,7 @@
 //!
 //! ```text
 //! pub(super) fn run(stage: &Context) -> Result<()> {
-//!     let cover = stage.read::<Cover>()?;
-//!     let knots = place_knots(stage.problem(), &cover).map_err(Failure::input)?;
+//!     let knots = steps::knots(stage)?;
 //!     stage.say(format!("{} knots", knots.count()));
 //!     stage.write(knots)
 //! }
@@ -23,11 +22,12 @@
 //! | show progress | `progress(done, total, unit)`, `activity(text)` |
 //! | keep a result but exit 3 | `fall_short(message)` before writing; later stages see `shortfall()` |
 //! | checkpoint | `resume()`; poll `checkpoint_due()` and `interrupted()`; `checkpoint(write)` |
-//! | take part in passes | `pass()`, `plan()`, `earlier(pass)`, `pilot()`; `conclude(verdict)` before writing |
+//! | take a step of the engine | pass it as the step's `Store`; `conclude(verdict)` before writing a field |
+//! | save a later stage of this process work | `hand_on(value)`; there, `handed(Stage)` |
 //! | write the report | `write_file(name, bytes)`, `seconds()`, `print(text)` |
 //! | have options of its own | implement [`StageOptions`], and give `Extra::of::<Options>()` in `stages::extra` |
 //!
-//! A [`Failure`] carries the exit status. Errors of artifacts, problem files and coefficients convert with `?`.
+//! A [`Failure`] carries the exit status. Errors of artifacts, problem files and the engine convert with `?`.
 //! Any rank may fail alone: the frame then ends the job with that rank's message.
 
 mod console;

@@ -10,7 +10,7 @@ use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
 use roundel_artifact::{ArtifactError, Fingerprint, Kind, Reader};
-use roundel_field::{Plan, Verdict};
+use roundel_engine::steps::{Plan, Verdict};
 use roundel_problem::Problem;
 
 use super::recipe::{PASS, lineage};

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use roundel_artifact::{Reader, Writer};
-use roundel_field::Verdict;
+use roundel_engine::steps::Verdict;
 
 /// What the frame stores in an output besides its provenance.
 #[derive(Clone, Default)]

@@ -8,6 +8,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use roundel_artifact::{Artifact, ArtifactError, Kind, Provenance, Reader, is_temporary};
 use roundel_problem::Problem;
+use roundel_spectral::{Factors, Use};
 
 use super::console::Console;
 use super::lock::{Access, Lock};
@@ -21,7 +22,7 @@ use crate::Stage;
 pub(super) enum Origin {
     Output(Stage),
     Earlier(usize, Stage),
-    Pilot(Stage),
+    Pilot,
 }
 
 /// What this process knows about the pass in force, which stays true while it holds the lock.
@@ -30,6 +31,8 @@ pub(super) struct Memory {
     /// The outputs that it has written, or found current and intact.
     pub(super) records: HashMap<Stage, Record>,
     pub(super) values: HashMap<Origin, Arc<dyn Any + Send + Sync>>,
+    /// What each stage has left for a later one.
+    pub(super) handed: HashMap<Stage, Box<dyn Any + Send>>,
 }
 
 pub(crate) struct Run {
@@ -37,6 +40,9 @@ pub(crate) struct Run {
     pub(super) options: Options,
     pub(super) console: Console,
     pub(super) passes: Passes,
+    /// Whether this process alone takes all stages.
+    pub(super) hands_on: bool,
+    pub(super) factors: Arc<Factors>,
     recipes: Vec<Provenance>,
     memory: Mutex<Memory>,
 }
@@ -46,7 +52,18 @@ impl Run {
     pub(super) fn new(problem: Problem, options: Options, console: Console) -> Self {
         let passes = Passes::none(&options.case.out);
         let recipes = recipe::recipes(&problem, &passes.identity);
-        Self { problem, options, console, passes, recipes, memory: Mutex::default() }
+        let factors = Arc::new(Factors::new(Use::Rows));
+        Self { problem, options, console, passes, hands_on: false, factors, recipes, memory: Mutex::default() }
+    }
+
+    /// Keeps the factorisations of local problems, as a process must that will solve them for the field.
+    pub(super) fn keep_factors(&mut self) {
+        self.factors = Arc::new(Factors::new(Use::Rims));
+    }
+
+    /// Ends the run without freeing what it has kept, which the end of the process does far sooner.
+    pub(super) fn abandon(self) {
+        std::mem::forget((self.memory, self.factors));
     }
 
     /// Looks at a directory without locking or changing it.

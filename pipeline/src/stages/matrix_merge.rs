@@ -5,25 +5,34 @@ use std::io::{BufWriter, Write};
 use std::path::PathBuf;
 
 use roundel_artifact::system::{self, Part, Size};
-use roundel_cover::{Cover, Knots};
+use roundel_engine::steps::{self, Merged, Store};
 
 use crate::Stage;
 use crate::frame::{Context, Failure, Result, StageOptions};
 
 pub(super) fn run(stage: &Context) -> Result<()> {
-    let (cover, knots) = (stage.read::<Cover>()?, stage.read::<Knots>()?);
-    let circles = cover.patches.iter().map(|patch| patch.circle);
-    let circles: Vec<_> = circles.map(|circle| [circle.center[0], circle.center[1], circle.radius]).collect();
-    let rows = stage.rows(circles.len())?.enumerate().map(|(done, rows)| {
+    let (cover, knots) = (stage.cover()?, stage.knots()?);
+    let circles = cover.patches.len();
+    let rows = stage.rows(circles)?.enumerate().map(|(done, rows)| {
         if done % 1024 == 1023 {
-            stage.progress(done, circles.len(), "circles");
+            stage.progress(done, circles, "circles");
         }
         rows
     });
-    let mut file = stage.create()?;
-    let size = system::write(&mut file, &circles, &knots, rows)?;
-    stage.say(format!("{} nonzeros in {} blocks", size.nonzeros, size.blocks));
-    stage.finish(file)
+    let (mut file, mut weights) = (stage.create()?, stage.hands_on().then(Vec::new));
+    let keep = |block: &[f64]| {
+        weights.iter_mut().for_each(|weights| weights.extend_from_slice(block));
+        Ok(file.append(system::WEIGHTS, block)?)
+    };
+    let Merged { mut system, nonzeros, blocks } = steps::merge(&cover, &knots, rows, keep)?;
+    system::write(&mut file, &system, &knots.multiplicity, Size { circles, knots: knots.count(), nonzeros, blocks })?;
+    stage.say(format!("{nonzeros} nonzeros in {blocks} blocks"));
+    stage.finish(file)?;
+    if let Some(weights) = weights {
+        system.patches.weights = weights;
+        stage.hand_on(system);
+    }
+    Ok(())
 }
 
 #[derive(clap::Args)]
@@ -54,7 +63,7 @@ impl StageOptions for Export {
 /// Writes the entries of C in the columns of a part's knots, counting from one.
 fn write_entries(text: &mut impl Write, part: &Part, multiplicity: &[u8]) -> std::io::Result<()> {
     part.knots.clone().try_for_each(|knot| writeln!(text, "{0} {0} 1", knot + 1))?;
-    let patches = &part.patches;
+    let patches = &part.system.patches;
     for (patch, &start) in patches.block_start.iter().enumerate() {
         let mut weights = patches.weights[start..].iter();
         for &target in &patches.targets[patches.target_start[patch]..patches.target_start[patch + 1]] {

@@ -1,20 +1,18 @@
 //! The function and the options of each stage, handed to the frame. [`crate::frame`] says how to write one.
 
+mod assemblers;
 mod cover_gen;
 mod error_report;
 mod field_eval;
-mod float_assembler;
 mod knot_placer;
-mod local;
-mod lsq_assembler;
 mod matrix_merge;
-mod mc_assembler;
 mod ras_gmres_solve;
 mod sampling;
 
 use std::process::ExitCode;
 
 use clap::Command;
+use roundel_engine::steps::Step;
 use roundel_skeleton::Communicator;
 
 use crate::Stage;
@@ -24,9 +22,9 @@ fn perform(stage: Stage, context: &Context, ranks: &dyn Communicator) -> Result<
     match stage {
         Stage::CoverGen => cover_gen::run(context),
         Stage::KnotPlacer => knot_placer::run(context),
-        Stage::FloatAssembler => float_assembler::run(context),
-        Stage::McAssembler => mc_assembler::run(context),
-        Stage::LsqAssembler => lsq_assembler::run(context),
+        Stage::FloatAssembler => assemblers::run(context, Step::FloatingRows),
+        Stage::McAssembler => assemblers::run(context, Step::PathRows),
+        Stage::LsqAssembler => assemblers::run(context, Step::FittedRows),
         Stage::MatrixMerge => matrix_merge::run(context),
         Stage::RasGmresSolve => ras_gmres_solve::run(context, ranks),
         Stage::FieldEval => field_eval::run(context),

@@ -5,8 +5,8 @@ use std::ops::Range;
 
 use roundel_artifact::solution::{Solution, Summary};
 use roundel_artifact::system::{self, Part, Size};
-use roundel_problem::{SolverMethod, SolverSettings};
-use roundel_skeleton::{Alone, Communicator, Iterate, Method, Monitor, Options, Request, Skeleton, SolveError, solve};
+use roundel_engine::steps;
+use roundel_skeleton::{Alone, Communicator, Iterate, Monitor, Request, SolveError, Solver, System};
 
 use crate::Stage;
 use crate::frame::{Context, Failure, Result};
@@ -20,19 +20,15 @@ pub(super) fn run(stage: &Context, world: &dyn Communicator) -> Result<()> {
 }
 
 fn solve_and_write(stage: &Context, world: &dyn Communicator) -> Result<()> {
-    let file = stage.open(Stage::MatrixMerge)?;
-    let size = Size::read(&file)?;
-    let first_patch = |rank: usize| size.circles * rank / world.size();
-    let part = system::read(&file, first_patch(world.rank())..first_patch(world.rank() + 1));
-    let Part { knots, patches, rhs, standard_error } = world.agree(part.map_err(Failure::from))?;
+    let Part { knots, system: System { patches, rhs, standard_error } } = world.agree(own_part(stage, world))?;
     let start = resume(stage, world, knots.clone());
     let resumed_iterations = start.as_ref().map_or(0, Iterate::iterations);
 
     let sent_before = world.bytes_sent();
-    let matrix = Skeleton::new(world, patches);
+    let solver = Solver::new(world, patches);
     let mut watcher = Watcher { stage, world, saved: Ok(()) };
-    let options = options(&stage.problem().settings().solver);
-    let solved = solve(world, &matrix, (&rhs, standard_error.as_deref()), start, &options, &mut watcher);
+    let options = steps::solver_options(stage.problem());
+    let solved = solver.solve(world, (&rhs, standard_error.as_deref()), start, &options, &mut watcher);
     match &solved.failure {
         Some(SolveError::Interrupted { .. }) => return world.agree(watcher.saved).and(Err(Failure::interrupted())),
         Some(failure) => stage.fall_short(failure.to_string()),
@@ -52,23 +48,26 @@ fn solve_and_write(stage: &Context, world: &dyn Communicator) -> Result<()> {
         rank_peak_memory,
         rank_bytes_sent,
     };
-    stage.say(describe(&summary, size.knots));
-    let (x, y) = matrix.into_coordinates();
+    stage.say(describe(&summary));
+    let [x, y] = solver.coordinates().map(<[f64]>::to_vec);
+    stage.hand_on(solver);
     let statistical_error = solved.estimates.statistical_error;
     write(stage, world, Solution { x, y, u: solved.iterate.u, statistical_error, summary })
 }
 
-fn options(settings: &SolverSettings) -> Options {
-    let SolverSettings { method, parts, overlap, tolerance, accuracy, max_iterations } = *settings;
-    let method = match method {
-        SolverMethod::TwoLevel => Method::TwoLevel,
-        SolverMethod::Ras => Method::Ras,
-        SolverMethod::Schur => Method::Schur,
-    };
-    Options { method, parts, overlap, tolerance, accuracy, max_iterations }
+/// This rank's range of the patches.
+fn own_part(stage: &Context, world: &dyn Communicator) -> Result<Part> {
+    if let Some(system) = stage.handed::<System>(Stage::MatrixMerge) {
+        return Ok(Part { knots: 0..system.rhs.len(), system });
+    }
+    let file = stage.open(Stage::MatrixMerge)?;
+    let circles = Size::read(&file)?.circles;
+    let first_patch = |rank: usize| circles * rank / world.size();
+    Ok(system::read(&file, first_patch(world.rank())..first_patch(world.rank() + 1))?)
 }
 
-fn describe(summary: &Summary, knots: usize) -> String {
+fn describe(summary: &Summary) -> String {
+    let knots: u64 = summary.rank_knots.iter().sum();
     let mut text = format!("{} iteration{}", summary.iterations(), if summary.iterations() == 1 { "" } else { "s" });
     if let Some(condensed) = summary.condensed_knots {
         text += &format!(", {knots} knots condensed to {condensed}");

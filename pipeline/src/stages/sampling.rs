@@ -74,7 +74,7 @@ impl StageOptions for Sampling {
             }
         };
         let field = stage.read::<Field>()?;
-        let samples = Samples { values: sample(&field, &field.sampler(domain), &points), points, shape };
+        let samples = Samples { values: sample(&field.sampler(domain), &points), points, shape };
 
         let Some(export) = &self.export else { return print(&samples) };
         export.write(stage, &samples)?;
@@ -93,15 +93,9 @@ fn default_shape(bounds: Bounds) -> [usize; 2] {
     size.map(|side| (DEFAULT_POINTS * side / size[0].max(size[1])).round().max(11.0) as usize)
 }
 
-/// The estimated error at each point: that of its own circle, and all that reaches it from elsewhere.
-pub(super) fn estimates(field: &Field, sampler: &Sampler, points: &[Point]) -> Vec<f64> {
-    let elsewhere = roundel_field::ErrorBudget { local: 0.0, ..field.budget }.total();
-    sampler.estimates(points).into_iter().map(|own| own + elsewhere).collect()
-}
-
-fn sample(field: &Field, sampler: &Sampler, points: &[Point]) -> Vec<[f64; 4]> {
+fn sample(sampler: &Sampler, points: &[Point]) -> Vec<[f64; 4]> {
     let batch = |points: &[Point]| {
-        let estimates = estimates(field, sampler, points);
+        let estimates = sampler.estimates(points);
         let inside: Vec<usize> = (0..points.len()).filter(|&k| !estimates[k].is_nan()).collect();
         let jets = sampler.jets(&inside.iter().map(|&k| points[k]).collect::<Vec<_>>());
         let mut values = vec![[f64::NAN; 4]; points.len()];

@@ -1,7 +1,7 @@
 //! The format: its version, the kinds of file and of number, checksums, and how HDF5 is set up.
 
 /// The format that this program writes. It reads this one and all earlier ones.
-pub const FORMAT_VERSION: u32 = 1;
+pub const FORMAT_VERSION: u32 = 2;
 
 /// The bytes under one checksum, and so the least that a read fetches. Part of the format.
 pub(super) const SEGMENT_BYTES: usize = 1 << 18;

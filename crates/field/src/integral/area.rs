@@ -3,7 +3,8 @@
 use roundel_cover::Cell;
 use roundel_geometry::{Point, vector::norm};
 
-use super::{Integrator, Quadrature, cut_cell::CutCell};
+use super::cut_cell::CutCell;
+use super::integrator::{Integrator, Quadrature};
 
 pub(super) fn integrate(integrator: &Integrator) -> Quadrature {
     let (field, domain) = (integrator.sampler.field, integrator.sampler.domain);

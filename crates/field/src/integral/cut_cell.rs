@@ -6,7 +6,7 @@
 use roundel_cover::Cell;
 use roundel_geometry::{Bounds, Domain, Edge, Wall, vector::norm};
 
-use super::Rule;
+use super::integrator::Rule;
 
 /// A curved wall is searched for sign changes at this many points.
 const SEARCH_STEPS: usize = 16;

@@ -2,7 +2,7 @@
 
 use roundel_geometry::{Wall, vector::norm};
 
-use super::{Integrator, Quadrature, Rule};
+use super::integrator::{Integrator, Quadrature, Rule};
 
 /// Intervals are halved down to this share of the domain's size. Closer to a vertex, points have too few digits.
 const FINEST: f64 = 1e-8;
@@ -63,14 +63,17 @@ fn over(integrator: &Integrator, wall: &Wall) -> Quadrature {
 /// integrals over doubling intervals form a geometric series, whose sum towards the vertex is what is wanted.
 fn singular_end(integrator: &Integrator, wall: Wall, span: f64) -> Quadrature {
     let vertex = if span > 0.0 { 0.0 } else { 1.0 };
-    let [near, middle, far] = [1.0, 2.0, 4.0].map(|factor: f64| {
+    let parts = [1.0, 2.0, 4.0].map(|factor: f64| {
         let (a, b) = (vertex + factor * span, vertex + 2.0 * factor * span);
-        over(integrator, &Wall { from: a.min(b), to: a.max(b), ..wall }).value
+        over(integrator, &Wall { from: a.min(b), to: a.max(b), ..wall })
     });
+    let (nearest, [near, middle, far]) = (parts[0], parts.map(|part| part.value));
     let sum = |ratio: f64| near * ratio / (1.0 - ratio);
     match (near / middle, middle / far) {
         (ratio, outer_ratio) if (0.0..0.99).contains(&ratio) => {
-            Quadrature { value: sum(ratio), error: (sum(ratio) - sum(outer_ratio)).abs(), magnitude: sum(ratio).abs() }
+            let (value, times) = (sum(ratio), ratio / (1.0 - ratio));
+            let (shift, doubt) = (times * nearest.shift, times * nearest.doubt);
+            Quadrature { value, error: (value - sum(outer_ratio)).abs(), magnitude: value.abs(), shift, doubt }
         }
         (ratio, outer_ratio) if (ratio / outer_ratio - 1.0).abs() < 0.05 => {
             Quadrature { value: f64::NAN, ..Quadrature::default() }

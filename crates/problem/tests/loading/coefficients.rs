@@ -48,7 +48,10 @@ fn newtons_equation_agrees_with_the_residual_to_second_order() {
         let v = Jet { u: j.u + h, x: j.x + 2.0 * h, y: j.y - h, xx: j.xx + h, xy: j.xy - 3.0 * h, yy: j.yy + h };
         let inside = a.xx * v.xx + a.xy * v.xy + a.yy * v.yy + a.x * v.x + a.y * v.y + a.u * v.u + sources[0];
         let on_wall = b.x * v.x + b.y * v.y + b.u * v.u + b.source;
-        [inside - problem.residual(&[[0.2, 0.9]], &[v])[0], on_wall - problem.wall_residual(1, &[0.3], &[v])[0]]
+        [
+            inside - problem.linearised(None).residual(&[[0.2, 0.9]], &[v])[0],
+            on_wall - problem.wall_residual(1, &[0.3], &[v])[0],
+        ]
     });
     for k in 0..2 {
         let order = (errors[0][k] / errors[1][k]).log10();

@@ -110,8 +110,8 @@ fn for_each_bubble(degree: usize, m: usize, s: Lanes, mut visitor: impl FnMut(us
     }
 }
 
-/// The highest degree that a problem file can ask for.
-const HIGHEST: usize = 48;
+/// The highest degree that a problem file can ask for, and the two more with which its error is found.
+const HIGHEST: usize = 50;
 
 /// [`recurrence`] for each order and level.
 static RECURRENCES: [[(f64, f64, f64); HIGHEST / 2 + 1]; HIGHEST + 1] = {

@@ -7,14 +7,12 @@ use roundel_linalg::{Matrix, multiply};
 use roundel_problem::Operator;
 use roundel_simd::vectorized;
 
-use super::{DiscEquation, Quadrature, UNIT, wave, zernike_family};
+use super::quadrature::Quadrature;
+use super::unit::{UNIT, wave, zernike_family};
 use crate::{basis, basis::zernike::level_start};
 
 /// Each step must shrink by this factor, or a factorisation is cheaper.
 const SLOWEST: f64 = 0.3;
-
-/// Steps end at rounding, or below this share of the rim's last modes, which measure the error of the degree.
-const NEGLIGIBLE: f64 = 1e-3;
 
 /// Sums that are taken together, in vector registers.
 const LANES: usize = 16;
@@ -26,8 +24,6 @@ pub(super) struct Iteration {
     radial: Matrix,
     /// Each wave (column) at each angle (row), and its first and second derivatives.
     angular: [Matrix; 3],
-    /// The diagonal of the Laplacian, tested against the bubbles.
-    diagonal: Vec<f64>,
 }
 
 impl Iteration {
@@ -49,43 +45,38 @@ impl Iteration {
             [&|j, k| wave(k, j, around), &slope, &|j, k| -order(k).powi(2) * wave(k, j, around)];
 
         let harmonics = 2 * degree + 1;
-        let laplacian = vec![Operator { xx: 1.0, yy: 1.0, ..zero }; grid.nodes.len()];
-        let tested = grid.project(basis::apply(&family, &grid.nodes, &laplacian).entries());
         Self {
             degree,
             radial: Matrix::from_fn((3 * rings).next_multiple_of(LANES), cosines.len(), radial),
             angular: angular.map(|entry| Matrix::from_fn(around, harmonics, entry)),
-            diagonal: (0..tested.rows()).map(|bubble| tested[(bubble, harmonics + bubble)]).collect(),
         }
     }
 
-    /// The coefficients of the solution with this harmonic part, and the operator applied to it at the nodes.
+    /// Improves the bubbles among `coefficients` until a step is `gain` times the first, or at the level of rounding.
     /// `tested` is the source tested against the bubbles. `None` if the iteration is slow.
     pub(super) fn solve(
         &self,
         grid: &Quadrature,
-        equation: &DiscEquation,
-        harmonic: &[f64],
+        operators: &[Operator],
+        mut coefficients: Vec<f64>,
         tested: &[f64],
-    ) -> Option<(Vec<f64>, Vec<f64>)> {
-        let mut applier = Applier::new(self, grid, equation);
-        let mut coefficients = [harmonic, &vec![0.0; tested.len()]].concat();
+        gain: f64,
+    ) -> Option<Vec<f64>> {
+        let mut applier = Applier::new(self, grid, operators);
         let size = |values: &[f64]| values.iter().map(|value| value.abs()).sum::<f64>();
-        let enough = NEGLIGIBLE * size(&harmonic[harmonic.len() - 4..]);
-        let mut last = f64::INFINITY;
+        let (mut first, mut last) = (None, f64::INFINITY);
         loop {
-            let balance = applier.apply(&coefficients);
-            let mut steps = grid.project(&balance).into_entries();
-            for ((step, source), diagonal) in steps.iter_mut().zip(tested).zip(&self.diagonal) {
+            let mut steps = grid.project(&applier.apply(&coefficients)).into_entries();
+            for ((step, source), diagonal) in steps.iter_mut().zip(tested).zip(&grid.laplacian) {
                 *step = (*step + source) / diagonal;
             }
             let step = size(&steps);
-            if step <= enough.max(4.0 * f64::EPSILON * size(&coefficients)) {
-                return Some((coefficients, balance));
+            coefficients[2 * self.degree + 1..].iter_mut().zip(steps).for_each(|(bubble, step)| *bubble -= step);
+            if step <= (gain * *first.get_or_insert(step)).max(4.0 * f64::EPSILON * size(&coefficients)) {
+                return Some(coefficients);
             } else if step.is_nan() || step >= SLOWEST * last {
                 return None;
             }
-            coefficients[harmonic.len()..].iter_mut().zip(steps).for_each(|(coefficient, step)| *coefficient -= step);
             last = step;
         }
     }
@@ -106,10 +97,10 @@ struct Applier<'a> {
 }
 
 impl<'a> Applier<'a> {
-    fn new(tables: &'a Iteration, grid: &Quadrature, equation: &DiscEquation) -> Self {
+    fn new(tables: &'a Iteration, grid: &Quadrature, operators: &[Operator]) -> Self {
         let mut factors = Matrix::zeros(grid.nodes.len(), 6);
         for (node, [x, y]) in grid.nodes.iter().enumerate() {
-            let (o, per_r) = (equation.operator(node), 1.0 / (x * x + y * y).sqrt());
+            let (o, per_r) = (operators[node], 1.0 / (x * x + y * y).sqrt());
             let (cos, sin) = (x * per_r, y * per_r);
             let along = o.xx * cos * cos + o.xy * cos * sin + o.yy * sin * sin;
             let across = o.xx + o.yy - along;
@@ -168,12 +159,12 @@ impl<'a> Applier<'a> {
 mod tests {
     use super::*;
 
-    fn equation(grid: &Quadrature, strength: f64) -> DiscEquation {
+    fn operators(grid: &Quadrature, strength: f64) -> Vec<Operator> {
         let at = |&[x, y]: &[f64; 2]| {
             let [xx, xy, x, y, u] = [0.3 * x, 0.4 * y.cos(), x * y, 1.0 + x, y.sin()].map(|value| strength * value);
             Operator { xx: 1.0 + xx, xy, yy: 1.0 - xx, x, y, u }
         };
-        DiscEquation { operators: grid.nodes.iter().map(at).collect(), sources: Vec::new() }
+        grid.nodes.iter().map(at).collect()
     }
 
     #[test]
@@ -184,15 +175,15 @@ mod tests {
             let harmonic: Vec<f64> =
                 (0..=2 * degree).map(|k| 0.7_f64.powi(k as i32) * f64::from(k + 4 <= 2 * degree)).collect();
             let source: Vec<f64> = grid.nodes.iter().map(|[x, y]| (x + 2.0 * y).exp()).collect();
-            let (tested, mild) = (grid.project(&source).into_entries(), equation(&grid, 0.3));
-            let (coefficients, balance) = iteration.solve(&grid, &mild, &harmonic, &tested).unwrap();
+            let (tested, mild) = (grid.project(&source).into_entries(), operators(&grid, 0.3));
+            let start = [harmonic, vec![0.0; tested.len()]].concat();
+            let coefficients = iteration.solve(&grid, &mild, start.clone(), &tested, 0.0).unwrap();
 
-            let at_nodes = basis::apply(&[zernike_family(degree, UNIT)], &grid.nodes, &mild.operators);
+            let at_nodes = basis::apply(&[zernike_family(degree, UNIT)], &grid.nodes, &mild);
             let coefficients = Matrix::from_columns(coefficients.len(), 1, coefficients);
             let applied = roundel_linalg::product(at_nodes.view(), coefficients.view()).into_entries();
-            assert!(applied.iter().zip(balance).all(|(a, b)| (a - b).abs() < 1e-11));
             assert!(grid.project(&applied).entries().iter().zip(&tested).all(|(a, b)| (a + b).abs() < 1e-12));
-            assert!(degree == 2 || iteration.solve(&grid, &equation(&grid, 3.0), &harmonic, &tested).is_none());
+            assert!(degree == 2 || iteration.solve(&grid, &operators(&grid, 3.0), start, &tested, 0.0).is_none());
         }
     }
 }

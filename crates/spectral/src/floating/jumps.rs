@@ -7,13 +7,10 @@
 use roundel_geometry::Circle;
 use roundel_problem::{CoefficientError, Linearised};
 
-use super::{DiscEquation, Quadrature};
+use super::{quadrature::Quadrature, unit::DiscEquation};
 
 /// How many times finer the grid is in each direction.
 pub(super) const FINENESS: usize = 6;
-
-/// The share of the usual grid's smooth error that is left. Empirical.
-pub(crate) const DRIFT_LEFT: f64 = 0.01;
 
 /// The points in a cell form a lattice with this many a side, sheared so that no two share a coordinate.
 const SIDE: usize = 7;

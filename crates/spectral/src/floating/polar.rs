@@ -8,13 +8,13 @@ use std::f64::consts::PI;
 use roundel_geometry::{Point, vector::norm};
 use roundel_linalg::{Lu, Matrix, multiply_add, product};
 
-use super::{DiscEquation, cardinal, rim_angle};
-use crate::solver::Response;
+use super::unit::{DiscEquation, cardinal, rim_angle};
+use crate::local::Response;
 
 /// What all circles of one resolution share.
-pub(crate) struct Polar {
+pub(super) struct Polar {
     /// The nodes inside the rim, ring by ring from the outside.
-    pub(crate) nodes: Vec<Point>,
+    pub(super) nodes: Vec<Point>,
     /// Chebyshev points from 1 to -1.
     diameter: Vec<f64>,
     /// The first and second derivatives along the diameter.
@@ -26,7 +26,7 @@ pub(crate) struct Polar {
 }
 
 /// The collocation matrix A of (40), factorised once for all right-hand sides.
-pub(crate) struct PolarFactors {
+pub(super) struct PolarFactors {
     /// A's columns for the nodes on the rim.
     coupling: Matrix,
     interior: Lu,
@@ -49,7 +49,7 @@ fn differentiation(size: usize, entry: impl Fn(usize, usize) -> f64) -> Matrix {
 
 impl Polar {
     /// `rings` counts the rim.
-    pub(crate) fn new(rings: usize, knots: usize) -> Self {
+    pub(super) fn new(rings: usize, knots: usize) -> Self {
         let (across, around) = (2 * rings, knots.next_multiple_of(2));
         let diameter: Vec<f64> = (0..across).map(|i| (PI * i as f64 / (across - 1) as f64).cos()).collect();
         let slope = differentiation(across, |i, j| {
@@ -76,7 +76,7 @@ impl Polar {
     }
 
     /// `None` if the operator is singular.
-    pub(crate) fn factorise(&self, equation: &DiscEquation) -> Option<PolarFactors> {
+    pub(super) fn factorise(&self, equation: &DiscEquation) -> Option<PolarFactors> {
         let around = self.rim.rows();
         // Built transposed, so that each equation is contiguous.
         let mut rows = Matrix::zeros(around + self.nodes.len(), self.nodes.len());
@@ -107,7 +107,7 @@ impl Polar {
     }
 
     /// The rows (33)-(34) at targets in the unit disc. Their data are the sources at the nodes.
-    pub(crate) fn response(&self, factors: &PolarFactors, targets: &[Point]) -> Response {
+    pub(super) fn response(&self, factors: &PolarFactors, targets: &[Point]) -> Response {
         let around = self.rim.rows();
         let mut interpolation = Matrix::zeros(around + self.nodes.len(), targets.len());
         for (t, &target) in targets.iter().enumerate() {

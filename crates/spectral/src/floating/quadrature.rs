@@ -4,22 +4,25 @@ use std::{array, f64::consts::TAU};
 
 use roundel_geometry::{Circle, Point};
 use roundel_linalg::{Matrix, View, multiply};
+use roundel_problem::Operator;
 use roundel_simd::vectorized;
 
-use super::{UNIT, rim_angle, wave, zernike_family};
+use super::unit::{UNIT, rim_angle, wave, zernike_family};
 use crate::{basis, basis::zernike::level_start, gauss_legendre};
 
 /// A grid of Gauss-Legendre rings in s = r² and equispaced angles.
-pub(crate) struct Quadrature {
+pub(super) struct Quadrature {
     degree: usize,
     /// Ring by ring.
-    pub(crate) nodes: Vec<Point>,
+    pub(super) nodes: Vec<Point>,
     /// The values of s that part the rings, so that each node stands for a cell with the area of its weight.
     borders: Vec<f64>,
     /// From one ring's values to its Fourier modes.
     angular: Matrix,
     /// The bubbles, in groups of one level and neighbouring modes.
     groups: Vec<Group>,
+    /// The Laplacian of each bubble, tested against that bubble. Against the others it gives zero.
+    pub(super) laplacian: Vec<f64>,
 }
 
 /// Bubbles whose integrals are summed together, in one vector register.
@@ -43,11 +46,18 @@ impl Quadrature {
 
         // On the positive x axis a cosine bubble is its radial factor, which the sine after it shares.
         let on_axis: Vec<Point> = nodes.iter().step_by(around).copied().collect();
-        let on_axis = basis::values(&[zernike_family(degree, UNIT)], &on_axis);
-        let mut groups = Vec::new();
+        let (family, operator) = ([zernike_family(degree, UNIT)], Operator { xx: 1.0, yy: 1.0, ..Operator::default() });
+        let bends = basis::apply(&family, &on_axis, &vec![operator; rings.len()]);
+        let on_axis = basis::values(&family, &on_axis);
+        let (mut groups, mut laplacian) = (Vec::new(), Vec::new());
         for level in 1..=degree / 2 {
             let (start, modes) = (level_start(degree, level), 2 * (degree - 2 * level) + 1);
-            let factor = |ring: usize, k: usize| on_axis[(ring, start + (2 * k.min(modes - 1).div_ceil(2)).max(1) - 1)];
+            let cosine = |k: usize| start + (2 * k.min(modes - 1).div_ceil(2)).max(1) - 1;
+            let factor = |ring: usize, k: usize| on_axis[(ring, cosine(k))];
+            laplacian.extend((0..modes).map(|k| {
+                let mean_square = if k == 0 { 1.0 } else { 0.5 };
+                (0..rings.len()).map(|r| mean_square * rings[r].1 * factor(r, k) * bends[(r, cosine(k))]).sum::<f64>()
+            }));
             groups.extend((0..modes).step_by(GROUP).map(|first_mode| Group {
                 first_bubble: start - level_start(degree, 1) + first_mode,
                 first_mode,
@@ -61,6 +71,7 @@ impl Quadrature {
             borders: (0..=rings.len()).map(|count| rings[..count].iter().map(|ring| ring.1).sum()).collect(),
             angular: Matrix::from_fn(modes, around, |k, j| wave(k, j, around) / around as f64),
             groups,
+            laplacian,
         }
     }
 
@@ -77,7 +88,7 @@ impl Quadrature {
     }
 
     /// Tests functions given at the nodes, one after another, against the bubbles: first in angle, then in radius.
-    pub(crate) fn project(&self, at_nodes: &[f64]) -> Matrix {
+    pub(super) fn project(&self, at_nodes: &[f64]) -> Matrix {
         /// Functions whose modes fit in a first-level cache together.
         const BATCH: usize = 6;
         let (around, bubbles) = (self.around(), self.degree * (self.degree - 1) / 2);

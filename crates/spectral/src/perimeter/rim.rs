@@ -10,26 +10,30 @@ use super::samples::clustered;
 /// The degree of the polynomials that Floater and Hormann's rational interpolant blends.
 const BLENDED_DEGREE: usize = 4;
 
-/// Points clustered on each arc and the values there, from `values` at knots, of which each arc has `counts`.
-pub(super) fn resampled(
-    region: &Region,
-    counts: &[usize],
-    mut values: &[f64],
-    degree: usize,
-) -> (Vec<Point>, Vec<f64>) {
-    let (mut points, mut resampled) = (Vec::new(), Vec::new());
+/// Where an arc of `count` knots is sampled, as fractions of it.
+fn fractions(count: usize, degree: usize) -> impl Iterator<Item = f64> {
+    clustered((2 * count).max(degree + 2))
+}
+
+/// Points clustered on each arc of a region, whose arcs have `counts` knots.
+pub(crate) fn resampled_points(region: &Region, counts: &[usize], degree: usize) -> Vec<Point> {
+    let arcs = region.arcs.iter().zip(counts);
+    let angles = arcs.flat_map(|(arc, &count)| fractions(count, degree).map(|share| arc.start + share * arc.sweep));
+    angles.map(|angle| region.circle.point(angle)).collect()
+}
+
+/// The values at those points, from `values` at the knots.
+pub(crate) fn resampled_values(region: &Region, counts: &[usize], mut values: &[f64], degree: usize) -> Vec<f64> {
+    let mut resampled = Vec::new();
     for (arc, &count) in region.arcs.iter().zip(counts) {
         let mut on_arc = values[..count].to_vec();
         values = &values[count..];
         if arc.ends.is_none() {
             on_arc.push(on_arc[0]);
         }
-        for fraction in clustered((2 * count).max(degree + 2)) {
-            points.push(region.circle.point(arc.start + fraction * arc.sweep));
-            resampled.push(interpolate(&on_arc, fraction * (on_arc.len() - 1) as f64));
-        }
+        resampled.extend(fractions(count, degree).map(|share| interpolate(&on_arc, share * (on_arc.len() - 1) as f64)));
     }
-    (points, resampled)
+    resampled
 }
 
 /// The interpolant of values at 0, 1, 2, ...

@@ -4,28 +4,21 @@ use std::f64::consts::{PI, TAU};
 
 use roundel_geometry::{
     Circle, Point, Wall,
-    vector::{distance, norm, step, turn},
+    vector::{distance, dot, norm, step, turn},
 };
-use roundel_problem::{CoefficientError, Jet, Linearised, Operator};
+use roundel_problem::{CoefficientError, Linearised, Operator};
 
-use super::{Patch, outline::along, singular::Site};
+use super::{outline::along, patch::Patch, singular::Site};
 
-/// What a row of the fit imposes.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Demand {
-    Knot,
-    Equation,
-    Value,
-    Flux,
-}
-
-/// Linear conditions `operator(u) = datum` at points, each weighted so that its residual is in units of u.
+/// Linear conditions `operator(u) = datum` at points, each weighted so that its residual is in units of u. Those of the
+/// walls come first, then those of the equation.
 #[derive(Default)]
 pub(super) struct Samples {
     pub(super) points: Vec<Point>,
     pub(super) operators: Vec<Operator>,
     pub(super) data: Vec<f64>,
-    pub(super) demands: Vec<Demand>,
+    /// The weight of each of the equation's rows.
+    weights: Vec<f64>,
 }
 
 /// Chebyshev points of the first kind, in (0, 1).
@@ -34,19 +27,10 @@ pub(super) fn clustered(count: usize) -> impl Iterator<Item = f64> + Clone {
 }
 
 impl Samples {
-    /// The conditions on a patch: values at `rim` first, with their data left zero. Each `shift` gives other points.
-    pub(super) fn new(
-        equation: &Linearised,
-        patch: &Patch,
-        rim: &[Point],
-        shift: usize,
-    ) -> Result<Self, CoefficientError> {
+    /// The conditions on a patch whose rim has values at `rim`.
+    pub(super) fn new(equation: &Linearised, patch: &Patch, rim: &[Point]) -> Result<Self, CoefficientError> {
         let domain = equation.problem().domain();
         let mut samples = Self::default();
-        for &point in rim {
-            samples.push(point, Operator { u: 1.0, ..Operator::default() }, 0.0, 1.0, Demand::Knot);
-        }
-
         // The equation also holds up to the border, where polynomials would otherwise be free to grow. Data may be
         // undefined outside the domain, so these points are moved a little inwards.
         let inset = 1e-3 * patch.thickness();
@@ -58,7 +42,7 @@ impl Samples {
             .retain(|&point| patch.region.nearest_wall(domain, point).is_none_or(|wall| wall.distance > 0.01 * inset));
         let mut owed = 0.5;
         for wall in &patch.region.walls {
-            let ts = wall_parameters(equation, patch, wall, shift, &mut owed);
+            let ts = wall_parameters(equation, patch, wall, &mut owed);
             let edge = &domain.edges()[wall.edge];
             samples.add_wall(equation, patch, wall.edge, &ts)?;
             border.extend(ts.iter().map(|&t| {
@@ -68,28 +52,31 @@ impl Samples {
         }
         border.retain(|&point| domain.contains(point));
 
-        let mut inside = grid(equation, patch, shift);
+        let mut inside = grid(equation, patch);
         inside.extend(border);
-        inside.extend(near_singularities(equation, patch, shift));
+        inside.extend(near_singularities(equation, patch));
         samples.add_interior(equation, patch, &inside)?;
         Ok(samples)
     }
 
-    pub(super) fn add_wall(
+    fn add_wall(
         &mut self,
         equation: &Linearised,
         patch: &Patch,
         edge: usize,
         ts: &[f64],
     ) -> Result<(), CoefficientError> {
-        let slenderness = patch.slenderness(equation.problem());
+        let problem = equation.problem();
+        let slenderness = patch.slenderness(problem);
+        // Rounding puts a point beside its wall, which turns it about a corner by rounding over distance. Nearer than
+        // this, that is a thirtieth of the tolerance, so such points weigh less.
+        let trusted = (problem.domain().tolerance() / problem.settings().tolerance).min(patch.thickness());
         for (&t, row) in ts.iter().zip(equation.wall(edge, ts)?) {
-            let point = equation.problem().domain().edges()[edge].point(t);
-            let slope = norm([row.x, row.y]) * (patch.degree as f64).sqrt() / patch.scale_at(point);
-            let operator = Operator { x: row.x, y: row.y, u: row.u, ..Operator::default() };
-            let demand = if slope > row.u.abs() { Demand::Flux } else { Demand::Value };
-            let weight = if demand == Demand::Flux { slenderness } else { 1.0 };
-            self.push(point, operator, -row.source, weight / (slope + row.u.abs()), demand);
+            let point = problem.domain().edges()[edge].point(t);
+            let h = patch.scale_at(point);
+            let slope = norm([row.x, row.y]) * (patch.degree as f64).sqrt() / h;
+            let weight = if slope > row.u.abs() { slenderness } else { 1.0 } * (h / trusted).min(1.0);
+            self.push(point, row.operator(), -row.source, weight / (slope + row.u.abs()));
         }
         Ok(())
     }
@@ -100,53 +87,41 @@ impl Samples {
         for ((&point, o), source) in points.iter().zip(operators).zip(sources) {
             let h = patch.scale_at(point);
             let stiffness = 0.5 * (o.xx + o.yy) * patch.degree as f64 / (h * h) + norm([o.x, o.y]) / h + o.u.abs();
-            self.push(point, o, -source, slenderness / stiffness, Demand::Equation);
+            self.push(point, o, -source, slenderness / stiffness);
+            self.weights.push(slenderness / stiffness);
         }
         Ok(())
     }
 
-    fn push(&mut self, point: Point, o: Operator, datum: f64, weight: f64, demand: Demand) {
+    fn push(&mut self, point: Point, o: Operator, datum: f64, weight: f64) {
         let [xx, xy, yy, x, y, u] = [o.xx, o.xy, o.yy, o.x, o.y, o.u].map(|coefficient| coefficient * weight);
         self.points.push(point);
         self.operators.push(Operator { xx, xy, yy, x, y, u });
         self.data.push(datum * weight);
-        self.demands.push(demand);
     }
 
-    /// How far a function with these jets misses each condition.
-    pub(super) fn residuals(&self, jets: &[Jet]) -> Vec<f64> {
-        self.operators
-            .iter()
-            .zip(jets)
-            .zip(&self.data)
-            .map(|((o, jet), datum)| crate::applied(o, jet) - datum)
-            .collect()
+    fn on_walls(&self) -> usize {
+        self.points.len() - self.weights.len()
     }
 
-    /// The Peclet number of a length, at one point inside the patch.
-    pub(super) fn peclet(&self, length: f64) -> f64 {
-        let inside = self.operators.iter().zip(&self.demands).find(|(_, demand)| **demand == Demand::Equation);
-        inside.map_or(0.0, |(o, _)| 2.0 * length * norm([o.x, o.y]) / (o.xx + o.yy))
-    }
-
-    /// Data for an even source, with which diffusion alone would raise the centre of a disc of this radius by one.
-    pub(super) fn unit_load(&self, radius: f64) -> Vec<f64> {
-        self.operators.iter().map(|o| -2.0 * (o.xx + o.yy) / (radius * radius)).collect()
+    /// The data for another source, with none on the walls.
+    pub(super) fn data_of(&self, source: impl Fn(&[Point]) -> Vec<f64>) -> Vec<f64> {
+        let inside = source(&self.points[self.on_walls()..]).into_iter().zip(&self.weights);
+        std::iter::repeat_n(0.0, self.on_walls()).chain(inside.map(|(source, weight)| -source * weight)).collect()
     }
 
     /// Whether a term in u could feed a resonance: a sizeable c > 0, or a Robin condition of the unusual sign.
     pub(super) fn can_resonate(&self, radius: f64, inward: impl Fn(Point) -> Point) -> bool {
-        self.operators.iter().zip(&self.demands).zip(&self.points).any(|((o, demand), &point)| match demand {
-            Demand::Equation => o.u * radius * radius > 0.05 * (o.xx + o.yy),
-            Demand::Knot => false,
-            _ if o.u == 0.0 || (o.x == 0.0 && o.y == 0.0) => false,
-            _ => o.u * roundel_geometry::vector::dot([o.x, o.y], inward(point)) > 0.0,
-        })
+        let (walls, inside) = self.operators.split_at(self.on_walls());
+        let feeds = |(o, &point): (&Operator, &Point)| {
+            o.u != 0.0 && [o.x, o.y] != [0.0; 2] && o.u * dot([o.x, o.y], inward(point)) > 0.0
+        };
+        inside.iter().any(|o| o.u * radius * radius > 0.05 * (o.xx + o.yy)) || walls.iter().zip(&self.points).any(feeds)
     }
 }
 
 /// Where one wall is sampled. The short edges of a finely drawn outline share their samples through `owed`.
-fn wall_parameters(equation: &Linearised, patch: &Patch, wall: &Wall, shift: usize, owed: &mut f64) -> Vec<f64> {
+fn wall_parameters(equation: &Linearised, patch: &Patch, wall: &Wall, owed: &mut f64) -> Vec<f64> {
     let edge = &equation.problem().domain().edges()[wall.edge];
     let degree = patch.degree as f64;
     let steps = if edge.is_straight() { 1 } else { 12 };
@@ -157,16 +132,16 @@ fn wall_parameters(equation: &Linearised, patch: &Patch, wall: &Wall, shift: usi
     let share = degree * (0.5 * length + 0.6 * turning);
     let count = if patch.region.walls.len() <= 12 {
         // Margins keep rounding from deciding counts, so that alike patches are sampled alike.
-        (share + 0.5 * degree + 0.37) as usize + 2 + shift
+        (share + 0.5 * degree + 0.37) as usize + 2
     } else {
-        *owed += (3.0 + 0.5 * shift as f64) * share;
+        *owed += 3.0 * share;
         let count = owed.floor();
         *owed -= count;
         count as usize
     };
     let mut fractions: Vec<f64> = clustered(count).collect();
 
-    let extra = 2 * patch.degree + shift;
+    let extra = 2 * patch.degree;
     let graded = (0..extra).map(|i| ((i as f64 + 0.5) / extra as f64).powi(4));
     let resolvable = 64.0 * equation.problem().domain().tolerance() / (edge.length() * (wall.to - wall.from));
     let graded = graded.filter(|&fraction| fraction > resolvable);
@@ -182,7 +157,7 @@ fn wall_parameters(equation: &Linearised, patch: &Patch, wall: &Wall, shift: usi
             }
             Site::Hole(hole) if distance(edge.point(at(0)), hole.center) <= 1.01 * hole.radius => {
                 let count = (1.5 * degree * edge.length() * (wall.to - wall.from) / (PI * hole.radius)).ceil();
-                fractions.extend((0..count as usize).map(|i| (i as f64 + 0.4 + 0.3 * shift as f64) / count));
+                fractions.extend((0..count as usize).map(|i| (i as f64 + 0.4) / count));
             }
             Site::Hole(_) => {}
         }
@@ -191,8 +166,8 @@ fn wall_parameters(equation: &Linearised, patch: &Patch, wall: &Wall, shift: usi
 }
 
 /// The points of a Chebyshev grid on the box that lie in the patch, enough to pin down a polynomial.
-fn grid(equation: &Linearised, patch: &Patch, shift: usize) -> Vec<Point> {
-    let mut across = patch.degree + 2 + shift;
+fn grid(equation: &Linearised, patch: &Patch) -> Vec<Point> {
+    let mut across = patch.degree + 2;
     loop {
         let nodes: Vec<f64> = clustered(across).map(|fraction| 2.0 * fraction - 1.0).collect();
         let points: Vec<Point> = (nodes.iter().flat_map(|&s| nodes.iter().map(move |&t| [s, t])))
@@ -207,8 +182,8 @@ fn grid(equation: &Linearised, patch: &Patch, shift: usize) -> Vec<Point> {
 }
 
 /// Polar grids that close in on the corners and holes whose functions do not solve the equation by themselves.
-fn near_singularities(equation: &Linearised, patch: &Patch, shift: usize) -> Vec<Point> {
-    let rings = patch.degree + shift;
+fn near_singularities(equation: &Linearised, patch: &Patch) -> Vec<Point> {
+    let rings = patch.degree;
     let mut points = Vec::new();
     for singularity in patch.singularities.iter().filter(|singularity| singularity.needs_interior) {
         for ring in (0..rings).map(|i| (i as f64 + 0.5) / rings as f64) {

@@ -23,11 +23,6 @@ pub(super) struct Singularity {
     pub(super) site: Site,
     /// Whether the functions fail to solve the equation by themselves, so that it must be imposed close to them.
     pub(super) needs_interior: bool,
-    /// Whether the operator is itself singular there, as that of a quasilinear equation is. The solution then has
-    /// further powers, which these functions lack.
-    pub(super) is_incomplete: bool,
-    /// The exponent α of a bounded point source at the corner, or zero. An error at distance r then acts like r^-α.
-    pub(super) attraction: f64,
 }
 
 pub(super) enum Site {
@@ -121,16 +116,15 @@ pub(super) fn at_corner(
     let corrected_order = if is_plain { 0 } else { degree / (2 + conjugates_per_order as usize / 2) };
     let mut powers = corner_powers(&exponents, corrected_order as f64, conjugates_per_order);
     let drift = |o: &Operator| region.circle.radius * norm([o.x, o.y]) / (o.xx + o.yy);
-    let is_incomplete = drift(&operators[0]) > 2.0 * drift(&operators[operators.len().min(3) - 1]) + 0.01;
-    if is_incomplete && exponents.first() == Some(&0.0) {
+    // The operator is itself singular at the corner if the equation is quasilinear.
+    let is_singular = drift(&operators[0]) > 2.0 * drift(&operators[operators.len().min(3) - 1]) + 0.01;
+    if is_singular && exponents.first() == Some(&0.0) {
         powers.extend(fans(degree, angle));
     }
     Ok((!powers.is_empty()).then_some(Singularity {
         family: Family { frame, functions: Functions::Powers(powers) },
         site: Site::Corner(vertex, angle),
         needs_interior: conjugates_per_order > 0,
-        is_incomplete,
-        attraction: ((offset - PI) / angle).max(0.0),
     }))
 }
 
@@ -201,7 +195,5 @@ pub(super) fn at_hole(
         family: Family { frame, functions: Functions::Powers(powers) },
         site: Site::Hole(hole),
         needs_interior: !operators.iter().all(|o| is_pure_diffusion(o) && same_anisotropy(o, &operators[0])),
-        is_incomplete: false,
-        attraction: 0.0,
     })
 }

@@ -1,5 +1,6 @@
 //! Computes an assembler's share of the rows on all threads, with reuse, progress and checkpoints.
 
+use std::collections::VecDeque;
 use std::hash::{BuildHasher, RandomState};
 use std::path::{Path, PathBuf};
 use std::sync::mpsc::{self, RecvTimeoutError};
@@ -63,7 +64,7 @@ impl Context<'_> {
         let keys: Vec<_> = patches.par_iter().with_min_len(256).map(|&patch| key(patch)).collect();
         let paths = if self.stage == Stage::McAssembler { self.problem().settings().perimeter.paths } else { 0 };
         let rows = reuse::find(self.run, self.stage, patches, &keys, paths);
-        let unfinished = |&place: &usize| !rows[place].as_ref().is_some_and(|rows| is_finished(rows, paths));
+        let unfinished = |&place: &usize| !rows[place].as_ref().is_some_and(|rows| rows.has_paths(paths));
         let waiting: Vec<_> = (0..patches.len()).rev().filter(unfinished).collect();
         let (computed, reused) = (waiting.len(), patches.len() - waiting.len());
         let extended = waiting.iter().filter(|&&place| rows[place].is_some()).count();
@@ -84,6 +85,7 @@ impl Context<'_> {
         file.attribute("cpu_seconds", cpu_seconds() - started)?;
         file.finish(&self.provenance())?;
         checkpoints.iter().for_each(|path| drop(std::fs::remove_file(path)));
+        self.hand_on(entries.into_iter().map(|entry| entry.rows).collect::<VecDeque<_>>());
 
         let mut summary = format!("{} circles", patches.len());
         for (shown, addition) in [
@@ -96,10 +98,6 @@ impl Context<'_> {
         self.say(if served == 0 { "nothing to do".to_owned() } else { summary });
         Ok(())
     }
-}
-
-fn is_finished(rows: &PatchRows, paths: u64) -> bool {
-    rows.paths >= paths || rows.rhs.is_empty()
 }
 
 type Compute<'a> = dyn Fn(&[usize], &[Option<PatchRows>]) -> Result<Vec<PatchRows>> + Sync + 'a;
@@ -218,7 +216,7 @@ impl Assembly<'_> {
 
 impl Board {
     fn record(&mut self, place: usize, rows: PatchRows, paths: u64) {
-        if is_finished(&rows, paths) {
+        if rows.has_paths(paths) {
             self.finished += 1;
         } else {
             let before = self.rows[place].as_ref().map_or(0, |earlier| earlier.paths);

@@ -38,6 +38,10 @@ impl Context<'_> {
         let mut merged =
             MergedRows { sources: vec![], patches: 0..patch_count, absent: vec![], out: self.out().into() };
         for &stage in Stage::ALL.iter().filter(|stage| stage.is_assembler() && stage.takes_part(self.problem())) {
+            if let Some(batch) = self.handed(stage) {
+                merged.sources.push(Source { stage, unopened: VecDeque::new(), open: None, batch });
+                continue;
+            }
             let shards = Shards::scan(self.run, stage, |_| Depth::Header);
             if shards.is_empty() {
                 merged.absent.push(stage);

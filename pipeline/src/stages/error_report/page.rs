@@ -8,7 +8,6 @@ use roundel_report::{Disc, History, Page, Probe, Run, Sample, Series, significan
 use super::exact;
 use super::report::Report;
 use crate::frame::Context;
-use crate::stages::sampling::estimates;
 
 pub(super) fn draw(stage: &Context, report: &Report, field: &Field, sampler: &Sampler, solve: &Summary) -> Page {
     let problem = stage.problem();
@@ -16,6 +15,7 @@ pub(super) fn draw(stage: &Context, report: &Report, field: &Field, sampler: &Sa
     let probes = report.probes.iter().map(|probe| Probe {
         point: [probe.x, probe.y],
         values: probe.u.zip(probe.u_x).zip(probe.u_y).map(|((u, u_x), u_y)| [u, u_x, u_y]),
+        errors: [report.error_estimate, probe.gradient_error.unwrap_or(f64::NAN)],
     });
     let exact = problem.report().exact.as_ref().map(|exact| |points: &[Point]| exact::evaluate(exact, points));
     Page::new(&Run {
@@ -27,20 +27,18 @@ pub(super) fn draw(stage: &Context, report: &Report, field: &Field, sampler: &Sa
         domain: problem.domain(),
         cover: &cover.collect::<Vec<_>>(),
         solution: &|points| sampler.values(points),
-        estimate: &|points| estimates(field, sampler, points),
+        estimate: &|points| sampler.estimates(points),
         exact: exact.as_ref().map(|exact| exact as Sample),
         histories: &histories(report, solve),
         probes: &probes.collect::<Vec<_>>(),
-        integrals: &report.integrals,
+        integrals: &report.integrals_with_errors().collect::<Vec<_>>(),
         seconds: &report.seconds,
     })
 }
 
 fn facts(report: &Report) -> Vec<(&'static str, String)> {
-    let mut facts = vec![
-        ("max |u|", significant(report.max_abs, 4)),
-        ("estimated error", format!("{:.1e}", report.error_estimate)),
-    ];
+    let mut facts =
+        vec![("max |u|", report.brief_max_abs()), ("estimated error", format!("{:.1e}", report.error_estimate))];
     if let Some(error) = report.field_error {
         facts.extend([("largest error", format!("{:.1e}", error.max)), ("RMS error", format!("{:.1e}", error.rms))]);
     }

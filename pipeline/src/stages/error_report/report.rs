@@ -4,6 +4,7 @@ use roundel_artifact::solution::Summary;
 use roundel_artifact::system::{self, Size};
 use roundel_field::{ErrorBudget, Field, Sampler};
 use roundel_problem::Problem;
+use roundel_report::supported;
 use serde::{Serialize, Serializer};
 
 use super::exact::{self, Norms};
@@ -13,6 +14,8 @@ use crate::frame::{Context, Result};
 const FORMAT_VERSION: u32 = 1;
 /// A cover that promised no tolerance earns a warning when its estimate passes this share of max |u|.
 const COARSE: f64 = 1e-3;
+const NO_CORRECTIONS: &str = "gradients and integrals have no errors, since field.h5 holds no error field. If an \
+                              earlier release wrote it, run field-eval with --force";
 
 /// Numbers that are not finite are written as `null`.
 #[derive(Serialize)]
@@ -38,7 +41,9 @@ pub(super) struct Report {
     pub(super) field_error: Option<Norms>,
     pub(super) probes: Vec<Probe>,
     #[serde(serialize_with = "as_object")]
-    pub(super) integrals: Vec<(String, f64)>,
+    integrals: Vec<(String, f64)>,
+    #[serde(serialize_with = "as_object")]
+    integral_errors: Vec<(String, f64)>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(super) matrix: Option<Matrix>,
     pub(super) passes: Vec<Pass>,
@@ -54,6 +59,7 @@ pub(super) struct Probe {
     pub(super) u: Option<f64>,
     pub(super) u_x: Option<f64>,
     pub(super) u_y: Option<f64>,
+    pub(super) gradient_error: Option<f64>,
 }
 
 #[derive(Serialize)]
@@ -99,13 +105,20 @@ impl Report {
         let mut matrix = None;
         if request.matrix {
             stage.activity("measuring the matrix");
-            let found = roundel_skeleton::diagnostics(system::read(&system, 0..size.circles)?.patches);
+            let found = roundel_skeleton::diagnostics(system::read(&system, 0..size.circles)?.system.patches);
             let roundel_skeleton::Diagnostics { spectral_radius, max_off_diagonal, condition } = found;
             matrix = Some(Matrix { spectral_radius, max_off_diagonal, condition });
         }
         let probe = |&[x, y]: &[f64; 2]| {
-            let jet = sampler.at([x, y]);
-            Probe { x, y, u: jet.map(|jet| jet.u), u_x: jet.map(|jet| jet.x), u_y: jet.map(|jet| jet.y) }
+            let (jet, gradient_error) = (sampler.at([x, y]), sampler.gradient_error([x, y]));
+            Probe {
+                x,
+                y,
+                u: jet.map(|jet| jet.u),
+                u_x: jet.map(|jet| jet.x),
+                u_y: jet.map(|jet| jet.y),
+                gradient_error,
+            }
         };
         let passes = field.history.iter().map(|pass| Pass {
             circles: pass.circles,
@@ -114,6 +127,10 @@ impl Report {
             error_estimate: pass.error_estimate,
         });
         let newton = field.history.iter().filter_map(|pass| pass.newton);
+        let (integrals, integral_errors) = integrals(problem, field, sampler, &mut warnings).into_iter().unzip();
+        if field.estimate.corrections.is_empty() && !(request.probes.is_empty() && request.integrals.is_empty()) {
+            warnings.push(NO_CORRECTIONS.to_owned());
+        }
         Ok(Self {
             format_version: FORMAT_VERSION,
             converged: message.is_none(),
@@ -126,17 +143,31 @@ impl Report {
             residual: solve.residual(),
             max_abs: field.max_abs,
             error_estimate: field.error_estimate(),
-            error_budget: field.budget,
+            error_budget: field.estimate.budget,
             knot_error,
             field_error,
             probes: request.probes.iter().map(probe).collect(),
-            integrals: integrals(problem, field, sampler, &mut warnings),
+            integrals,
+            integral_errors,
             matrix,
             passes: passes.collect(),
             newton: newton.map(|newton| NewtonStep { step: newton.step, damping: newton.damping }).collect(),
             seconds: seconds(stage),
             warnings,
         })
+    }
+
+    /// Each integral's name, with its value and its error.
+    pub(super) fn integrals_with_errors(&self) -> impl Iterator<Item = (&str, [f64; 2])> {
+        self.integrals
+            .iter()
+            .zip(&self.integral_errors)
+            .map(|((name, value), (_, error))| (&name[..], [*value, *error]))
+    }
+
+    /// max |u| to the digits that are supported, but at most about four.
+    pub(super) fn brief_max_abs(&self) -> String {
+        supported(self.max_abs, self.error_estimate.max(4e-5 * self.max_abs).min(0.04 * self.max_abs))
     }
 }
 
@@ -156,7 +187,10 @@ fn coarseness(problem: &Problem, field: &Field) -> Option<String> {
     })
 }
 
-fn integrals(problem: &Problem, field: &Field, sampler: &Sampler, warnings: &mut Vec<String>) -> Vec<(String, f64)> {
+type Named = (String, f64);
+
+/// The value and the error of each.
+fn integrals(problem: &Problem, field: &Field, sampler: &Sampler, warnings: &mut Vec<String>) -> Vec<(Named, Named)> {
     let accuracy = problem.settings().tolerance.max(field.error_estimate() / field.max_abs);
     let mut values = Vec::new();
     for integral in &problem.report().integrals {
@@ -169,7 +203,8 @@ fn integrals(problem: &Problem, field: &Field, sampler: &Sampler, warnings: &mut
                 found.error
             ));
         }
-        values.push((name.clone(), found.value));
+        let error = if found.value.is_finite() { found.total_error() } else { f64::NAN };
+        values.push(((name.clone(), found.value), (name.clone(), error)));
     }
     values
 }

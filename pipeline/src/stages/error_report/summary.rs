@@ -2,12 +2,13 @@
 
 use std::path::Path;
 
-use roundel_report::significant;
+use roundel_report::{significant, supported};
 
 use super::report::{NewtonStep, Report};
 
 /// Further probes are only in the report.
 const MOST_PROBES: usize = 10;
+/// Those of a probe's coordinates.
 const DIGITS: usize = 10;
 
 /// `file` is where the rest can be found.
@@ -23,7 +24,7 @@ pub(super) fn text(report: &Report, file: &Path) -> String {
     for (line, steps) in report.newton.chunks(8).enumerate() {
         row(if line == 0 { "Newton steps" } else { "" }, steps.iter().map(step).collect::<Vec<_>>().join("  "));
     }
-    row("error estimate", format!("{:.1e}, with max |u| = {}", report.error_estimate, significant(report.max_abs, 4)));
+    row("error estimate", format!("{:.1e}, with max |u| = {}", report.error_estimate, report.brief_max_abs()));
     for (label, error) in [("knot error", report.knot_error), ("field error", report.field_error)] {
         if let Some(error) = error {
             row(label, format!("rms {:.2e}, max {:.2e}", error.rms, error.max));
@@ -36,13 +37,14 @@ pub(super) fn text(report: &Report, file: &Path) -> String {
     }
     for probe in report.probes.iter().take(MOST_PROBES) {
         let label = format!("u({}, {})", significant(probe.x, DIGITS), significant(probe.y, DIGITS));
-        row(&label, probe.u.map_or("outside the domain".to_owned(), |u| significant(u, DIGITS)));
+        row(&label, probe.u.map_or("outside the domain".to_owned(), |u| supported(u, report.error_estimate)));
     }
     if report.probes.len() > MOST_PROBES {
         row("", format!("and {} more probes", report.probes.len() - MOST_PROBES));
     }
-    for (name, value) in &report.integrals {
-        row(name, if value.is_finite() { significant(*value, DIGITS) } else { "no value".to_owned() });
+    for (name, [value, error]) in report.integrals_with_errors() {
+        let error_text = if error.is_finite() { format!(" ± {error:.1e}") } else { String::new() };
+        row(name, if value.is_finite() { supported(value, error) + &error_text } else { "no value".to_owned() });
     }
     row("report", file.display().to_string());
 

@@ -1,16 +1,13 @@
-//! Newton's method: the iterate, and how much of each step to take.
+//! Newton's method: how much of each step to take, and how far there is to go.
 //!
 //! A pass solves the equation linearised about the iterate (section 3.5), so its field is the end of a full step.
 
 use roundel_cover::Knots;
-use roundel_geometry::{
-    Point,
-    vector::{norm, step},
-};
-use roundel_problem::{CoefficientError, Iterate, Jet, Problem};
-use roundel_spectral::{applied, exposure};
+use roundel_field::{Field, NewtonStep, Sampler};
+use roundel_geometry::{Point, vector::step};
+use roundel_problem::{CoefficientError, Iterate, Jet, Linearised, Operator, PerimeterMethod, Problem};
 
-use crate::{Field, Sampler, estimate::largest};
+use crate::{blend::combine, circles::Circles, exempt::Exempt, plan::Plan, size::largest};
 
 /// Steps are halved down to this share before Newton's method is given up.
 const LEAST_DAMPING: f64 = 1.0 / 1024.0;
@@ -21,45 +18,6 @@ const LEAST_OF_A_LEAP: f64 = 1e-9;
 
 /// About this many knots, and as many points on the walls, judge a step.
 const WITNESSES: usize = 3000;
-
-/// A weighted sum of fields and the problem's `guess`.
-pub struct Blend<'a> {
-    problem: &'a Problem,
-    parts: Vec<(Sampler<'a>, f64)>,
-}
-
-impl<'a> Blend<'a> {
-    /// What the weights lack of 1 goes to `guess`.
-    pub fn new(problem: &'a Problem, fields: impl Iterator<Item = (&'a Field, f64)>) -> Self {
-        let parts = fields.map(|(field, weight)| (field.sampler(problem.domain()), weight)).collect();
-        Self { problem, parts }
-    }
-}
-
-impl Iterate for Blend<'_> {
-    fn jets(&self, points: &[Point]) -> Vec<Jet> {
-        let mut sum = vec![Jet::default(); points.len()];
-        let of_guess = 1.0 - self.parts.iter().map(|(_, weight)| weight).sum::<f64>();
-        let guess = (of_guess > 1e-12).then(|| (self.problem.guess(points), of_guess));
-        for (jets, weight) in self.parts.iter().map(|(field, weight)| (field.jets(points), *weight)).chain(guess) {
-            sum = combine(1.0, &sum, weight, &jets);
-        }
-        sum
-    }
-}
-
-/// `a * first + b * second`.
-fn combine(a: f64, first: &[Jet], b: f64, second: &[Jet]) -> Vec<Jet> {
-    let jet = |(p, q): (&Jet, &Jet)| Jet {
-        u: a * p.u + b * q.u,
-        x: a * p.x + b * q.x,
-        y: a * p.y + b * q.y,
-        xx: a * p.xx + b * q.xx,
-        xy: a * p.xy + b * q.xy,
-        yy: a * p.yy + b * q.yy,
-    };
-    first.iter().zip(second).map(jet).collect()
-}
 
 /// The function a share of the way along a step.
 struct Partway<'a> {
@@ -82,6 +40,48 @@ pub(crate) struct Assessment {
     pub(crate) damping: Result<f64, Option<CoefficientError>>,
     /// The patches that the next linearisation would bring near resonance.
     pub(crate) resonant: Vec<usize>,
+    /// How far the end of the step is from the solution.
+    pub(crate) distance_left: f64,
+    /// The least diffusion that the equation has by itself at the next iterate.
+    pub(crate) diffusion: f64,
+}
+
+impl Assessment {
+    pub(crate) fn record(&self) -> NewtonStep {
+        NewtonStep { step: self.step.0, damping: self.damping.clone().unwrap_or(0.0) }
+    }
+
+    /// The cover need not be more accurate than the next iterate will be.
+    pub(crate) fn useful_accuracy(&self, field: &Field) -> f64 {
+        0.03 * self.step.0 * (self.step.0 / field.max_abs).min(1.0)
+    }
+
+    /// Whether another step is due, to which an error of this size makes no difference.
+    pub(crate) fn can_spare(&self, error: f64, problem: &Problem, field: &Field) -> bool {
+        self.distance_left > problem.settings().tolerance * field.max_abs && error < self.useful_accuracy(field)
+    }
+}
+
+/// `None` for a linear problem, and for Monte Carlo, which makes a single pass about a pilot that has converged.
+pub(crate) fn assess(circles: &Circles, plan: &Plan, field: &Field) -> Result<Option<Assessment>, CoefficientError> {
+    let problem = &circles.problem;
+    let is_single = problem.settings().perimeter.method == PerimeterMethod::MonteCarlo;
+    let Some(iterate) = circles.iterate().filter(|_| !is_single) else { return Ok(None) };
+    let assessment = damp(circles, iterate, &field.sampler(problem.domain()))?;
+    let before = plan.history[plan.since()..].last().and_then(|record| record.newton);
+    let distance_left =
+        if circles.viscosity > 0.0 { field.max_abs } else { distance_left(assessment.record(), before) };
+    Ok(Some(Assessment { distance_left, ..assessment }))
+}
+
+/// How far the end of a step is from the solution. While steps shrink by a factor q, that is about q times the step.
+fn distance_left(now: NewtonStep, before: Option<NewtonStep>) -> f64 {
+    match before {
+        Some(before) if before.damping == 1.0 && 2.0 * now.step < before.step => {
+            now.step * 2.0 * now.step / before.step
+        }
+        _ => now.step,
+    }
 }
 
 /// The equation, or one edge's condition, at some points along a step.
@@ -98,20 +98,17 @@ struct Witnesses {
 
 impl Witnesses {
     /// Squared norms of the fall in the residual that linearisation predicts, and of the error of that prediction.
-    fn fall_and_surprise(&self, problem: &Problem, share: f64) -> [f64; 2] {
+    fn fall_and_surprise(&self, equation: &Linearised, share: f64) -> [f64; 2] {
         let jets = combine(1.0 - share, &self.ends[0], share, &self.ends[1]);
-        let residuals = |jets: &[Jet]| match &self.wall {
-            Some((edge, ts)) => problem.wall_residual(*edge, ts, jets),
-            None => problem.residual(&self.points, jets),
+        let actual = match &self.wall {
+            Some((edge, ts)) => equation.problem().wall_residual(*edge, ts, &jets),
+            None => equation.residual(&self.points, &jets),
         };
-        let (start, actual) = (residuals(&self.ends[0]), residuals(&jets));
-        // Linearisation may have changed the equation's sign.
-        let sign = start.iter().zip(&self.linear).map(|(r, (linear, w))| r * linear[0] * w * w).sum::<f64>().signum();
         let mut sums = [0.0; 2];
         for ((actual, &([from, to], weight)), exposure) in actual.iter().zip(&self.linear).zip(&self.exposures) {
             let weight = weight * exposure;
             sums[0] += (share * (from - to) * weight).powi(2);
-            sums[1] += ((sign * actual - from - share * (to - from)) * weight).powi(2);
+            sums[1] += ((actual - from - share * (to - from)) * weight).powi(2);
         }
         sums
     }
@@ -119,14 +116,9 @@ impl Witnesses {
 
 /// Finds the largest share of the step from `iterate` to `field` that lowers the residual and keeps the equation
 /// elliptic. The residual is compared with its linear prediction, so that the cover's own error plays no part.
-pub(crate) fn assess(
-    problem: &Problem,
-    iterate: &dyn Iterate,
-    field: &Sampler,
-    knots: &Knots,
-) -> Result<Assessment, CoefficientError> {
-    let (patches, points) = interior_points(field, knots);
-    let groups = witnesses(problem, iterate, field, &patches, &points)?;
+fn damp(circles: &Circles, iterate: &dyn Iterate, field: &Sampler) -> Result<Assessment, CoefficientError> {
+    let (equation, (patches, points)) = (circles.equation(), interior_points(field, &circles.knots));
+    let groups = witnesses(&equation, iterate, field, &patches, &points)?;
     let changes = groups.iter().flat_map(|group| {
         let change = |k: usize| largest([(group.ends[1][k].u - group.ends[0][k].u) * group.exposures[k]]);
         group.points.iter().enumerate().map(move |(k, &at)| (change(k), at))
@@ -136,12 +128,12 @@ pub(crate) fn assess(
     let (mut share, mut fault) = (1.0, None);
     let size = largest(groups.iter().flat_map(|group| &group.ends[0]).map(|jet| jet.u));
     while share >= LEAST_DAMPING.min((LEAST_OF_ITERATE * size / step.0).max(LEAST_OF_A_LEAP)) {
-        let sums = groups.iter().map(|group| group.fall_and_surprise(problem, share));
+        let sums = groups.iter().map(|group| group.fall_and_surprise(&equation, share));
         let [fall, surprise] = sums.fold([0.0; 2], |a, b| [a[0] + b[0], a[1] + b[1]]);
         // Once steps are this small, rounding errors would decide the comparison.
         let descends = surprise <= 0.9 * fall || step.0 <= 1e-6 * field.field.max_abs;
         let partway = Partway { from: iterate, to: field, share };
-        match problem.linearised(Some(&partway)).interior(&points) {
+        match circles.problem.linearised(Some(&partway)).with_viscosity(circles.viscosity).interior(&points) {
             Ok((operators, _)) if descends => {
                 let resonates = |&(k, &patch): &(usize, &usize)| {
                     // On a corner's circle c may grow like 1/r², which no halving would cure.
@@ -150,14 +142,16 @@ pub(crate) fn assess(
                         && roundel_cover::is_near_resonance(&operators[k], field.field.patches[patch].circle.radius)
                 };
                 let resonant = patches.iter().enumerate().filter(resonates).map(|(_, &patch)| patch).collect();
-                return Ok(Assessment { step, damping: Ok(share), resonant });
+                let least = |o: &Operator| 0.5 * (o.xx + o.yy - (o.xx - o.yy).hypot(o.xy)) - circles.viscosity;
+                let diffusion = operators.iter().map(least).fold(f64::INFINITY, f64::min).max(0.0);
+                return Ok(Assessment { step, damping: Ok(share), resonant, distance_left: step.0, diffusion });
             }
             Ok(_) => fault = None,
             Err(error) => fault = Some(error),
         }
         share /= 2.0;
     }
-    Ok(Assessment { step, damping: Err(fault), resonant: Vec::new() })
+    Ok(Assessment { step, damping: Err(fault), resonant: Vec::new(), distance_left: step.0, diffusion: 0.0 })
 }
 
 /// Knots from all over the cover, and points close to its walls, each with its patch.
@@ -188,25 +182,26 @@ fn interior_points(field: &Sampler, knots: &Knots) -> (Vec<usize>, Vec<Point>) {
 }
 
 fn witnesses(
-    problem: &Problem,
+    equation: &Linearised,
     iterate: &dyn Iterate,
     field: &Sampler,
     patches: &[usize],
     points: &[Point],
 ) -> Result<Vec<Witnesses>, CoefficientError> {
-    let equation = problem.linearised(Some(iterate));
-    let regions = &field.field.patches;
+    let (problem, regions) = (equation.problem(), &field.field.patches);
     let ends = |points: &[Point]| [iterate.jets(points), field.jets(points)];
 
     let (operators, sources) = equation.interior(points)?;
     let jets = ends(points);
     let linear = (0..points.len()).map(|k| {
         let (o, radius) = (&operators[k], regions[patches[k]].circle.radius);
-        let stiffness = 0.5 * (o.xx + o.yy) / (radius * radius) + norm([o.x, o.y]) / radius + o.u.abs();
-        ([0, 1].map(|end| applied(o, &jets[end][k]) + sources[k]), 1.0 / stiffness)
+        ([0, 1].map(|end| o.applied(&jets[end][k]) + sources[k]), 1.0 / o.stiffness(radius))
     });
-    let exposures =
-        points.iter().zip(patches).map(|(&point, &patch)| exposure(problem, &regions[patch])(point)).collect();
+    let exposures = points
+        .iter()
+        .zip(patches)
+        .map(|(&point, &patch)| Exempt::near(problem, &regions[patch]).exposure(point))
+        .collect();
     let mut groups =
         vec![Witnesses { wall: None, points: points.to_vec(), linear: linear.collect(), ends: jets, exposures }];
 
@@ -216,13 +211,11 @@ fn witnesses(
         let points: Vec<Point> = ts.iter().map(|&t| field.domain.edges()[wall.edge].point(t)).collect();
         let jets = ends(&points);
         let linear = equation.wall(wall.edge, &ts)?.into_iter().enumerate().map(|(k, row)| {
-            let residual = |jet: Jet| row.x * jet.x + row.y * jet.y + row.u * jet.u + row.source;
-            (
-                [0, 1].map(|end| residual(jets[end][k])),
-                1.0 / (norm([row.x, row.y]) / region.circle.radius + row.u.abs()),
-            )
+            let o = row.operator();
+            ([0, 1].map(|end| o.applied(&jets[end][k]) + row.source), 1.0 / o.stiffness(region.circle.radius))
         });
-        let exposures = points.iter().copied().map(exposure(problem, region)).collect();
+        let exempt = Exempt::near(problem, region);
+        let exposures = points.iter().map(|&point| exempt.exposure(point)).collect();
         groups.push(Witnesses { wall: Some((wall.edge, ts)), points, linear: linear.collect(), ends: jets, exposures });
     }
     Ok(groups)

@@ -1,108 +1,99 @@
 //! Deciding, after a pass, whether the result will do and what the next pass should be.
 
-use roundel_cover::Knots;
+use roundel_cover::Refinement;
+use roundel_field::{Field, PassRecord};
 use roundel_geometry::Point;
-use roundel_problem::{CoefficientError, Iterate, PerimeterMethod, Problem};
+use roundel_problem::{CoefficientError, PerimeterMethod, Problem};
 
-use crate::{
-    Field, NewtonStep, PassRecord, Plan, Verdict,
-    newton::{self, Assessment},
-    refine,
-};
+use crate::circles::Circles;
+use crate::defect::Blame;
+use crate::newton::Assessment;
+use crate::plan::{Plan, Verdict};
+use crate::{continuation, refine};
 
-/// Judges a pass, and completes its field with the halvings and the history. For a nonlinear problem, `iterate` is
-/// what it was linearised about, and the field's error budget gains the distance still to go.
-pub fn judge(
-    problem: &Problem,
+/// Judges a pass, and completes its field with the refinements and the history. For a nonlinear problem, the field's
+/// error budget gains the distance still to go. `blame` is empty if the error was not solved for.
+pub(crate) fn judge(
+    circles: &Circles,
     plan: &Plan,
-    iterate: Option<&dyn Iterate>,
-    knots: &Knots,
     iterations: usize,
     field: &mut Field,
+    blame: &[Blame],
+    assessment: Option<Assessment>,
 ) -> Result<Verdict, CoefficientError> {
+    let (problem, knots) = (&circles.problem, &circles.knots);
     let settings = problem.settings();
-    // Monte Carlo makes a single pass, about a pilot that has already converged.
-    let is_single = settings.perimeter.method == PerimeterMethod::MonteCarlo;
-    let assessment = match iterate.filter(|_| !is_single) {
-        Some(iterate) => Some(newton::assess(problem, iterate, &field.sampler(problem.domain()), knots)?),
-        None => None,
-    };
-    let newton = assessment.as_ref().map(|a| NewtonStep { step: a.step.0, damping: a.damping.clone().unwrap_or(0.0) });
-    if let Some(step) = newton {
-        field.budget.newton = distance_left(step, plan.history.last().and_then(|record| record.newton));
-    }
+    let newton = assessment.as_ref().map(Assessment::record);
+    field.estimate.budget.newton = assessment.as_ref().map_or(0.0, |assessment| assessment.distance_left);
 
-    let pass = Pass { problem, plan, field, assessment, wanted: settings.tolerance * field.max_abs };
-    let adapts = settings.cover.lattice.is_none() && !is_single;
-    let halvings = if adapts && field.error_estimate() > pass.wanted { pass.halvings(iterate)? } else { Vec::new() };
-    let refined = halvings.iter().filter(|&&count| count > 0).count();
+    let pass = Pass { problem, plan, field, blame, assessment, wanted: settings.tolerance * field.max_abs };
+    let adapts = settings.cover.lattice.is_none() && settings.perimeter.method != PerimeterMethod::MonteCarlo;
+    let refinements =
+        if adapts && field.error_estimate() > pass.wanted { pass.refinements(circles)? } else { Vec::new() };
     let record = PassRecord {
         circles: field.patches.len(),
         knots: knots.count(),
         iterations,
         error_estimate: field.error_estimate(),
-        refined,
+        refined: refinements.iter().filter(|&&refinement| refinement != Refinement::default()).count(),
         newton,
     };
     let history: Vec<PassRecord> = plan.history.iter().cloned().chain([record]).collect();
-    let verdict = pass.verdict(&history, &halvings);
-    (field.history, field.halvings) = (history, halvings);
+    let verdict = pass.verdict(&history, &refinements);
+    (field.history, field.refinements) = (history, refinements);
     Ok(verdict)
-}
-
-/// How far the end of a step is from the solution. While steps shrink by a factor q, that is about q times the step.
-fn distance_left(now: NewtonStep, before: Option<NewtonStep>) -> f64 {
-    match before {
-        Some(before) if before.damping == 1.0 && 2.0 * now.step < before.step => {
-            now.step * 2.0 * now.step / before.step
-        }
-        _ => now.step,
-    }
 }
 
 struct Pass<'a> {
     problem: &'a Problem,
     plan: &'a Plan,
     field: &'a Field,
+    blame: &'a [Blame],
     assessment: Option<Assessment>,
     /// The largest absolute error allowed.
     wanted: f64,
 }
 
 impl Pass<'_> {
-    fn halvings(&self, iterate: Option<&dyn Iterate>) -> Result<Vec<u8>, CoefficientError> {
-        let budget = self.field.budget;
+    fn refinements(&self, circles: &Circles) -> Result<Vec<Refinement>, CoefficientError> {
+        let budget = self.field.estimate.budget;
         let fixed = budget.algebraic + budget.rounding;
         let mut target = (self.wanted - fixed - budget.newton.min(0.2 * self.wanted)).max(0.5 * fixed);
-        if let Some(Assessment { step: (step, _), .. }) = self.assessment {
-            // The cover need not be more accurate than the next iterate will be.
-            target = target.max(0.03 * step * (step / self.field.max_abs).min(1.0));
+        if let Some(assessment) = &self.assessment {
+            target = target.max(assessment.useful_accuracy(self.field));
         }
-        let sampler = self.field.sampler(self.problem.domain());
-        let refinements = self.plan.history.iter().filter(|record| record.refined > 0).count();
-        let mut halvings = refine::for_layers(&sampler, &self.problem.linearised(iterate))?
-            .unwrap_or_else(|| refine::halvings(&sampler, target, refinements));
+        let before = self.plan.history.iter().filter(|record| record.refined > 0).count();
+        let mut refinements = match self.blame {
+            [] => vec![Refinement::default(); self.field.patches.len()],
+            blame => refine::for_layers(&circles.equation(), self.field, blame)?
+                .unwrap_or_else(|| refine::by_error(self.problem, &circles.cover, self.field, blame, target, before)),
+        };
         for &patch in self.assessment.iter().flat_map(|assessment| &assessment.resonant) {
-            halvings[patch] = halvings[patch].max(1);
+            refinements[patch].halvings = refinements[patch].halvings.max(1);
         }
-        Ok(halvings)
+        Ok(refinements)
     }
 
-    fn verdict(&self, history: &[PassRecord], halvings: &[u8]) -> Verdict {
+    fn verdict(&self, history: &[PassRecord], refinements: &[Refinement]) -> Verdict {
         let (settings, field) = (self.problem.settings(), self.field);
-        let mut next = Plan { history: history.to_vec(), ..Plan::default() };
+        let mut next = Plan { history: history.to_vec(), continuation: self.plan.continuation, ..Plan::default() };
         let mut newton_goes_on = false;
         if let Some(assessment) = &self.assessment {
+            if let Some(restart) = continuation::fall_back(self.problem, self.plan, history) {
+                return Verdict::Again(restart);
+            }
             let damping = match &assessment.damping {
                 Ok(damping) => *damping,
                 Err(fault) => return self.diverged(history, fault.as_ref()),
             };
             let earlier = self.plan.iterate.iter().map(|&(pass, weight)| (pass, weight * (1.0 - damping)));
             next.iterate = earlier.filter(|&(_, weight)| weight > 0.0).chain([(history.len() - 1, damping)]).collect();
+            let scales = [field.max_abs, assessment.diffusion];
+            next.continuation = next.continuation.map(|now| continuation::advanced(now, history, scales));
             // Further steps are futile once the cover's own error dwarfs what they could gain.
-            let others = field.error_estimate() - field.budget.newton;
+            let others = field.error_estimate() - field.estimate.budget.newton;
             let enough = if others < self.wanted { self.wanted - others } else { 0.1 * others };
-            newton_goes_on = damping < 1.0 || field.budget.newton > enough.min(1e-3 * field.max_abs);
+            newton_goes_on = damping < 1.0 || field.estimate.budget.newton > enough.min(1e-3 * field.max_abs);
             if newton_goes_on
                 && history.iter().filter(|record| record.refined == 0).count() >= settings.newton.max_steps
             {
@@ -112,16 +103,16 @@ impl Pass<'_> {
         if !newton_goes_on && field.error_estimate() <= self.wanted {
             return Verdict::Done;
         }
-        if halvings.iter().all(|&count| count == 0) {
+        if history.last().is_some_and(|now| now.refined == 0) {
             return if newton_goes_on { Verdict::Again(next) } else { self.unrefinable() };
         }
 
-        let Some(obstacle) = self.obstacle(history, halvings) else { return Verdict::Again(next) };
-        if newton_goes_on && field.budget.newton > field.budget.local {
+        let Some(obstacle) = self.obstacle(history, refinements) else { return Verdict::Again(next) };
+        if newton_goes_on && field.estimate.budget.newton > field.estimate.budget.local {
             return self.diverged(history, None);
         }
         let by_error = |a: &usize, b: &usize| history[*a].error_estimate.total_cmp(&history[*b].error_estimate);
-        let best = (0..history.len()).min_by(by_error).unwrap_or(0);
+        let best = (self.plan.since()..history.len()).min_by(by_error).unwrap_or(0);
         if self.plan.fall_back_to.is_none() && history[best].error_estimate < 0.5 * field.error_estimate() {
             return Verdict::Again(Plan { fall_back_to: Some(best), ..next });
         }
@@ -129,11 +120,12 @@ impl Pass<'_> {
     }
 
     /// Why refinement must stop, if it must.
-    fn obstacle(&self, history: &[PassRecord], halvings: &[u8]) -> Option<String> {
+    fn obstacle(&self, history: &[PassRecord], next: &[Refinement]) -> Option<String> {
         let limits = &self.problem.settings().cover;
         let now = history.last().expect("this pass is in the history");
-        let forecast = refine::forecast(&self.field.sampler(self.problem.domain()), halvings);
-        let refinements: Vec<&PassRecord> = history.iter().filter(|record| record.refined > 0).collect();
+        let forecast = refine::forecast(self.problem.domain(), &self.field.patches, next);
+        let refinements: Vec<&PassRecord> =
+            history[self.plan.since()..].iter().filter(|record| record.refined > 0).collect();
         let is_long_ago =
             |age: usize, then: &PassRecord| age >= 8 || (age >= 3 && now.circles >= 20 * then.circles.max(500));
         let stalled = (refinements.iter().rev().enumerate())
@@ -153,7 +145,7 @@ impl Pass<'_> {
 
     /// The verdict on an error above the tolerance that smaller circles will not lessen.
     fn unrefinable(&self) -> Verdict {
-        let (settings, budget) = (self.problem.settings(), self.field.budget);
+        let (settings, budget) = (self.problem.settings(), self.field.estimate.budget);
         // A fixed cover without a tolerance promises no accuracy, but it must give at least the size of u.
         if !settings.tolerance_binds && budget.total() <= self.field.max_abs {
             return Verdict::Done;
@@ -174,7 +166,7 @@ impl Pass<'_> {
 
     fn missed(&self, advice: &str) -> Verdict {
         let field = self.field;
-        let worst = (0..field.errors.len()).max_by(|&a, &b| field.errors[a].total_cmp(&field.errors[b])).unwrap_or(0);
+        let worst = (0..self.blame.len()).max_by(|&a, &b| self.blame[a].own.total_cmp(&self.blame[b].own)).unwrap_or(0);
         let message = format!(
             "the tolerance {:e} was not met: the estimated error is {:.1e}, or {:.1e} of max |u|, and is largest near {}. {advice}",
             self.problem.settings().tolerance,

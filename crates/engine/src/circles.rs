@@ -1,0 +1,87 @@
+//! The local problems of one pass.
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+use roundel_cover::{Cover, Knots, PatchRows};
+use roundel_field::Field;
+use roundel_problem::{Iterate, Linearised, Problem};
+use roundel_spectral::{Expansion, Factors, LocalError, LocalSolver};
+use roundel_stochastic::{Drawn, add_paths};
+
+use crate::{blend::Blend, fault::Fault};
+
+/// Is told that one more of a step's patches is done, and may stop the step. Any thread calls it.
+pub type Advance<'a> = &'a (dyn Fn() -> Result<(), Fault> + Sync);
+
+/// A linear equation on a cover: all that is needed to solve it on any one circle.
+pub struct Circles {
+    pub(crate) problem: Problem,
+    /// The cover.
+    pub cover: Arc<Cover>,
+    /// Its knots.
+    pub knots: Arc<Knots>,
+    pub(crate) factors: Arc<Factors>,
+    /// For a nonlinear problem: what it is linearised about, and the number of this step of Newton's method.
+    pub(crate) newton: Option<(Blend, usize)>,
+    /// What continuation adds to the equation.
+    pub(crate) viscosity: f64,
+}
+
+impl Circles {
+    /// The rows of a patch, by a spectral method or by least squares.
+    pub fn rows(&self, patch: usize) -> Result<PatchRows, Fault> {
+        self.solver().rows(patch).map_err(|error| self.fault(error))
+    }
+
+    /// The rows of a perimeter patch by Monte Carlo, with more paths than `earlier` has but perhaps not yet all.
+    pub fn add_paths(&self, pilot: &Field, patch: usize, earlier: Option<&PatchRows>) -> Result<Drawn, Fault> {
+        let pilot = pilot.sampler(self.problem.domain());
+        Ok(add_paths(&self.equation(), &pilot, &self.cover, &self.knots, patch, earlier)?)
+    }
+
+    pub(crate) fn iterate(&self) -> Option<&dyn Iterate> {
+        self.newton.as_ref().map(|(blend, _)| blend as &dyn Iterate)
+    }
+
+    pub(crate) fn equation(&self) -> Linearised<'_> {
+        self.problem.linearised(self.iterate()).with_viscosity(self.viscosity)
+    }
+
+    pub(crate) fn solver(&self) -> LocalSolver<'_> {
+        LocalSolver::new(self.equation(), &self.cover, &self.knots, &self.factors)
+    }
+
+    /// Does something for every patch, on all threads.
+    pub(crate) fn each<T: Send>(
+        &self,
+        work: impl Fn(usize) -> Result<T, LocalError> + Sync,
+        advance: Advance,
+    ) -> Result<Vec<T>, Fault> {
+        let count = self.cover.patches.len();
+        let one = |patch| work(patch).map_err(|error| self.fault(error)).and_then(|done| advance().map(|()| done));
+        // Perimeter patches are far dearer than the rest, and lie together, so tasks stay short.
+        (0..count).into_par_iter().with_max_len(count / 256 + 1).map(one).collect()
+    }
+
+    fn fault(&self, error: LocalError) -> Fault {
+        Fault::of_local(error, self.newton.as_ref().map(|&(_, step)| step))
+    }
+}
+
+/// The value at each knot of the expansions of the patches that give it its row, and zero at fixed knots.
+pub(crate) fn at_knots<'a>(knots: &Knots, expansion: impl Fn(usize) -> &'a Expansion + Sync) -> Vec<f64> {
+    let at_targets = |patch: usize| expansion(patch).values(&knots.target_points(patch));
+    let values: Vec<Vec<f64>> =
+        (0..knots.stencil_start.len() - 1).into_par_iter().with_min_len(8).map(at_targets).collect();
+    gathered(knots, &values)
+}
+
+/// One value for each knot, from those at each patch's targets: the mean (38), or zero at fixed knots.
+pub(crate) fn gathered(knots: &Knots, at_targets: &[Vec<f64>]) -> Vec<f64> {
+    let mut means = vec![0.0; knots.count()];
+    for (&knot, value) in knots.targets.iter().zip(at_targets.iter().flatten()) {
+        means[knot as usize] += value / f64::from(knots.multiplicity[knot as usize]);
+    }
+    means
+}

@@ -1,0 +1,118 @@
+//! Defect correction.
+//!
+//! Each circle is solved at a higher degree, with its rim taken from the neighbours' fields. What that changes at its
+//! targets is a defect d, and `C e = d` carries the defects across the domain. The field, improved by the richer
+//! solutions and the extension of e, then goes through the same again. So C preconditions an iteration for the richer
+//! cover's solution, which is never assembled.
+
+use rayon::prelude::*;
+use roundel_cover::richer_knots;
+use roundel_skeleton::Alone;
+use roundel_spectral::{Expansion, Load, LocalSolution};
+
+use crate::circles::{Advance, at_knots, gathered};
+use crate::{fault::Fault, operator::Inverse, size::largest};
+
+/// Two, since a symmetric solution has no terms of every other degree.
+pub(crate) const MORE_DEGREES: usize = 2;
+
+/// Errors below this share of max |u| are rounding noise, which neither a higher degree nor a smaller circle lessens.
+pub(crate) const NOISE: f64 = 2e-13;
+
+/// Rounds end when one changes the correction by less than this share of it, well within the estimate's margin.
+const SETTLED: f64 = 0.2;
+
+/// One round will do unless C⁻¹ makes more than this of the largest defect.
+const AMPLIFIED: f64 = 2.0;
+
+/// An iteration that needs more is close to a resonance that the cover does not resolve.
+const MOST_ROUNDS: usize = 6;
+
+/// The error of a field, as far as a higher degree shows it.
+pub(super) struct Correction {
+    /// What to add to each patch's expansion.
+    pub(super) total: Vec<Expansion>,
+    /// The part of that which reaches the patch through its knots.
+    pub(super) carried: Vec<Expansion>,
+    /// Its values at the knots.
+    pub(super) at_knots: Vec<f64>,
+    /// The tail of each richer solution.
+    pub(super) tails: Vec<f64>,
+    /// What the rounds cancelled of one another, which may be chance, and what further ones would add.
+    pub(super) doubt: f64,
+}
+
+/// `amplification` is the response of C⁻¹ to a unit error in every row, and `rounding` the noise that it leaves in u.
+pub(super) fn correct(
+    inverse: &Inverse,
+    field: &[Expansion],
+    load: Load,
+    (amplification, rounding): (f64, f64),
+    advance: Advance,
+) -> Result<Correction, Fault> {
+    let Inverse { circles, solver } = inverse;
+    let (cover, knots) = (&circles.cover, &circles.knots);
+    let richer = richer_knots(&circles.problem, cover, MORE_DEGREES)?;
+    let local = circles.solver().richer(&richer, MORE_DEGREES);
+    // Where a mode may hide in the residual, even the most amplified one must stay below the defect.
+    let tolerance = if solver.may_resonate(&Alone) { (1.0 / amplification).clamp(1e-8, 0.01) } else { 0.05 };
+
+    let mut improved: Vec<Expansion> = Vec::new();
+    let mut correction = Correction {
+        total: vec![],
+        carried: vec![Expansion::default(); field.len()],
+        at_knots: vec![0.0; knots.count()],
+        tails: vec![],
+        doubt: 0.0,
+    };
+    let (mut changes, mut last_change) = (0.0, f64::INFINITY);
+    let is_sensitive = amplification > 10.0 * cover.patches.len() as f64;
+    for round in 1..=MOST_ROUNDS {
+        let best = |patch: usize| improved.get(patch).unwrap_or(&field[patch]);
+        let rims = at_knots(&richer, best);
+        let solve = |patch: usize| {
+            let mut rim = rims[richer.stencil(patch)].to_vec();
+            if let Load::Own = load {
+                let fixed =
+                    rim.iter_mut().zip(&richer.multiplicity[richer.stencil(patch)]).filter(|(_, rows)| **rows == 0);
+                fixed.zip(richer.fixed_values(cover, &circles.equation(), patch)?).for_each(|((at, _), g)| *at = g);
+            }
+            let LocalSolution { expansion, tail } = local.solve(patch, &rim, load, Some(best(patch)))?;
+            let mut step = expansion.clone();
+            step.add(-1.0, best(patch));
+            Ok((expansion, (step.values(&knots.target_points(patch)), tail)))
+        };
+        let defects: Vec<Vec<f64>>;
+        (improved, (defects, correction.tails)) =
+            circles.each(solve, if round == 1 { advance } else { &|| Ok(()) })?.into_iter().unzip();
+        let (carried, converged) = solver.apply(&Alone, &gathered(knots, &defects), tolerance);
+        let extensions = inverse.extend(&carried, Load::None)?;
+        improved.par_iter_mut().zip(&mut correction.carried).zip(extensions).for_each(
+            |((best, carried), extension)| {
+                best.add(1.0, &extension.expansion);
+                carried.add(1.0, &extension.expansion);
+            },
+        );
+
+        correction.at_knots.iter_mut().zip(&carried).for_each(|(sum, more)| *sum += more);
+        let (change, sum) = (largest(carried), largest(correction.at_knots.iter().copied()));
+        if std::env::var_os("DBG").is_some() {
+            eprintln!(
+                "round {round}: change {change:.2e} defect {:.2e} amp {amplification:.1e} conv {converged}",
+                largest(defects.iter().flatten().copied())
+            );
+        }
+        changes += change;
+        correction.doubt = changes - sum;
+        let is_local = round == 1 && !is_sensitive && change <= AMPLIFIED * largest(defects.into_iter().flatten());
+        if is_local || change <= rounding.max(SETTLED * sum) {
+            break;
+        } else if round == MOST_ROUNDS {
+            // The rest of a geometric series. One that does not converge is taken to have a hundred more terms.
+            correction.doubt += change / (1.0 - change / last_change).max(0.01);
+        }
+        last_change = change;
+    }
+    improved.par_iter_mut().zip(field).for_each(|(best, local)| best.add(-1.0, local));
+    Ok(Correction { total: improved, ..correction })
+}

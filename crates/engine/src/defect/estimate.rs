@@ -1,0 +1,139 @@
+//! From the correction to a bound, a budget, and the patches to blame.
+
+use roundel_field::{ErrorBudget, Estimate, Field};
+use roundel_spectral::Load;
+
+use super::correction::{NOISE, correct};
+use super::{survey, unseen};
+use crate::circles::Advance;
+use crate::{exempt::Exempt, fault::Fault, operator::Inverse, size::largest};
+
+/// The true error over the correction, where degrees converge fast. It allows for peaks between the survey's points,
+/// and for what the last round left.
+const SAFETY: f64 = 2.0;
+
+/// Two more degrees are taken to leave at most this share of an error. A singularity that no function captures leaves
+/// about that, and a higher share would be mostly noise.
+const MOST_LEFT: f64 = 0.8;
+
+/// The largest of many Monte Carlo errors, in standard errors.
+const STANDARD_ERRORS: f64 = 4.0;
+
+/// What the solve of C u = r found out about errors in u at the knots.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct SolverErrors {
+    /// The largest error that the residual stands for.
+    pub algebraic: f64,
+    /// The largest error that results from a unit error in every row.
+    pub amplification: f64,
+    /// The largest error that results from one standard error in every row.
+    pub statistical: f64,
+}
+
+impl SolverErrors {
+    /// `statistical` has one value for each knot, or none.
+    pub fn new(algebraic: f64, amplification: f64, statistical: &[f64]) -> Self {
+        Self { algebraic, amplification, statistical: largest(statistical.iter().copied()) }
+    }
+}
+
+/// What one patch contributes to the error.
+#[derive(Clone, Copy)]
+pub(crate) struct Blame {
+    /// The error that it would make even with exact values at its knots.
+    pub(crate) own: f64,
+    /// The share of that which two more degrees would leave.
+    pub(crate) left: f64,
+}
+
+/// What the survey found on one patch.
+struct Findings {
+    size: f64,
+    error: f64,
+    own: f64,
+    unseen: f64,
+}
+
+/// Gives a field its error. `tails` are those of its local solutions.
+pub(crate) fn estimate(
+    inverse: &Inverse,
+    (field, tails): (&mut Field, &[f64]),
+    load: Load,
+    solver: &SolverErrors,
+    advance: Advance,
+) -> Result<Vec<Blame>, Fault> {
+    let circles = &inverse.circles;
+    let (problem, cover, knots) = (&circles.problem, &circles.cover, &circles.knots);
+    let at_knots = field.max_abs;
+    // Rounding errors in one sum, and in every row at once.
+    let rounding = largest([f64::EPSILON * at_knots * (8.0 + 2.0 * solver.amplification)]);
+    let correction = correct(inverse, &field.expansions, load, (solver.amplification, rounding), advance)?;
+    let is_noise = |patch: usize| tails[patch] <= NOISE * at_knots;
+    let left =
+        |patch: usize| if is_noise(patch) { 0.0 } else { (correction.tails[patch] / tails[patch]).min(MOST_LEFT) };
+
+    let survey = |patch: usize| {
+        let (region, solution) = (&cover.patches[patch], &field.expansions[patch]);
+        let exempt = Exempt::near(problem, region);
+        let points = survey::points(problem.domain(), cover, knots, patch, &exempt, left(patch) > MOST_LEFT / 2.0);
+        let (errors, carried) = (correction.total[patch].values(&points), correction.carried[patch].values(&points));
+        let exposures = || points.iter().map(|&point| exempt.exposure(point));
+        Ok(Findings {
+            size: largest(solution.values(&points)),
+            error: largest(errors.iter().zip(exposures()).filter(|&(_, share)| share == 1.0).map(|(&error, _)| error)),
+            own: largest(
+                errors.iter().zip(carried).zip(exposures()).map(|((all, carried), share)| (all - carried) * share),
+            ),
+            unseen: match load {
+                Load::Own => unseen::error(&circles.equation(), region, solution, &exempt)?,
+                _ => 0.0,
+            },
+        })
+    };
+    let findings = circles.each(survey, &|| Ok(()))?;
+
+    // What one step of two degrees leaves, the next ones would find: a geometric series, led by the worst patches.
+    let [seen, series] =
+        [0.0, 1.0].map(|k| largest(findings.iter().enumerate().map(|(p, f)| f.own / (1.0 - k * left(p)))));
+    let margin = SAFETY * (series / seen).max(1.0);
+    let scaled = |error: f64, found: &Findings| largest([(margin * error).max(SAFETY * found.unseen)]);
+    let errors: Vec<f64> = findings.iter().map(|found| scaled(found.error, found)).collect();
+    let blame: Vec<Blame> = findings
+        .iter()
+        .enumerate()
+        .map(|(patch, found)| Blame { own: scaled(found.own, found), left: left(patch) })
+        .collect();
+
+    // The correction holds the solver's and Monte Carlo's errors too, so they count only where they exceed it.
+    let found = largest(errors.iter().copied());
+    let local = largest(blame.iter().map(|blame| blame.own)).min(found);
+    let [algebraic, statistical] =
+        [solver.algebraic, STANDARD_ERRORS * solver.statistical].map(|error| largest([error]));
+    let accumulated = (found - local - algebraic - statistical).max(0.0) + largest([correction.doubt]);
+    let budget = ErrorBudget { local, accumulated, algebraic, rounding, statistical, newton: 0.0 };
+    let mean = |values: &[f64]| values.iter().sum::<f64>() / values.len().max(1) as f64;
+    let drifts = (0..errors.len()).map(|patch| mean(&correction.at_knots[knots.stencil(patch)])).collect();
+    if std::env::var_os("DBG").is_some() {
+        let w = (0..errors.len()).max_by(|&a, &b| blame[a].own.total_cmp(&blame[b].own)).unwrap();
+        eprintln!(
+            "{} circles margin {margin:.2} {budget:?} worst {:?} float {} left {:.2} raised {} n>0 {}",
+            errors.len(),
+            cover.patches[w].circle,
+            cover.patches[w].is_floating(),
+            left(w),
+            cover.raised[w],
+            cover.raised.iter().filter(|r| **r > 0).count(),
+            budget = [local, accumulated, algebraic, rounding]
+                .map(|e| format!("{e:.1e}"))
+                .join(" ")
+                .replace("", "")
+                .split(' ')
+                .map(|s| s.parse::<f64>().unwrap())
+                .collect::<Vec<_>>()
+        );
+    }
+
+    field.max_abs = largest(findings.iter().map(|found| found.size).chain([at_knots]));
+    field.estimate = Estimate { corrections: correction.total, margin, errors, drifts, budget };
+    Ok(blame)
+}

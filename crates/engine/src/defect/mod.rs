@@ -1,0 +1,14 @@
+//! The error, solved for.
+//!
+//! `correction` finds it as a field with a sign, by solving every circle again at a higher degree. `survey` measures
+//! that field where each patch serves, `unseen` looks for data that no sample of either degree saw, and `estimate` adds
+//! up.
+
+mod correction;
+mod estimate;
+mod survey;
+mod unseen;
+
+pub(crate) use correction::{MORE_DEGREES, NOISE};
+pub use estimate::SolverErrors;
+pub(crate) use estimate::{Blame, estimate};

@@ -1,0 +1,224 @@
+//! The host that keeps the results of steps in memory.
+
+use std::collections::HashMap;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, OnceLock};
+
+use rayon::prelude::*;
+use roundel_cover::{Cover, Knots, PatchRows};
+use roundel_field::Field;
+use roundel_problem::Problem;
+use roundel_skeleton::{Alone, Iterate, Monitor, Request, Solution, SolveError, Solver, System};
+use roundel_spectral::{Factors, Use};
+
+use crate::progress::{Progress, Watcher};
+use crate::steps::{self, Fault, Host, Inverse, Plan, Solved, SolverErrors, Step, Store, Verdict};
+
+/// The last pass of a solve.
+pub(crate) struct Finished {
+    pub(crate) inverse: Inverse,
+    pub(crate) errors: SolverErrors,
+    pub(crate) field: Arc<Field>,
+    /// Why the field misses what was asked for, if it does.
+    pub(crate) shortfall: Option<String>,
+}
+
+/// Runs all passes.
+pub(crate) fn solve(problem: &Problem, purpose: Use, watcher: Watcher) -> Result<Finished, Fault> {
+    let mut memory = Memory {
+        problem,
+        watcher,
+        factors: Arc::new(Factors::new(purpose)),
+        plan: Plan::default(),
+        covers: Vec::new(),
+        fields: HashMap::new(),
+        pilot: OnceLock::new(),
+        pass: Pass::default(),
+    };
+    steps::run_passes(problem, &mut memory)?;
+    Ok(made(memory.pass.finished))
+}
+
+struct Memory<'a> {
+    problem: &'a Problem,
+    watcher: Watcher<'a>,
+    factors: Arc<Factors>,
+    plan: Plan,
+    /// Those of all passes so far.
+    covers: Vec<Arc<Cover>>,
+    /// Those that the plan still needs, by pass.
+    fields: HashMap<usize, Arc<Field>>,
+    pilot: OnceLock<Arc<Field>>,
+    pass: Pass,
+}
+
+/// The results of the pass in force.
+#[derive(Default)]
+struct Pass {
+    knots: Option<Arc<Knots>>,
+    rows: Vec<PatchRows>,
+    system: Option<System>,
+    solved: Option<(Solver, Solution)>,
+    finished: Option<Finished>,
+    next: Option<Plan>,
+}
+
+fn made<T>(result: Option<T>) -> T {
+    result.expect("steps are taken in order")
+}
+
+impl Store for Memory<'_> {
+    type Error = Fault;
+
+    fn problem(&self) -> &Problem {
+        self.problem
+    }
+
+    fn plan(&self) -> &Plan {
+        &self.plan
+    }
+
+    fn factors(&self) -> Arc<Factors> {
+        Arc::clone(&self.factors)
+    }
+
+    fn cover(&self) -> Result<Arc<Cover>, Fault> {
+        self.earlier_cover(self.plan.history.len())
+    }
+
+    fn knots(&self) -> Result<Arc<Knots>, Fault> {
+        Ok(made(self.pass.knots.clone()))
+    }
+
+    fn earlier_cover(&self, pass: usize) -> Result<Arc<Cover>, Fault> {
+        Ok(Arc::clone(&self.covers[pass]))
+    }
+
+    fn earlier_field(&self, pass: usize) -> Result<Arc<Field>, Fault> {
+        Ok(Arc::clone(&self.fields[&pass]))
+    }
+
+    fn pilot(&self) -> Result<Arc<Field>, Fault> {
+        if let Some(pilot) = self.pilot.get() {
+            return Ok(Arc::clone(pilot));
+        }
+        match solve(&self.problem.for_pilot(), Use::Rims, self.watcher)? {
+            // A linear problem's pilot only lessens the variance, but a nonlinear one is linearised about it.
+            Finished { shortfall: Some(message), .. } if !self.problem.is_linear() => {
+                Err(Fault::Iterate(format!("in the pilot run: {message}")))
+            }
+            Finished { field, .. } => Ok(Arc::clone(self.pilot.get_or_init(|| field))),
+        }
+    }
+}
+
+impl Host for Memory<'_> {
+    type Error = Fault;
+
+    fn take(&mut self, step: Step) -> Result<(), Fault> {
+        self.tell(step, 0.0)?;
+        match step {
+            Step::Cover => self.covers.push(Arc::new(steps::cover(self)?)),
+            Step::Knots => self.pass.knots = Some(Arc::new(steps::knots(self)?)),
+            Step::FloatingRows | Step::PathRows | Step::FittedRows => {
+                let rows = self.rows(step)?;
+                self.pass.rows.extend(rows);
+            }
+            Step::Merge => self.pass.system = Some(self.merge()?),
+            Step::Solve => self.pass.solved = Some(self.solve()?),
+            Step::Field => self.field()?,
+        }
+        Ok(())
+    }
+
+    fn end_pass(&mut self) -> Result<bool, Fault> {
+        let Some(plan) = self.pass.next.take() else { return Ok(false) };
+        self.fields.retain(|kept, _| plan.iterate.iter().any(|(pass, _)| pass == kept));
+        self.fields.insert(self.plan.history.len(), made(self.pass.finished.take()).field);
+        self.plan = plan;
+        Ok(true)
+    }
+}
+
+impl Memory<'_> {
+    /// `share` is how much of the step is done.
+    fn tell(&self, step: Step, share: f64) -> Result<(), Fault> {
+        let pass = self.plan.history.len();
+        let before = pass.checked_sub(1).map(|last| &self.fields[&last]);
+        let error = before.map(|field| field.error_estimate() / field.max_abs);
+        let done = (step as usize as f64 + share) / Step::ALL.len() as f64;
+        if (self.watcher)(Progress { pass, done, error }) { Ok(()) } else { Err(Fault::Stopped) }
+    }
+
+    /// Tells of each of so many patches.
+    fn counter(&self, step: Step, total: usize) -> impl Fn() -> Result<(), Fault> + Sync {
+        let done = AtomicUsize::new(0);
+        move || self.tell(step, (done.fetch_add(1, Ordering::Relaxed) + 1) as f64 / total as f64)
+    }
+
+    fn rows(&self, step: Step) -> Result<Vec<PatchRows>, Fault> {
+        let circles = steps::circles(self)?;
+        let patches = step.patches(&circles.cover);
+        let pilot = (step == Step::PathRows).then(|| self.pilot()).transpose()?;
+        let (advance, paths) = (self.counter(step, patches.len()), self.problem.settings().perimeter.paths);
+        let rows = |&patch: &usize| {
+            advance()?;
+            let Some(pilot) = &pilot else { return circles.rows(patch) };
+            let mut rows = circles.add_paths(pilot, patch, None)?.rows;
+            while !rows.has_paths(paths) {
+                rows = circles.add_paths(pilot, patch, Some(&rows))?.rows;
+            }
+            Ok(rows)
+        };
+        patches.par_iter().with_max_len(patches.len() / 256 + 1).map(rows).collect()
+    }
+
+    fn merge(&mut self) -> Result<System, Fault> {
+        let (mut rows, mut weights) = (std::mem::take(&mut self.pass.rows), Vec::new());
+        rows.sort_by_key(|rows| rows.patch);
+        let keep = |block: &[f64]| {
+            weights.extend_from_slice(block);
+            Ok::<_, Fault>(())
+        };
+        let mut system = steps::merge(&*self.cover()?, &*self.knots()?, rows.into_iter().map(Ok), keep)?.system;
+        system.patches.weights = weights;
+        Ok(system)
+    }
+
+    fn solve(&mut self) -> Result<(Solver, Solution), Fault> {
+        let System { patches, rhs, standard_error } = made(self.pass.system.take());
+        let (solver, options) = (Solver::new(&Alone, patches), steps::solver_options(self.problem));
+        let solution = solver.solve(&Alone, (&rhs, standard_error.as_deref()), None, &options, self);
+        match solution.failure {
+            Some(SolveError::Interrupted { .. }) => Err(Fault::Stopped),
+            _ => Ok((solver, solution)),
+        }
+    }
+
+    fn field(&mut self) -> Result<(), Fault> {
+        let (solver, Solution { iterate, failure, estimates, .. }) = made(self.pass.solved.take());
+        let inverse = Inverse { circles: steps::circles(self)?, solver };
+        let errors =
+            SolverErrors::new(estimates.algebraic_error, estimates.amplification, &estimates.statistical_error);
+        let failure = failure.map(|failure| failure.to_string());
+        let solved = Solved { u: &iterate.u, iterations: iterate.iterations(), errors, failure };
+        let patches = inverse.circles.cover.patches.len();
+        let (field, verdict) = steps::field(&inverse, &self.plan, solved, &self.counter(Step::Field, patches))?;
+        let mut finished = Finished { inverse, errors, field: Arc::new(field), shortfall: None };
+        match verdict {
+            Verdict::Done => {}
+            Verdict::Again(plan) => self.pass.next = Some(plan),
+            Verdict::Missed { message } => finished.shortfall = Some(message),
+        }
+        self.pass.finished = Some(finished);
+        Ok(())
+    }
+}
+
+impl Monitor for Memory<'_> {
+    fn progress(&mut self, _: usize, _: f64) -> Request {
+        if self.tell(Step::Solve, 0.5).is_ok() { Request::Continue } else { Request::Stop }
+    }
+
+    fn checkpoint(&mut self, _: &Iterate) {}
+}

@@ -1,0 +1,121 @@
+//! Which circles to make smaller, and which to give a higher degree.
+
+use roundel_cover::{Cover, Refinement};
+use roundel_field::Field;
+use roundel_geometry::vector::{dot, step};
+use roundel_geometry::{Domain, Region};
+use roundel_problem::{CoefficientError, Linearised, Problem};
+
+use crate::defect::{Blame, MORE_DEGREES, NOISE};
+
+/// Patches aim at this share of the error allowed, since the forecast is rough and another pass is dear.
+const AIM: f64 = 0.5;
+
+/// A degree is raised by at most this much in one pass, which costs about as much as halving, and in all.
+const MOST_RAISED: [usize; 2] = [4, 8];
+
+/// A patch with less than this share of a neighbour's error may only be reflecting that error.
+const ECHO: f64 = 0.03;
+
+/// A patch with more than this share of max |u| in error has missed something altogether.
+const LOST: f64 = 1e-2;
+
+/// The largest product of radius and rate of decay at which a layer spreads no errors. Empirical.
+const RESOLVABLE: f64 = 6.0;
+
+/// The most halvings of one circle in one pass.
+const MOST_HALVINGS: f64 = 16.0;
+
+/// What to do with each patch's circle so that the error falls to `target`. `refinements` came before.
+pub(crate) fn by_error(
+    problem: &Problem,
+    cover: &Cover,
+    field: &Field,
+    blame: &[Blame],
+    target: f64,
+    refinements: usize,
+) -> Vec<Refinement> {
+    let allowed = allowance(blame, field.estimate.budget.accumulated, AIM * target).max(NOISE * field.max_abs);
+    let settings = problem.settings();
+    let is_free = settings
+        .knots
+        .per_circle
+        .or(settings.floating.degree)
+        .or(settings.floating.radial)
+        .or(settings.perimeter.degree)
+        .is_none();
+    // A few patches far from the target are at a singular point or a sharp feature. A second halving there costs
+    // little and saves a pass.
+    let is_desperate = |blame: &Blame| blame.own > 1e4 * target;
+    let few = blame.iter().filter(|blame| is_desperate(blame)).count() <= 8 + blame.len() / 50;
+    let decide = |(patch, near): (usize, &Vec<usize>)| {
+        let Blame { own, left } = blame[patch];
+        if own <= allowed || near.iter().any(|&other| own < ECHO * blame[other].own) {
+            return Refinement::default();
+        }
+        let degrees = MORE_DEGREES * ((allowed / own).ln() / left.ln()).ceil().max(1.0) as usize;
+        if is_free && degrees <= MOST_RAISED[0].min(MOST_RAISED[1] - usize::from(cover.raised[patch])) {
+            return Refinement { halvings: 0, degrees: degrees as u8 };
+        }
+        let halvings = if refinements >= 2 && is_on_corner(problem.domain(), &cover.patches[patch]) {
+            // A corner that still fails has an error that falls only like a low power of the radius.
+            (0.5 * (own / target).log2()).ceil().clamp(1.0, 6.0) as u8
+        } else {
+            1 + u8::from(few && is_desperate(&blame[patch]))
+        };
+        Refinement { halvings, degrees: 0 }
+    };
+    cover.neighbours().iter().enumerate().map(decide).collect()
+}
+
+/// The error that a patch may make by itself, if the worst of them and what they all accumulate are to total `target`.
+/// The second is taken to be in proportion to their sum.
+fn allowance(blame: &[Blame], accumulated: f64, target: f64) -> f64 {
+    let sum_below = |cap: f64| blame.iter().map(|blame| blame.own.min(cap)).sum::<f64>();
+    let per_sum = accumulated / sum_below(f64::INFINITY);
+    let caps = std::iter::successors(Some(target), |cap| Some(0.7 * cap)).take(60);
+    caps.reduce(|cap, lower| if cap + per_sum * sum_below(cap) > target { lower } else { cap }).unwrap_or(target)
+}
+
+fn is_on_corner(domain: &Domain, region: &Region) -> bool {
+    region.walls.iter().any(|wall| wall.from == 0.0 && domain.edges()[wall.edge].point(0.0) == region.circle.center)
+}
+
+/// The halvings that bring boundary layers within reach, or `None` if no lost patch has one.
+///
+/// A layer that the circles cannot resolve spreads errors far from the wall, so the errors do not show where it is.
+/// The operator does: its solutions decay inwards like exp(-λs), where a λ² + b λ + c = 0 along the normal.
+pub(crate) fn for_layers(
+    equation: &Linearised,
+    field: &Field,
+    blame: &[Blame],
+) -> Result<Option<Vec<Refinement>>, CoefficientError> {
+    let domain = equation.problem().domain();
+    let mut halvings = vec![0; field.patches.len()];
+    for (patch, region) in field.patches.iter().enumerate().filter(|&(k, _)| blame[k].own > LOST * field.max_abs) {
+        for wall in region.walls.iter().step_by(region.walls.len() / 8 + 1) {
+            let (edge, t) = (&domain.edges()[wall.edge], 0.5 * (wall.from + wall.to));
+            let n = edge.normal(t);
+            let point = step(edge.point(t), -0.01 * region.circle.radius, n);
+            if domain.contains(point) {
+                let o = equation.interior(&[point])?.0[0];
+                let (a, b) = (o.xx * n[0] * n[0] + o.xy * n[0] * n[1] + o.yy * n[1] * n[1], dot([o.x, o.y], n));
+                let rate = ((b * b - 4.0 * a * o.u).max(0.0).sqrt() - b) / (2.0 * a);
+                let needed = (rate * region.circle.radius / RESOLVABLE).log2().ceil().min(MOST_HALVINGS);
+                halvings[patch] = halvings[patch].max(if rate > 0.0 { needed as u8 } else { 0 });
+            }
+        }
+    }
+    let refinements = halvings.iter().map(|&halvings| Refinement { halvings, degrees: 0 });
+    Ok(halvings.iter().any(|&count| count > 1).then(|| refinements.collect()))
+}
+
+/// About how many circles some refinements make.
+pub(crate) fn forecast(domain: &Domain, patches: &[Region], refinements: &[Refinement]) -> usize {
+    let circles = |(region, &Refinement { halvings: count, .. }): (&Region, &Refinement)| match count {
+        3.. if is_on_corner(domain, region) => 30 * usize::from(count),
+        2.. if !region.is_floating() => 4 << count,
+        _ => 1 << (2 * count),
+    };
+    patches.iter().zip(refinements).map(circles).sum()
+}

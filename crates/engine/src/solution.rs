@@ -1,0 +1,63 @@
+//! A solution, and what can be read off it.
+
+use std::sync::Arc;
+
+use roundel_field::{Field, Sampler};
+use roundel_problem::Problem;
+
+/// A number or a vector, with an estimate of its absolute error.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Estimated<T> {
+    /// The value.
+    pub value: T,
+    /// How far it may be from the true one.
+    pub error: f64,
+}
+
+/// u everywhere in a problem's domain. Cloning it is cheap.
+#[derive(Clone)]
+pub struct Solution {
+    pub(crate) problem: Problem,
+    pub(crate) field: Arc<Field>,
+}
+
+impl std::fmt::Debug for Solution {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        let mut fields = formatter.debug_struct("Solution");
+        fields.field("max_abs", &self.max_abs()).field("error_estimate", &self.error_estimate()).finish_non_exhaustive()
+    }
+}
+
+impl Solution {
+    /// u at a point, or `None` outside the domain. The boundary counts as inside.
+    pub fn at(&self, point: [f64; 2]) -> Option<f64> {
+        Some(self.sampler().at(point)?.u)
+    }
+
+    /// The gradient of u at a point, or `None` outside the domain.
+    pub fn gradient(&self, point: [f64; 2]) -> Option<Estimated<[f64; 2]>> {
+        let jet = self.sampler().at(point)?;
+        Some(Estimated { value: [jet.x, jet.y], error: self.sampler().gradient_error(point)? })
+    }
+
+    /// The integral of this name in the problem's `[report.integrals]`, if there is one. It is NaN if it diverges.
+    pub fn integral(&self, name: &str) -> Option<Estimated<f64>> {
+        let found = self.sampler().integral(self.problem.report().integrals.iter().find(|one| one.name == name)?);
+        Some(Estimated { value: found.value, error: found.total_error() })
+    }
+
+    /// The estimated largest absolute error in u, outside the surroundings of corners that `tolerance` leaves out.
+    pub fn error_estimate(&self) -> f64 {
+        self.field.error_estimate()
+    }
+
+    /// The largest |u|, to which `tolerance` is relative.
+    pub fn max_abs(&self) -> f64 {
+        self.field.max_abs
+    }
+
+    pub(crate) fn sampler(&self) -> Sampler<'_> {
+        self.field.sampler(self.problem.domain())
+    }
+}

@@ -1,0 +1,87 @@
+//! Solving a problem, and then its equation for further sources.
+
+use std::sync::Arc;
+
+use roundel_geometry::Point;
+use roundel_problem::{Iterate, Problem};
+use roundel_spectral::{Load, Use};
+
+use crate::defect::{SolverErrors, estimate};
+use crate::memory::{self, Finished};
+use crate::{Error, Progress, Solution, operator::Inverse};
+
+/// Solves a problem to its tolerance, on rayon's threads.
+pub fn solve(problem: &Problem) -> Result<Solution, Error> {
+    solve_watched(problem, |_| true)
+}
+
+/// The same, telling `watcher` of progress, often and from any thread. The solve stops soon after it returns false.
+pub fn solve_watched(problem: &Problem, watcher: impl Fn(Progress) -> bool + Sync) -> Result<Solution, Error> {
+    // A parallel loop starts sooner from inside the pool.
+    solution(problem, &rayon::scope(|_| memory::solve(problem, Use::Rims, &watcher))?)
+}
+
+fn solution(problem: &Problem, finished: &Finished) -> Result<Solution, Error> {
+    let solution = Solution { problem: problem.clone(), field: Arc::clone(&finished.field) };
+    match finished.shortfall.clone() {
+        Some(message) => Err(Error::NotConverged { message, best: Some(Box::new(solution)) }),
+        None => Ok(solution),
+    }
+}
+
+/// A source for an [`Operator`].
+#[derive(Clone, Copy)]
+#[non_exhaustive]
+pub enum Source<'a> {
+    /// A function of position.
+    Function(&'a (dyn Fn([f64; 2]) -> f64 + Sync)),
+    /// A solution on the same domain.
+    Field(&'a Solution),
+}
+
+/// A problem's equation and conditions, factorised once to answer many sources.
+///
+/// Write the equation as `L u + f = 0`, signed so that u_xx has a positive coefficient. The operator solves it for any
+/// f, with the data of the conditions set to zero. A nonlinear problem gives its linearisation at the last iterate.
+pub struct Operator {
+    inverse: Inverse,
+    errors: SolverErrors,
+    solution: Solution,
+}
+
+impl Operator {
+    /// Solves the problem, and keeps the circles that met its tolerance.
+    pub fn new(problem: &Problem) -> Result<Self, Error> {
+        let finished = rayon::scope(|_| memory::solve(problem, Use::Sources, &|_| true))?;
+        Ok(Self { solution: solution(problem, &finished)?, inverse: finished.inverse, errors: finished.errors })
+    }
+
+    /// The solution for the problem's own data.
+    pub fn solution(&self) -> &Solution {
+        &self.solution
+    }
+
+    /// The solution for another source. The circles stay as they are, so a source that varies faster than the problem's
+    /// own data may miss the tolerance; the error estimate shows it. That leaves out any error of the source itself.
+    pub fn solve(&self, source: Source) -> Result<Solution, Error> {
+        let cover = &self.inverse.circles.cover;
+        let values = |patch: usize, points: &[Point]| match source {
+            Source::Function(function) => points.iter().map(|&point| function(point)).collect(),
+            // On the same cover each circle has its own expansion, and nothing is interpolated.
+            Source::Field(Solution { field, .. }) if field.patches.get(patch) == Some(&cover.patches[patch]) => {
+                field.expansions[patch].values(points)
+            }
+            Source::Field(solution) => solution.sampler().jets(points).iter().map(|jet| jet.u).collect(),
+        };
+        let load = Load::Source(&values);
+        let Some(u) = self.inverse.respond(load)? else {
+            let message = "GMRES did not converge for this source. Check that it is finite in all of the domain".into();
+            return Err(Error::NotConverged { message, best: None });
+        };
+        // Whatever GMRES left is in the defect.
+        let errors = SolverErrors::new(0.0, self.errors.amplification, &[]);
+        let (mut field, tails) = self.inverse.field(&u, load)?;
+        estimate(&self.inverse, (&mut field, &tails), load, &errors, &|| Ok(()))?;
+        Ok(Solution { problem: self.solution.problem.clone(), field: Arc::new(field) })
+    }
+}

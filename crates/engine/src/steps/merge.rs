@@ -1,0 +1,92 @@
+//! Joining the rows of all patches into C u = r.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use roundel_cover::{Block, Cover, Knots, PatchRows};
+use roundel_skeleton::{Patches, System};
+
+/// A system without its weights, and its size.
+pub struct Merged {
+    /// The system.
+    pub system: System,
+    /// The entries of C, with its diagonal.
+    pub nonzeros: usize,
+    /// The distinct blocks.
+    pub blocks: usize,
+}
+
+/// Joins the rows of every patch, in order. Each distinct block goes to `keep` as it comes, so that none need stay in
+/// memory; laid end to end they are the system's weights.
+///
+/// # Panics
+/// If the rows were not made for these knots.
+pub fn merge<E>(
+    cover: &Cover,
+    knots: &Knots,
+    all_rows: impl Iterator<Item = Result<PatchRows, E>>,
+    mut keep: impl FnMut(&[f64]) -> Result<(), E>,
+) -> Result<Merged, E> {
+    let (mut rhs, mut variances) = (vec![0.0; knots.count()], Vec::new());
+    let (mut blocks, mut block_start, mut nonzeros) = (Blocks::default(), Vec::new(), knots.count());
+    for rows in all_rows {
+        let PatchRows { patch, block, rhs: terms, fixed_values, standard_error, .. } = rows?;
+        let (targets, stencil) = (knots.targets(patch), knots.stencil(patch));
+        let fixed: Vec<_> = stencil.clone().filter(|&knot| knots.multiplicity[knot] == 0).collect();
+        let found = [patch, block.rows, terms.len(), block.weights.len(), fixed_values.len()];
+        let entries = targets.len() * stencil.len();
+        assert_eq!(found, [block_start.len(), targets.len(), targets.len(), entries, fixed.len()], "misshapen rows");
+        fixed.into_iter().zip(fixed_values).for_each(|(knot, value)| rhs[knot] = value);
+
+        // (39), divided by the diagonal of (38).
+        let mean = |target: u32, term: f64| term / f64::from(knots.multiplicity[target as usize]);
+        targets.iter().zip(terms).for_each(|(&target, term)| rhs[target as usize] += mean(target, term));
+        for (&target, error) in targets.iter().zip(standard_error) {
+            variances.resize(knots.count(), 0.0);
+            variances[target as usize] += mean(target, error).powi(2);
+        }
+        nonzeros += entries;
+        block_start.push(blocks.place(block, &mut keep)?);
+    }
+
+    let circles = cover.patches.iter().map(|patch| patch.circle);
+    let patches = Patches {
+        stencil_start: knots.stencil_start.clone(),
+        target_start: knots.target_start.clone(),
+        targets: knots.targets.clone(),
+        block_start,
+        weights: Vec::new(),
+        circles: circles.map(|circle| [circle.center[0], circle.center[1], circle.radius]).collect(),
+        x: knots.x.clone(),
+        y: knots.y.clone(),
+    };
+    let standard_error = (!variances.is_empty()).then(|| variances.into_iter().map(f64::sqrt).collect());
+    Ok(Merged { system: System { patches, rhs, standard_error }, nonzeros, blocks: blocks.by_contents.len() })
+}
+
+/// Where the blocks kept so far begin. A digest stands in for each, so that none need stay in memory.
+#[derive(Default)]
+struct Blocks {
+    by_contents: HashMap<blake3::Hash, usize>,
+    /// Saves hashing a shared block again. Holding the block keeps its address from being reused.
+    by_address: HashMap<*const Block, (Arc<Block>, usize)>,
+    kept: usize,
+}
+
+impl Blocks {
+    fn place<E>(&mut self, block: Arc<Block>, mut keep: impl FnMut(&[f64]) -> Result<(), E>) -> Result<usize, E> {
+        if let Some((_, start)) = self.by_address.get(&Arc::as_ptr(&block)) {
+            return Ok(*start);
+        }
+        let digest = blake3::hash(bytemuck::cast_slice(&block.weights));
+        let start = *self.by_contents.entry(digest).or_insert(self.kept);
+        if start == self.kept {
+            keep(&block.weights)?;
+            self.kept += block.weights.len();
+        }
+        if Arc::strong_count(&block) > 1 {
+            self.by_address.insert(Arc::as_ptr(&block), (block, start));
+        }
+        Ok(start)
+    }
+}

@@ -1,0 +1,19 @@
+//! The steps of a pass one by one, for Roundel's own executables. Nothing here is promised to stay.
+//!
+//! [`run_passes`] owns their order and the loop over them. It is handed a [`Host`], which takes each step unless it has
+//! the result already. A step is a function that reads what it needs from a [`Store`] and returns its result. The
+//! engine's own host keeps results in memory, and that of the executables in files.
+
+mod merge;
+mod order;
+mod work;
+
+pub use merge::{Merged, merge};
+pub use order::{Host, Step, run_passes};
+pub use work::{Solved, Store, circles, cover, field, knots, solver_options};
+
+pub use crate::circles::{Advance, Circles};
+pub use crate::defect::SolverErrors;
+pub use crate::fault::Fault;
+pub use crate::operator::Inverse;
+pub use crate::plan::{Plan, Verdict};

@@ -1,0 +1,74 @@
+//! The order of the steps, and the loop over passes.
+
+use roundel_cover::Cover;
+use roundel_problem::{PerimeterMethod, Problem};
+
+/// One step of a pass.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Step {
+    /// Covers the domain with circles.
+    Cover,
+    /// Places knots on their rims.
+    Knots,
+    /// Computes the rows of floating circles.
+    FloatingRows,
+    /// Computes the rows of perimeter circles by Monte Carlo.
+    PathRows,
+    /// Computes the rows of perimeter circles by least squares.
+    FittedRows,
+    /// Joins the rows into C and r.
+    Merge,
+    /// Solves C u = r.
+    Solve,
+    /// Extends u to the domain, solves for its error, and decides whether another pass is due.
+    Field,
+}
+
+impl Step {
+    /// Every step, in order.
+    pub const ALL: [Step; 8] = [
+        Self::Cover,
+        Self::Knots,
+        Self::FloatingRows,
+        Self::PathRows,
+        Self::FittedRows,
+        Self::Merge,
+        Self::Solve,
+        Self::Field,
+    ];
+
+    /// False for the rows of the perimeter method that was not chosen.
+    pub fn takes_part(self, problem: &Problem) -> bool {
+        self != match problem.settings().perimeter.method {
+            PerimeterMethod::LeastSquares => Self::PathRows,
+            PerimeterMethod::MonteCarlo => Self::FittedRows,
+        }
+    }
+
+    /// For a step that computes rows, the patches that it serves.
+    pub fn patches(self, cover: &Cover) -> Vec<usize> {
+        (0..cover.patches.len()).filter(|&k| cover.patches[k].is_floating() == (self == Self::FloatingRows)).collect()
+    }
+}
+
+/// Keeps the results of steps.
+pub trait Host {
+    /// Why it could not go on.
+    type Error;
+
+    /// Takes a step of the pass in force and keeps the result, unless it has that already.
+    fn take(&mut self, step: Step) -> Result<(), Self::Error>;
+
+    /// Whether the pass in force asked for another. If so, the next steps belong to that one.
+    fn end_pass(&mut self) -> Result<bool, Self::Error>;
+}
+
+/// Takes the steps again and again, until the field asks for no other pass.
+pub fn run_passes<H: Host>(problem: &Problem, host: &mut H) -> Result<(), H::Error> {
+    loop {
+        Step::ALL.into_iter().filter(|step| step.takes_part(problem)).try_for_each(|step| host.take(step))?;
+        if !host.end_pass()? {
+            return Ok(());
+        }
+    }
+}

@@ -1,0 +1,119 @@
+//! What each step makes of the results before it.
+
+use std::sync::Arc;
+
+use roundel_cover::{Cover, Knots, place_knots, refined};
+use roundel_field::Field;
+use roundel_problem::{PerimeterMethod, Problem, SolverMethod, SolverSettings};
+use roundel_skeleton::{Method, Options};
+use roundel_spectral::{Factors, Load};
+
+use crate::blend::Blend;
+use crate::circles::{Advance, Circles};
+use crate::defect::{SolverErrors, estimate};
+use crate::plan::{Plan, Verdict};
+use crate::{fault::Fault, newton, operator::Inverse, size::largest, verdict::judge};
+
+/// Where a step finds the results of those before it.
+pub trait Store {
+    /// Why one could not be had, or a step not taken.
+    type Error: From<Fault>;
+
+    /// The problem.
+    fn problem(&self) -> &Problem;
+    /// What the pass before asked of the one in force.
+    fn plan(&self) -> &Plan;
+    /// The factorisations that this process has made.
+    fn factors(&self) -> Arc<Factors>;
+    /// The cover of the pass in force.
+    fn cover(&self) -> Result<Arc<Cover>, Self::Error>;
+    /// Its knots.
+    fn knots(&self) -> Result<Arc<Knots>, Self::Error>;
+    /// The cover of a finished pass.
+    fn earlier_cover(&self, pass: usize) -> Result<Arc<Cover>, Self::Error>;
+    /// The field of a finished pass: the last one, or one that the plan's iterate names.
+    fn earlier_field(&self, pass: usize) -> Result<Arc<Field>, Self::Error>;
+    /// The field of Monte Carlo's pilot, a whole run of [`Problem::for_pilot`]. Not to be called in parallel loops.
+    fn pilot(&self) -> Result<Arc<Field>, Self::Error>;
+}
+
+/// The first cover, or the one that the pass before asked for.
+pub fn cover<S: Store>(store: &S) -> Result<Cover, S::Error> {
+    let (problem, plan) = (store.problem(), store.plan());
+    let cover = match (plan.fall_back_to, plan.history.len().checked_sub(1).filter(|_| !plan.starts_afresh())) {
+        (Some(best), _) => Ok(Cover::clone(&*store.earlier_cover(best)?)),
+        (None, Some(last)) => refined(problem, &*store.earlier_cover(last)?, &store.earlier_field(last)?.refinements),
+        (None, None) => roundel_cover::cover(problem),
+    };
+    if !plan.history.is_empty() {
+        store.factors().end_pass();
+    }
+    Ok(cover.map_err(Fault::from)?)
+}
+
+/// The knots of the cover.
+pub fn knots<S: Store>(store: &S) -> Result<Knots, S::Error> {
+    Ok(place_knots(store.problem(), &*store.cover()?).map_err(Fault::from)?)
+}
+
+/// The local problems, which give the rows. A nonlinear problem is linearised about Newton's iterate, or about the
+/// pilot for Monte Carlo.
+pub fn circles<S: Store>(store: &S) -> Result<Circles, S::Error> {
+    let (problem, plan) = (store.problem(), store.plan());
+    let earlier = |&(pass, weight): &(usize, f64)| Ok((store.earlier_field(pass)?, weight));
+    let parts = match problem.settings().perimeter.method {
+        _ if problem.is_linear() => None,
+        PerimeterMethod::MonteCarlo => Some(vec![(store.pilot()?, 1.0)]),
+        PerimeterMethod::LeastSquares => Some(plan.iterate.iter().map(earlier).collect::<Result<_, S::Error>>()?),
+    };
+    let newton = parts.map(|parts| (Blend { problem: problem.clone(), parts }, plan.history.len() + 1));
+    Ok(Circles {
+        problem: problem.clone(),
+        cover: store.cover()?,
+        knots: store.knots()?,
+        factors: store.factors(),
+        newton,
+        viscosity: plan.viscosity(),
+    })
+}
+
+/// How the problem wants C u = r solved.
+pub fn solver_options(problem: &Problem) -> Options {
+    let SolverSettings { method, parts, overlap, tolerance, accuracy, max_iterations } = problem.settings().solver;
+    let method = match method {
+        SolverMethod::TwoLevel => Method::TwoLevel,
+        SolverMethod::Ras => Method::Ras,
+        SolverMethod::Schur => Method::Schur,
+    };
+    Options { method, parts, overlap, tolerance, accuracy, max_iterations }
+}
+
+/// How the solve of C u = r went.
+pub struct Solved<'a> {
+    /// u at the knots.
+    pub u: &'a [f64],
+    /// The iterations that it took.
+    pub iterations: usize,
+    /// How errors reach u.
+    pub errors: SolverErrors,
+    /// Why it failed, if it did.
+    pub failure: Option<String>,
+}
+
+/// u everywhere with its error, and what is to follow.
+pub fn field(inverse: &Inverse, plan: &Plan, solved: Solved, advance: Advance) -> Result<(Field, Verdict), Fault> {
+    let (mut field, tails) = inverse.field(solved.u, Load::Own)?;
+    let step = newton::assess(&inverse.circles, plan, &field)?;
+    // While Newton's method is far from its end, the cover need only be good enough for the next step.
+    let rough = largest(tails.iter().copied()) * solved.errors.amplification;
+    let blame = if step.as_ref().is_some_and(|step| step.can_spare(rough, &inverse.circles.problem, &field)) {
+        field.estimate.errors = vec![rough; tails.len()];
+        (field.estimate.drifts, field.estimate.budget.local) = (vec![0.0; tails.len()], rough);
+        Vec::new()
+    } else {
+        estimate(inverse, (&mut field, &tails), Load::Own, &solved.errors, advance)?
+    };
+    let verdict = judge(&inverse.circles, plan, solved.iterations, &mut field, &blame, step)?;
+    // No further pass can build on a linear solve that failed.
+    Ok((field, solved.failure.map_or(verdict, |message| Verdict::Missed { message })))
+}

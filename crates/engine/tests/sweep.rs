@@ -1,0 +1,19 @@
+//! A sample of the random sweep that `make bench` runs in full.
+
+use crate::judge::{Outcome, judge};
+use crate::summary::Summary;
+
+#[test]
+fn estimates_are_honest_and_tight_on_random_problems() {
+    let outcomes: Vec<Outcome> = (5000..5040).map(judge).collect();
+    let summary = Summary::of(&Vec::from_iter(&outcomes));
+    assert!(
+        summary.passes(),
+        "{}\n{summary}\n{}",
+        Summary::HEADER,
+        outcomes.iter().filter_map(Outcome::complaint).collect::<String>()
+    );
+    for (ratios, most) in [(&summary.gradients, 10.0), (&summary.integrals, 100.0)] {
+        assert!(50 * ratios.below_one <= ratios.count && ratios.median < most, "{ratios}");
+    }
+}

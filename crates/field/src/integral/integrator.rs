@@ -1,0 +1,139 @@
+//! Applying quadrature rules to a field and to its error, and splitting pieces until the rules agree.
+
+use rayon::prelude::*;
+use roundel_geometry::Point;
+use roundel_problem::{Integral, Jet};
+use roundel_spectral::gauss_legendre;
+
+use crate::Sampler;
+
+/// The corrections have an error of their own, which need not cancel in an integral where they do. It is taken as this
+/// share of their magnitude, about what two more degrees leave.
+const UNCORRECTED: f64 = 0.1;
+
+/// An integral's value, and what is known of its error.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Quadrature {
+    /// The value. NaN if the integral diverges or the integrand is not finite.
+    pub value: f64,
+    /// An estimate of the error of the quadrature alone. It is large for an integrand that jumps inside the domain.
+    pub error: f64,
+    /// The integral of the integrand's magnitude, against which to judge `error`.
+    pub magnitude: f64,
+    /// What the field's corrections, with their margin, add to the value.
+    pub(super) shift: f64,
+    /// A bound on what the rest of the field's error does.
+    pub(super) doubt: f64,
+}
+
+impl Quadrature {
+    /// The estimated absolute error of the value, from the field and from the quadrature. NaN if the field has no
+    /// corrections.
+    pub fn total_error(&self) -> f64 {
+        self.shift.abs() + self.doubt + self.error + 8.0 * f64::EPSILON * self.magnitude
+    }
+}
+
+impl std::iter::Sum for Quadrature {
+    fn sum<I: Iterator<Item = Self>>(parts: I) -> Self {
+        parts.fold(Self::default(), |a, b| Self {
+            value: a.value + b.value,
+            error: a.error + b.error,
+            magnitude: a.magnitude + b.magnitude,
+            shift: a.shift + b.shift,
+            doubt: a.doubt + b.doubt,
+        })
+    }
+}
+
+/// Points with weights, and with normals if they lie on the boundary.
+#[derive(Default)]
+pub(super) struct Rule {
+    pub(super) points: Vec<Point>,
+    pub(super) normals: Vec<Point>,
+    pub(super) weights: Vec<f64>,
+}
+
+pub(super) struct Integrator<'a> {
+    pub(super) sampler: &'a Sampler<'a>,
+    integral: &'a Integral,
+    /// Two Gauss rules on [0, 1], the better one first. Their difference estimates the error.
+    gauss: [Vec<(f64, f64)>; 2],
+    /// The relative accuracy sought: beyond the field's own, the seams between its patches would be all there is to see.
+    accuracy: f64,
+}
+
+impl<'a> Integrator<'a> {
+    pub(super) fn new(sampler: &'a Sampler<'a>, integral: &'a Integral) -> Self {
+        let field_accuracy = sampler.field.error_estimate() / sampler.field.max_abs;
+        let accuracy = (0.01 * field_accuracy * 10_f64.powi(integral.order() as i32)).clamp(1e-14, 1e-7);
+        let accuracy = if accuracy.is_nan() { 1e-14 } else { accuracy };
+        Self { sampler, integral, gauss: [gauss_legendre(14), gauss_legendre(11)], accuracy }
+    }
+
+    /// Applies the rule that `map` makes of each Gauss rule.
+    pub(super) fn apply(&self, map: impl Fn(&[(f64, f64)]) -> Rule) -> Quadrature {
+        let [better, rougher] = self.gauss.each_ref().map(|gauss| map(gauss));
+        let expansions = &self.sampler.field.expansions;
+        let jets = self.sampler.served(&better.points, |patch, points| expansions[patch].jets(points));
+        let (value, magnitude) = sums(self.terms(&better, jets.into_iter()).into_iter());
+
+        let states = self.sampler.served(&rougher.points, |patch, points| self.states(patch, points));
+        let [plain, corrected, moved] = [0, 1, 2].map(|k| self.terms(&rougher, states.iter().map(|state| state[k])));
+        let change = |other: Vec<f64>| sums(other.into_iter().zip(&plain).map(|(other, plain)| other - plain));
+        let ((shift, size), (_, unplaced)) = (change(corrected), change(moved));
+        let error = (value - plain.iter().sum::<f64>()).abs();
+        Quadrature { value, error, magnitude, shift, doubt: UNCORRECTED * size + unplaced }
+    }
+
+    /// At each point: u; u with its correction; and u moved by the part of the estimate that has no place or sign.
+    fn states(&self, patch: usize, points: &[Point]) -> Vec<[Jet; 3]> {
+        let Sampler { field, unplaced_error: size, .. } = *self.sampler;
+        let unknown = || vec![Jet { u: f64::NAN, x: f64::NAN, y: f64::NAN, ..Jet::default() }; points.len()];
+        let corrections = field.estimate.corrections.get(patch).map_or_else(unknown, |errors| errors.jets(points));
+        let slope = size / self.sampler.ripple(patch);
+        let bump = Jet { u: size, x: 0.8 * slope, y: 0.6 * slope, ..Jet::default() };
+        let state = |(jet, correction): (Jet, Jet)| {
+            [jet, jet.blend(1.0, &correction, field.estimate.margin), jet.blend(1.0, &bump, 1.0)]
+        };
+        field.expansions[patch].jets(points).into_iter().zip(corrections).map(state).collect()
+    }
+
+    /// The integrand times the weight at each point of a rule.
+    fn terms(&self, rule: &Rule, jets: impl Iterator<Item = Jet>) -> Vec<f64> {
+        let normals = self.integral.along.is_some().then_some(&rule.normals[..]);
+        let values = self.integral.evaluate(&rule.points, normals, &jets.collect::<Vec<_>>());
+        values.iter().zip(&rule.weights).map(|(value, weight)| value * weight).collect()
+    }
+
+    /// Integrates over pieces, splitting the worst until all are accurate, too small to split, or too many.
+    pub(super) fn adapt<P: Send + Sync>(
+        &self,
+        mut pending: Vec<P>,
+        integrate: impl Fn(&P) -> Quadrature + Sync,
+        split: impl Fn(&P) -> Option<Vec<P>>,
+    ) -> Vec<(P, Quadrature)> {
+        let (mut allowance, mut threshold) = (4 * pending.len() + 20_000, None);
+        let mut done = Vec::new();
+        while !pending.is_empty() {
+            let results: Vec<Quadrature> = pending.par_iter().map(&integrate).collect();
+            let threshold = *threshold.get_or_insert_with(|| {
+                self.accuracy * results.iter().copied().sum::<Quadrature>().magnitude / (results.len() as f64).sqrt()
+            });
+            let affordable = 4 * results.iter().filter(|result| result.error > threshold).count() <= allowance;
+            for (piece, result) in std::mem::take(&mut pending).into_iter().zip(results) {
+                match (affordable && result.error > threshold).then(|| split(&piece)).flatten() {
+                    Some(parts) => pending.extend(parts),
+                    None => done.push((piece, result)),
+                }
+            }
+            allowance = allowance.saturating_sub(pending.len());
+        }
+        done
+    }
+}
+
+/// The sum of some terms, and of their magnitudes.
+fn sums(terms: impl Iterator<Item = f64>) -> (f64, f64) {
+    terms.fold((0.0, 0.0), |(sum, size), term| (sum + term, size + term.abs()))
+}

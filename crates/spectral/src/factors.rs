@@ -1,0 +1,98 @@
+//! Keeping local problems once they are factorised, from step to step and from pass to pass.
+
+use std::collections::HashMap;
+use std::sync::{Arc, Mutex, MutexGuard};
+
+use crate::floating::{Disc, Discs};
+use crate::perimeter::{Fit, Fits};
+
+/// The most numbers to keep: 2 GiB, which holds some 15,000 unlike perimeter patches. Further ones are factorised each
+/// time that they are needed.
+const BUDGET: usize = 1 << 28;
+
+/// What the factors of a local problem will be wanted for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Use {
+    /// Its rows, once. Nothing is kept but what alike patches share.
+    Rows,
+    /// Any values on its rim, with the problem's own load or with none.
+    Rims,
+    /// Any source too, which takes five times the memory.
+    Sources,
+}
+
+/// The factorised local problems of one boundary value problem.
+pub struct Factors {
+    pub(crate) purpose: Use,
+    pub(crate) discs: Discs,
+    pub(crate) fits: Fits,
+    kept: Mutex<Kept>,
+}
+
+pub(crate) enum Local {
+    Disc(Disc),
+    Fit(Fit),
+}
+
+#[derive(Default)]
+struct Kept {
+    entries: HashMap<u128, Entry>,
+    size: usize,
+    made: usize,
+}
+
+struct Entry {
+    local: Arc<Local>,
+    size: usize,
+    /// Whether it holds for any iterate of Newton's method.
+    lasts: bool,
+    /// Whether this pass has asked for it.
+    used: bool,
+}
+
+impl Factors {
+    /// No factors yet.
+    pub fn new(purpose: Use) -> Self {
+        Self { purpose, discs: Discs::default(), fits: Fits::default(), kept: Mutex::default() }
+    }
+
+    /// Forgets what the last pass did not use, and what depends on its iterate.
+    pub fn end_pass(&self) {
+        let mut kept = self.kept();
+        kept.entries.retain(|_, entry| entry.lasts && std::mem::take(&mut entry.used));
+        kept.size = kept.entries.values().map(|entry| entry.size).sum();
+    }
+
+    /// How many local problems have been set up so far.
+    pub fn made(&self) -> usize {
+        self.kept().made
+    }
+
+    pub(crate) fn find(&self, key: u128) -> Option<Arc<Local>> {
+        let mut kept = self.kept();
+        let entry = kept.entries.get_mut(&key)?;
+        entry.used = true;
+        Some(Arc::clone(&entry.local))
+    }
+
+    pub(crate) fn keep(&self, key: u128, local: Local, lasts: bool) -> Arc<Local> {
+        let size = match &local {
+            Local::Disc(disc) => disc.size(),
+            Local::Fit(fit) => fit.size(),
+        };
+        let (local, mut kept) = (Arc::new(local), self.kept());
+        match kept.entries.remove(&key) {
+            Some(replaced) => kept.size -= replaced.size,
+            None => kept.made += 1,
+        }
+        if self.purpose != Use::Rows && kept.size + size <= BUDGET {
+            kept.size += size;
+            kept.entries.insert(key, Entry { local: Arc::clone(&local), size, lasts, used: true });
+        }
+        local
+    }
+
+    fn kept(&self) -> MutexGuard<'_, Kept> {
+        self.kept.lock().expect("no thread panics while it holds the lock")
+    }
+}

@@ -1,0 +1,102 @@
+//! The unit disc, to which every floating circle is scaled.
+
+use std::f64::consts::TAU;
+
+use roundel_geometry::{Circle, Point};
+use roundel_problem::{CoefficientError, Linearised, Operator};
+
+use crate::{Family, Frame, Functions};
+
+pub(super) const UNIT: Circle = Circle { center: [0.0, 0.0], radius: 1.0 };
+
+pub(super) fn zernike_family(degree: usize, circle: Circle) -> Family {
+    Family { frame: Frame::of_circle(circle), functions: Functions::Zernike(degree) }
+}
+
+/// The function in place `k` of a level of the Zernike family, at point `j` of `count` on the rim.
+pub(super) fn wave(k: usize, j: usize, count: usize) -> f64 {
+    let angle = rim_angle(k.div_ceil(2) * j, count);
+    if k % 2 == 1 || k == 0 { angle.cos() } else { angle.sin() }
+}
+
+/// An operator on the unit disc, divided by its mean diffusion so that its principal part is of order one.
+fn on_unit_disc(operator: Operator, radius: f64) -> Operator {
+    let scale = 2.0 / (operator.xx + operator.yy);
+    Operator {
+        xx: operator.xx * scale,
+        xy: operator.xy * scale,
+        yy: operator.yy * scale,
+        x: operator.x * scale * radius,
+        y: operator.y * scale * radius,
+        u: operator.u * scale * radius * radius,
+    }
+}
+
+/// The equation at nodes of the unit disc, scaled as by [`on_unit_disc`].
+pub(super) struct DiscEquation {
+    /// One for each node, or a single one if the operator is constant.
+    pub(super) operators: Vec<Operator>,
+    pub(super) sources: Vec<f64>,
+}
+
+impl DiscEquation {
+    pub(super) fn new(equation: &Linearised, circle: Circle, nodes: &[Point]) -> Result<Self, CoefficientError> {
+        let points = on_circle(circle, nodes);
+        Ok(match equation.constant_operator() {
+            Some(operator) => Self::scaled(vec![operator], equation.sources(&points)?, circle.radius),
+            None => {
+                let (operators, sources) = equation.interior(&points)?;
+                Self::scaled(operators, sources, circle.radius)
+            }
+        })
+    }
+
+    /// The same operator with another source.
+    pub(super) fn with_source(
+        equation: &Linearised,
+        circle: Circle,
+        nodes: &[Point],
+        source: impl Fn(&[Point]) -> Vec<f64>,
+    ) -> Result<Self, CoefficientError> {
+        let points = on_circle(circle, nodes);
+        let operators = equation.constant_operator().map_or_else(|| Ok(equation.interior(&points)?.0), |o| Ok(vec![o]));
+        Ok(Self::scaled(operators?, source(&points), circle.radius))
+    }
+
+    fn scaled(mut operators: Vec<Operator>, mut sources: Vec<f64>, radius: f64) -> Self {
+        let for_each = sources.len() / operators.len().max(1);
+        for (operator, sources) in operators.iter_mut().zip(sources.chunks_mut(for_each.max(1))) {
+            let scale = 2.0 * radius * radius / (operator.xx + operator.yy);
+            sources.iter_mut().for_each(|source| *source *= scale);
+            *operator = on_unit_disc(*operator, radius);
+        }
+        Self { operators, sources }
+    }
+
+    pub(super) fn operator(&self, node: usize) -> Operator {
+        self.operators[node.min(self.operators.len() - 1)]
+    }
+}
+
+fn on_circle(Circle { center, radius }: Circle, nodes: &[Point]) -> Vec<Point> {
+    nodes.iter().map(|node| [center[0] + radius * node[0], center[1] + radius * node[1]]).collect()
+}
+
+/// The Fourier cardinal function (18) of `count` knots, at an angle from its own knot.
+pub(super) fn cardinal(count: usize, angle: f64) -> f64 {
+    (0..=count / 2).map(|mode| mode_weight(count, mode) * (mode as f64 * angle).cos()).sum()
+}
+
+/// The weight of a frequency in (18). The highest of an even count has no partner of the other sign.
+pub(super) fn mode_weight(count: usize, mode: usize) -> f64 {
+    match 2 * mode {
+        twice if twice > count => 0.0,
+        twice if twice == 0 || twice == count => 1.0 / count as f64,
+        _ => 2.0 / count as f64,
+    }
+}
+
+/// The angle of point `j` of `count` that are equispaced on a rim.
+pub(super) fn rim_angle(j: usize, count: usize) -> f64 {
+    TAU * (j % count) as f64 / count as f64
+}

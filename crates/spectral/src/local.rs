@@ -1,0 +1,51 @@
+//! What local problems are given, and what they give.
+
+use std::sync::Arc;
+
+use roundel_cover::Block;
+use roundel_geometry::Point;
+use roundel_linalg::{Matrix, dot_rows};
+
+use crate::Expansion;
+
+/// What drives a local problem, besides the values on its rim.
+#[derive(Clone, Copy)]
+pub enum Load<'a> {
+    /// The problem's own source and boundary data.
+    Own,
+    /// Nothing.
+    None,
+    /// Another source, given for a patch at points of it, and no boundary data.
+    Source(&'a (dyn Fn(usize, &[Point]) -> Vec<f64> + Sync)),
+}
+
+/// The solution on one patch.
+#[derive(Clone, Debug)]
+pub struct LocalSolution {
+    /// The function.
+    pub expansion: Expansion,
+    /// The size of what the degree barely captures: the last coefficients, or the residual of a fit. Only its ratio
+    /// between two degrees has a meaning, which is how fast they converge.
+    pub tail: f64,
+}
+
+/// How a patch's targets depend on its knots and on its data.
+pub(crate) struct Response {
+    pub(crate) block: Arc<Block>,
+    /// The weight of each datum (row) in each target's right-hand side (column).
+    of_data: Matrix,
+}
+
+impl Response {
+    /// Both matrices have one column for each target.
+    pub(crate) fn new(of_knots: Matrix, of_data: Matrix) -> Self {
+        let block = Block { rows: of_knots.columns(), columns: of_knots.rows(), weights: of_knots.into_entries() };
+        Self { block: Arc::new(block), of_data }
+    }
+
+    pub(crate) fn rows(&self, data: &[f64]) -> (Arc<Block>, Vec<f64>) {
+        let mut rhs = vec![0.0; self.block.rows];
+        dot_rows(self.of_data.entries(), data, &mut rhs);
+        (Arc::clone(&self.block), rhs)
+    }
+}
