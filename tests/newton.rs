@@ -29,10 +29,9 @@ fn newton_converges_quadratically() {
 #[test]
 fn any_derivative_and_any_condition_may_be_nonlinear() {
     let monge_ampere = "u_xx*u_yy - u_xy^2 = dx(dx(w))*dy(dy(w)) - dx(dy(w))^2";
-    let with_guess = manufactured(monge_ampere, "exp((x^2 + y^2)/2)", SQUARE, "");
-    with_guess.run(&[]).exits(3).says("elliptic").says("guess");
-    with_guess.run(&["--set", "guess='x^2 + y^2'"]).succeeds();
-    assert!(with_guess.number("field_error.max") < 1e-6);
+    let bowl = manufactured(monge_ampere, "exp((x^2 + y^2)/2)", SQUARE, "");
+    meets(&bowl, 1e-6);
+    bowl.run(&["--set", "guess='x^2 - y^2'"]).exits(3).says("elliptic").says("guess");
 
     let minimal_surface = "div(grad(u)/sqrt(1 + u_x^2 + u_y^2)) = 0";
     meets(&manufactured(minimal_surface, "log(cos(y)/cos(x))", "rectangle = [-1.3, -1.3, 1.3, 1.3]", ""), 1e-6);
@@ -79,6 +78,20 @@ fn a_quasilinear_equation_copes_with_a_jump_in_the_boundary_data() {
     case.run(&["--set", "report.probes=[[1.1e-4, 1.1e-4]]"]).succeeds();
     let error = (case.number("probes.0.u") - 2.0 * ((0.375 * std::f64::consts::PI).asinh() / 3.0).sinh()).abs();
     assert!(error.max(case.number("field_error.max")) <= case.number("error_estimate"), "{error:e}");
+}
+
+#[test]
+fn continuation_runs_through_the_stages_as_it_does_in_one_process() {
+    let ring = "disc = { center = [0, 0], radius = 1 }\nholes = [{ disc = { center = [0, 0], radius = 0.4 } }]";
+    let cases = [(); 2]
+        .map(|()| manufactured("div((u_x^2 + u_y^2)^2*grad(u)) = 0", "(1 - hypot(x, y)^0.8)/(1 - 0.4^0.8)", ring, ""));
+    meets(&cases[0], 1e-6);
+    for _ in 0..history(&cases[0], "step").len() {
+        for stage in &roundel::Stage::ALL[..roundel::Stage::ALL.len() - 1] {
+            cases[1].stage(stage.name(), &[]).succeeds();
+        }
+    }
+    assert!(distance(&cases[1].u(), &cases[0].u()) < 1e-9);
 }
 
 #[test]

@@ -13,6 +13,7 @@ use crate::{
 const ZERNIKE: f64 = 0.0;
 const CHEBYSHEV: f64 = 1.0;
 const POWERS: f64 = 2.0;
+const DECAYING: f64 = 3.0;
 
 /// A part's code in the dataset `powers` is its place here.
 const PARTS: [Part; 3] = [Part::Both, Part::Real, Part::Imaginary];
@@ -95,6 +96,7 @@ fn family_row(family: &Family, powers: &mut Vec<[f64; 5]>) -> [f64; 8] {
     let (kind, size) = match &family.functions {
         Functions::Zernike(degree) => (ZERNIKE, *degree),
         Functions::Chebyshev(degree) => (CHEBYSHEV, *degree),
+        Functions::Decaying(degree) => (DECAYING, *degree),
         Functions::Powers(own) => {
             powers.extend(own.iter().map(|power| {
                 let part = PARTS.iter().take_while(|&&part| part != power.part).count();
@@ -116,6 +118,7 @@ fn family([kind, size, x, y, a, b, c, d]: [f64; 8], powers: &mut &[[f64; 5]]) ->
     let functions = match kind {
         ZERNIKE => Functions::Zernike(size as usize),
         CHEBYSHEV => Functions::Chebyshev(size as usize),
+        DECAYING => Functions::Decaying(size as usize),
         POWERS => Functions::Powers(powers.split_off(..size as usize)?.iter().map(power).collect::<Option<_>>()?),
         _ => return None,
     };

@@ -176,7 +176,9 @@ fn interior_points(field: &Sampler, knots: &Knots) -> (Vec<usize>, Vec<Point>) {
             step(vertex.point, -1e-4 * region.circle.radius, inward)
         });
         let in_corners = in_corners.filter(|_| field.field.expansions[patch].families.len() == 1);
-        found.extend(stencil.chain(in_corners).filter(clear_of_walls).map(|point| (patch, point)));
+        let in_layers = field.field.expansions[patch].points_in_layers(1);
+        let in_layers = in_layers.filter(|&point| roundel_cover::holds(region, field.domain, point));
+        found.extend(stencil.chain(in_corners).chain(in_layers).filter(clear_of_walls).map(|point| (patch, point)));
     }
     found.into_iter().unzip()
 }

@@ -2,7 +2,7 @@
 
 use roundel_cover::{Cover, Refinement};
 use roundel_field::Field;
-use roundel_geometry::vector::{dot, step};
+use roundel_geometry::vector::step;
 use roundel_geometry::{Domain, Region};
 use roundel_problem::{CoefficientError, Linearised, Problem};
 
@@ -84,7 +84,7 @@ fn is_on_corner(domain: &Domain, region: &Region) -> bool {
 /// The halvings that bring boundary layers within reach, or `None` if no lost patch has one.
 ///
 /// A layer that the circles cannot resolve spreads errors far from the wall, so the errors do not show where it is.
-/// The operator does: its solutions decay inwards like exp(-λs), where a λ² + b λ + c = 0 along the normal.
+/// The operator does. On straight walls the fits have functions for a layer, but not for its turn round a corner.
 pub(crate) fn for_layers(
     equation: &Linearised,
     field: &Field,
@@ -92,15 +92,17 @@ pub(crate) fn for_layers(
 ) -> Result<Option<Vec<Refinement>>, CoefficientError> {
     let domain = equation.problem().domain();
     let mut halvings = vec![0; field.patches.len()];
-    for (patch, region) in field.patches.iter().enumerate().filter(|&(k, _)| blame[k].own > LOST * field.max_abs) {
+    let needs_circles = |&(patch, region): &(usize, &Region)| {
+        let has_functions = field.expansions[patch].layers().next().is_some() && !is_on_corner(domain, region);
+        blame[patch].own > LOST * field.max_abs && !has_functions
+    };
+    for (patch, region) in field.patches.iter().enumerate().filter(needs_circles) {
         for wall in region.walls.iter().step_by(region.walls.len() / 8 + 1) {
             let (edge, t) = (&domain.edges()[wall.edge], 0.5 * (wall.from + wall.to));
             let n = edge.normal(t);
             let point = step(edge.point(t), -0.01 * region.circle.radius, n);
             if domain.contains(point) {
-                let o = equation.interior(&[point])?.0[0];
-                let (a, b) = (o.xx * n[0] * n[0] + o.xy * n[0] * n[1] + o.yy * n[1] * n[1], dot([o.x, o.y], n));
-                let rate = ((b * b - 4.0 * a * o.u).max(0.0).sqrt() - b) / (2.0 * a);
+                let rate = equation.interior(&[point])?.0[0].decay_rate(n);
                 let needed = (rate * region.circle.radius / RESOLVABLE).log2().ceil().min(MOST_HALVINGS);
                 halvings[patch] = halvings[patch].max(if rate > 0.0 { needed as u8 } else { 0 });
             }

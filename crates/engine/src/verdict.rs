@@ -57,6 +57,9 @@ struct Pass<'a> {
 impl Pass<'_> {
     fn refinements(&self, circles: &Circles) -> Result<Vec<Refinement>, CoefficientError> {
         let budget = self.field.estimate.budget;
+        if budget.algebraic > self.wanted.max(0.5 * budget.total()) {
+            return Ok(Vec::new());
+        }
         let fixed = budget.algebraic + budget.rounding;
         let mut target = (self.wanted - fixed - budget.newton.min(0.2 * self.wanted)).max(0.5 * fixed);
         if let Some(assessment) = &self.assessment {

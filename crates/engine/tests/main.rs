@@ -3,6 +3,7 @@
 mod invariance;
 #[path = "../examples/sweep/judge.rs"]
 mod judge;
+mod layers;
 mod operator;
 #[path = "../examples/sweep/problems/mod.rs"]
 mod problems;

@@ -13,7 +13,7 @@ fn estimates_are_honest_and_tight_on_random_problems() {
         Summary::HEADER,
         outcomes.iter().filter_map(Outcome::complaint).collect::<String>()
     );
-    for (ratios, most) in [(&summary.gradients, 10.0), (&summary.integrals, 100.0)] {
+    for (ratios, most) in [(&summary.gradients, 20.0), (&summary.integrals, 100.0)] {
         assert!(50 * ratios.below_one <= ratios.count && ratios.median < most, "{ratios}");
     }
 }

@@ -4,10 +4,14 @@ use std::f64::consts::TAU;
 
 use rayon::prelude::*;
 use roundel_cover::{PatchIndex, holds};
-use roundel_geometry::{Circle, Domain, Point};
+use roundel_geometry::{Circle, Domain, Point, vector::norm};
 use roundel_problem::{Iterate, Jet};
+use roundel_spectral::Frame;
 
 use crate::Field;
+
+/// What the correction misses is of a higher degree, so its share of a gradient's error is larger than of u's.
+const STEEPER: f64 = 1.5;
 
 /// A field in its domain.
 #[derive(Clone, Copy, Debug)]
@@ -54,16 +58,20 @@ impl Sampler<'_> {
         let (patch, estimate) = (self.locate(&[point])[0]?, &self.field.estimate);
         let (region, correction) = (&self.field.patches[patch], estimate.corrections.get(patch)?);
         // The correction may be flat at the point where the true error is not, so it is taken over a ripple's length.
-        let ripple = Circle { center: point, radius: self.ripple(patch) };
-        let around = (0..7).map(|k| ripple.point(TAU * f64::from(k) / 7.0));
-        let points: Vec<Point> = around.filter(|&near| holds(region, self.domain, near)).chain([point]).collect();
-        let steepest = correction.jets(&points).iter().map(|jet| jet.x.hypot(jet.y)).fold(0.0, f64::max);
-        Some(estimate.margin * steepest + self.unplaced_error / ripple.radius)
+        let ripple = region.circle.radius / self.field.expansions[patch].degree() as f64;
+        let shortest = ripple.min(self.smooth_length(patch, point));
+        let ring = |radius| (0..7).map(move |k| Circle { center: point, radius }.point(TAU * f64::from(k) / 7.0));
+        let around = ring(ripple).chain(ring(shortest)).filter(|&near| holds(region, self.domain, near));
+        let jets = correction.jets(&Vec::from_iter(around.chain([point])));
+        let steepest = jets.iter().map(|jet| jet.x.hypot(jet.y)).fold(0.0, f64::max);
+        let rounding = 8.0 * f64::EPSILON * self.field.max_abs / shortest;
+        Some(STEEPER * estimate.margin * steepest + self.unplaced_error / self.smooth_length(patch, point) + rounding)
     }
 
-    /// The length over which the error varies on a patch.
-    pub(crate) fn ripple(&self, patch: usize) -> f64 {
-        self.field.patches[patch].circle.radius / self.field.expansions[patch].degree() as f64
+    /// The length over which an error that is spread over many circles varies: the radius, or less in a boundary layer.
+    pub(crate) fn smooth_length(&self, patch: usize, point: Point) -> f64 {
+        let across = |frame: &Frame| (1.0 + frame.local(point)[1].abs()) / norm(frame.axes[1]);
+        self.field.expansions[patch].layers().map(across).fold(self.field.patches[patch].circle.radius, f64::min)
     }
 
     /// What `evaluate` gives for each point from the patch that serves it, or is nearest if it lies outside the domain.

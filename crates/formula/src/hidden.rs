@@ -33,7 +33,7 @@ const MAX_PAIRED_CASES: usize = 6;
 
 /// How the value g of a subexpression is scored.
 #[derive(Clone, Copy, PartialEq)]
-enum Score {
+pub(crate) enum Score {
     /// g, for exp(g).
     Peak,
     /// -rate |g|, for tanh(g) and others that change only near g = 0.
@@ -130,14 +130,17 @@ impl Lookout {
         }
     }
 
-    pub(crate) fn search(&self, program: &Graph, cell: Cell, inside: &dyn Fn(Point) -> bool) -> Option<Point> {
+    /// The watches whose scores vary enough over the box to be searched.
+    pub(crate) fn suspects(&self, cell: Cell) -> impl Iterator<Item = (Expr, Score)> {
         let mut bounds = Vec::new();
         self.graph.enclose(&ranges(cell), &mut bounds);
         let watches = self.graph.roots.iter().zip(&self.scores);
-        let suspects = watches.filter(|&(&root, score)| score.may_hide(bounds[root]));
-        let (cases, mut suspects): (Vec<_>, Vec<_>) = suspects
-            .map(|(&root, &score)| (self.graph.steps[root].expr.clone(), score))
-            .partition(|w| w.1 == Score::Case);
+        let suspects = watches.filter(move |&(&root, score)| score.may_hide(bounds[root]));
+        suspects.map(|(&root, &score)| (self.graph.steps[root].expr.clone(), score))
+    }
+
+    pub(crate) fn search(&self, program: &Graph, cell: Cell, inside: &dyn Fn(Point) -> bool) -> Option<Point> {
+        let (cases, mut suspects): (Vec<_>, Vec<_>) = self.suspects(cell).partition(|watch| watch.1 == Score::Case);
         let sides: Vec<Expr> = cases.iter().flat_map(|(g, _)| [g.clone(), -g]).collect();
         suspects.extend(sides.iter().map(|side| (side.clone(), Score::Case)));
         if cases.len() <= MAX_PAIRED_CASES {

@@ -108,6 +108,11 @@ impl Program {
     pub fn hidden_point(&self, min: [f64; 2], max: [f64; 2], inside: &dyn Fn([f64; 2]) -> bool) -> Option<[f64; 2]> {
         self.lookout.get_or_init(|| Lookout::new(&self.graph)).search(&self.graph, [min, max], inside)
     }
+
+    /// False if that one pass shows that nothing hides in the box, or on any path within it.
+    pub fn may_hide(&self, min: [f64; 2], max: [f64; 2]) -> bool {
+        self.lookout.get_or_init(|| Lookout::new(&self.graph)).suspects([min, max]).next().is_some()
+    }
 }
 
 /// Applies `function` to the first `count` lanes, rounded up to whole groups.

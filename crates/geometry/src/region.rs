@@ -6,7 +6,7 @@ use crate::domain::Domain;
 use crate::figures::Circle;
 use crate::nearest::Nearest;
 use crate::span::Span;
-use crate::vector::{Point, distance, dot, step, sub};
+use crate::vector::{Point, cross, distance, dot, step, sub};
 
 /// A part of a circle's rim that lies in the domain.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -50,8 +50,13 @@ impl Region {
     /// Whether `point` lies in this piece, or within the domain's tolerance of it.
     pub fn contains(&self, domain: &Domain, point: Point) -> bool {
         let in_circle = distance(point, self.circle.center) <= self.circle.radius + domain.tolerance();
+        let is_plainly_within = |wall: &Wall| {
+            let edge = &domain.edges()[wall.edge];
+            edge.is_straight() && cross(edge.velocity(0.0), sub(point, edge.point(0.0))) >= 0.0
+        };
         // The disc is convex, so the way to the nearest wall crosses neither the rim nor another wall.
-        in_circle && self.nearest_wall(domain, point).is_none_or(|nearest| is_within(domain, &nearest, point))
+        let by_nearest = || self.nearest_wall(domain, point).is_none_or(|nearest| is_within(domain, &nearest, point));
+        in_circle && (self.walls.iter().all(is_plainly_within) || by_nearest())
     }
 
     /// The point of this region's walls that is nearest to `point`.

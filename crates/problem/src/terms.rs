@@ -65,6 +65,12 @@ impl Operator {
         self.xx * jet.xx + self.xy * jet.xy + self.yy * jet.yy + self.x * jet.x + self.y * jet.y + self.u * jet.u
     }
 
+    /// The λ with which its solutions decay like exp(-λs) from a wall with this outward normal. Not positive if none do.
+    pub fn decay_rate(&self, [nx, ny]: Point) -> f64 {
+        let (a, b) = (self.xx * nx * nx + self.xy * nx * ny + self.yy * ny * ny, self.x * nx + self.y * ny);
+        ((b * b - 4.0 * a * self.u).max(0.0).sqrt() - b) / (2.0 * a)
+    }
+
     /// The residual that a unit bump of this width makes, roughly.
     pub fn stiffness(&self, width: f64) -> f64 {
         0.5 * (self.xx + self.yy) / (width * width) + self.x.hypot(self.y) / width + self.u.abs()

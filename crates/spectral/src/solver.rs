@@ -114,7 +114,12 @@ impl<'a> LocalSolver<'a> {
         }
         let (region, stencil, degree) = (&self.cover.patches[patch], self.knots.stencil(patch), self.degree(patch));
         let local = if region.is_floating() {
-            Local::Disc(self.factors.discs.prepare(&self.equation, region.circle, degree, stencil.len())?)
+            let disc = self.factors.discs.prepare(&self.equation, region.circle, degree, stencil.len())?;
+            if !disc.is_factorised() && self.equation.problem().is_linear() {
+                // It holds only values of formulas, which take less time to compute again than fresh memory to fill.
+                return Ok(Arc::new(Local::Disc(disc)));
+            }
+            Local::Disc(disc)
         } else {
             let rim = match self.has_even_knots() {
                 true => resampled_points(region, self.knots.arcs(patch), degree),

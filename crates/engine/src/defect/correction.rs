@@ -25,6 +25,9 @@ const SETTLED: f64 = 0.2;
 /// One round will do unless C⁻¹ makes more than this of the largest defect.
 const AMPLIFIED: f64 = 2.0;
 
+/// For each circle. Beyond this a resonance is near, or the conditions barely fix u, and one round may be far off.
+const USUAL_AMPLIFICATION: f64 = 10.0;
+
 /// An iteration that needs more is close to a resonance that the cover does not resolve.
 const MOST_ROUNDS: usize = 6;
 
@@ -42,12 +45,13 @@ pub(super) struct Correction {
     pub(super) doubt: f64,
 }
 
-/// `amplification` is the response of C⁻¹ to a unit error in every row, and `rounding` the noise that it leaves in u.
+/// `amplification` is the response of C⁻¹ to a unit error in every row, and `floor` the error that the solve of
+/// C u = r is known to have left.
 pub(super) fn correct(
     inverse: &Inverse,
     field: &[Expansion],
     load: Load,
-    (amplification, rounding): (f64, f64),
+    (amplification, floor): (f64, f64),
     advance: Advance,
 ) -> Result<Correction, Fault> {
     let Inverse { circles, solver } = inverse;
@@ -66,7 +70,7 @@ pub(super) fn correct(
         doubt: 0.0,
     };
     let (mut changes, mut last_change) = (0.0, f64::INFINITY);
-    let is_sensitive = amplification > 10.0 * cover.patches.len() as f64;
+    let is_sensitive = amplification > USUAL_AMPLIFICATION * cover.patches.len() as f64;
     for round in 1..=MOST_ROUNDS {
         let best = |patch: usize| improved.get(patch).unwrap_or(&field[patch]);
         let rims = at_knots(&richer, best);
@@ -85,7 +89,8 @@ pub(super) fn correct(
         let defects: Vec<Vec<f64>>;
         (improved, (defects, correction.tails)) =
             circles.each(solve, if round == 1 { advance } else { &|| Ok(()) })?.into_iter().unzip();
-        let (carried, converged) = solver.apply(&Alone, &gathered(knots, &defects), tolerance);
+        // What a solve that falls short leaves is in the next round's defect.
+        let (carried, is_solved) = solver.apply(&Alone, &gathered(knots, &defects), tolerance);
         let extensions = inverse.extend(&carried, Load::None)?;
         improved.par_iter_mut().zip(&mut correction.carried).zip(extensions).for_each(
             |((best, carried), extension)| {
@@ -96,16 +101,10 @@ pub(super) fn correct(
 
         correction.at_knots.iter_mut().zip(&carried).for_each(|(sum, more)| *sum += more);
         let (change, sum) = (largest(carried), largest(correction.at_knots.iter().copied()));
-        if std::env::var_os("DBG").is_some() {
-            eprintln!(
-                "round {round}: change {change:.2e} defect {:.2e} amp {amplification:.1e} conv {converged}",
-                largest(defects.iter().flatten().copied())
-            );
-        }
         changes += change;
         correction.doubt = changes - sum;
         let is_local = round == 1 && !is_sensitive && change <= AMPLIFIED * largest(defects.into_iter().flatten());
-        if is_local || change <= rounding.max(SETTLED * sum) {
+        if is_solved && (is_local || change <= floor.max(SETTLED * sum)) {
             break;
         } else if round == MOST_ROUNDS {
             // The rest of a geometric series. One that does not converge is taken to have a hundred more terms.

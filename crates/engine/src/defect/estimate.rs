@@ -67,7 +67,13 @@ pub(crate) fn estimate(
     let at_knots = field.max_abs;
     // Rounding errors in one sum, and in every row at once.
     let rounding = largest([f64::EPSILON * at_knots * (8.0 + 2.0 * solver.amplification)]);
-    let correction = correct(inverse, &field.expansions, load, (solver.amplification, rounding), advance)?;
+    let correction = correct(
+        inverse,
+        &field.expansions,
+        load,
+        (solver.amplification, rounding + largest([solver.algebraic])),
+        advance,
+    )?;
     let is_noise = |patch: usize| tails[patch] <= NOISE * at_knots;
     let left =
         |patch: usize| if is_noise(patch) { 0.0 } else { (correction.tails[patch] / tails[patch]).min(MOST_LEFT) };
@@ -75,7 +81,8 @@ pub(crate) fn estimate(
     let survey = |patch: usize| {
         let (region, solution) = (&cover.patches[patch], &field.expansions[patch]);
         let exempt = Exempt::near(problem, region);
-        let points = survey::points(problem.domain(), cover, knots, patch, &exempt, left(patch) > MOST_LEFT / 2.0);
+        let points =
+            survey::points(problem.domain(), cover, knots, patch, (&exempt, solution), left(patch) > MOST_LEFT / 2.0);
         let (errors, carried) = (correction.total[patch].values(&points), correction.carried[patch].values(&points));
         let exposures = || points.iter().map(|&point| exempt.exposure(point));
         Ok(Findings {
@@ -106,32 +113,13 @@ pub(crate) fn estimate(
 
     // The correction holds the solver's and Monte Carlo's errors too, so they count only where they exceed it.
     let found = largest(errors.iter().copied());
-    let local = largest(blame.iter().map(|blame| blame.own)).min(found);
-    let [algebraic, statistical] =
-        [solver.algebraic, STANDARD_ERRORS * solver.statistical].map(|error| largest([error]));
+    let algebraic = largest([solver.algebraic]).max(found.min(margin * solver.algebraic));
+    let statistical = largest([STANDARD_ERRORS * solver.statistical]);
+    let local = largest(blame.iter().map(|blame| blame.own)).min(found - algebraic).max(0.0);
     let accumulated = (found - local - algebraic - statistical).max(0.0) + largest([correction.doubt]);
     let budget = ErrorBudget { local, accumulated, algebraic, rounding, statistical, newton: 0.0 };
     let mean = |values: &[f64]| values.iter().sum::<f64>() / values.len().max(1) as f64;
     let drifts = (0..errors.len()).map(|patch| mean(&correction.at_knots[knots.stencil(patch)])).collect();
-    if std::env::var_os("DBG").is_some() {
-        let w = (0..errors.len()).max_by(|&a, &b| blame[a].own.total_cmp(&blame[b].own)).unwrap();
-        eprintln!(
-            "{} circles margin {margin:.2} {budget:?} worst {:?} float {} left {:.2} raised {} n>0 {}",
-            errors.len(),
-            cover.patches[w].circle,
-            cover.patches[w].is_floating(),
-            left(w),
-            cover.raised[w],
-            cover.raised.iter().filter(|r| **r > 0).count(),
-            budget = [local, accumulated, algebraic, rounding]
-                .map(|e| format!("{e:.1e}"))
-                .join(" ")
-                .replace("", "")
-                .split(' ')
-                .map(|s| s.parse::<f64>().unwrap())
-                .collect::<Vec<_>>()
-        );
-    }
 
     field.max_abs = largest(findings.iter().map(|found| found.size).chain([at_knots]));
     field.estimate = Estimate { corrections: correction.total, margin, errors, drifts, budget };

@@ -1,7 +1,7 @@
 //! Points that show the largest error on the part of a patch that serves the field.
 //!
 //! The error grows steeply towards a rim, so it peaks where the patch hands over to two neighbours at once, on its
-//! walls, or beside a corner.
+//! walls or in their layers, or beside a corner.
 
 use std::f64::consts::TAU;
 use std::sync::LazyLock;
@@ -10,6 +10,7 @@ use roundel_cover::{Cover, Knots, depth, holds};
 use roundel_geometry::vector::{dot, scale, step, sub};
 use roundel_geometry::{Circle, Domain, Point};
 use roundel_simd::vectorized;
+use roundel_spectral::Expansion;
 
 use crate::exempt::Exempt;
 
@@ -25,7 +26,7 @@ pub(super) fn points(
     cover: &Cover,
     knots: &Knots,
     patch: usize,
-    exempt: &Exempt,
+    (exempt, solution): (&Exempt, &Expansion),
     densely: bool,
 ) -> Vec<Point> {
     let region = &cover.patches[patch];
@@ -46,7 +47,7 @@ pub(super) fn points(
     points.extend((0..inside).map(|k| at(k * 49 % RAYS, (k as f64 / inside as f64).sqrt())));
     points.retain(|&point| holds(region, domain, point));
 
-    let mut others = Vec::new();
+    let mut others: Vec<Point> = solution.points_in_layers(15).filter(|&point| holds(region, domain, point)).collect();
     for wall in &region.walls {
         let (edge, span) = (&domain.edges()[wall.edge], wall.to - wall.from);
         let count = (24.0 * span * edge.length() / circle.radius).ceil().min(96.0);

@@ -61,12 +61,12 @@ pub fn knots<S: Store>(store: &S) -> Result<Knots, S::Error> {
 pub fn circles<S: Store>(store: &S) -> Result<Circles, S::Error> {
     let (problem, plan) = (store.problem(), store.plan());
     let earlier = |&(pass, weight): &(usize, f64)| Ok((store.earlier_field(pass)?, weight));
-    let parts = match problem.settings().perimeter.method {
+    let parts: Option<Vec<_>> = match problem.settings().perimeter.method {
         _ if problem.is_linear() => None,
         PerimeterMethod::MonteCarlo => Some(vec![(store.pilot()?, 1.0)]),
         PerimeterMethod::LeastSquares => Some(plan.iterate.iter().map(earlier).collect::<Result<_, S::Error>>()?),
     };
-    let newton = parts.map(|parts| (Blend { problem: problem.clone(), parts }, plan.history.len() + 1));
+    let newton = parts.map(|parts| (Blend::new(problem, &parts), plan.history.len() + 1));
     Ok(Circles {
         problem: problem.clone(),
         cover: store.cover()?,

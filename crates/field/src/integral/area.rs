@@ -19,7 +19,7 @@ pub(super) fn integrate(integrator: &Integrator) -> Quadrature {
     follow_cover(Cell { center, half: [1.0217 * half; 2] }, centers, smallest, &mut cells);
     let results = integrator.adapt(
         cells,
-        |cell| match CutCell::new(domain, *cell) {
+        |cell| match CutCell::new(integrator, *cell) {
             Some(cut) => integrator.apply(|gauss| cut.rule(gauss)),
             None => Quadrature { value: f64::NAN, ..Quadrature::default() },
         },

@@ -1,12 +1,15 @@
 //! Gauss quadrature on the part of a square that lies in the domain.
 //!
 //! The square is sliced into slabs wherever a wall ends, turns back or leaves it. Within a slab the walls are smooth
-//! graphs that do not cross, so an iterated integral converges spectrally.
+//! graphs that do not cross, so an iterated integral converges spectrally. Boundary layers are sliced too.
 
 use roundel_cover::Cell;
-use roundel_geometry::{Bounds, Domain, Edge, Wall, vector::norm};
+use roundel_geometry::{
+    Bounds, Domain, Edge, Point, Wall,
+    vector::{dot, norm},
+};
 
-use super::integrator::Rule;
+use super::integrator::{Integrator, Rule};
 
 /// A curved wall is searched for sign changes at this many points.
 const SEARCH_STEPS: usize = 16;
@@ -20,11 +23,14 @@ pub(super) struct CutCell<'a> {
     graphs: Vec<(Wall, [f64; 2])>,
     /// The slabs' sides.
     cuts: Vec<f64>,
+    /// Lines within boundary layers, each as a normal and its product with the line's points.
+    contours: Vec<(Point, f64)>,
 }
 
 impl<'a> CutCell<'a> {
     /// `None` if the boundary cannot be clipped to the cell.
-    pub(super) fn new(domain: &'a Domain, cell: Cell) -> Option<Self> {
+    pub(super) fn new(integrator: &Integrator<'a>, cell: Cell) -> Option<Self> {
+        let domain = integrator.sampler.domain;
         let walls: Vec<Wall> = cell.patches(domain, 1.01).ok()?.into_iter().flat_map(|region| region.walls).collect();
         let bounds = cell.bounds();
         // A curve that runs along the slabs somewhere gives the outer integral a square-root singularity.
@@ -60,9 +66,27 @@ impl<'a> CutCell<'a> {
                 }
             }
         }
+        let mut contours = Vec::new();
+        for wall in walls.iter().filter(|wall| domain.edges()[wall.edge].is_straight()) {
+            let (start, normal) = (domain.edges()[wall.edge].point(0.0), domain.edges()[wall.edge].normal(0.0));
+            contours.extend(
+                integrator.layer_depths(wall.edge, cell.half[0]).map(|depth| (normal, dot(normal, start) - depth)),
+            );
+        }
+        for &(normal, level) in &contours {
+            let on_sides =
+                [bounds.min, bounds.max].map(|side| (level - normal[1 - outer] * side[1 - outer]) / normal[outer]);
+            let on_walls = graphs.iter().filter_map(|(wall, _)| {
+                let edge = &domain.edges()[wall.edge];
+                root(wall.from, wall.to, |t| dot(normal, edge.point(t)) - level).map(|t| edge.point(t)[outer])
+            });
+            cuts.extend(
+                on_sides.into_iter().chain(on_walls).filter(|cut| (bounds.min[outer]..bounds.max[outer]).contains(cut)),
+            );
+        }
         cuts.sort_by(f64::total_cmp);
         cuts.dedup_by(|a, b| *a - *b <= 1e-14 * cell.half[outer]);
-        Some(Self { domain, bounds, outer, graphs, cuts })
+        Some(Self { domain, bounds, outer, graphs, cuts, contours })
     }
 
     pub(super) fn rule(&self, gauss: &[(f64, f64)]) -> Rule {
@@ -80,6 +104,9 @@ impl<'a> CutCell<'a> {
                     let edge = &self.domain.edges()[wall.edge];
                     edge.point(root(wall.from, wall.to, |t| edge.point(t)[outer] - across).unwrap_or(wall.from))[inner]
                 }));
+                let crossings =
+                    self.contours.iter().map(|(normal, level)| (level - normal[outer] * across) / normal[inner]);
+                ends.extend(crossings.filter(|along| (self.bounds.min[inner]..self.bounds.max[inner]).contains(along)));
                 ends.sort_by(f64::total_cmp);
                 for span in
                     ends.windows(2).filter(|span| self.domain.contains(point(across, 0.5 * (span[0] + span[1]))))

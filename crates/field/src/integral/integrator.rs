@@ -1,7 +1,7 @@
 //! Applying quadrature rules to a field and to its error, and splitting pieces until the rules agree.
 
 use rayon::prelude::*;
-use roundel_geometry::Point;
+use roundel_geometry::{Point, vector::norm};
 use roundel_problem::{Integral, Jet};
 use roundel_spectral::gauss_legendre;
 
@@ -9,7 +9,7 @@ use crate::Sampler;
 
 /// The corrections have an error of their own, which need not cancel in an integral where they do. It is taken as this
 /// share of their magnitude, about what two more degrees leave.
-const UNCORRECTED: f64 = 0.1;
+const UNCORRECTED: f64 = 0.2;
 
 /// An integral's value, and what is known of its error.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -61,6 +61,8 @@ pub(super) struct Integrator<'a> {
     gauss: [Vec<(f64, f64)>; 2],
     /// The relative accuracy sought: beyond the field's own, the seams between its patches would be all there is to see.
     accuracy: f64,
+    /// For each edge, the least width of a boundary layer in the patches that it bounds. Infinite if they have none.
+    layer_widths: Vec<f64>,
 }
 
 impl<'a> Integrator<'a> {
@@ -68,7 +70,18 @@ impl<'a> Integrator<'a> {
         let field_accuracy = sampler.field.error_estimate() / sampler.field.max_abs;
         let accuracy = (0.01 * field_accuracy * 10_f64.powi(integral.order() as i32)).clamp(1e-14, 1e-7);
         let accuracy = if accuracy.is_nan() { 1e-14 } else { accuracy };
-        Self { sampler, integral, gauss: [gauss_legendre(14), gauss_legendre(11)], accuracy }
+        let mut layer_widths = vec![f64::INFINITY; sampler.domain.edges().len()];
+        for (region, expansion) in sampler.field.patches.iter().zip(&sampler.field.expansions) {
+            let width = expansion.layers().map(|frame| 1.0 / norm(frame.axes[1])).fold(f64::INFINITY, f64::min);
+            region.walls.iter().for_each(|wall| layer_widths[wall.edge] = layer_widths[wall.edge].min(width));
+        }
+        Self { sampler, integral, gauss: [gauss_legendre(14), gauss_legendre(11)], accuracy, layer_widths }
+    }
+
+    /// Distances from an edge or its ends, up to `reach`, at which to cut so that no rule steps over a layer.
+    pub(super) fn layer_depths(&self, edge: usize, reach: f64) -> impl Iterator<Item = f64> + use<> {
+        std::iter::successors(Some(12.0 * self.layer_widths[edge]), |depth| Some(5.0 * depth))
+            .take_while(move |&depth| depth < reach)
     }
 
     /// Applies the rule that `map` makes of each Gauss rule.
@@ -91,12 +104,12 @@ impl<'a> Integrator<'a> {
         let Sampler { field, unplaced_error: size, .. } = *self.sampler;
         let unknown = || vec![Jet { u: f64::NAN, x: f64::NAN, y: f64::NAN, ..Jet::default() }; points.len()];
         let corrections = field.estimate.corrections.get(patch).map_or_else(unknown, |errors| errors.jets(points));
-        let slope = size / self.sampler.ripple(patch);
-        let bump = Jet { u: size, x: 0.8 * slope, y: 0.6 * slope, ..Jet::default() };
-        let state = |(jet, correction): (Jet, Jet)| {
+        let state = |((jet, correction), &point): ((Jet, Jet), &Point)| {
+            let slope = size / self.sampler.smooth_length(patch, point);
+            let bump = Jet { u: size, x: 0.8 * slope, y: 0.6 * slope, ..Jet::default() };
             [jet, jet.blend(1.0, &correction, field.estimate.margin), jet.blend(1.0, &bump, 1.0)]
         };
-        field.expansions[patch].jets(points).into_iter().zip(corrections).map(state).collect()
+        field.expansions[patch].jets(points).into_iter().zip(corrections).zip(points).map(state).collect()
     }
 
     /// The integrand times the weight at each point of a rule.

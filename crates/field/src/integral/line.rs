@@ -38,6 +38,8 @@ fn intervals(integrator: &Integrator, edges: &[usize]) -> Vec<Wall> {
         let mut ts = std::mem::take(&mut cuts[edge]);
         ts.retain(|t| (1e-6..1.0 - 1e-6).contains(t));
         ts.extend([0.0, 0.5, 1.0]);
+        let length = integrator.sampler.domain.edges()[edge].length();
+        ts.extend(integrator.layer_depths(edge, 0.1 * length).flat_map(|depth| [depth / length, 1.0 - depth / length]));
         ts.sort_by(f64::total_cmp);
         ts.dedup();
         intervals.extend(ts.windows(2).map(|pair| Wall { edge, from: pair[0], to: pair[1] }));

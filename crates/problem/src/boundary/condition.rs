@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use roundel_formula::{Formula, Program, Variable};
-use roundel_geometry::{Domain, Edge, Point};
+use roundel_geometry::{Bounds, Domain, Edge, Point};
 
 use super::assignment::Statement;
 use crate::equation::all_finite;
@@ -149,7 +149,9 @@ impl Wall {
     /// A parameter between `from` and `to` at which the data have a feature too narrow for ordinary sampling.
     pub(crate) fn hidden_point(&self, edge: &Edge, from: f64, to: f64) -> Option<f64> {
         let data: Vec<_> = self.condition.terms.iter().filter(|term| varies_in_space(term)).collect();
-        if data.is_empty() {
+        let turns = || data.iter().any(|term| term.depends_on(Variable::Nx) || term.depends_on(Variable::Ny));
+        let Bounds { min, max } = Bounds::around([edge.point(from), edge.point(to)]);
+        if data.is_empty() || (edge.is_straight() && !turns() && !self.condition.all.program().may_hide(min, max)) {
             return None;
         }
         // The search is over boxes, so the edge is laid out along the x axis, from -1 to 1.

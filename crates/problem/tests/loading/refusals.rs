@@ -82,8 +82,11 @@ fn something_must_fix_the_constant() {
     ] {
         accepted(&text(equation, DISC, condition));
     }
-    let radiating = accepted(&text("lap(u) + 1 = 0", DISC, "u_n + u^4 = 1"));
-    assert!(radiating.warnings()[0].contains("guess"));
+    // Radiation anchors u from the level at which it balances the source, but not from a guess that vanishes on the wall.
+    let radiating = text("lap(u) + 30 = 0", DISC, "u_n + u^4 = 1");
+    let from_data = accepted(&radiating);
+    assert!(from_data.warnings().is_empty() && from_data.guess(&[[0.0, 0.0]])[0].u >= 1.99);
+    assert!(accepted(&format!("guess = 'max(0, 0.5 - x^2 - y^2)^3'\n{radiating}")).warnings()[0].contains("guess"));
 }
 
 #[test]

@@ -1,4 +1,4 @@
-//! Products `T_i(x) T_j(y)` of Chebyshev polynomials on [-1, 1]², by total degree and then by j.
+//! Products `T_i(x) T_j(y)` of Chebyshev polynomials on [-1, 1]², by total degree and then by j; and `T_i(x) exp(-y)`.
 
 use super::lanes::{LaneJet, Lanes};
 
@@ -15,6 +15,18 @@ pub(super) fn visit(degree: usize, x: Lanes, y: Lanes, mut visitor: impl FnMut(u
             (before_y, along_y) = (along_y, next(y, along_y, before_y));
         }
         (before_x, along_x) = (along_x, next(x, along_x, before_x));
+    }
+}
+
+#[inline(always)]
+pub(super) fn visit_decaying(degree: usize, x: Lanes, y: Lanes, mut visitor: impl FnMut(usize, LaneJet)) {
+    // It must neither overflow outside the wall, nor be so small that arithmetic slows down.
+    let g = Lanes::from_fn(|i| if y.0[i] < 50.0 { roundel_simd::exp(-y.0[i].max(-1.0)) } else { 0.0 });
+    let (mut along, mut before) = ([Lanes::ONE, Lanes::ZERO, Lanes::ZERO], [x, Lanes::ONE, Lanes::ZERO]);
+    for i in 0..=degree {
+        let [f, df, ddf] = [along[0] * g, along[1] * g, along[2] * g];
+        visitor(i, [f, df, -f, ddf, -df, f]);
+        (before, along) = (along, next(x, along, before));
     }
 }
 

@@ -6,7 +6,7 @@ use roundel_simd::vectorized;
 
 use super::lanes::{LaneJet, Lanes, WIDTH};
 use super::zernike::level_start;
-use super::{Family, Functions, powers};
+use super::{Family, Frame, Functions, powers};
 
 /// The solution on one patch, as a sum of functions.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -41,9 +41,23 @@ impl Expansion {
     pub fn degree(&self) -> usize {
         let degree = |family: &Family| match family.functions {
             Functions::Zernike(degree) | Functions::Chebyshev(degree) => degree,
-            Functions::Powers(_) => 0,
+            Functions::Powers(_) | Functions::Decaying(_) => 0,
         };
         self.families.iter().map(degree).max().unwrap_or(0)
+    }
+
+    /// The frames of its boundary layers: x runs from -1 to 1 along a wall, and the functions decay like exp(-y).
+    pub fn layers(&self) -> impl Iterator<Item = &Frame> {
+        self.families
+            .iter()
+            .filter(|family| matches!(family.functions, Functions::Decaying(_)))
+            .map(|family| &family.frame)
+    }
+
+    /// So many points along each depth of its boundary layers. Some may lie outside the patch.
+    pub fn points_in_layers(&self, count: usize) -> impl Iterator<Item = Point> {
+        let along = (0..count).map(move |k| (2 * k + 1) as f64 / count as f64 - 1.0);
+        self.layers().flat_map(move |frame| along.clone().map(|x| frame.global([x, 1.0])))
     }
 
     /// Adds a multiple of another expansion. Functions that this one has already are not listed again.
@@ -125,7 +139,7 @@ mod tests {
     use roundel_problem::Operator;
 
     use super::*;
-    use crate::basis::{Frame, Part, Power, apply};
+    use crate::basis::{Part, Power, apply};
 
     #[test]
     fn a_sum_has_the_sum_of_the_values_and_lists_no_function_twice() {
@@ -161,7 +175,9 @@ mod tests {
         let powers =
             vec![power(0.6, 0.0, 0, 0.0), power(-0.5, 2.0, 1, 0.0), power(1.0, 0.7, 1, 0.03), power(2.0, 3.0, 2, -0.1)];
         let frame = Frame { origin: [0.1, -0.2], axes: [[0.9, 0.3], [-0.2, 1.1]] };
-        for functions in [Functions::Zernike(7), Functions::Chebyshev(7), Functions::Powers(powers)] {
+        for functions in
+            [Functions::Zernike(7), Functions::Chebyshev(7), Functions::Powers(powers), Functions::Decaying(7)]
+        {
             let family = Family { frame, functions };
             let coefficients = (0..family.count()).map(|k| (k as f64 + 1.0).sin()).collect();
             let expansion = Expansion { families: vec![family], coefficients };

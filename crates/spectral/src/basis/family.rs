@@ -19,6 +19,8 @@ pub enum Functions {
     Chebyshev(usize),
     /// Singular functions about the origin.
     Powers(Vec<Power>),
+    /// Chebyshev polynomials of this degree in x, along a wall, times exp(-y). Several such families make a layer.
+    Decaying(usize),
 }
 
 /// Functions, and the frame in which they are taken.
@@ -36,6 +38,7 @@ impl Family {
         match &self.functions {
             Functions::Zernike(degree) | Functions::Chebyshev(degree) => (degree + 1) * (degree + 2) / 2,
             Functions::Powers(powers) => powers::count(powers),
+            Functions::Decaying(degree) => degree + 1,
         }
     }
 
@@ -57,6 +60,7 @@ impl Family {
             Functions::Zernike(degree) => zernike::visit(*degree, x, y, visitor),
             Functions::Chebyshev(degree) => chebyshev::visit(*degree, x, y, visitor),
             Functions::Powers(powers) => powers::visit(powers, x, y, visitor),
+            Functions::Decaying(degree) => chebyshev::visit_decaying(*degree, x, y, visitor),
         }
     }
 }

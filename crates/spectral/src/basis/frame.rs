@@ -22,8 +22,9 @@ impl Frame {
         Self { origin: circle.center, axes: [[1.0 / circle.radius, 0.0], [0.0, 1.0 / circle.radius]] }
     }
 
+    /// The local coordinates of a point.
     #[inline(always)]
-    pub(crate) fn local(&self, point: Point) -> Point {
+    pub fn local(&self, point: Point) -> Point {
         self.local_vector(sub(point, self.origin))
     }
 

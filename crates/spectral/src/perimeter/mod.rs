@@ -1,10 +1,11 @@
 //! Rows and solutions on perimeter patches, by least squares.
 //!
 //! Each cardinal problem (36) on such a patch is discontinuous, but their sum, the solution, is not. So polynomials,
-//! with singular functions at corners and small holes, are fitted at once to the equation, the boundary conditions
+//! with singular functions at corners and small holes and in thin layers, are fitted at once to the equation, the boundary conditions
 //! and the knots' values. The fit is linear in those values; evaluated at the targets it gives their rows.
 
 mod fit;
+mod layer;
 mod outline;
 mod patch;
 mod rim;

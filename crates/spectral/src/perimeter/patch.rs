@@ -3,12 +3,12 @@
 use roundel_cover::{Cover, depth};
 use roundel_geometry::{
     Point, Region,
-    vector::{distance, norm},
+    vector::{distance, dot, norm},
 };
 use roundel_problem::{CoefficientError, Linearised, Problem};
 
-use super::outline;
 use super::singular::{self, Singularity};
+use super::{layer::Layer, outline};
 use crate::{Family, Functions};
 
 /// A patch and the functions fitted on it.
@@ -17,6 +17,9 @@ pub(super) struct Patch<'a> {
     pub(super) degree: usize,
     pub(super) polynomials: Family,
     pub(super) singularities: Vec<Singularity>,
+    pub(super) layers: Vec<Layer>,
+    /// A polyline for each arc and wall.
+    pub(super) border: Vec<Vec<Point>>,
 }
 
 impl<'a> Patch<'a> {
@@ -31,7 +34,7 @@ impl<'a> Patch<'a> {
         let border = outline::border(domain, region);
         let frame = outline::box_frame(domain, region, &border);
         let polynomials = Family { frame, functions: Functions::Chebyshev(degree) };
-        let mut patch = Patch { region, degree, polynomials, singularities: Vec::new() };
+        let mut patch = Patch { region, degree, polynomials, singularities: Vec::new(), layers: Vec::new(), border };
 
         // A graded cover centres a circle on each corner that matters, and refines around holes.
         let is_lattice = cover.grading.is_none();
@@ -44,7 +47,7 @@ impl<'a> Patch<'a> {
             .filter(|vertex| depth(region.circle, vertex.point) <= if is_lattice { 0.85 } else { 0.0 })
             .collect();
         for &vertex in corners.iter().filter(|_| corners.len() <= 2) {
-            patch.singularities.extend(singular::at_corner(equation, region, &border, vertex, order)?);
+            patch.singularities.extend(singular::at_corner(equation, region, &patch.border, vertex, order)?);
         }
         let small_holes = (domain.holes().iter().filter(|_| is_lattice))
             .filter(|hole| hole.radius < region.circle.radius && depth(region.circle, hole.center) < 1.5);
@@ -54,6 +57,13 @@ impl<'a> Patch<'a> {
             if !inside.is_empty() {
                 patch.singularities.push(singular::at_hole(equation, hole, &inside, order)?);
             }
+        }
+        for wall in region.walls.iter().filter(|_| !is_lattice && region.walls.len() <= 4) {
+            // Walls in line share one layer.
+            let layer = Layer::on(equation, region, &patch.border, wall, degree);
+            let is_new =
+                |new: &Layer| patch.layers.iter().all(|old| dot(old.frame.axes[1], new.frame.axes[1]) < 1.0 - 1e-12);
+            patch.layers.extend(layer.filter(is_new));
         }
         Ok(patch)
     }
@@ -75,7 +85,8 @@ impl<'a> Patch<'a> {
     /// The length over which the functions vary near a point.
     pub(super) fn scale_at(&self, point: Point) -> f64 {
         let near = self.singularities.iter().map(|s| 2.0 * distance(s.family.frame.origin, point));
-        near.fold(self.thickness(), f64::min)
+        let within = self.layers.iter().map(|layer| 2.0 * (layer.frame.local(point)[1] + layer.width));
+        near.chain(within).fold(self.thickness(), f64::min)
     }
 
     /// Whether a point lies in the patch and strictly in the domain, where the data are defined.
@@ -85,6 +96,7 @@ impl<'a> Patch<'a> {
     }
 
     pub(super) fn families(&self) -> Vec<Family> {
-        std::iter::once(&self.polynomials).chain(self.singularities.iter().map(|s| &s.family)).cloned().collect()
+        let own = std::iter::once(&self.polynomials).chain(self.singularities.iter().map(|s| &s.family)).cloned();
+        own.chain(self.layers.iter().flat_map(|layer| layer.families(self.degree))).collect()
     }
 }

@@ -55,6 +55,7 @@ impl Samples {
         let mut inside = grid(equation, patch);
         inside.extend(border);
         inside.extend(near_singularities(equation, patch));
+        inside.extend(in_layers(equation, patch));
         samples.add_interior(equation, patch, &inside)?;
         Ok(samples)
     }
@@ -162,6 +163,10 @@ fn wall_parameters(equation: &Linearised, patch: &Patch, wall: &Wall, owed: &mut
             Site::Hole(_) => {}
         }
     }
+    let (from, to) = (edge.point(wall.from), edge.point(wall.to));
+    for layer in &patch.layers {
+        fractions.extend(layer.depths().filter_map(|depth| layer.crossing(from, to, depth)));
+    }
     fractions.into_iter().map(|fraction| along(wall, fraction)).collect()
 }
 
@@ -200,6 +205,23 @@ fn near_singularities(equation: &Linearised, patch: &Patch) -> Vec<Point> {
                 }
             }
         }
+    }
+    points.retain(|&point| patch.holds(equation, point));
+    points
+}
+
+/// Lines across the patch at each depth of its layers.
+fn in_layers(equation: &Linearised, patch: &Patch) -> Vec<Point> {
+    let mut points = Vec::new();
+    for (layer, depth) in patch.layers.iter().flat_map(|layer| layer.depths().map(move |depth| (layer, depth))) {
+        let crossings = patch.border.iter().flat_map(|line| line.windows(2)).filter_map(|side| {
+            let (share, [a, b]) =
+                (layer.crossing(side[0], side[1], depth)?, [0, 1].map(|k| layer.frame.local(side[k])[0]));
+            Some(a + share * (b - a))
+        });
+        let [low, high] = crossings.fold([1.0_f64, -1.0], |[low, high], x| [low.min(x), high.max(x)]);
+        let line = clustered(patch.degree + 2).filter(|_| low < high);
+        points.extend(line.map(|share| layer.frame.global([low + share * (high - low), depth])));
     }
     points.retain(|&point| patch.holds(equation, point));
     points
