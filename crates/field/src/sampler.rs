@@ -13,6 +13,9 @@ use crate::Field;
 /// What the correction misses is of a higher degree, so its share of a gradient's error is larger than of u's.
 const STEEPER: f64 = 1.5;
 
+/// The correction is solved for only roughly, so this share of its largest value may be missing from it anywhere.
+const STRAY: f64 = 0.02;
+
 /// A field in its domain.
 #[derive(Clone, Copy, Debug)]
 pub struct Sampler<'a> {
@@ -30,7 +33,7 @@ impl Field {
     pub fn sampler<'a>(&'a self, domain: &'a Domain) -> Sampler<'a> {
         let index = PatchIndex { patches: &self.patches, domain, circles: self.circles() };
         let placed = self.estimate.errors.iter().copied().fold(0.0, f64::max);
-        Sampler { field: self, domain, index, unplaced_error: (self.error_estimate() - placed).max(0.0) }
+        Sampler { field: self, domain, index, unplaced_error: (self.error_estimate() - placed).max(STRAY * placed) }
     }
 }
 
@@ -49,7 +52,8 @@ impl Sampler<'_> {
 
     /// The estimated error around each point, or NaN outside the domain. Runs on all threads.
     pub fn estimates(&self, points: &[Point]) -> Vec<f64> {
-        let on = |patch: usize| self.field.estimate.errors[patch] + self.unplaced_error;
+        let total = self.field.error_estimate();
+        let on = |patch: usize| (self.field.estimate.errors[patch] + self.unplaced_error).min(total);
         points.par_chunks(4096).flat_map_iter(|points| self.locate(points)).map(|at| at.map_or(f64::NAN, on)).collect()
     }
 

@@ -130,6 +130,12 @@ impl Problem {
         self.model.linear || !(self.model.equation.all.needs_jets() || walls.iter().any(is_nonlinear))
     }
 
+    /// Whether the equation's term in u may be positive somewhere, so that it could feed a resonance.
+    pub fn may_feed(&self) -> bool {
+        let equation = &self.model.equation;
+        equation.terms[5].constant().is_none_or(|coefficient| equation.sign * coefficient > 0.0)
+    }
+
     /// Whether u may be singular at a vertex: always, unless it lies on a straight wall with one smooth condition.
     pub fn is_singular(&self, vertex: usize) -> bool {
         self.model.boundary.singular[vertex]

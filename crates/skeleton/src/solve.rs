@@ -35,6 +35,8 @@ pub struct Options {
     pub accuracy: Option<f64>,
     /// The most GMRES iterations.
     pub max_iterations: usize,
+    /// Whether the equation may have a positive term in u, which could feed a resonance.
+    pub may_feed: bool,
 }
 
 /// What [`Solver::solve`] found.
@@ -87,11 +89,15 @@ impl Solver {
     }
 
     /// Whether a nearly singular mode could hide in a small residual. If no row's weights sum to more than one, the
-    /// maximum principle leaves only a positive mode, which the coarse space holds. A small system may have no row away
-    /// from the wall to tell by. Collective.
-    pub fn may_resonate(&self, ranks: &dyn Communicator) -> bool {
+    /// maximum principle leaves only a positive mode, which the coarse space holds. `may_feed` is as in [`Options`].
+    /// Collective.
+    pub fn may_resonate(&self, ranks: &dyn Communicator, may_feed: bool) -> bool {
         let Skeleton { tiles, knots, .. } = &self.matrix;
-        ranks.any(tiles.iter().any(|tile| tile.largest_row_sum > 1.0 + 1e-9)) || knots.layout.total() < SMALL
+        // An equation gains very little in each small circle, but a wall that feeds a mode gains far more than noise.
+        let gain = if may_feed { 1e-9 } else { 1e-4 };
+        // A small system may have no row away from the wall to tell by.
+        ranks.any(tiles.iter().any(|tile| tile.largest_row_sum > 1.0 + gain))
+            || (may_feed && knots.layout.total() < SMALL)
     }
 
     fn inverse(&self) -> MutexGuard<'_, Option<Box<dyn Preconditioner + Send>>> {
@@ -173,7 +179,9 @@ impl Solver {
                 |rhs: &[f64], tolerance: f64| gmres.approximate(inverse.as_mut(), rhs, roughly(tolerance));
             write_load(ranks, matrix, &mut vector);
             // A nearly singular mode shows only once the residual is below its share of the load.
-            if let (response, true) = solve_to(&vector, if self.may_resonate(ranks) { 1e-4 } else { 0.1 }) {
+            if let (response, true) =
+                solve_to(&vector, if self.may_resonate(ranks, options.may_feed) { 1e-4 } else { 0.1 })
+            {
                 solution.estimates.amplification = largest(ranks, &response);
             }
             if let Some(errors) = standard_errors {

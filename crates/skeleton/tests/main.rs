@@ -12,7 +12,15 @@ use roundel_skeleton::{
 const METHODS: [Method; 3] = [Method::TwoLevel, Method::Ras, Method::Schur];
 
 fn options(method: Method) -> Options {
-    Options { method, parts: Some(6), overlap: 1, tolerance: 1e-12, accuracy: None, max_iterations: 500 }
+    Options {
+        method,
+        parts: Some(6),
+        overlap: 1,
+        tolerance: 1e-12,
+        accuracy: None,
+        max_iterations: 500,
+        may_feed: true,
+    }
 }
 
 /// Solves on so many ranks, and joins their vectors.

@@ -59,7 +59,11 @@ pub(super) fn correct(
     let richer = richer_knots(&circles.problem, cover, MORE_DEGREES)?;
     let local = circles.solver().richer(&richer, MORE_DEGREES);
     // Where a mode may hide in the residual, even the most amplified one must stay below the defect.
-    let tolerance = if solver.may_resonate(&Alone) { (1.0 / amplification).clamp(1e-8, 0.01) } else { 0.05 };
+    let tolerance = if solver.may_resonate(&Alone, circles.problem.may_feed()) {
+        (1.0 / amplification).clamp(1e-8, 0.01)
+    } else {
+        0.05
+    };
 
     let mut improved: Vec<Expansion> = Vec::new();
     let mut correction = Correction {

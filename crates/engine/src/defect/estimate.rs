@@ -1,6 +1,7 @@
 //! From the correction to a bound, a budget, and the patches to blame.
 
 use roundel_field::{ErrorBudget, Estimate, Field};
+use roundel_geometry::Bounds;
 use roundel_spectral::Load;
 
 use super::correction::{NOISE, correct};
@@ -65,8 +66,11 @@ pub(crate) fn estimate(
     let circles = &inverse.circles;
     let (problem, cover, knots) = (&circles.problem, &circles.cover, &circles.knots);
     let at_knots = field.max_abs;
-    // Rounding errors in one sum, and in every row at once.
-    let rounding = largest([f64::EPSILON * at_knots * (8.0 + 2.0 * solver.amplification)]);
+    // Rounding errors in one sum, and in every row at once; and those of positions, whose signs vary from circle to circle.
+    let Bounds { min, max } = problem.domain().bounds();
+    let remoteness = largest([min, max].into_iter().flatten()) / problem.domain().diameter();
+    let of_positions = remoteness * (2.0 + solver.amplification / (cover.patches.len() as f64).sqrt());
+    let rounding = largest([f64::EPSILON * at_knots * (8.0 + 2.0 * solver.amplification + of_positions)]);
     let correction = correct(
         inverse,
         &field.expansions,

@@ -85,7 +85,7 @@ pub fn solver_options(problem: &Problem) -> Options {
         SolverMethod::Ras => Method::Ras,
         SolverMethod::Schur => Method::Schur,
     };
-    Options { method, parts, overlap, tolerance, accuracy, max_iterations }
+    Options { method, parts, overlap, tolerance, accuracy, max_iterations, may_feed: problem.may_feed() }
 }
 
 /// How the solve of C u = r went.

@@ -1,5 +1,7 @@
 //! Local coordinates, and how derivatives change with them.
 
+use std::ops::{Add, Mul};
+
 use roundel_geometry::{
     Circle, Point,
     vector::{dot, sub},
@@ -58,7 +60,10 @@ impl Frame {
 
     /// The coefficients of the local derivatives in an operator: the transpose of [`Self::global_jet`].
     #[inline(always)]
-    pub(super) fn local_operator(&self, [u, x, y, xx, xy, yy]: LaneJet) -> LaneJet {
+    pub(crate) fn local_operator<T>(&self, [u, x, y, xx, xy, yy]: [T; 6]) -> [T; 6]
+    where
+        T: Copy + Add<Output = T> + Mul<f64, Output = T>,
+    {
         let [[a, b], [c, d]] = self.axes;
         [
             u,

@@ -12,7 +12,7 @@ use roundel_problem::{CoefficientError, Linearised};
 
 use super::{patch::Patch, samples::Samples};
 use crate::local::Response;
-use crate::{Expansion, Family, Frame, Load, LocalSolution, basis, shared::Shared};
+use crate::{Expansion, Family, Load, LocalSolution, basis, shared::Shared};
 
 /// The fit ignores combinations of its functions, each of unit norm, that are smaller than this on the patch.
 const REGULARISATION: f64 = 1e-14;
@@ -67,17 +67,19 @@ fn factorise(families: &[Family], samples: &Samples, rim: &[Point]) -> (Arc<Fact
     (Arc::new(Factors { scales, triangle, of_rim, rows: samples.points.len() + rim.len() }), Arc::new(of_samples))
 }
 
-/// All that the fit's matrix depends on, in units of the radius. `None` where no other patch is likely to match.
+/// All that the fit's matrix depends on, in the frame of its polynomials, which turns with the wall. `None` where no
+/// other patch is likely to match.
 fn signature(equation: &Linearised, patch: &Patch, samples: &Samples, rim: &[Point]) -> Option<Vec<f64>> {
     let [wall] = patch.region.walls[..] else { return None };
     equation.constant_operator()?;
     if !patch.singularities.is_empty() || !equation.problem().domain().edges()[wall.edge].is_straight() {
         return None;
     }
-    let (frame, r) = (Frame::of_circle(patch.region.circle), patch.region.circle.radius);
+    let frame = patch.polynomials.frame;
     let rows = samples.points.iter().zip(&samples.operators).flat_map(|(&point, o)| {
-        let [x, y] = frame.local(point);
-        [x, y, o.u, o.x / r, o.y / r, o.xx / (r * r), o.xy / (r * r), o.yy / (r * r)]
+        let ([x, y], [u, s, t, ss, st, tt]) =
+            (frame.local(point), frame.local_operator([o.u, o.x, o.y, o.xx, o.xy, o.yy]));
+        [x, y, u, s, t, ss, st, tt]
     });
     Some(rows.chain(rim.iter().flat_map(|&point| frame.local(point))).collect())
 }
@@ -126,7 +128,7 @@ impl Fits {
         };
         let response = match fit.likeness {
             Some(likeness) => {
-                let targets = targets.iter().flat_map(|&target| Frame::of_circle(fit.circle).local(target));
+                let targets = targets.iter().flat_map(|&target| fit.families[0].frame.local(target));
                 self.responses.get(fit.circle, targets.chain([likeness]).collect(), make)
             }
             None => make(),
