@@ -13,9 +13,13 @@ pub(crate) struct Exempt {
 }
 
 impl Exempt {
+    pub(crate) fn radius(problem: &Problem) -> f64 {
+        RADIUS * problem.domain().diameter()
+    }
+
     pub(crate) fn near(problem: &Problem, region: &Region) -> Self {
         let domain = problem.domain();
-        let radius = RADIUS * domain.diameter();
+        let radius = Self::radius(problem);
         let mut edges: Vec<usize> = region.walls.iter().take(4).map(|wall| wall.edge).collect();
         if region.is_floating() && region.circle.radius < radius {
             edges.push(domain.nearest(region.circle.center).edge);

@@ -81,7 +81,7 @@ impl Operator {
         // Whatever GMRES left is in the defect.
         let errors = SolverErrors::new(0.0, self.errors.amplification, &[]);
         let (mut field, tails) = self.inverse.field(&u, load)?;
-        estimate(&self.inverse, (&mut field, &tails), load, &errors, &|| Ok(()))?;
+        estimate(&self.inverse, (&mut field, &u, &tails), load, &errors, &|| Ok(()))?;
         Ok(Solution { problem: self.solution.problem.clone(), field: Arc::new(field) })
     }
 }

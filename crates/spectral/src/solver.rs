@@ -115,8 +115,8 @@ impl<'a> LocalSolver<'a> {
         let (region, stencil, degree) = (&self.cover.patches[patch], self.knots.stencil(patch), self.degree(patch));
         let local = if region.is_floating() {
             let disc = self.factors.discs.prepare(&self.equation, region.circle, degree, stencil.len())?;
-            if !disc.is_factorised() && self.equation.problem().is_linear() {
-                // It holds only values of formulas, which take less time to compute again than fresh memory to fill.
+            if self.more > 0 && self.equation.problem().is_linear() {
+                // Most are solved once, and they hold no factors of their own: only values of formulas.
                 return Ok(Arc::new(Local::Disc(disc)));
             }
             Local::Disc(disc)

@@ -32,6 +32,7 @@ const USUAL_AMPLIFICATION: f64 = 10.0;
 const MOST_ROUNDS: usize = 6;
 
 /// The error of a field, as far as a higher degree shows it.
+#[derive(Default)]
 pub(super) struct Correction {
     /// What to add to each patch's expansion.
     pub(super) total: Vec<Expansion>,
@@ -39,6 +40,8 @@ pub(super) struct Correction {
     pub(super) carried: Vec<Expansion>,
     /// Its values at the knots.
     pub(super) at_knots: Vec<f64>,
+    /// The largest defect at each patch's targets, summed over the rounds.
+    pub(super) defects: Vec<f64>,
     /// The tail of each richer solution.
     pub(super) tails: Vec<f64>,
     /// What the rounds cancelled of one another, which may be chance, and what further ones would add.
@@ -65,49 +68,48 @@ pub(super) fn correct(
         0.05
     };
 
-    let mut improved: Vec<Expansion> = Vec::new();
-    let mut correction = Correction {
-        total: vec![],
-        carried: vec![Expansion::default(); field.len()],
-        at_knots: vec![0.0; knots.count()],
-        tails: vec![],
-        doubt: 0.0,
-    };
-    let (mut changes, mut last_change) = (0.0, f64::INFINITY);
     let is_sensitive = amplification > USUAL_AMPLIFICATION * cover.patches.len() as f64;
+
+    let mut correction =
+        Correction { at_knots: vec![0.0; knots.count()], defects: vec![0.0; field.len()], ..Correction::default() };
+    let (mut changes, mut last_change) = (0.0, f64::INFINITY);
     for round in 1..=MOST_ROUNDS {
+        let improved: Vec<Expansion> =
+            correction.total.par_iter().zip(field).map(|(total, own)| plus(total.clone(), own)).collect();
         let best = |patch: usize| improved.get(patch).unwrap_or(&field[patch]);
         let rims = at_knots(&richer, best);
         let solve = |patch: usize| {
             let mut rim = rims[richer.stencil(patch)].to_vec();
             if let Load::Own = load {
-                let fixed =
-                    rim.iter_mut().zip(&richer.multiplicity[richer.stencil(patch)]).filter(|(_, rows)| **rows == 0);
+                let rows = &richer.multiplicity[richer.stencil(patch)];
+                let fixed = rim.iter_mut().zip(rows).filter(|(_, rows)| **rows == 0);
                 fixed.zip(richer.fixed_values(cover, &circles.equation(), patch)?).for_each(|((at, _), g)| *at = g);
             }
-            let LocalSolution { expansion, tail } = local.solve(patch, &rim, load, Some(best(patch)))?;
-            let mut step = expansion.clone();
+            let LocalSolution { expansion: mut step, tail } = local.solve(patch, &rim, load, Some(best(patch)))?;
             step.add(-1.0, best(patch));
-            Ok((expansion, (step.values(&knots.target_points(patch)), tail)))
+            Ok(((step.values(&knots.target_points(patch)), tail), step))
         };
-        let defects: Vec<Vec<f64>>;
-        (improved, (defects, correction.tails)) =
+        let (defects, steps): (Vec<Vec<f64>>, Vec<Expansion>);
+        ((defects, correction.tails), steps) =
             circles.each(solve, if round == 1 { advance } else { &|| Ok(()) })?.into_iter().unzip();
         // What a solve that falls short leaves is in the next round's defect.
         let (carried, is_solved) = solver.apply(&Alone, &gathered(knots, &defects), tolerance);
         let extensions = inverse.extend(&carried, Load::None)?;
-        improved.par_iter_mut().zip(&mut correction.carried).zip(extensions).for_each(
-            |((best, carried), extension)| {
-                best.add(1.0, &extension.expansion);
-                carried.add(1.0, &extension.expansion);
-            },
-        );
+        let add = |(patch, (step, LocalSolution { expansion, .. })): (usize, (Expansion, LocalSolution))| {
+            let mut sums = (plus(step, &expansion), expansion);
+            if round > 1 {
+                sums = (plus(sums.0, &correction.total[patch]), plus(sums.1, &correction.carried[patch]));
+            }
+            sums
+        };
+        (correction.total, correction.carried) = steps.into_par_iter().zip(extensions).enumerate().map(add).unzip();
 
         correction.at_knots.iter_mut().zip(&carried).for_each(|(sum, more)| *sum += more);
+        correction.defects.iter_mut().zip(defects).for_each(|(sum, more)| *sum += largest(more));
         let (change, sum) = (largest(carried), largest(correction.at_knots.iter().copied()));
         changes += change;
         correction.doubt = changes - sum;
-        let is_local = round == 1 && !is_sensitive && change <= AMPLIFIED * largest(defects.into_iter().flatten());
+        let is_local = round == 1 && !is_sensitive && change <= AMPLIFIED * largest(correction.defects.iter().copied());
         if is_solved && (is_local || change <= floor.max(SETTLED * sum)) {
             break;
         } else if round == MOST_ROUNDS {
@@ -116,6 +118,10 @@ pub(super) fn correct(
         }
         last_change = change;
     }
-    improved.par_iter_mut().zip(field).for_each(|(best, local)| best.add(-1.0, local));
-    Ok(Correction { total: improved, ..correction })
+    Ok(correction)
+}
+
+fn plus(mut sum: Expansion, term: &Expansion) -> Expansion {
+    sum.add(1.0, term);
+    sum
 }

@@ -17,6 +17,9 @@ const SAFETY: f64 = 2.0;
 /// about that, and a higher share would be mostly noise.
 const MOST_LEFT: f64 = 0.8;
 
+/// A circle with less than this share of the largest defect does not lead, however its error peaks between targets.
+const MINOR: f64 = 0.2;
+
 /// The largest of many Monte Carlo errors, in standard errors.
 const STANDARD_ERRORS: f64 = 4.0;
 
@@ -55,10 +58,10 @@ struct Findings {
     unseen: f64,
 }
 
-/// Gives a field its error. `tails` are those of its local solutions.
+/// Gives a field its error. It extends `u` at the knots, by local solutions with these `tails`.
 pub(crate) fn estimate(
     inverse: &Inverse,
-    (field, tails): (&mut Field, &[f64]),
+    (field, u, tails): (&mut Field, &[f64], &[f64]),
     load: Load,
     solver: &SolverErrors,
     advance: Advance,
@@ -82,23 +85,39 @@ pub(crate) fn estimate(
     let left =
         |patch: usize| if is_noise(patch) { 0.0 } else { (correction.tails[patch] / tails[patch]).min(MOST_LEFT) };
 
+    let floating = cover
+        .patches
+        .iter()
+        .zip(&correction.defects)
+        .filter(|(region, _)| region.is_floating() && region.circle.radius > Exempt::radius(problem));
+    let worst_defect = largest(floating.map(|(_, &defect)| defect));
     let survey = |patch: usize| {
         let (region, solution) = (&cover.patches[patch], &field.expansions[patch]);
-        let exempt = Exempt::near(problem, region);
-        let points =
-            survey::points(problem.domain(), cover, knots, patch, (&exempt, solution), left(patch) > MOST_LEFT / 2.0);
+        let (exempt, is_rough) = (Exempt::near(problem, region), left(patch) > MOST_LEFT / 2.0);
+        let unseen = match load {
+            Load::Own => unseen::error(&circles.equation(), region, solution, &exempt)?,
+            _ => 0.0,
+        };
+        let at_targets = |values: &[f64]| largest(knots.targets(patch).iter().map(|&knot| values[knot as usize]));
+        let found = Findings {
+            size: at_targets(u),
+            error: at_targets(&correction.at_knots),
+            own: correction.defects[patch],
+            unseen,
+        };
+        // Its targets sample a smooth floating circle well enough, unless it may hold max |u| or the largest error.
+        let is_plain = region.is_floating() && !is_rough && found.error > 0.0 && exempt.vertices.is_empty();
+        if is_plain && found.size < 0.95 * at_knots && found.own.max(found.error) < MINOR * worst_defect {
+            return Ok(found);
+        }
+        let points = survey::points(problem.domain(), cover, knots, patch, (&exempt, solution), is_rough);
         let (errors, carried) = (correction.total[patch].values(&points), correction.carried[patch].values(&points));
-        let exposures = || points.iter().map(|&point| exempt.exposure(point));
+        let exposed = || points.iter().map(|&point| exempt.exposure(point)).zip(&errors);
         Ok(Findings {
             size: largest(solution.values(&points)),
-            error: largest(errors.iter().zip(exposures()).filter(|&(_, share)| share == 1.0).map(|(&error, _)| error)),
-            own: largest(
-                errors.iter().zip(carried).zip(exposures()).map(|((all, carried), share)| (all - carried) * share),
-            ),
-            unseen: match load {
-                Load::Own => unseen::error(&circles.equation(), region, solution, &exempt)?,
-                _ => 0.0,
-            },
+            error: largest(exposed().filter(|&(share, _)| share == 1.0).map(|(_, &error)| error)),
+            own: largest(exposed().zip(carried).map(|((share, all), carried)| (all - carried) * share)),
+            unseen,
         })
     };
     let findings = circles.each(survey, &|| Ok(()))?;

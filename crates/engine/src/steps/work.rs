@@ -111,7 +111,7 @@ pub fn field(inverse: &Inverse, plan: &Plan, solved: Solved, advance: Advance) -
         (field.estimate.drifts, field.estimate.budget.local) = (vec![0.0; tails.len()], rough);
         Vec::new()
     } else {
-        estimate(inverse, (&mut field, &tails), Load::Own, &solved.errors, advance)?
+        estimate(inverse, (&mut field, solved.u, &tails), Load::Own, &solved.errors, advance)?
     };
     let verdict = judge(&inverse.circles, plan, solved.iterations, &mut field, &blame, step)?;
     // No further pass can build on a linear solve that failed.

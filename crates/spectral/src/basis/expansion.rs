@@ -2,10 +2,10 @@
 
 use roundel_geometry::Point;
 use roundel_problem::Jet;
-use roundel_simd::vectorized;
+use roundel_simd::{prefetch, vectorized};
 
 use super::lanes::{LaneJet, Lanes, WIDTH};
-use super::zernike::level_start;
+use super::zernike::{self, level_start};
 use super::{Family, Frame, Functions, powers};
 
 /// The solution on one patch, as a sum of functions.
@@ -20,7 +20,26 @@ pub struct Expansion {
 impl Expansion {
     /// The sum at each point.
     pub fn values(&self, points: &[Point]) -> Vec<f64> {
-        self.sums::<1>(points).iter().flat_map(|jet| jet[0].0).take(points.len()).collect()
+        let mut values = vec![0.0; points.len().next_multiple_of(WIDTH)];
+        let groups = values.as_chunks_mut::<WIDTH>().0;
+        self.for_each_group(
+            points,
+            #[inline(always)]
+            |group, family, coefficients, points| {
+                let mut sum = Lanes(groups[group]);
+                match family.functions {
+                    Functions::Zernike(degree) => sum += zernike::sum(degree, coefficients, family.local(points)),
+                    _ => family.visit(
+                        points,
+                        #[inline(always)]
+                        |k, jet| sum += jet[0] * coefficients[k],
+                    ),
+                }
+                groups[group] = sum.0;
+            },
+        );
+        values.truncate(points.len());
+        values
     }
 
     /// The sum and its derivatives at each point.
@@ -33,7 +52,27 @@ impl Expansion {
             xy: xy.0[i],
             yy: yy.0[i],
         };
-        let sums = self.sums::<6>(points);
+        let mut sums = vec![[Lanes::ZERO; 6]; points.len().div_ceil(WIDTH)];
+        self.for_each_group(
+            points,
+            #[inline(always)]
+            |group, family, coefficients, points| {
+                let mut local = [Lanes::ZERO; 6];
+                family.visit(
+                    points,
+                    #[inline(always)]
+                    |k, jet| {
+                        for part in 0..6 {
+                            local[part] += jet[part] * coefficients[k];
+                        }
+                    },
+                );
+                let global = family.frame.global_jet(local);
+                for part in 0..6 {
+                    sums[group][part] += global[part];
+                }
+            },
+        );
         (0..points.len()).map(|i| lane(&sums[i / WIDTH], i % WIDTH)).collect()
     }
 
@@ -79,35 +118,23 @@ impl Expansion {
         }
     }
 
-    /// The first `PARTS` entries of the jet, for each group of points.
-    fn sums<const PARTS: usize>(&self, points: &[Point]) -> Vec<LaneJet> {
-        let mut sums = vec![[Lanes::ZERO; 6]; points.len().div_ceil(WIDTH)];
+    /// Gives `kernel` the number of each group of points, each family with its coefficients, and those points.
+    #[inline(always)]
+    fn for_each_group(&self, points: &[Point], mut kernel: impl FnMut(usize, &Family, &[f64], &[Point])) {
+        // They are not read in order, so the processor would not foresee them.
+        prefetch(&self.coefficients);
         vectorized(
             #[inline(always)]
             || {
                 let mut coefficients = &self.coefficients[..];
                 for family in &self.families {
-                    for (sum, points) in sums.iter_mut().zip(points.chunks(WIDTH)) {
-                        let mut local = [Lanes::ZERO; 6];
-                        family.visit(
-                            points,
-                            #[inline(always)]
-                            |k, jet| {
-                                for part in 0..PARTS {
-                                    local[part] += jet[part] * coefficients[k];
-                                }
-                            },
-                        );
-                        let global = family.frame.global_jet(local);
-                        for part in 0..PARTS {
-                            sum[part] += global[part];
-                        }
+                    for (group, points) in points.chunks(WIDTH).enumerate() {
+                        kernel(group, family, coefficients, points);
                     }
                     coefficients = &coefficients[family.count()..];
                 }
             },
         );
-        sums
     }
 }
 
@@ -184,6 +211,7 @@ mod tests {
             let ([x, y], h) = ([0.4, 0.25], 1e-5);
             let [at, east, west, north, south] =
                 expansion.jets(&[[x, y], [x + h, y], [x - h, y], [x, y + h], [x, y - h]])[..].try_into().unwrap();
+            assert!((at.u - expansion.values(&[[x, y]])[0]).abs() < 1e-13);
             let pairs = [
                 (at.x, east.u - west.u),
                 (at.y, north.u - south.u),

@@ -43,7 +43,7 @@ impl Family {
     }
 
     #[inline(always)]
-    fn local(&self, points: &[Point]) -> [Lanes; 2] {
+    pub(super) fn local(&self, points: &[Point]) -> [Lanes; 2] {
         let (mut x, mut y) = (Lanes::ZERO, Lanes::ZERO);
         for i in 0..WIDTH {
             [x.0[i], y.0[i]] = self.frame.local(points[i.min(points.len() - 1)]);

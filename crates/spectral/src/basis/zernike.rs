@@ -36,6 +36,28 @@ pub(super) fn visit(degree: usize, x: Lanes, y: Lanes, mut visitor: impl FnMut(u
     );
 }
 
+/// The value of a sum of the functions. Summing each order's radial factors first is twice as fast as visiting them.
+#[inline(always)]
+pub(super) fn sum(degree: usize, coefficients: &[f64], [x, y]: [Lanes; 2]) -> Lanes {
+    let (s, z, mut sum) = (x * x + y * y, ComplexLanes { re: x, im: y }, ComplexLanes::ZERO);
+    for m in (0..=degree).rev() {
+        // Order 0 has no sine, so what is read in its place ends in the imaginary part, which is dropped.
+        let (mut cosine, sine) = ((2 * m).saturating_sub(1), usize::from(m > 0));
+        let mut radial =
+            ComplexLanes { re: Lanes::ONE * coefficients[cosine], im: Lanes::ONE * -coefficients[cosine + sine] };
+        let (mut now, mut before, mut stride) = (Lanes::ONE, Lanes::ZERO, 2 * degree + 1);
+        for &(a, b, c) in &RECURRENCES[m][1..=(degree - m) / 2] {
+            (before, now) = (now, (s * a + b) * now - before * c);
+            (cosine, stride) = (cosine + stride, stride - 4);
+            let bubble = now - before;
+            radial.re += bubble * coefficients[cosine];
+            radial.im = radial.im - bubble * coefficients[cosine + sine];
+        }
+        sum = sum * z + radial;
+    }
+    sum.re
+}
+
 /// Gives the visitor an operator applied to each function. By the product rule that is three terms for a bubble, which
 /// is several times cheaper than forming its derivatives.
 #[inline(always)]

@@ -143,10 +143,6 @@ fn in_unit_disc(circle: Circle, points: &[Point]) -> Vec<Point> {
 }
 
 impl Disc {
-    pub(crate) fn is_factorised(&self) -> bool {
-        matches!(self.interior, Interior::Factorised { .. })
-    }
-
     /// The same problem with its operator factorised. With `for_sources` it can answer any source.
     pub(crate) fn factorised(&self, for_sources: bool) -> Result<Self, LocalError> {
         let interior = match &self.interior {
