@@ -59,6 +59,7 @@ problems! {
     honest_wall_gradient_near_a_charge: "honest/wall-gradient-near-a-charge",
     nonlinear_bratu_past_fold: "nonlinear/bratu-past-fold",
     nonlinear_bratu: "nonlinear/bratu",
+    nonlinear_double_layer: "nonlinear/double-layer",
     nonlinear_radiating_wall: "nonlinear/radiating-wall",
     nonlinear_scherk: "nonlinear/scherk",
     paper_general_operator: "paper/general-operator",

@@ -42,6 +42,29 @@ fn the_report_holds_what_was_asked_for() {
 }
 
 #[test]
+fn the_summary_and_the_page_show_only_supported_digits() {
+    let case = Case::new(
+        "equation = 'lap(u) = 0'\ndomain.disc = { center = [0, 0], radius = 1 }\nboundary.default = 'u = 1/7 + sin(3*x)*exp(3*y)'\n\
+         report = { probes = [[0, 0]], integrals.mean = { of = 'u/pi' } }",
+    );
+    let mut lengths = Vec::new();
+    for tolerance in ["tolerance=1e-3", "tolerance=1e-10"] {
+        let summary = case.run(&["--set", tolerance]).succeeds().stdout;
+        let page = fs::read_to_string(case.out.join("report.html")).unwrap();
+        assert!((case.number("integrals.mean") - 1.0 / 7.0).abs() <= case.number("integral_errors.mean"));
+        for label in ["u(0, 0)", "mean"] {
+            let line = summary.lines().find_map(|line| line.strip_prefix(label)).unwrap();
+            let shown = line.split_whitespace().next().unwrap();
+            let last_place = 10_f64.powi(2 - shown.len() as i32);
+            assert!((shown.parse::<f64>().unwrap() - 1.0 / 7.0).abs() <= last_place, "{shown}");
+            assert!(page.contains(&format!(">{shown}<")), "{shown}");
+            lengths.push(shown.len());
+        }
+    }
+    assert!(lengths[0] + 3 < lengths[2] && lengths[1] + 3 < lengths[3], "{lengths:?}");
+}
+
+#[test]
 fn errors_are_the_norms_of_the_difference() {
     let case = Case::new(RAMP);
     case.run(&["--set", "report.exact='x + y'"]).succeeds();

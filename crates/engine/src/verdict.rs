@@ -133,8 +133,14 @@ impl Pass<'_> {
             |age: usize, then: &PassRecord| age >= 8 || (age >= 3 && now.circles >= 20 * then.circles.max(500));
         let stalled = (refinements.iter().rev().enumerate())
             .find(|&(age, then)| is_long_ago(age, then))
-            .is_some_and(|(_, then)| now.error_estimate > 0.5 * then.error_estimate);
-        let rough = "Smooth any jump or singularity of the data there, or loosen the tolerance.";
+            .is_some_and(|(_, then)| now.error_estimate > (0.5 * then.error_estimate).min(self.field.max_abs));
+        let domain = self.problem.domain();
+        let rough = if domain.tolerance() > 1e-3 * self.problem.settings().tolerance * domain.diameter() {
+            "Smooth any jump or singularity of the data there, loosen the tolerance, or if the domain lies far from the \
+             origin, move it nearer so that its coordinates have more digits."
+        } else {
+            "Smooth any jump or singularity of the data there, or loosen the tolerance."
+        };
         if self.plan.fall_back_to.is_some() {
             Some(format!("Finer covers did no better. {rough}"))
         } else if forecast > limits.max_circles {

@@ -5,7 +5,7 @@ use crate::{assert_within_estimate, solved_in_passes};
 /// A problem in the coordinates X and Y, which is moved by (O, -2 O) and then scaled by L, and its value at (0.3, 0.2).
 fn keeps_its_cost(text: &str, exact: f64) {
     let mut first = None;
-    for (offset, length) in [(0.0, 1.0), (0.0, 3e-9), (0.0, 7e8), (1e3, 1.0), (-3e4, 1e-3)] {
+    for (offset, length) in [(0.0, 1.0), (0.0, 3e-9), (0.0, 7e8), (1e3, 1.0), (-3e4, 1e-3), (1e6, 1.0)] {
         let define = format!("define = {{ O = {offset}, L = {length:e}, X = 'x/L - O', Y = 'y/L + 2*O' }}");
         let (u, passes) = solved_in_passes(&format!("{define}\n{text}"));
         assert_within_estimate(&u, [length * (offset + 0.3), length * (0.2 - 2.0 * offset)], exact);

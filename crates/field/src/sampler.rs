@@ -10,11 +10,8 @@ use roundel_spectral::Frame;
 
 use crate::Field;
 
-/// What the correction misses is of a higher degree, so its share of a gradient's error is larger than of u's.
-const STEEPER: f64 = 1.5;
-
 /// The correction is solved for only roughly, so this share of its largest value may be missing from it anywhere.
-const STRAY: f64 = 0.02;
+const STRAY: f64 = 0.01;
 
 /// A field in its domain.
 #[derive(Clone, Copy, Debug)]
@@ -69,7 +66,7 @@ impl Sampler<'_> {
         let jets = correction.jets(&Vec::from_iter(around.chain([point])));
         let steepest = jets.iter().map(|jet| jet.x.hypot(jet.y)).fold(0.0, f64::max);
         let rounding = 8.0 * f64::EPSILON * self.field.max_abs / shortest;
-        Some(STEEPER * estimate.margin * steepest + self.unplaced_error / self.smooth_length(patch, point) + rounding)
+        Some(estimate.margin * steepest + self.unplaced_error / self.smooth_length(patch, point) + rounding)
     }
 
     /// The length over which an error that is spread over many circles varies: the radius, or less in a boundary layer.

@@ -113,6 +113,21 @@ impl Edge {
         matches!(self.shape, Shape::Straight)
     }
 
+    /// The way from [`Self::point`] to where it would lie without rounding, as seen from the nearer end. `None` on a
+    /// curve, which is known only to rounding error.
+    pub fn rounding_at(&self, t: f64) -> Option<Point> {
+        let end = usize::from(t > 0.5);
+        let (back, share) = (sub(self.ends[end], self.point(t)), t - end as f64);
+        match &self.shape {
+            Shape::Straight => Some(step(back, share, self.velocity(t))),
+            Shape::Arc { velocities, sweep } => {
+                let half = 0.5 * sweep * share;
+                Some(step(back, 2.0 * half.sin() / sweep, rotate(velocities[end], half)))
+            }
+            Shape::Curve { .. } => None,
+        }
+    }
+
     /// The length along the edge.
     pub fn length(&self) -> f64 {
         self.length

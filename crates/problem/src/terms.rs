@@ -93,6 +93,12 @@ pub struct WallRow {
 impl WallRow {
     /// Its terms in u.
     pub fn operator(&self) -> Operator {
-        Operator { x: self.x, y: self.y, u: self.u, ..Operator::default() }
+        self.operator_beside([0.0; 2])
+    }
+
+    /// What stands for them, to first order, at a point from which a short step leads to the wall.
+    pub fn operator_beside(&self, [dx, dy]: Point) -> Operator {
+        let Self { x, y, u, .. } = *self;
+        Operator { u, x: x + u * dx, y: y + u * dy, xx: x * dx, xy: x * dy + y * dx, yy: y * dy }
     }
 }

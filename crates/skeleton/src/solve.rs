@@ -58,7 +58,7 @@ pub struct Estimates {
     /// `max |e|` for `C e = r - C u`: the error left by the iteration. Infinite if C could not be inverted at all.
     pub algebraic_error: f64,
     /// `max |z|` for `C z = s`, where s is zero on fixed knots and near one elsewhere: the factor by which an error
-    /// in every row can grow. It is `1 / ε` if C is singular to working precision.
+    /// in every row can grow; or `max |u| / max |r|` if that is larger. It is `1 / ε` if C is singular to working precision.
     pub amplification: f64,
     /// `|z|` at each of this rank's knots, for `C z` = the rows' standard errors. Empty if none were given.
     pub statistical_error: Vec<f64>,
@@ -182,7 +182,9 @@ impl Solver {
             if let (response, true) =
                 solve_to(&vector, if self.may_resonate(ranks, options.may_feed) { 1e-4 } else { 0.1 })
             {
-                solution.estimates.amplification = largest(ranks, &response);
+                // A mode that changes sign hardly feels that load, but shows in u if the data excite it.
+                let gain = largest(ranks, &solution.iterate.u) / largest(ranks, rhs);
+                solution.estimates.amplification = largest(ranks, &response).max(gain);
             }
             if let Some(errors) = standard_errors {
                 solution.estimates.statistical_error = solve_to(errors, 0.01).0.into_iter().map(f64::abs).collect();

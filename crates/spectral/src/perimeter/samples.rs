@@ -69,15 +69,21 @@ impl Samples {
     ) -> Result<(), CoefficientError> {
         let problem = equation.problem();
         let slenderness = patch.slenderness(problem);
-        // Rounding puts a point beside its wall, which turns it about a corner by rounding over distance. Nearer than
-        // this, that is a thirtieth of the tolerance, so such points weigh less.
-        let trusted = (problem.domain().tolerance() / problem.settings().tolerance).min(patch.thickness());
+        let (rounding, tolerance) = (problem.domain().tolerance(), problem.settings().tolerance);
         for (&t, row) in ts.iter().zip(equation.wall(edge, ts)?) {
             let point = problem.domain().edges()[edge].point(t);
+            // Rounding puts a point beside its wall, which turns it about a corner by rounding over distance. Allowing
+            // for that leaves the square. Points weigh less where what is left is a thirtieth of the tolerance.
+            let way = if patch.singularities.is_empty() {
+                Some([0.0; 2])
+            } else {
+                problem.domain().edges()[edge].rounding_at(t)
+            };
+            let trusted = (rounding / if way.is_some() { tolerance.sqrt() } else { tolerance }).min(patch.thickness());
             let h = patch.scale_at(point);
             let slope = norm([row.x, row.y]) * (patch.degree as f64).sqrt() / h;
             let weight = if slope > row.u.abs() { slenderness } else { 1.0 } * (h / trusted).min(1.0);
-            self.push(point, row.operator(), -row.source, weight / (slope + row.u.abs()));
+            self.push(point, row.operator_beside(way.unwrap_or_default()), -row.source, weight / (slope + row.u.abs()));
         }
         Ok(())
     }
@@ -115,7 +121,7 @@ impl Samples {
     pub(super) fn can_resonate(&self, radius: f64, inward: impl Fn(Point) -> Point) -> bool {
         let (walls, inside) = self.operators.split_at(self.on_walls());
         let feeds = |(o, &point): (&Operator, &Point)| {
-            o.u != 0.0 && [o.x, o.y] != [0.0; 2] && o.u * dot([o.x, o.y], inward(point)) > 0.0
+            norm([o.x, o.y]) > 1e-6 * radius * o.u.abs() && o.u * dot([o.x, o.y], inward(point)) > 0.0
         };
         inside.iter().any(|o| o.u * radius * radius > 0.05 * (o.xx + o.yy)) || walls.iter().zip(&self.points).any(feeds)
     }
