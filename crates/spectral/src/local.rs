@@ -29,6 +29,9 @@ pub struct LocalSolution {
     pub tail: f64,
 }
 
+/// The weights of a patch's knots at its targets, and their right-hand sides.
+pub(crate) type Rows = (Arc<Block>, Vec<f64>);
+
 /// How a patch's targets depend on its knots and on its data.
 pub(crate) struct Response {
     pub(crate) block: Arc<Block>,
@@ -43,7 +46,7 @@ impl Response {
         Self { block: Arc::new(block), of_data }
     }
 
-    pub(crate) fn rows(&self, data: &[f64]) -> (Arc<Block>, Vec<f64>) {
+    pub(crate) fn rows(&self, data: &[f64]) -> Rows {
         let mut rhs = vec![0.0; self.block.rows];
         dot_rows(self.of_data.entries(), data, &mut rhs);
         (Arc::clone(&self.block), rhs)

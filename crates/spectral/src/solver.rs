@@ -8,6 +8,7 @@ use roundel_problem::{FloatingMethod, Linearised, PerimeterMethod};
 
 use crate::factors::Local;
 use crate::floating::Disc;
+use crate::local::Rows;
 use crate::perimeter::{resampled_points, resampled_values};
 use crate::{Expansion, Factors, Load, LocalError, LocalSolution, Use};
 
@@ -54,7 +55,7 @@ impl<'a> LocalSolver<'a> {
     }
 
     /// The weights and right-hand sides at targets, and whether the patch could resonate.
-    fn block(&self, patch: usize, targets: &[Point]) -> Result<((Arc<Block>, Vec<f64>), bool), LocalError> {
+    fn block(&self, patch: usize, targets: &[Point]) -> Result<(Rows, bool), LocalError> {
         let (region, knots) = (&self.cover.patches[patch], self.knots.stencil(patch).len());
         if targets.is_empty() {
             return Ok(((Arc::new(Block { rows: 0, columns: knots, weights: Vec::new() }), Vec::new()), false));

@@ -3,14 +3,13 @@
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex};
 
-use roundel_cover::Block;
 use roundel_geometry::{Circle, Point};
 use roundel_problem::{FloatingMethod, Linearised, Operator};
 
 use super::galerkin::{Galerkin, Inverse};
 use super::polar::{Polar, PolarFactors};
 use super::unit::{DiscEquation, zernike_family};
-use crate::local::Response;
+use crate::local::{Response, Rows};
 use crate::shared::Shared;
 use crate::{Expansion, Frame, Load, LocalError, LocalSolution};
 
@@ -104,13 +103,7 @@ impl Discs {
     }
 
     /// The rows at some targets, with their right-hand sides. `None` until the disc is factorised.
-    pub(crate) fn rows(
-        &self,
-        equation: &Linearised,
-        disc: &Disc,
-        knots: usize,
-        targets: &[Point],
-    ) -> Option<(Arc<Block>, Vec<f64>)> {
+    pub(crate) fn rows(&self, equation: &Linearised, disc: &Disc, knots: usize, targets: &[Point]) -> Option<Rows> {
         let Interior::Factorised { inverse, particular } = &disc.interior else { return None };
         let targets = in_unit_disc(disc.circle, targets);
         let make = || Some(Arc::new(disc.galerkin.response(inverse, &targets)));
@@ -124,7 +117,7 @@ impl Discs {
         circle: Circle,
         knots: usize,
         targets: &[Point],
-    ) -> Result<((Arc<Block>, Vec<f64>), bool), LocalError> {
+    ) -> Result<(Rows, bool), LocalError> {
         let rings = equation.problem().settings().floating.radial.unwrap_or(knots / 2);
         let (polar, targets) = (table(&self.polars, [rings, knots], Polar::new), in_unit_disc(circle, targets));
         let local = DiscEquation::new(equation, circle, &polar.nodes)?;

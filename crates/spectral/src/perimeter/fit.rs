@@ -5,13 +5,13 @@
 
 use std::sync::Arc;
 
-use roundel_cover::{Block, Cover};
+use roundel_cover::Cover;
 use roundel_geometry::{Circle, Point, vector::scale};
 use roundel_linalg::{Matrix, Reflections, Triangle};
 use roundel_problem::{CoefficientError, Linearised};
 
 use super::{patch::Patch, samples::Samples};
-use crate::local::Response;
+use crate::local::{Response, Rows};
 use crate::{Expansion, Family, Load, LocalSolution, basis, shared::Shared};
 
 /// The fit ignores combinations of its functions, each of unit norm, that are smaller than this on the patch.
@@ -118,7 +118,7 @@ impl Fits {
     }
 
     /// The rows at some targets, with their right-hand sides.
-    pub(crate) fn rows(&self, fit: &Fit, targets: &[Point]) -> (Arc<Block>, Vec<f64>) {
+    pub(crate) fn rows(&self, fit: &Fit, targets: &[Point]) -> Rows {
         let Factors { scales, triangle, of_rim, .. } = &*fit.factors;
         let make = || {
             let values = basis::values(&fit.families, targets);
