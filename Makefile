@@ -39,9 +39,9 @@ test: ## Run every test
 	$(call setup,test)
 	cargo test $(CARGO_FLAGS) --no-fail-fast
 
-bench: build ## Print the benchmark tables; BENCH="paper peer" picks sections
+bench: ## Print the benchmark tables; BENCH="paper peer" picks sections
 	$(call setup,bench)
-	cargo build $(CARGO_FLAGS) --example sweep
+	cargo build $(CARGO_FLAGS) --bins --example sweep
 	python3 tests/bench --bin $(BIN) $(BENCH)
 
 dist: build ## Pack the executables, examples and manual into dist/

@@ -42,9 +42,9 @@ pub fn vectorized<R>(kernel: impl FnOnce() -> R) -> R {
 
 /// Asks for values to be brought into the cache, for a loop whose next data do not follow its last.
 #[inline]
-pub fn prefetch(values: &[f64]) {
+pub fn prefetch<T>(values: &[T]) {
     #[cfg(target_arch = "x86_64")]
-    for line in values.chunks(8) {
+    for line in values.chunks((64 / size_of::<T>()).max(1)) {
         use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
         // SAFETY: SSE is part of the baseline, and a prefetch changes nothing.
         unsafe { _mm_prefetch::<_MM_HINT_T1>(line.as_ptr().cast()) };

@@ -127,8 +127,8 @@ impl<T: Entry> Factors<T> {
             given.extend(front.pivots.iter().map(|&knot| vector[knot as usize]));
             solved.resize(given.len(), 0.0);
             passed.resize(front.rows.len(), 0.0);
-            dot_rows(&front.inverse, &given, &mut solved);
-            dot_rows(&front.lower, &solved, &mut passed);
+            stream_rows(&front.inverse, &given, &mut solved);
+            stream_rows(&front.lower, &solved, &mut passed);
             front.pivots.iter().zip(&solved).for_each(|(&knot, value)| vector[knot as usize] = *value);
             front.rows.iter().zip(&passed).for_each(|(&knot, value)| vector[knot as usize] += value);
         }
@@ -141,7 +141,7 @@ impl<T: Entry> Factors<T> {
             known.clear();
             known.extend(front.columns.iter().map(|&knot| vector[knot as usize]));
             passed.resize(front.pivots.len(), 0.0);
-            dot_rows(&front.upper, &known, &mut passed);
+            stream_rows(&front.upper, &known, &mut passed);
             front.pivots.iter().zip(&passed).for_each(|(&knot, value)| vector[knot as usize] += value);
         }
     }
@@ -258,4 +258,14 @@ fn add_product(sum: &mut [f64], left: &[f64], right: &[f64], depth: usize) {
         let left = View::from_column_major_slice(left, depth, rows);
         multiply_add(ViewMut::from_column_major_slice_mut(sum, width, rows), 1.0, right, left);
     });
+}
+
+/// [`dot_rows`] for a matrix that is not in the cache. It reads several rows at once, which the processor does not foresee.
+fn stream_rows<T: Entry>(matrix: &[T], x: &[f64], y: &mut [f64]) {
+    const ROWS: usize = 8;
+    for (k, y) in y.chunks_mut(ROWS).enumerate() {
+        let (now, later) = matrix[k * ROWS * x.len()..].split_at(y.len() * x.len());
+        roundel_simd::prefetch(&later[..later.len().min(now.len())]);
+        dot_rows(now, x, y);
+    }
 }
