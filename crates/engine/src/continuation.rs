@@ -17,13 +17,21 @@ const CHANGE: f64 = 0.15;
 /// The least and the largest factor by which the viscosity falls at once.
 const STRIDES: [f64; 2] = [2.0, 100.0];
 
-/// The first plan of continuation, if the steps so far call for it. The last of them may have failed.
+fn dampings(history: &[PassRecord]) -> Vec<f64> {
+    history.iter().filter_map(|record| Some(record.newton?.damping)).collect()
+}
+
+/// Whether the last step failed, or the last two crawled.
+pub(crate) fn is_stuck(history: &[PassRecord]) -> bool {
+    matches!(dampings(history)[..], [.., a, b] if a.max(b) <= CRAWL) || dampings(history).last() == Some(&0.0)
+}
+
+/// The first plan of continuation, unless it cannot help after these steps.
 pub(crate) fn fall_back(problem: &Problem, plan: &Plan, history: &[PassRecord]) -> Option<Plan> {
-    let dampings: Vec<f64> = history.iter().filter_map(|record| Some(record.newton?.damping)).collect();
-    let is_stuck = matches!(dampings[..], [.., 0.0]) || matches!(dampings[..], [.., a, b] if a.max(b) <= CRAWL);
+    let dampings = dampings(history);
     // After two full steps the start was near enough, and what stops them is a fold, which continuation would meet too.
     let was_near = dampings.windows(2).any(|pair| pair == [1.0; 2]);
-    if !is_stuck || was_near || plan.continuation.is_some() || problem.is_linear_within(&[]) {
+    if was_near || plan.continuation.is_some() || problem.is_linear_within(&[]) {
         return None;
     }
     // The first step went too far by the inverse of its damping, which this much more stiffness would have prevented.

@@ -81,9 +81,12 @@ impl Pass<'_> {
         let (settings, field) = (self.problem.settings(), self.field);
         let mut next = Plan { history: history.to_vec(), continuation: self.plan.continuation, ..Plan::default() };
         let mut newton_goes_on = false;
+        let restart = || continuation::fall_back(self.problem, self.plan, history).map(Verdict::Again);
         if let Some(assessment) = &self.assessment {
-            if let Some(restart) = continuation::fall_back(self.problem, self.plan, history) {
-                return Verdict::Again(restart);
+            if continuation::is_stuck(history)
+                && let Some(restart) = restart()
+            {
+                return restart;
             }
             let damping = match &assessment.damping {
                 Ok(damping) => *damping,
@@ -112,7 +115,7 @@ impl Pass<'_> {
 
         let Some(obstacle) = self.obstacle(history, refinements) else { return Verdict::Again(next) };
         if newton_goes_on && field.estimate.budget.newton > field.estimate.budget.local {
-            return self.diverged(history, None);
+            return restart().unwrap_or_else(|| self.diverged(history, None));
         }
         let by_error = |a: &usize, b: &usize| history[*a].error_estimate.total_cmp(&history[*b].error_estimate);
         let best = (self.plan.since()..history.len()).min_by(by_error).unwrap_or(0);
