@@ -9,7 +9,9 @@ fn keeps_its_cost(text: &str, exact: f64) {
         let define = format!("define = {{ O = {offset}, L = {length:e}, X = 'x/L - O', Y = 'y/L + 2*O' }}");
         let (u, passes) = solved_in_passes(&format!("{define}\n{text}"));
         assert_within_estimate(&u, [length * (offset + 0.3), length * (0.2 - 2.0 * offset)], exact);
-        assert!(passes <= *first.get_or_insert(passes) + 1, "{passes} passes at {offset}, {length:e}, after {first:?}");
+        let (usual_passes, usual_error) = *first.get_or_insert((passes, u.error_estimate()));
+        let is_alike = passes == usual_passes && (0.5..2.0).contains(&(u.error_estimate() / usual_error));
+        assert!(is_alike, "at {offset}, {length:e}: {:?} after {first:?}", (passes, u.error_estimate()));
     }
 }
 

@@ -67,10 +67,25 @@ impl<'a> Linearised<'a> {
 
     /// The condition at parameters `ts` of an edge. At an end where the data jump, it is the limit along this edge.
     pub fn wall(&self, edge: usize, ts: &[f64]) -> Result<Vec<WallRow>, CoefficientError> {
+        self.problem.model.boundary.walls[edge].rows(self.problem.domain(), edge, ts, &self.wall_jets(edge, ts))
+    }
+
+    /// The same where the wall would be if its points were not rounded, which matters beside a singular point.
+    pub fn unrounded_wall(&self, edge: usize, ts: &[f64]) -> Result<Vec<WallRow>, CoefficientError> {
         let (domain, wall) = (self.problem.domain(), &self.problem.model.boundary.walls[edge]);
-        let points = || ts.iter().map(|&t| domain.edges()[edge].point(t)).collect::<Vec<_>>();
-        let jets = if wall.condition.all.needs_jets() { self.jets(&points()) } else { Vec::new() };
-        wall.rows(domain, edge, ts, &jets)
+        let jets = self.wall_jets(edge, ts);
+        let gains = wall.source_rounding(&domain.edges()[edge], ts, &jets);
+        let rows = wall.rows(domain, edge, ts, &jets)?.into_iter().zip(gains);
+        Ok(rows.map(|(row, gain)| WallRow { source: row.source + gain, ..row }).collect())
+    }
+
+    fn wall_jets(&self, edge: usize, ts: &[f64]) -> Vec<Jet> {
+        let points = || ts.iter().map(|&t| self.problem.domain().edges()[edge].point(t)).collect::<Vec<_>>();
+        if self.problem.model.boundary.walls[edge].condition.all.needs_jets() {
+            self.jets(&points())
+        } else {
+            Vec::new()
+        }
     }
 
     /// A point of the domain within `bounds` at which the equation's data have a feature, such as a narrow source,

@@ -193,6 +193,9 @@ impl Problem {
 
     /// A parameter between `from` and `to` at which the data on an edge have a feature that sampling would miss.
     pub fn hidden_wall_point(&self, edge: usize, from: f64, to: f64) -> Option<f64> {
-        self.model.boundary.walls[edge].hidden_point(&self.domain().edges()[edge], from, to)
+        // A switch that passes through an end may, by rounding, seem to cut off a sliver.
+        let line = &self.domain().edges()[edge];
+        let sliver = (64.0 * self.domain().tolerance() / line.length()).min(0.25 * (to - from));
+        self.model.boundary.walls[edge].hidden_point(line, from.max(sliver), to.min(1.0 - sliver))
     }
 }

@@ -22,17 +22,21 @@ pub(super) fn find(domain: &Domain, index: usize, stretches: &[Stretch], written
     // The seam of a closed edge joins its last stretch to its first.
     let seam = stretches.last().zip(stretches.first()).filter(|_| closed);
     let joints = seam.into_iter().chain(stretches.windows(2).map(|pair| (&pair[0], &pair[1])));
-    let suspects: Vec<f64> = joints.filter(|(a, b)| may_break(domain, edge, a, b)).map(|(_, b)| b.range[0]).collect();
+    // Where one formula holds on both sides, the rounding of positions is not to be taken for a kink.
+    let suspect =
+        |(a, b): (&Stretch, &Stretch)| (b.range[0], if a.formula == b.formula { domain.tolerance() } else { 0.0 });
+    let suspects: Vec<(f64, f64)> = joints.filter(|(a, b)| may_break(domain, edge, a, b)).map(suspect).collect();
     if suspects.is_empty() {
-        return suspects;
+        return Vec::new();
     }
     let condition = Condition::new(written);
     let has_room = |t: f64| {
         let gap = |other: f64| (other - t).abs().min(1.0 - (other - t).abs());
-        let alone = suspects.iter().filter(|&&other| gap(other) < 5.0 * STEP).nth(1).is_none();
+        let alone = suspects.iter().filter(|&&(other, _)| gap(other) < 5.0 * STEP).nth(1).is_none();
         alone && (closed || gap(0.0) > 5.0 * STEP)
     };
-    suspects.iter().copied().filter(|&t| !(has_room(t) && is_smooth(&condition, edge, t))).collect()
+    let is_break = |&&(t, rounding): &&(f64, f64)| !(has_room(t) && is_smooth(&condition, edge, t, rounding));
+    suspects.iter().filter(is_break).map(|&(t, _)| t).collect()
 }
 
 /// Whether the formula changes between two stretches, or holds a root, pole or cut at their joint.
@@ -45,13 +49,16 @@ fn may_break(domain: &Domain, edge: &Edge, before: &Stretch, after: &Stretch) ->
 }
 
 /// Whether the terms are smooth across t, as cos(atan2(y, x)) is across its cut. A jump in a value or in one of
-/// its first three derivatives stands far above rounding error in an eighth difference.
-fn is_smooth(condition: &Condition, edge: &Edge, t: f64) -> bool {
+/// its first three derivatives stands far above rounding error in an eighth difference. Positions are good to
+/// a thirtieth of `rounding`, and the weights add up to 256.
+fn is_smooth(condition: &Condition, edge: &Edge, t: f64, rounding: f64) -> bool {
     let ts: [f64; 9] = std::array::from_fn(|k| (t + (k as f64 - 3.7) * STEP).rem_euclid(1.0));
     let rows = condition.rows(edge, &ts, 0.0, &[TRIAL_JETS[0]; 9]);
     (0..4).all(|term| {
         let largest = rows.iter().fold(0.0, |largest, row| row[term].abs().max(largest));
         let difference: f64 = rows.iter().zip(DIFFERENCE).map(|(row, weight)| weight * row[term]).sum();
-        difference.abs() <= 1e-12 * largest + 1e-10 * (rows[8][term] - rows[0][term]).abs()
+        let change = (rows[8][term] - rows[0][term]).abs();
+        let slope = (largest + change / (8.0 * STEP)) / edge.length();
+        difference.abs() <= (1e-12 * largest + 1e-10 * change).max(8.0 * rounding * slope)
     })
 }

@@ -1,8 +1,9 @@
 //! Evaluating the condition on one edge.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use roundel_formula::{Formula, Program, Variable};
+use roundel_geometry::vector::{dot, step};
 use roundel_geometry::{Bounds, Domain, Edge, Point};
 
 use super::assignment::Statement;
@@ -23,13 +24,16 @@ pub(crate) struct Condition {
     pub(crate) delicate: bool,
     pub(crate) all: Tape<4>,
     residual: Tape<1>,
+    /// The gradient of the last term.
+    slope: OnceLock<Tape<2>>,
 }
 
 impl Condition {
     pub(super) fn new(formula: &Formula) -> Self {
         let terms = linearise(formula, &UNKNOWNS[3..]);
         let (all, residual) = (Tape::new(&terms), Tape::single(formula));
-        Self { formula: formula.clone(), terms, delicate: !spatial_switches(formula).is_empty(), all, residual }
+        let delicate = !spatial_switches(formula).is_empty();
+        Self { formula: formula.clone(), terms, delicate, all, residual, slope: OnceLock::new() }
     }
 
     /// The terms at a distance `inset` inside the domain, unchecked.
@@ -96,8 +100,8 @@ impl Wall {
                 inset = tolerance;
             }
         }
-        let step = (4.0 * tolerance / edge.length()).min(1e-3);
-        let range = [(0.0, step), (1.0, -step)].map(|(end, step)| {
+        let gap = (4.0 * tolerance / edge.length()).min(1e-3);
+        let range = [(0.0, gap), (1.0, -gap)].map(|(end, step)| {
             let near_end = rows(&[end, end + step, end + 2.0 * step], inset);
             if jumps(&near_end[0], &near_end[1], &near_end[2]) { end + step } else { end }
         });
@@ -136,6 +140,19 @@ impl Wall {
             Ok(WallRow { x, y, u, source })
         };
         on_edge(tape, edge, self.clamped(ts), self.inset, jets).into_iter().enumerate().map(checked).collect()
+    }
+
+    /// What the sources of [`Self::rows`] gain, to first order, from where they were taken to where the wall would be
+    /// without rounding.
+    pub(crate) fn source_rounding(&self, edge: &Edge, ts: &[f64], jets: &[Jet]) -> Vec<f64> {
+        let gradient = || Tape::new(&[Variable::X, Variable::Y].map(|along| self.condition.terms[3].partial(along)));
+        let slopes = on_edge(self.condition.slope.get_or_init(gradient), edge, self.clamped(ts), self.inset, jets);
+        let gain = |(t, slope): (f64, Point)| {
+            let (point, taken) = (edge.point(t), step(edge.point(t), -self.inset, edge.normal(t)));
+            let way = step(edge.rounding_at(t).unwrap_or_default(), -1.0, step(taken, -1.0, point));
+            Some(dot(slope, way)).filter(|gain| gain.is_finite()).unwrap_or(0.0)
+        };
+        self.clamped(ts).zip(slopes).map(gain).collect()
     }
 
     pub(crate) fn fault(&self, row: &[f64; 4], point: Point) -> CoefficientError {

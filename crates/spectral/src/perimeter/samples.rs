@@ -70,15 +70,13 @@ impl Samples {
         let problem = equation.problem();
         let slenderness = patch.slenderness(problem);
         let (rounding, tolerance) = (problem.domain().tolerance(), problem.settings().tolerance);
-        for (&t, row) in ts.iter().zip(equation.wall(edge, ts)?) {
+        let is_smooth = patch.singularities.is_empty();
+        let rows = if is_smooth { equation.wall(edge, ts) } else { equation.unrounded_wall(edge, ts) }?;
+        for (&t, row) in ts.iter().zip(rows) {
             let point = problem.domain().edges()[edge].point(t);
             // Rounding puts a point beside its wall, which turns it about a corner by rounding over distance. Allowing
             // for that leaves the square. Points weigh less where what is left is a thirtieth of the tolerance.
-            let way = if patch.singularities.is_empty() {
-                Some([0.0; 2])
-            } else {
-                problem.domain().edges()[edge].rounding_at(t)
-            };
+            let way = if is_smooth { Some([0.0; 2]) } else { problem.domain().edges()[edge].rounding_at(t) };
             let trusted = (rounding / if way.is_some() { tolerance.sqrt() } else { tolerance }).min(patch.thickness());
             let h = patch.scale_at(point);
             let slope = norm([row.x, row.y]) * (patch.degree as f64).sqrt() / h;

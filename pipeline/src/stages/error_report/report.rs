@@ -15,7 +15,7 @@ const FORMAT_VERSION: u32 = 1;
 /// A cover that promised no tolerance earns a warning when its estimate passes this share of max |u|.
 const COARSE: f64 = 1e-3;
 const NO_CORRECTIONS: &str = "gradients and integrals have no errors, since field.h5 holds no error field. If an \
-                              earlier release wrote it, run field-eval with --force";
+                              earlier release wrote it, run field-eval and error-report with --force";
 
 /// Numbers that are not finite are written as `null`.
 #[derive(Serialize)]
