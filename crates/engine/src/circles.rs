@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use roundel_cover::{Cover, Knots, PatchRows};
 use roundel_field::Field;
 use roundel_problem::{Iterate, Linearised, Problem};
-use roundel_spectral::{Expansion, Factors, LocalError, LocalSolver};
+use roundel_spectral::{Expansion, Factors, Load, LocalError, LocalSolution, LocalSolver};
 use roundel_stochastic::{Drawn, add_paths};
 
 use crate::{blend::Blend, fault::Fault};
@@ -52,6 +52,11 @@ impl Circles {
         LocalSolver::new(self.equation(), &self.cover, &self.knots, &self.factors)
     }
 
+    /// The solution on a patch, from u at all knots.
+    pub(crate) fn extension(&self, patch: usize, u: &[f64], load: Load) -> Result<LocalSolution, LocalError> {
+        self.solver().solve(patch, &u[self.knots.stencil(patch)], load, None)
+    }
+
     /// Does something for every patch, on all threads.
     pub(crate) fn each<T: Send>(
         &self,
@@ -64,7 +69,7 @@ impl Circles {
         (0..count).into_par_iter().with_max_len(count / 256 + 1).map(one).collect()
     }
 
-    fn fault(&self, error: LocalError) -> Fault {
+    pub(crate) fn fault(&self, error: LocalError) -> Fault {
         Fault::of_local(error, self.newton.as_ref().map(|&(_, step)| step))
     }
 }

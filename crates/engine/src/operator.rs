@@ -17,9 +17,8 @@ pub struct Inverse {
 
 impl Inverse {
     /// The solution on every patch, from u at the knots.
-    pub(crate) fn extend(&self, u: &[f64], load: Load) -> Result<Vec<LocalSolution>, Fault> {
-        let (solver, knots) = (self.circles.solver(), &self.circles.knots);
-        self.circles.each(|patch| solver.solve(patch, &u[knots.stencil(patch)], load, None), &|| Ok(()))
+    fn extend(&self, u: &[f64], load: Load) -> Result<Vec<LocalSolution>, Fault> {
+        self.circles.each(|patch| self.circles.extension(patch, u, load), &|| Ok(()))
     }
 
     /// The same as a field whose error is not yet known, and the tail of each local solution.

@@ -44,7 +44,7 @@ pub fn dot_rows<T: Copy + Into<f64>>(matrix: &[T], x: &[f64], y: &mut [f64]) {
 #[inline(always)]
 fn accumulate<T: Copy + Into<f64>>(sums: &mut [f64; LANES], a: &[T; LANES], x: &[f64; LANES]) {
     for lane in 0..LANES {
-        sums[lane] += a[lane].into() * x[lane];
+        sums[lane] = a[lane].into().mul_add(x[lane], sums[lane]);
     }
 }
 
@@ -71,7 +71,7 @@ pub fn add_columns(matrix: &[f64], x: &[f64], y: &mut [f64]) {
                     column(GROUP * group + 3),
                 );
                 for i in 0..length {
-                    y[i] += (a[i] * x[0] + b[i] * x[1]) + (c[i] * x[2] + d[i] * x[3]);
+                    y[i] = a[i].mul_add(x[0], b[i].mul_add(x[1], c[i].mul_add(x[2], d[i].mul_add(x[3], y[i]))));
                 }
             }
             for (j, x) in (GROUP * groups.len()..).zip(rest) {

@@ -36,9 +36,7 @@ const MOST_ROUNDS: usize = 6;
 pub(super) struct Correction {
     /// What to add to each patch's expansion.
     pub(super) total: Vec<Expansion>,
-    /// The part of that which reaches the patch through its knots.
-    pub(super) carried: Vec<Expansion>,
-    /// Its values at the knots.
+    /// The part of that which comes through the knots, at the knots.
     pub(super) at_knots: Vec<f64>,
     /// The largest defect at each patch's targets, summed over the rounds.
     pub(super) defects: Vec<f64>,
@@ -94,15 +92,11 @@ pub(super) fn correct(
             circles.each(solve, if round == 1 { advance } else { &|| Ok(()) })?.into_iter().unzip();
         // What a solve that falls short leaves is in the next round's defect.
         let (carried, is_solved) = solver.apply(&Alone, &gathered(knots, &defects), tolerance);
-        let extensions = inverse.extend(&carried, Load::None)?;
-        let add = |(patch, (step, LocalSolution { expansion, .. })): (usize, (Expansion, LocalSolution))| {
-            let mut sums = (plus(step, &expansion), expansion);
-            if round > 1 {
-                sums = (plus(sums.0, &correction.total[patch]), plus(sums.1, &correction.carried[patch]));
-            }
-            sums
+        let add = |(patch, step): (usize, Expansion)| {
+            let extension = circles.extension(patch, &carried, Load::None).map_err(|error| circles.fault(error))?;
+            Ok(correction.total.get(patch).into_iter().fold(plus(step, &extension.expansion), plus))
         };
-        (correction.total, correction.carried) = steps.into_par_iter().zip(extensions).enumerate().map(add).unzip();
+        correction.total = steps.into_par_iter().enumerate().map(add).collect::<Result<_, Fault>>()?;
 
         correction.at_knots.iter_mut().zip(&carried).for_each(|(sum, more)| *sum += more);
         correction.defects.iter_mut().zip(defects).for_each(|(sum, more)| *sum += largest(more));

@@ -1,15 +1,16 @@
 //! Measuring the correction on each patch.
 
 use roundel_field::Field;
-use roundel_spectral::Load;
+use roundel_spectral::{Load, LocalError};
 
 use super::{correction::Correction, points, unseen};
 use crate::{circles::Circles, exempt::Exempt, fault::Fault, size::largest};
 
-/// A circle with less than this share of the largest defect does not lead, however its error peaks between targets.
+/// A circle with less than this share of the largest error does not lead, however its error peaks between targets.
 const MINOR: f64 = 0.2;
 
 /// The largest values where one patch serves the field.
+#[derive(Clone, Copy)]
 pub(super) struct Findings {
     /// Of |u|.
     pub(super) size: f64,
@@ -31,29 +32,37 @@ pub(super) fn survey(
     let Circles { problem, cover, knots, .. } = circles;
     let least_radius = Exempt::radius(problem);
     let is_plain =
-        |patch: &usize| cover.patches[*patch].is_floating() && cover.patches[*patch].circle.radius > least_radius;
-    let minor = MINOR * largest((0..cover.patches.len()).filter(is_plain).map(|patch| correction.defects[patch]));
-    let on = |patch: usize| {
+        |patch: usize| cover.patches[patch].is_floating() && cover.patches[patch].circle.radius > least_radius;
+    let on = |patch: usize, minor: f64| -> Result<Findings, LocalError> {
         let (region, solution) = (&cover.patches[patch], &field.expansions[patch]);
         let exempt = Exempt::near(problem, region);
         let unseen =
             if let Load::Own = load { unseen::error(&circles.equation(), region, solution, &exempt)? } else { 0.0 };
-        // Its targets sample a smooth floating circle well enough, unless it may hold max |u| or the largest error.
+        // Its targets sample a floating circle well enough, unless it may hold max |u| or the largest error.
         let at_targets = |values: &[f64]| largest(knots.targets(patch).iter().map(|&knot| values[knot as usize]));
         let (size, error, own) = (at_targets(u), at_targets(&correction.at_knots), correction.defects[patch]);
-        if is_plain(&patch) && !is_rough(patch) && size < 0.95 * field.max_abs && 0.0 < error && own.max(error) < minor
-        {
+        let between = if is_rough(patch) { correction.tails[patch] } else { 0.0 };
+        let is_minor = 0.0 < error && largest([own, error, between]) < minor;
+        if is_minor && size < 0.95 * field.max_abs {
             return Ok(Findings { size, error, own, unseen });
         }
-        let points = points::telling(problem.domain(), cover, knots, patch, (&exempt, solution), is_rough(patch));
-        let (errors, carried) = (correction.total[patch].values(&points), correction.carried[patch].values(&points));
+        let densely = is_rough(patch) && !is_minor;
+        let points = points::telling(problem.domain(), cover, knots, patch, (&exempt, solution), densely);
+        let size = largest(solution.values(&points));
+        if is_minor {
+            return Ok(Findings { size, error, own, unseen });
+        }
+        let errors = correction.total[patch].values(&points);
+        let carried = circles.extension(patch, &correction.at_knots, Load::None)?.expansion.values(&points);
         let exposed = || points.iter().map(|&point| exempt.exposure(point)).zip(&errors);
-        Ok(Findings {
-            size: largest(solution.values(&points)),
-            error: largest(exposed().filter(|&(share, _)| share == 1.0).map(|(_, &error)| error)),
-            own: largest(exposed().zip(carried).map(|((share, all), carried)| (all - carried) * share)),
-            unseen,
-        })
+        let error = largest(exposed().filter(|&(share, _)| share == 1.0).map(|(_, &error)| error));
+        let own = largest(exposed().zip(carried).map(|((share, all), carried)| (all - carried) * share));
+        Ok(Findings { size, error, own, unseen })
     };
-    circles.each(on, &|| Ok(()))
+    // The walls come first, since they usually lead.
+    let first = circles.each(|patch| (!is_plain(patch)).then(|| on(patch, 0.0)).transpose(), &|| Ok(()))?;
+    let known =
+        first.iter().zip(&correction.defects).map(|(found, &defect)| found.map_or(defect, |f| f.own.min(f.error)));
+    let minor = MINOR * largest(known);
+    circles.each(|patch| first[patch].map_or_else(|| on(patch, minor), Ok), &|| Ok(()))
 }

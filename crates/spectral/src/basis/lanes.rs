@@ -20,6 +20,21 @@ impl Lanes {
         }
         lanes
     }
+
+    /// `self * factor + term`, in one instruction.
+    #[inline(always)]
+    pub(super) fn mul_add(self, factor: Self, term: Self) -> Self {
+        Self::from_fn(
+            #[inline(always)]
+            |i| self.0[i].mul_add(factor.0[i], term.0[i]),
+        )
+    }
+}
+
+/// One value in every lane.
+#[inline(always)]
+pub(super) fn all(value: f64) -> Lanes {
+    Lanes([value; WIDTH])
 }
 
 macro_rules! lanewise {
@@ -41,7 +56,7 @@ macro_rules! lanewise {
 
             #[inline(always)]
             fn $method(self, other: f64) -> Lanes {
-                self.$method(Lanes([other; WIDTH]))
+                self.$method(all(other))
             }
         }
     };

@@ -4,7 +4,7 @@
 //! *bubbles*: the same times `P_k(s) - P_(k-1)(s)`, where P is the Jacobi polynomial `P^(0,m)(2s - 1)` of Zernike's
 //! basis. The Laplacian of a bubble is a single Zernike polynomial. Each level runs 1, Re z, Im z, Re z², ...
 
-use super::lanes::{ComplexLanes, LaneJet, Lanes, applied};
+use super::lanes::{ComplexLanes, LaneJet, Lanes, all, applied};
 
 /// The place of a level's first function among those of total degree up to `degree`.
 #[inline(always)]
@@ -43,15 +43,14 @@ pub(super) fn sum(degree: usize, coefficients: &[f64], [x, y]: [Lanes; 2]) -> La
     for m in (0..=degree).rev() {
         // Order 0 has no sine, so what is read in its place ends in the imaginary part, which is dropped.
         let (mut cosine, sine) = ((2 * m).saturating_sub(1), usize::from(m > 0));
-        let mut radial =
-            ComplexLanes { re: Lanes::ONE * coefficients[cosine], im: Lanes::ONE * -coefficients[cosine + sine] };
+        let mut radial = ComplexLanes { re: all(coefficients[cosine]), im: all(-coefficients[cosine + sine]) };
         let (mut now, mut before, mut stride) = (Lanes::ONE, Lanes::ZERO, 2 * degree + 1);
         for &(a, b, c) in &RECURRENCES[m][1..=(degree - m) / 2] {
-            (before, now) = (now, (s * a + b) * now - before * c);
+            (before, now) = (now, s.mul_add(all(a), all(b)).mul_add(now, before * -c));
             (cosine, stride) = (cosine + stride, stride - 4);
             let bubble = now - before;
-            radial.re += bubble * coefficients[cosine];
-            radial.im = radial.im - bubble * coefficients[cosine + sine];
+            radial.re = bubble.mul_add(all(coefficients[cosine]), radial.re);
+            radial.im = (-bubble).mul_add(all(coefficients[cosine + sine]), radial.im);
         }
         sum = sum * z + radial;
     }
@@ -84,7 +83,10 @@ pub(super) fn visit_applied(degree: usize, [x, y]: [Lanes; 2], o: LaneJet, mut v
                 s,
                 #[inline(always)]
                 |start, [q, dq, ddq]| {
-                    let pair = [q * cos[0] + dq * cos[1] + ddq * cos[2], q * sin[0] + dq * sin[1] + ddq * sin[2]];
+                    let pair = [
+                        q.mul_add(cos[0], dq.mul_add(cos[1], ddq * cos[2])),
+                        q.mul_add(sin[0], dq.mul_add(sin[1], ddq * sin[2])),
+                    ];
                     put(start, m, pair, &mut visitor);
                 },
             );
@@ -121,11 +123,11 @@ fn for_each_bubble(degree: usize, m: usize, s: Lanes, mut visitor: impl FnMut(us
     let (mut now, mut before) = ([Lanes::ONE, Lanes::ZERO, Lanes::ZERO], [Lanes::ZERO; 3]);
     for level in 1..(degree - m) / 2 + 1 {
         let (a, b, c) = RECURRENCES[m][level];
-        let factor = s * a + b;
+        let factor = s.mul_add(all(a), all(b));
         let next = [
-            factor * now[0] - before[0] * c,
-            factor * now[1] - before[1] * c + now[0] * a,
-            factor * now[2] - before[2] * c + now[1] * (2.0 * a),
+            factor.mul_add(now[0], before[0] * -c),
+            factor.mul_add(now[1], now[0].mul_add(all(a), before[1] * -c)),
+            factor.mul_add(now[2], now[1].mul_add(all(2.0 * a), before[2] * -c)),
         ];
         visitor(level_start(degree, level), [next[0] - now[0], next[1] - now[1], next[2] - now[2]]);
         (before, now) = (now, next);

@@ -123,12 +123,12 @@ impl<'a> Applier<'a> {
             || {
                 for mode in 0..=2 * degree {
                     for (chunk, sums) in self.modes.column_mut(mode).as_chunks_mut::<LANES>().0.iter_mut().enumerate() {
-                        let mut sum = [0.0; LANES];
+                        let mut sum = [0.0_f64; LANES];
                         for level in 0..=(degree - mode.div_ceil(2)) / 2 {
                             let function = level_start(*degree, level) + mode;
                             let factors = radial.column(function).as_chunks::<LANES>().0[chunk];
                             for k in 0..LANES {
-                                sum[k] += coefficients[function] * factors[k];
+                                sum[k] = coefficients[function].mul_add(factors[k], sum[k]);
                             }
                         }
                         *sums = sum;

@@ -121,7 +121,7 @@ impl Quadrature {
             for (ring, weights) in group.weights.iter().enumerate() {
                 let modes = modes[ring * for_a_ring + group.first_mode / GROUP];
                 for k in 0..GROUP {
-                    sums[k] += weights[k] * modes[k];
+                    sums[k] = weights[k].mul_add(modes[k], sums[k]);
                 }
             }
             tested[group.first_bubble..][..GROUP].copy_from_slice(&sums);
