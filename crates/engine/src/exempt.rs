@@ -3,9 +3,6 @@
 use roundel_geometry::{Point, Region, Vertex, vector::distance};
 use roundel_problem::Problem;
 
-/// Their radius, in diameters of the domain.
-const RADIUS: f64 = 1e-4;
-
 /// The singular points that concern one patch.
 pub(crate) struct Exempt {
     pub(crate) radius: f64,
@@ -13,13 +10,9 @@ pub(crate) struct Exempt {
 }
 
 impl Exempt {
-    pub(crate) fn radius(problem: &Problem) -> f64 {
-        RADIUS * problem.domain().diameter()
-    }
-
     pub(crate) fn near(problem: &Problem, region: &Region) -> Self {
         let domain = problem.domain();
-        let radius = Self::radius(problem);
+        let radius = problem.exempt_radius();
         let mut edges: Vec<usize> = region.walls.iter().take(4).map(|wall| wall.edge).collect();
         if region.is_floating() && region.circle.radius < radius {
             edges.push(domain.nearest(region.circle.center).edge);

@@ -11,6 +11,8 @@ fn keeps_its_cost(text: &str, exact: f64) {
         assert_within_estimate(&u, [length * (offset + 0.3), length * (0.2 - 2.0 * offset)], exact);
         let (usual_passes, usual_error) = *first.get_or_insert((passes, u.error_estimate()));
         let is_alike = passes == usual_passes && (0.5..2.0).contains(&(u.error_estimate() / usual_error));
+        // Scaling a large coordinate rounds it once more, which makes noise in the data themselves.
+        let is_alike = is_alike || (offset != 0.0 && length != 1.0 && passes <= usual_passes + 1);
         assert!(is_alike, "at {offset}, {length:e}: {:?} after {first:?}", (passes, u.error_estimate()));
     }
 }

@@ -141,6 +141,11 @@ impl Problem {
         self.model.boundary.singular[vertex]
     }
 
+    /// How near a singular point the tolerance no longer holds.
+    pub fn exempt_radius(&self) -> f64 {
+        1e-4 * self.domain().diameter()
+    }
+
     /// Whether powers of the distance describe u near a vertex. They do not if the coefficients of the second
     /// derivatives depend on those derivatives, which these powers make unbounded.
     pub fn has_corner_functions(&self, vertex: usize) -> bool {

@@ -30,7 +30,7 @@ pub(super) fn survey(
     is_rough: impl Fn(usize) -> bool + Sync,
 ) -> Result<Vec<Findings>, Fault> {
     let Circles { problem, cover, knots, .. } = circles;
-    let least_radius = Exempt::radius(problem);
+    let least_radius = problem.exempt_radius();
     let is_plain =
         |patch: usize| cover.patches[patch].is_floating() && cover.patches[patch].circle.radius > least_radius;
     let on = |patch: usize, minor: f64| -> Result<Findings, LocalError> {

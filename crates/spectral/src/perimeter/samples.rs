@@ -69,15 +69,16 @@ impl Samples {
     ) -> Result<(), CoefficientError> {
         let problem = equation.problem();
         let slenderness = patch.slenderness(problem);
-        let (rounding, tolerance) = (problem.domain().tolerance(), problem.settings().tolerance);
+        // Rounding puts a point beside its wall, which turns it about a corner by rounding over distance. Points weigh
+        // less where that is a thirtieth of the tolerance.
+        let blurred = (problem.domain().tolerance() / problem.settings().tolerance).min(patch.thickness());
         let is_smooth = patch.singularities.is_empty();
         let rows = if is_smooth { equation.wall(edge, ts) } else { equation.unrounded_wall(edge, ts) }?;
         for (&t, row) in ts.iter().zip(rows) {
             let point = problem.domain().edges()[edge].point(t);
-            // Rounding puts a point beside its wall, which turns it about a corner by rounding over distance. Allowing
-            // for that leaves the square. Points weigh less where what is left is a thirtieth of the tolerance.
             let way = if is_smooth { Some([0.0; 2]) } else { problem.domain().edges()[edge].rounding_at(t) };
-            let trusted = (rounding / if way.is_some() { tolerance.sqrt() } else { tolerance }).min(patch.thickness());
+            // Where the row allows for it, only the rounding inside a formula is left.
+            let trusted = if way.is_some() { blurred.min(problem.exempt_radius()) } else { blurred };
             let h = patch.scale_at(point);
             let slope = norm([row.x, row.y]) * (patch.degree as f64).sqrt() / h;
             let weight = if slope > row.u.abs() { slenderness } else { 1.0 } * (h / trusted).min(1.0);
