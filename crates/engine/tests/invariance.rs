@@ -10,7 +10,9 @@ fn keeps_its_cost(text: &str, exact: f64) {
         let (u, passes) = solved_in_passes(&format!("{define}\n{text}"));
         assert_within_estimate(&u, [length * (offset + 0.3), length * (0.2 - 2.0 * offset)], exact);
         let (usual_passes, usual_error) = *first.get_or_insert((passes, u.error_estimate()));
-        let is_alike = passes == usual_passes && (0.5..2.0).contains(&(u.error_estimate() / usual_error));
+        // The estimate counts the rounding of positions.
+        let allowed = 0.5 * usual_error + 20.0 * f64::EPSILON * f64::abs(offset) * u.max_abs();
+        let is_alike = passes == usual_passes && (u.error_estimate() - usual_error).abs() <= allowed;
         // Scaling a large coordinate rounds it once more, which makes noise in the data themselves.
         let is_alike = is_alike || (offset != 0.0 && length != 1.0 && passes <= usual_passes + 1);
         assert!(is_alike, "at {offset}, {length:e}: {:?} after {first:?}", (passes, u.error_estimate()));

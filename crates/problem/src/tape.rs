@@ -79,6 +79,13 @@ impl<const N: usize> Tape<N> {
         self.varying.is_empty().then_some(self.constants)
     }
 
+    /// Bounds on each formula, by interval arithmetic.
+    pub(crate) fn enclose(&self, ranges: &Ranges) -> [[f64; 2]; N] {
+        let mut bounds = self.constants.map(|constant| [constant; 2]);
+        self.varying.iter().zip(self.program.enclose(&ranges.0)).for_each(|(&k, found)| bounds[k] = found);
+        bounds
+    }
+
     pub(crate) fn evaluate(&self, inputs: Inputs) -> Vec<[f64; N]> {
         let mut rows = vec![self.constants; inputs.points.len().max(inputs.parameters.len())];
         if self.varying.is_empty() {
@@ -109,7 +116,7 @@ impl Tape<1> {
 
     /// False only if interval arithmetic shows that the formula keeps clear of zero.
     pub(crate) fn may_vanish(&self, ranges: &Ranges) -> bool {
-        let [low, high] = self.program.enclose(&ranges.0).pop().unwrap_or([self.constants[0]; 2]);
+        let [[low, high]] = self.enclose(ranges);
         !(low > 0.0 || high < 0.0)
     }
 }

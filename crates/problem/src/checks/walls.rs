@@ -1,11 +1,12 @@
 //! Each condition must be finite, and must fix u or its normal derivative, all along its edges.
 
-use roundel_geometry::{Domain, Point};
+use roundel_geometry::{Domain, Edge, Point};
 
 use super::divergence::{APPROACH, LOGARITHM, POLE, diverges};
 use crate::boundary::{Boundary, Wall};
 use crate::error::Result;
 use crate::fault::at;
+use crate::tape::Ranges;
 use crate::terms::{Jet, WallRow};
 use crate::trials::{TRIAL_JETS, spread};
 
@@ -68,7 +69,19 @@ fn pole(domain: &Domain, edge: usize, wall: &Wall, data_size: f64) -> Option<Poi
         rows.is_ok_and(|rows| datum(&rows[5]).abs() > 1e-8 * data_size && diverges(rows.iter().map(datum), growth))
     };
     let suspect = wall.condition.delicate || (wall.dirichlet && wall.condition.all.constant(2).is_none());
-    [0.0, 1.0].into_iter().filter(|_| suspect).find(is_pole).map(|end| domain.edges()[edge].point(end))
+    let edge = &domain.edges()[edge];
+    [0.0, 1.0]
+        .into_iter()
+        .find(|end| suspect && is_pole(end) && !is_bounded(edge, wall, *end))
+        .map(|end| edge.point(end))
+}
+
+/// Whether interval arithmetic bounds the data near an end. An angle about a point just beside it grows like a pole.
+fn is_bounded(edge: &Edge, wall: &Wall, end: f64) -> bool {
+    let near = Ranges::around(&[edge.point(end)], APPROACH[0] * edge.length());
+    let near = near.with_normals(&[edge.normal(end)], APPROACH[0]).with_jet(TRIAL_JETS[0], 0.0);
+    let [factors @ .., source] = wall.condition.all.enclose(&near);
+    source.iter().all(|bound| bound.is_finite()) && factors.iter().any(|&[low, high]| low > 0.0 || high < 0.0)
 }
 
 /// Whether some condition, linearised about `state`, involves u itself.

@@ -58,6 +58,7 @@ fn terms_must_be_finite() {
         ("lap(u) = lap(sin(hypot(x, y))/hypot(x, y))", DISC, "u = 0"),
         ("lap(u) = lap(if(x^2 + y^2 < 0.25, exp(-1/(0.25 - x^2 - y^2)), 0))", DISC, "u = 0"),
         ("lap(u) = 1/(x - 1.001)", SQUARE, "u = x*log(x + y)"),
+        ("lap(u) = 0", SQUARE, "u = atan2(y + 1e-9, x)"),
         ("lap(u) = log(u)", SQUARE, "u_n + u = 1/sqrt(x + y)"),
     ] {
         accepted(&text(equation, shape, condition));
