@@ -58,7 +58,8 @@ pub struct Estimates {
     /// `max |e|` for `C e = r - C u`: the error left by the iteration. Infinite if C could not be inverted at all.
     pub algebraic_error: f64,
     /// `max |z|` for `C z = s`, where s is zero on fixed knots and near one elsewhere: the factor by which an error
-    /// in every row can grow; or `max |u| / max |r|` if that is larger. It is `1 / ε` if C is singular to working precision.
+    /// in every row can grow; or `max |u| / max |r|`, or the factor for s = z if z changes sign, where those are larger.
+    /// It is `1 / ε` if C is singular to working precision.
     pub amplification: f64,
     /// `|z|` at each of this rank's knots, for `C z` = the rows' standard errors. Empty if none were given.
     pub statistical_error: Vec<f64>,
@@ -179,12 +180,18 @@ impl Solver {
                 |rhs: &[f64], tolerance: f64| gmres.approximate(inverse.as_mut(), rhs, roughly(tolerance));
             write_load(ranks, matrix, &mut vector);
             // A nearly singular mode shows only once the residual is below its share of the load.
-            if let (response, true) =
-                solve_to(&vector, if self.may_resonate(ranks, options.may_feed) { 1e-4 } else { 0.1 })
-            {
+            let may_resonate = self.may_resonate(ranks, options.may_feed);
+            if let (response, true) = solve_to(&vector, if may_resonate { 1e-4 } else { 0.1 }) {
                 // A mode that changes sign hardly feels that load, but shows in u if the data excite it.
                 let gain = largest(ranks, &solution.iterate.u) / largest(ranks, rhs);
-                solution.estimates.amplification = largest(ranks, &response).max(gain);
+                let size = largest(ranks, &response);
+                solution.estimates.amplification = size.max(gain);
+                // If it leads even so, the response is a load of its own shape, which it feels in full.
+                let takes = |sign: f64| ranks.any(response.iter().any(|z| sign * z > 0.5 * size));
+                if may_resonate && takes(1.0) && takes(-1.0) {
+                    let again = largest(ranks, &solve_to(&response, 0.1).0) / size;
+                    solution.estimates.amplification = solution.estimates.amplification.max(again);
+                }
             }
             if let Some(errors) = standard_errors {
                 solution.estimates.statistical_error = solve_to(errors, 0.01).0.into_iter().map(f64::abs).collect();
