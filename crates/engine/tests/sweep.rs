@@ -5,7 +5,7 @@ use crate::summary::Summary;
 
 #[test]
 fn estimates_are_honest_and_tight_on_random_problems() {
-    let outcomes: Vec<Outcome> = (5000..5040).map(judge).collect();
+    let outcomes: Vec<Outcome> = (5000..5100).map(judge).collect();
     let summary = Summary::of(&Vec::from_iter(&outcomes));
     assert!(
         summary.passes(),
@@ -15,5 +15,13 @@ fn estimates_are_honest_and_tight_on_random_problems() {
     );
     for (ratios, most) in [(&summary.gradients, 20.0), (&summary.integrals, 100.0)] {
         assert!(50 * ratios.below_one <= ratios.count && ratios.median < most, "{ratios}");
+    }
+}
+
+#[test]
+fn an_error_that_peaks_in_an_odd_place_is_found() {
+    // On the island that a large circle serves beyond a small one, and deep inside a circle.
+    for outcome in [301_442, 300_707, 301_449, 300_701].map(judge) {
+        assert!(outcome.converged && outcome.ratio >= 1.0, "{:?}", outcome.complaint());
     }
 }

@@ -70,8 +70,11 @@ pub(crate) fn estimate(
     let findings = survey(circles, (field, u, load), &correction, |patch| left[patch] > MOST_LEFT / 2.0)?;
 
     // What one step of two degrees leaves, the next ones would find: a geometric series, led by the worst patches.
-    let worst = |terms: f64| largest(findings.iter().zip(&left).map(|(found, left)| found.own / (1.0 - terms * left)));
-    let margin = SAFETY * (worst(1.0) / worst(0.0)).max(1.0);
+    // Rounding errors show at every degree, and have no more terms.
+    let series =
+        |(found, left): (&Findings, &f64)| found.own + (found.own - SAFETY * rounding).max(0.0) * left / (1.0 - left);
+    let first_term = largest(findings.iter().map(|found| found.own));
+    let margin = SAFETY * (largest(findings.iter().zip(&left).map(series)) / first_term).max(1.0);
     let scaled = |error: f64, found: &Findings| largest([(margin * error).max(SAFETY * found.unseen)]);
     let errors: Vec<f64> = findings.iter().map(|found| scaled(found.error, found)).collect();
     let blame = Vec::from_iter(findings.iter().zip(left).map(|(f, left)| Blame { own: scaled(f.own, f), left }));

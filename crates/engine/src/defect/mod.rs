@@ -1,11 +1,13 @@
 //! The error, solved for.
 //!
 //! `correction` finds it as a field with a sign, by solving every circle again at a higher degree. `survey` measures
-//! that field at telling `points`, `unseen` looks for data that no sample of either degree saw, and `estimate` adds up.
+//! that field at telling `points` of the part `served` by each circle, `unseen` looks for data that no sample of either
+//! degree saw, and `estimate` adds up.
 
 mod correction;
 mod estimate;
 mod points;
+mod served;
 mod survey;
 mod unseen;
 

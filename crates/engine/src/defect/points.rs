@@ -3,22 +3,20 @@
 //! The error grows steeply towards a rim, so it peaks where the patch hands over to two neighbours at once, on its
 //! walls or in their layers, or beside a corner.
 
-use std::f64::consts::TAU;
+use std::f64::consts::PI;
 use std::sync::LazyLock;
 
-use roundel_cover::{Cover, Knots, depth, holds};
-use roundel_geometry::vector::{dot, scale, step, sub};
+use roundel_cover::{Cover, Knots, holds};
 use roundel_geometry::{Circle, Domain, Point};
-use roundel_simd::vectorized;
 use roundel_spectral::Expansion;
 
+use super::served::Served;
 use crate::exempt::Exempt;
 
-/// Directions from the centre. With fewer, the far corners of the part would fall between two.
-const RAYS: usize = 128;
-
-static DIRECTIONS: LazyLock<[[f64; RAYS]; 2]> =
-    LazyLock::new(|| [f64::cos, f64::sin].map(|part| std::array::from_fn(|k| part(TAU * k as f64 / RAYS as f64))));
+/// Directions a golden angle apart, so that the first few are about evenly spread, however many are taken.
+static SPIRAL: LazyLock<[Point; 300]> = LazyLock::new(|| {
+    std::array::from_fn(|k| Circle { center: [0.0; 2], radius: 1.0 }.point(PI * (3.0 - 5_f64.sqrt()) * k as f64))
+});
 
 /// With `densely`, there are enough for an error that peaks anywhere inside, as it does where the data are rough.
 pub(super) fn telling(
@@ -36,15 +34,13 @@ pub(super) fn telling(
     let rivals = cover.neighbours()[patch]
         .iter()
         .filter(|&&other| cover.patches[other].is_floating() || gives(patch, other) || gives(other, patch));
-    let rivals: Vec<Circle> = rivals.map(|&other| cover.patches[other].circle).collect();
+    let served = Served::new(circle, rivals.map(|&other| cover.patches[other].circle));
 
-    let (reach, [cos, sin]) = (reaches(circle, &rivals), &*DIRECTIONS);
-    let at = |ray: usize, share: f64| step(circle.center, share * reach[ray] * circle.radius, [cos[ray], sin[ray]]);
-    let is_corner = |ray: usize| reach[ray] > reach[(ray + 1) % RAYS] && reach[ray] >= reach[(ray + RAYS - 1) % RAYS];
-    let mut points: Vec<Point> =
-        (0..RAYS).filter(|&ray| ray % 9 == 4 || is_corner(ray)).map(|ray| at(ray, 1.0)).collect();
-    let inside = if densely { 300 } else { 12 };
-    points.extend((0..inside).map(|k| at(k * 49 % RAYS, (k as f64 / inside as f64).sqrt())));
+    let mut points = served.corners();
+    let inside = if densely { SPIRAL.len() } else { 12 };
+    let shares = (0..inside).map(|k| (k as f64 / inside as f64).sqrt());
+    points.extend(SPIRAL.iter().zip(shares).map(|(&direction, share)| served.along(direction, share)));
+    points.extend(SPIRAL[..13].iter().map(|&direction| served.along(direction, 1.0)));
     points.retain(|&point| holds(region, domain, point));
 
     let mut others: Vec<Point> = solution.points_in_layers(15).filter(|&point| holds(region, domain, point)).collect();
@@ -62,30 +58,6 @@ pub(super) fn telling(
             others.extend(ring.into_iter().filter(|&point| holds(region, domain, point)));
         }
     }
-    let is_served = |&point: &Point| rivals.iter().all(|&rival| depth(rival, point) >= depth(circle, point).min(1.0));
-    points.extend(others.into_iter().filter(is_served));
+    points.extend(others.into_iter().filter(|&point| served.holds(point)));
     points
-}
-
-/// How many radii each ray runs before it lies deeper in a rival: the first root t of `|t d - o|² = s² t²`, for a
-/// rival of s radii at offset o.
-fn reaches(circle: Circle, rivals: &[Circle]) -> [f64; RAYS] {
-    let (mut inverse, [cos, sin]) = ([1.0; RAYS], &*DIRECTIONS);
-    for rival in rivals.iter().filter(|rival| rival.center != circle.center) {
-        let offset = scale(1.0 / circle.radius, sub(rival.center, circle.center));
-        let [x, y] = scale(1.0 / dot(offset, offset), offset);
-        let excess = ((rival.radius / circle.radius).powi(2) - 1.0) / dot(offset, offset);
-        vectorized(
-            #[inline(always)]
-            || {
-                for ray in 0..RAYS {
-                    let along = cos[ray] * x + sin[ray] * y;
-                    // A ray that misses the rival gives NaN, which compares false.
-                    let found = along + (along * along + excess).sqrt();
-                    inverse[ray] = if found > inverse[ray] { found } else { inverse[ray] };
-                }
-            },
-        );
-    }
-    inverse.map(f64::recip)
 }

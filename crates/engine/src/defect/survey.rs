@@ -1,5 +1,6 @@
 //! Measuring the correction on each patch.
 
+use rayon::prelude::*;
 use roundel_field::Field;
 use roundel_spectral::{Load, LocalError};
 
@@ -8,6 +9,9 @@ use crate::{circles::Circles, exempt::Exempt, fault::Fault, size::largest};
 
 /// A circle with less than this share of the largest error does not lead, however its error peaks between targets.
 const MINOR: f64 = 0.2;
+
+/// So many circles with the largest errors get a closer look. The error may peak inside any of them.
+const LEADERS: usize = 6;
 
 /// The largest values where one patch serves the field.
 #[derive(Clone, Copy)]
@@ -33,7 +37,7 @@ pub(super) fn survey(
     let least_radius = problem.exempt_radius();
     let is_plain =
         |patch: usize| cover.patches[patch].is_floating() && cover.patches[patch].circle.radius > least_radius;
-    let on = |patch: usize, minor: f64| -> Result<Findings, LocalError> {
+    let on = |patch: usize, minor: f64, leads: bool| -> Result<Findings, LocalError> {
         let (region, solution) = (&cover.patches[patch], &field.expansions[patch]);
         let exempt = Exempt::near(problem, region);
         let unseen =
@@ -46,7 +50,7 @@ pub(super) fn survey(
         if is_minor && size < 0.95 * field.max_abs {
             return Ok(Findings { size, error, own, unseen });
         }
-        let densely = is_rough(patch) && !is_minor;
+        let densely = (leads || is_rough(patch)) && !is_minor;
         let points = points::telling(problem.domain(), cover, knots, patch, (&exempt, solution), densely);
         let size = largest(solution.values(&points));
         if is_minor {
@@ -60,9 +64,20 @@ pub(super) fn survey(
         Ok(Findings { size, error, own, unseen })
     };
     // The walls come first, since they usually lead.
-    let first = circles.each(|patch| (!is_plain(patch)).then(|| on(patch, 0.0)).transpose(), &|| Ok(()))?;
+    let first = circles.each(|patch| (!is_plain(patch)).then(|| on(patch, 0.0, false)).transpose(), &|| Ok(()))?;
     let known =
         first.iter().zip(&correction.defects).map(|(found, &defect)| found.map_or(defect, |f| f.own.min(f.error)));
     let minor = MINOR * largest(known);
-    circles.each(|patch| first[patch].map_or_else(|| on(patch, minor), Ok), &|| Ok(()))
+    let mut findings = circles.each(|patch| first[patch].map_or_else(|| on(patch, minor, false), Ok), &|| Ok(()))?;
+
+    let mut leaders = Vec::from_iter(findings.iter_mut().enumerate());
+    let last = LEADERS.min(leaders.len()) - 1;
+    leaders.select_nth_unstable_by(last, |(_, a), (_, b)| b.error.total_cmp(&a.error));
+    let closer = leaders[..=last].par_iter_mut().try_for_each(|(patch, found)| {
+        let Findings { size, error, own, unseen } = on(*patch, 0.0, true)?;
+        **found =
+            Findings { size: size.max(found.size), error: error.max(found.error), own: own.max(found.own), unseen };
+        Ok(())
+    });
+    closer.map(|()| findings).map_err(|error| circles.fault(error))
 }

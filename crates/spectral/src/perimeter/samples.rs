@@ -72,11 +72,12 @@ impl Samples {
         // Rounding puts a point beside its wall, which turns it about a corner by rounding over distance. Points weigh
         // less where that is a thirtieth of the tolerance.
         let blurred = (problem.domain().tolerance() / problem.settings().tolerance).min(patch.thickness());
-        let is_smooth = patch.singularities.is_empty();
-        let rows = if is_smooth { equation.wall(edge, ts) } else { equation.unrounded_wall(edge, ts) }?;
+        // Plain patches are taken as rounded, so that they stay alike and can share their factors.
+        let is_plain = patch.singularities.is_empty() && problem.domain().edges()[edge].is_straight();
+        let rows = if is_plain { equation.wall(edge, ts) } else { equation.unrounded_wall(edge, ts) }?;
         for (&t, row) in ts.iter().zip(rows) {
             let point = problem.domain().edges()[edge].point(t);
-            let way = if is_smooth { Some([0.0; 2]) } else { problem.domain().edges()[edge].rounding_at(t) };
+            let way = if is_plain { Some([0.0; 2]) } else { problem.domain().edges()[edge].rounding_at(t) };
             // Where the row allows for it, only the rounding inside a formula is left.
             let trusted = if way.is_some() { blurred.min(problem.exempt_radius()) } else { blurred };
             let h = patch.scale_at(point);
