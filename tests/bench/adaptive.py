@@ -67,7 +67,7 @@ def gallery(bench: Bench) -> None:
 def sweep(bench: Bench) -> None:
     """The error estimate over the true error, on 600 random problems that it was not tuned on."""
     program = bench.bin / "examples" / "sweep"
-    cost = timed(["env", f"RAYON_NUM_THREADS={bench.threads}", program, "200000", "600"], (0, 1))
+    cost = timed(["env", f"RAYON_NUM_THREADS={bench.threads}", program, "500000", "600"], (0, 1))
     print(f"\n{cost.output}")
     if cost.status:
         raise Failed("the sweep missed one of its bounds")
