@@ -7,8 +7,10 @@ use crate::summary::Summary;
 fn estimates_are_honest_and_tight_on_random_problems() {
     let outcomes: Vec<Outcome> = (5000..5100).map(judge).collect();
     let summary = Summary::of(&Vec::from_iter(&outcomes));
+    // Fewer seeds give no steady median, but so few problems earn no allowance for an underestimate.
+    let missed = outcomes.iter().filter(|outcome| !outcome.converged).count();
     assert!(
-        summary.passes(),
+        summary.passes() && missed <= 1 && outcomes.iter().all(|outcome| outcome.ratio >= 1.0),
         "{}\n{summary}\n{}",
         Summary::HEADER,
         outcomes.iter().filter_map(Outcome::complaint).collect::<String>()
