@@ -5,6 +5,7 @@
 
 use roundel_geometry::vector::{distance, dot, scale, step, sub};
 use roundel_geometry::{Circle, Point};
+use roundel_spectral::Frame;
 
 /// Where more than three circles tie, as on a lattice, rounding must not hide the corner.
 const TIE: f64 = 1e-6;
@@ -18,15 +19,15 @@ pub(super) struct Served {
 impl Served {
     pub(super) fn new(circle: Circle, rivals: impl Iterator<Item = Circle>) -> Self {
         let image = |rival: Circle| {
-            let offset = scale(1.0 / circle.radius, sub(rival.center, circle.center));
-            Circle { center: inverted(offset), radius: rival.radius / distance(rival.center, circle.center) }
+            let center = inverted(Frame::of_circle(circle).local(rival.center));
+            Circle { center, radius: rival.radius / distance(rival.center, circle.center) }
         };
         Self { circle, lost: rivals.filter(|rival| rival.center != circle.center).map(image).collect() }
     }
 
-    /// Whether the part holds a point of the circle.
+    /// Whether the part holds a point of the circle. The image of the centre is NaN, which lies in no disc.
     pub(super) fn holds(&self, point: Point) -> bool {
-        self.holds_image(inverted(scale(1.0 / self.circle.radius, sub(point, self.circle.center))))
+        self.holds_image(inverted(Frame::of_circle(self.circle).local(point)))
     }
 
     /// The point at a share of the way from the centre to where a rival first takes over.

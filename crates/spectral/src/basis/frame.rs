@@ -20,7 +20,7 @@ pub struct Frame {
 
 impl Frame {
     /// The frame in which a circle is the unit circle.
-    pub(crate) fn of_circle(circle: Circle) -> Self {
+    pub fn of_circle(circle: Circle) -> Self {
         Self { origin: circle.center, axes: [[1.0 / circle.radius, 0.0], [0.0, 1.0 / circle.radius]] }
     }
 
