@@ -1,5 +1,7 @@
 //! `field.h5`: u everywhere, as one expansion for each patch, with its error estimate.
 
+use std::iter::repeat;
+
 use roundel_cover::Refinement;
 use roundel_field::{Estimate, Field};
 use roundel_spectral::{Expansion, Family, Frame, Functions, Part, Power};
@@ -14,6 +16,8 @@ const ZERNIKE: f64 = 0.0;
 const CHEBYSHEV: f64 = 1.0;
 const POWERS: f64 = 2.0;
 const DECAYING: f64 = 3.0;
+const HARMONIC: f64 = 4.0;
+const POLES: f64 = 5.0;
 
 /// A part's code in the dataset `powers` is its place here.
 const PARTS: [Part; 3] = [Part::Both, Part::Real, Part::Imaginary];
@@ -67,7 +71,19 @@ fn write_expansions(file: &mut Writer, prefix: &str, expansions: &[Expansion]) -
     let name = |dataset: &str| format!("{prefix}{dataset}");
     let mut powers = Vec::new();
     let families = expansions.iter().flat_map(|expansion| &expansion.families);
+    let facets: Vec<usize> = families.clone().map(|family| family.facet).collect();
     let families: Vec<_> = families.map(|family| family_row(family, &mut powers)).collect();
+    if facets.iter().any(|&facet| facet > 0) {
+        file.dataset(&name("family_facets"), &facets)?;
+        file.dataset(&name("twists"), &Vec::from_iter(powers.iter().map(|power| power.twist)))?;
+    }
+    let powers: Vec<_> = powers
+        .iter()
+        .map(|power| {
+            let part = PARTS.iter().take_while(|&&part| part != power.part).count();
+            [power.exponent, power.conjugates, power.logarithms.into(), power.detuning, part as f64]
+        })
+        .collect();
     file.dataset(&name("family_start"), &starts(expansions.iter().map(|e| e.families.len())))?;
     file.table(&name("families"), &families)?;
     file.table(&name("powers"), &powers)?;
@@ -79,10 +95,21 @@ fn write_expansions(file: &mut Writer, prefix: &str, expansions: &[Expansion]) -
 
 fn read_expansions(file: &Reader, prefix: &str, count: usize) -> Result<Vec<Expansion>> {
     let name = |dataset: &str| format!("{prefix}{dataset}");
-    let powers = file.table(&name("powers"))?;
+    // Without interfaces every family is of facet 0, and no power twists.
+    let is_cut = file.has(&name("family_facets"))?;
+    let (facets, twists) = if is_cut {
+        (file.dataset(&name("family_facets"))?, file.dataset(&name("twists"))?)
+    } else {
+        Default::default()
+    };
+    let powers: Vec<_> = file.table(&name("powers"))?.into_iter().zip(twists.into_iter().chain(repeat(0.0))).collect();
     let mut unread = &powers[..];
-    let families: Option<Vec<_>> =
-        file.table(&name("families"))?.into_iter().map(|row| family(row, &mut unread)).collect();
+    let families: Option<Vec<_>> = file
+        .table(&name("families"))?
+        .into_iter()
+        .zip(facets.into_iter().chain(repeat(0)))
+        .map(|(row, facet)| family(row, facet, &mut unread))
+        .collect();
     let families = families.ok_or_else(|| file.damaged("a family of functions is of no known kind"))?;
     let coefficients = file.dataset::<f64>(&name("coefficients"))?;
     let expansions = (split(file, &name("family_start"), &families, count)?.into_iter())
@@ -92,16 +119,15 @@ fn read_expansions(file: &Reader, prefix: &str, count: usize) -> Result<Vec<Expa
 }
 
 /// A family's kind, its degree or its number of powers, and its frame. Its powers are added to `powers`.
-fn family_row(family: &Family, powers: &mut Vec<[f64; 5]>) -> [f64; 8] {
+fn family_row(family: &Family, powers: &mut Vec<Power>) -> [f64; 8] {
     let (kind, size) = match &family.functions {
         Functions::Zernike(degree) => (ZERNIKE, *degree),
         Functions::Chebyshev(degree) => (CHEBYSHEV, *degree),
         Functions::Decaying(degree) => (DECAYING, *degree),
+        Functions::Harmonic(degree) => (HARMONIC, *degree),
+        Functions::Poles(order) => (POLES, *order),
         Functions::Powers(own) => {
-            powers.extend(own.iter().map(|power| {
-                let part = PARTS.iter().take_while(|&&part| part != power.part).count();
-                [power.exponent, power.conjugates, power.logarithms.into(), power.detuning, part as f64]
-            }));
+            powers.extend(own);
             (POWERS, own.len())
         }
     };
@@ -110,17 +136,19 @@ fn family_row(family: &Family, powers: &mut Vec<[f64; 5]>) -> [f64; 8] {
 }
 
 /// Undoes [`family_row`], taking any powers from the front of `powers`.
-fn family([kind, size, x, y, a, b, c, d]: [f64; 8], powers: &mut &[[f64; 5]]) -> Option<Family> {
-    let power = |&[exponent, conjugates, logarithms, detuning, part]: &[f64; 5]| {
+fn family([kind, size, x, y, a, b, c, d]: [f64; 8], facet: usize, powers: &mut &[([f64; 5], f64)]) -> Option<Family> {
+    let power = |&([exponent, conjugates, logarithms, detuning, part], twist): &([f64; 5], f64)| {
         let part = *PARTS.get(part as usize)?;
-        Some(Power { exponent, conjugates, logarithms: logarithms as u32, detuning, part })
+        Some(Power { exponent, twist, conjugates, logarithms: logarithms as u32, detuning, part })
     };
     let functions = match kind {
         ZERNIKE => Functions::Zernike(size as usize),
         CHEBYSHEV => Functions::Chebyshev(size as usize),
         DECAYING => Functions::Decaying(size as usize),
+        HARMONIC => Functions::Harmonic(size as usize),
+        POLES => Functions::Poles(size as usize),
         POWERS => Functions::Powers(powers.split_off(..size as usize)?.iter().map(power).collect::<Option<_>>()?),
         _ => return None,
     };
-    Some(Family { frame: Frame { origin: [x, y], axes: [[a, b], [c, d]] }, functions })
+    Some(Family { frame: Frame { origin: [x, y], axes: [[a, b], [c, d]] }, functions, facet })
 }

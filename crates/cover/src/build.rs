@@ -25,7 +25,7 @@ pub fn cover(problem: &Problem) -> Result<Cover, CoverError> {
         let (patches, grading) = graded::patches(problem, grading)?;
         return Ok(ordered(problem, patches, per_circle, Some(grading)));
     };
-    let patches = lattice::patches(problem.domain(), shape, settings.cover.overlap)?;
+    let patches = lattice::patches(problem.arrangement(), shape, settings.cover.overlap)?;
     Ok(ordered(problem, patches, usual_count(settings), None))
 }
 

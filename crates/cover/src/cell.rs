@@ -1,7 +1,7 @@
 //! The rectangles on which covers are built, and the patches that each one gives.
 
 use roundel_geometry::{
-    Bounds, Circle, Domain, Point, Region, Wall,
+    Arrangement, Bounds, Circle, Domain, Grazing, Point, Region, Wall,
     vector::{norm, sub},
 };
 
@@ -38,14 +38,23 @@ impl Cell {
     }
 
     /// The pieces of the cell's circle that cover the cell's share of the domain.
-    pub fn patches(&self, domain: &Domain, overlap: f64) -> Result<Vec<Region>, CoverError> {
-        let mut regions = clip(domain, self.circle(overlap))?;
+    pub fn patches(&self, arrangement: &Arrangement, overlap: f64) -> Result<Vec<Region>, CoverError> {
+        Ok(self.own(arrangement.domain(), clip(arrangement, self.circle(overlap))?))
+    }
+
+    /// The walls of a domain that pass through the cell, and perhaps others nearby.
+    pub fn walls(&self, domain: &Domain) -> Result<Vec<Wall>, CoverError> {
+        let regions = cleanly(self.circle(1.01), |circle| domain.clip(circle))?;
+        Ok(self.own(domain, regions).into_iter().flat_map(|region| region.walls).collect())
+    }
+
+    fn own(&self, domain: &Domain, mut regions: Vec<Region>) -> Vec<Region> {
         regions.retain(|region| {
-            region.is_floating()
+            region.walls.is_empty()
                 || region.walls.iter().any(|wall| self.meets_wall(domain, wall))
                 || region.contains(domain, self.center)
         });
-        Ok(regions)
+        regions
     }
 
     /// May err towards yes for a curve, which costs one needless patch.
@@ -72,12 +81,17 @@ pub(crate) fn smallest_cell(domain: &Domain) -> f64 {
     1e-11 * magnitude
 }
 
-/// The pieces of a circle inside the domain. A rim that is tangent to the boundary or passes through a vertex is
-/// enlarged until it crosses cleanly; a larger circle still covers its cell.
-pub(crate) fn clip(domain: &Domain, circle: Circle) -> Result<Vec<Region>, CoverError> {
+/// The pieces of a circle inside the domain.
+pub(crate) fn clip(arrangement: &Arrangement, circle: Circle) -> Result<Vec<Region>, CoverError> {
+    cleanly(circle, |circle| arrangement.clip(circle))
+}
+
+/// A rim that is tangent to an edge or passes through a vertex is enlarged until it crosses cleanly; a larger circle
+/// still covers its cell.
+fn cleanly(circle: Circle, clip: impl Fn(Circle) -> Result<Vec<Region>, Grazing>) -> Result<Vec<Region>, CoverError> {
     let mut point = circle.center;
     for attempt in 0..24 {
-        match domain.clip(Circle { radius: circle.radius * (1.0 + 0.00413 * f64::from(attempt)), ..circle }) {
+        match clip(Circle { radius: circle.radius * (1.0 + 0.00413 * f64::from(attempt)), ..circle }) {
             Ok(regions) => return Ok(regions),
             Err(grazing) => point = grazing.point,
         }

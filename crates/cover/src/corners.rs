@@ -1,4 +1,4 @@
-//! Circles centred on corners.
+//! Circles centred on corners, and on junctions of materials.
 //!
 //! The fit on such a circle includes the corner's singular functions, so the circle can be as large as the corner's
 //! distance from other features allows. The quadtree need only grade towards its rim, not towards the corner itself.
@@ -6,7 +6,7 @@
 use std::f64::consts::PI;
 
 use roundel_geometry::{
-    Bounds, Circle, Domain, Region, Vertex,
+    Arrangement, Bounds, BoxIndex, Circle, Domain, Region, Wedge,
     vector::{norm, step, sub},
 };
 use roundel_problem::Problem;
@@ -16,7 +16,6 @@ use crate::{
     anisotropy::Anisotropy,
     cell::{clip, smallest_cell},
     cover::usual_count,
-    index::BoxIndex,
 };
 
 /// A cell within this share of a corner circle's radius needs no circle of its own.
@@ -44,16 +43,23 @@ impl Corners {
 
     /// Corners whose circles have proved too large.
     pub(crate) fn wary(problem: &Problem, radii: &[f64]) -> Self {
-        let domain = problem.domain();
-        Self::new(problem, radii, WARY, |vertex, radius| {
-            Anisotropy::at(problem, step(vertex.point, 0.5 * radius, domain.bisector(vertex)))
+        let arrangement = problem.arrangement();
+        Self::new(problem, radii, WARY, |junction, radius| {
+            let of_wedge = |Wedge { face, vertex }| {
+                Anisotropy::at(
+                    problem,
+                    step(vertex.point, 0.5 * radius, arrangement.faces()[face].domain.bisector(&vertex)),
+                )
+            };
+            let all = arrangement.wedges(junction).into_iter().map(of_wedge);
+            all.max_by(|a, b| a.slenderness().total_cmp(&b.slenderness())).unwrap_or(Anisotropy::NONE)
         })
     }
 
-    fn new(problem: &Problem, radii: &[f64], hope: f64, anisotropy: impl Fn(&Vertex, f64) -> Anisotropy) -> Self {
-        let circles: Vec<_> = (problem.domain().vertices().iter().zip(radii))
-            .filter(|&(_, &radius)| radius > 0.0)
-            .map(|(vertex, &radius)| (Circle { center: vertex.point, radius }, anisotropy(vertex, radius)))
+    fn new(problem: &Problem, radii: &[f64], hope: f64, anisotropy: impl Fn(usize, f64) -> Anisotropy) -> Self {
+        let circles: Vec<_> = (problem.arrangement().junctions().iter().zip(radii).enumerate())
+            .filter(|&(_, (_, &radius))| radius > 0.0)
+            .map(|(index, (junction, &radius))| (Circle { center: junction.point, radius }, anisotropy(index, radius)))
             .collect();
         Self {
             boxes: BoxIndex::new(circles.iter().map(|(circle, _)| circle.bounds())),
@@ -79,8 +85,8 @@ impl Corners {
             .any(|(corner, anisotropy)| anisotropy.length(sub(corner.center, wide.center)) < clear)
     }
 
-    pub(crate) fn patches(&self, domain: &Domain) -> Result<Vec<Region>, CoverError> {
-        let patches: Result<Vec<_>, _> = self.circles.iter().map(|&(circle, _)| clip(domain, circle)).collect();
+    pub(crate) fn patches(&self, arrangement: &Arrangement) -> Result<Vec<Region>, CoverError> {
+        let patches: Result<Vec<_>, _> = self.circles.iter().map(|&(circle, _)| clip(arrangement, circle)).collect();
         Ok(patches?.into_iter().flatten().collect())
     }
 
@@ -104,23 +110,24 @@ fn reach(problem: &Problem, hope: f64) -> f64 {
 
 /// Gives a circle to each corner that needs one and has none.
 pub(crate) fn add_missing(problem: &Problem, leaves: &[Cell], radii: &mut [f64]) -> Result<(), CoverError> {
-    let domain = problem.domain();
+    let (arrangement, domain) = (problem.arrangement(), problem.domain());
     let boxes = BoxIndex::new(leaves.iter().map(Cell::bounds));
-    for (index, vertex) in domain.vertices().iter().enumerate() {
+    for (index, junction) in arrangement.junctions().iter().enumerate() {
         if radii[index] > 0.0 || !problem.has_corner_functions(index) {
             continue;
         }
-        let place = Bounds { min: vertex.point, max: vertex.point }.grown(smallest_cell(domain));
+        let place = Bounds::at(junction.point).grown(smallest_cell(domain));
         let leaf = boxes.meeting(place).map(|k| norm(leaves[k].half)).fold(f64::INFINITY, f64::min);
-        let clearance = domain.clearance(index);
+        let clearance = arrangement.clearance(index);
         if leaf > clearance && is_negligible(problem, index, clearance) {
             continue;
         }
         let mut circle =
-            Circle { center: vertex.point, radius: leaf.min(reach(problem, HOPEFUL).min(0.45) * clearance) };
+            Circle { center: junction.point, radius: leaf.min(reach(problem, HOPEFUL).min(0.45) * clearance) };
         while circle.radius >= smallest_radius(domain) {
-            // The singular functions need a plain wedge: two walls and one arc.
-            if matches!(&clip(domain, circle)?[..], [wedge] if wedge.walls.len() == 2 && wedge.arcs.len() == 1) {
+            // The singular functions need plain wedges: two walls and one arc each.
+            let is_plain = |(_, wedge): (usize, &Region)| wedge.walls.len() == 2 && wedge.arcs.len() == 1;
+            if matches!(&clip(arrangement, circle)?[..], [patch] if patch.facets().all(is_plain)) {
                 radii[index] = circle.radius;
                 break;
             }
@@ -130,13 +137,33 @@ pub(crate) fn add_missing(problem: &Problem, leaves: &[Cell], radii: &mut [f64])
     Ok(())
 }
 
-/// Whether a vertex is one of the many slight bends of a finely drawn outline, too slight to show at this tolerance.
-fn is_negligible(problem: &Problem, index: usize, clearance: f64) -> bool {
-    let vertex = problem.domain().vertices()[index];
+/// Whether a junction that lies close to others can do without a circle, until the error says otherwise.
+fn is_negligible(problem: &Problem, junction: usize, clearance: f64) -> bool {
+    let (wedges, faces) = (problem.arrangement().wedges(junction), problem.arrangement().faces());
+    let sides = |wedge: &Wedge| [wedge.vertex.incoming, wedge.vertex.outgoing];
+    let wall = |wedge: &Wedge, edge: usize| faces[wedge.face].borders[edge].wall();
+    let walls: Vec<usize> =
+        wedges.iter().flat_map(|wedge| sides(wedge).map(|edge| wall(wedge, edge))).flatten().collect();
     let piece = |edge: usize| problem.domain().edges()[edge].piece();
-    let bend = (vertex.angle / PI - 1.0).abs();
-    // Without a bend, it is the condition or its data that make the vertex singular.
-    piece(vertex.incoming) == piece(vertex.outgoing)
-        && (1e-9..0.1).contains(&bend)
-        && bend * clearance < problem.settings().tolerance * problem.domain().diameter()
+    match (&wedges[..], &walls[..]) {
+        // The end of a thin layer, square to an insulated wall. By reflection it is no corner at all.
+        ([_, _], [_, _]) => {
+            let is_straight =
+                |wedge: &Wedge| sides(wedge).iter().all(|&edge| faces[wedge.face].domain.edges()[edge].is_straight());
+            let is_insulated = |&wall: &usize| {
+                problem.linearised(None).wall(wall, &[0.5]).is_ok_and(|rows| rows[0].u == 0.0 && rows[0].source == 0.0)
+            };
+            wedges.iter().all(|wedge| is_straight(wedge) && (wedge.vertex.angle - PI / 2.0).abs() < 1e-9)
+                && walls.iter().all(is_insulated)
+        }
+        // One of the many bends of a finely drawn outline, too slight to show at this tolerance. Without a bend, it is
+        // the condition or its data that make the vertex singular.
+        ([wedge], _) | ([wedge, _], []) => {
+            let bend = (wedge.vertex.angle / PI - 1.0).abs();
+            walls.iter().all(|&wall| piece(wall) == piece(walls[0]))
+                && (1e-9..0.1).contains(&bend)
+                && bend * clearance < problem.settings().tolerance * problem.domain().diameter()
+        }
+        _ => false,
+    }
 }

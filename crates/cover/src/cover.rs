@@ -27,7 +27,7 @@ pub struct Cover {
 pub struct Grading {
     /// The leaves of the quadtree that meet the domain.
     pub leaves: Vec<Cell>,
-    /// For each vertex of the domain, the radius of the circle centred on it, or zero if it has none.
+    /// For each junction of the arrangement, the radius of the circle centred on it, or zero if it has none.
     pub corner_radii: Vec<f64>,
 }
 

@@ -6,7 +6,7 @@ use std::f64::consts::PI;
 
 use rayon::prelude::*;
 use roundel_geometry::{
-    Point, Region,
+    Domain, Point, Region,
     vector::{norm, step},
 };
 use roundel_problem::{Linearised, Operator, PerimeterMethod, Problem};
@@ -141,23 +141,30 @@ impl<'a> Surveyor<'a> {
     /// `None` for a cell outside the domain.
     fn survey(&self, cell: &Cell) -> Result<Option<Forecast>, CoverError> {
         let problem = self.equation.problem();
-        let patches = cell.patches(problem.domain(), problem.settings().cover.overlap)?;
+        let patches = cell.patches(problem.arrangement(), problem.settings().cover.overlap)?;
         let mut forecast = Forecast::default();
         for patch in &patches {
-            self.survey_interior(patch, &mut forecast)?;
+            for (face, facet) in patch.facets() {
+                self.survey_interior(&self.equation.within(face), facet, &mut forecast)?;
+            }
             self.survey_walls(patch, &mut forecast)?;
         }
         forecast.urgent |= !patches.is_empty() && self.equation.hidden_point(cell.bounds()).is_some();
         Ok((!patches.is_empty()).then_some(forecast))
     }
 
-    fn survey_interior(&self, patch: &Region, forecast: &mut Forecast) -> Result<(), CoverError> {
+    fn survey_interior(
+        &self,
+        equation: &Linearised,
+        patch: &Region,
+        forecast: &mut Forecast,
+    ) -> Result<(), CoverError> {
         let points: Vec<Point> = [0.3, 0.3 + PI / 3.0, 0.3 + 2.0 * PI / 3.0]
             .into_iter()
-            .filter_map(|angle| self.chord(patch, angle))
+            .filter_map(|angle| self.chord(equation.domain(), patch, angle))
             .flatten()
             .collect();
-        let (operators, sources) = self.equation.interior(&points)?;
+        let (operators, sources) = equation.interior(&points)?;
         let (radius, degree) = (patch.circle.radius, self.nodes.len() as f64);
         for (operators, sources) in operators.chunks(self.nodes.len()).zip(sources.chunks(self.nodes.len())) {
             let middle = operators[operators.len() / 2];
@@ -177,7 +184,7 @@ impl<'a> Surveyor<'a> {
     }
 
     /// Nodes on the longest part inside the patch of the diameter at `angle`.
-    fn chord(&self, patch: &Region, angle: f64) -> Option<Vec<Point>> {
+    fn chord(&self, domain: &Domain, patch: &Region, angle: f64) -> Option<Vec<Point>> {
         const STEPS: usize = 16;
         let (start, direction) = (patch.circle.point(angle + PI), [angle.cos(), angle.sin()]);
         let at = |fraction: f64| step(start, 2.0 * patch.circle.radius * fraction, direction);
@@ -185,11 +192,11 @@ impl<'a> Surveyor<'a> {
         if patch.is_floating() {
             return Some(nodes(0.0, 1.0).collect());
         }
-        let inside = |point| patch.contains(self.equation.problem().domain(), point);
+        let inside = |point| patch.contains(domain, point);
         let fractions: Vec<f64> = (0..STEPS).map(|k| (k as f64 + 0.5) / STEPS as f64).collect();
         let run = fractions.split(|&fraction| !inside(at(fraction))).max_by_key(|run| run.len())?;
         let points: Vec<Point> = nodes(*run.first()?, *run.last()?).collect();
-        points.iter().all(|&point| self.equation.problem().domain().contains(point)).then_some(points)
+        points.iter().all(|&point| domain.contains(point)).then_some(points)
     }
 
     fn survey_walls(&self, patch: &Region, forecast: &mut Forecast) -> Result<(), CoverError> {

@@ -25,6 +25,11 @@ pub enum CoverError {
          Raise that limit, loosen the tolerance, or simplify the outline."
     )]
     TooManyCircles { limit: usize },
+    #[error(
+        "interfaces cut the circle at ({:.6}, {:.6}) into more than {limit} parts. Use more circles, or leave out \
+         cover.circles and cover.spacing so that the cover adapts.", .point[0], .point[1]
+    )]
+    TooManyFacets { point: Point, limit: usize },
     #[error("the cover has {count} knots, and at most {} are possible. Use fewer circles or knots.", u32::MAX)]
     TooManyKnots { count: usize },
     #[error(transparent)]

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use rayon::prelude::*;
-use roundel_geometry::{Domain, Point, Region, Vertex};
+use roundel_geometry::{Domain, Junction, Point, Region};
 use roundel_problem::{PerimeterMethod, Problem};
 
 use crate::{
@@ -17,6 +17,10 @@ use crate::{
 /// The most that a curved wall may turn within one circle, in radians. Empirical.
 const LARGEST_TURN: f64 = 1.3;
 
+/// The largest radius of a circle whose functions follow a round, over the round's. Empirical.
+const LARGEST_BESIDE_ROUND: f64 = 2.0;
+/// The most facets of a patch, if their functions are harmonic. One with all polynomials costs about three such.
+const MOST_HARMONIC_FACETS: usize = 24;
 /// The least angle that the two arcs across a fin may cover together, in radians. Empirical.
 const LEAST_SWEEP: f64 = 0.5;
 
@@ -28,15 +32,19 @@ const MORE_KNOTS: usize = 8;
 /// After the first halving of a perimeter circle, only the parts that still touch the wall are halved again.
 pub(crate) fn halved(problem: &Problem, grading: &Grading, halvings_at: impl Fn(Point) -> u8) -> Grading {
     let (domain, overlap) = (problem.domain(), problem.settings().cover.overlap);
-    let shrink = |(&radius, vertex): (&f64, &Vertex)| {
-        (radius * 0.5_f64.powi(halvings_at(vertex.point).into())).max(radius.min(corners::smallest_radius(domain)))
+    let shrink = |(&radius, junction): (&f64, &Junction)| {
+        (radius * 0.5_f64.powi(halvings_at(junction.point).into())).max(radius.min(corners::smallest_radius(domain)))
     };
-    let corner_radii: Vec<f64> = grading.corner_radii.iter().zip(domain.vertices()).map(shrink).collect();
+    let corner_radii: Vec<f64> =
+        grading.corner_radii.iter().zip(problem.arrangement().junctions()).map(shrink).collect();
     // Cells that a shrinking circle uncovers would fail as their larger likes did, so they are graded more finely.
     let if_shrunk = |(&new, &old): (&f64, &f64)| if new < old { new } else { 0.0 };
     let shrunk: Vec<f64> = corner_radii.iter().zip(&grading.corner_radii).map(if_shrunk).collect();
     let shrunk = Corners::wary(problem, &shrunk);
-    let touches_wall = |cell: &Cell| domain.nearest(cell.center).distance < cell.circle(overlap).radius;
+    let touches_wall = |cell: &Cell| {
+        let face = &problem.arrangement().faces()[problem.arrangement().face_at(cell.center)];
+        face.domain.nearest(cell.center).distance < cell.circle(overlap).radius
+    };
 
     let mut leaves = Vec::with_capacity(grading.leaves.len());
     let mut pending: Vec<(Cell, u8)> = grading.leaves.iter().map(|&leaf| (leaf, halvings_at(leaf.center))).collect();
@@ -72,14 +80,20 @@ pub(crate) fn patches(problem: &Problem, grading: Grading) -> Result<(Vec<Region
         if corners.hide(cell) {
             return Ok(Examined::Keep(Vec::new()));
         }
-        Ok(match cell.patches(domain, overlap)? {
+        Ok(match cell.patches(problem.arrangement(), overlap)? {
             patches if patches.is_empty() => Examined::Outside,
-            _ if corners.crowd(cell.circle(overlap)) && can_split(domain, cell) => Examined::Split,
+            patches
+                if can_split(domain, cell)
+                    && (corners.crowd(cell.circle(overlap))
+                        || patches.iter().any(|patch| is_splintered(problem, patch))) =>
+            {
+                Examined::Split
+            }
             patches => Examined::Keep(patches),
         })
     })?;
     let (leaves, patches): (Vec<Cell>, Vec<Vec<Region>>) = examined.into_iter().unzip();
-    let patches = patches.into_iter().flatten().chain(corners.patches(domain)?).collect();
+    let patches = patches.into_iter().flatten().chain(corners.patches(problem.arrangement())?).collect();
     Ok((patches, Grading { leaves, corner_radii }))
 }
 
@@ -88,9 +102,9 @@ pub(crate) fn first(problem: &Problem) -> Result<(Grading, usize), CoverError> {
     let domain = problem.domain();
     let overlap = problem.settings().cover.overlap;
     let (roots, per_circle) = roots(problem)?;
-    let is_awkward = |patch: &Region| turning(domain, patch) > LARGEST_TURN || is_slender_fin(problem, patch);
+    let is_awkward = |patch: &Region| turns_too_far(problem, patch) || is_slender_fin(problem, patch);
     let examined = subdivide(problem, roots, |cell| {
-        let patches = cell.patches(domain, overlap)?;
+        let patches = cell.patches(problem.arrangement(), overlap)?;
         Ok(if patches.is_empty() {
             Examined::Outside
         } else if patches.iter().any(is_awkward) && can_split(domain, cell) {
@@ -100,7 +114,7 @@ pub(crate) fn first(problem: &Problem) -> Result<(Grading, usize), CoverError> {
         })
     })?;
     let leaves = data::resolve(problem, per_circle, examined.into_iter().map(|(leaf, _)| leaf).collect())?;
-    Ok((Grading { leaves, corner_radii: vec![0.0; domain.vertices().len()] }, per_circle))
+    Ok((Grading { leaves, corner_radii: vec![0.0; problem.arrangement().junctions().len()] }, per_circle))
 }
 
 /// The cells from which the quadtree grows, and the knots on a whole rim.
@@ -116,7 +130,7 @@ fn roots(problem: &Problem) -> Result<(Vec<Cell>, usize), CoverError> {
     let Some(side) = even_side(per_circle)? else { return Ok((roots, per_circle)) };
 
     // Where many circles share one factorisation, a higher degree costs next to nothing.
-    let is_shared = problem.linearised(None).constant_operator().is_some() && domain.area() > MANY * side * side;
+    let is_shared = problem.has_constant_operators() && domain.area() > MANY * side * side;
     if is_shared
         && settings.knots.per_circle.is_none()
         && let Some(side) = even_side(per_circle + MORE_KNOTS)?
@@ -138,17 +152,31 @@ fn tiling(domain: &Domain, side: f64) -> Vec<Cell> {
         .collect()
 }
 
-/// The most that any one curved wall of a patch turns.
-fn turning(domain: &Domain, patch: &Region) -> f64 {
+/// Whether any one curved wall or interface of a patch turns further than its functions can follow.
+fn turns_too_far(problem: &Problem, patch: &Region) -> bool {
     const STEPS: usize = 24;
-    let mut by_edge = HashMap::new();
-    for wall in patch.walls.iter().filter(|wall| !domain.edges()[wall.edge].is_straight()) {
-        let normal =
-            |k: usize| domain.edges()[wall.edge].normal(wall.from + (wall.to - wall.from) * k as f64 / STEPS as f64);
-        let turn: f64 = (0..STEPS).map(|k| roundel_geometry::vector::turn(normal(k), normal(k + 1)).abs()).sum();
-        *by_edge.entry(wall.edge).or_insert(0.0) += turn;
-    }
-    by_edge.into_values().fold(0.0, f64::max)
+    patch.facets().any(|(index, facet)| {
+        let (face, mut by_edge) = (&problem.arrangement().faces()[index], HashMap::new());
+        let is_harmonic = problem.linearised(None).within(index).harmonic_operator().is_some();
+        for wall in facet.walls.iter().filter(|wall| !face.domain.edges()[wall.edge].is_straight()) {
+            let edge = &face.domain.edges()[wall.edge];
+            let normal = |k: usize| edge.normal(wall.from + (wall.to - wall.from) * k as f64 / STEPS as f64);
+            let turn: f64 = (0..STEPS).map(|k| roundel_geometry::vector::turn(normal(k), normal(k + 1)).abs()).sum();
+            // Harmonic functions follow the inside of an arc, and with poles the outside of a round.
+            let follows = is_harmonic
+                && edge.has_constant_curvature()
+                && (edge.curvature(0.5) > 0.0 || face.round(wall.edge).is_some());
+            let beside_round = LARGEST_TURN * patch.circle.radius * edge.curvature(0.5).abs() / LARGEST_BESIDE_ROUND;
+            *by_edge.entry(wall.edge).or_insert(0.0) += if follows { turn.min(beside_round) } else { turn };
+        }
+        by_edge.into_values().any(|turn| turn > LARGEST_TURN)
+    })
+}
+
+/// Whether interfaces cut a patch into so many facets that four smaller fits are cheaper than its own.
+fn is_splintered(problem: &Problem, patch: &Region) -> bool {
+    let cost = |(face, _)| if problem.linearised(None).within(face).harmonic_operator().is_some() { 1 } else { 3 };
+    patch.facets().map(cost).sum::<usize>() > MOST_HARMONIC_FACETS
 }
 
 /// Whether a patch is a thin strip whose walls do not hold u. Across such a strip the fit hardly feels the equation

@@ -1,33 +1,14 @@
 //! Finding the patches at a place.
 
 use roundel_geometry::{
-    Bounds, Circle, Domain, Point, Region,
+    Bounds, BoxIndex, Circle, Domain, Point, Region,
     vector::{distance, dot, sub},
-};
-use rstar::{
-    AABB, RTree,
-    primitives::{GeomWithData, Rectangle},
 };
 
 /// A point's distance from a circle's centre, in radii. The smaller it is, the deeper the point lies.
 #[inline]
 pub fn depth(circle: Circle, point: Point) -> f64 {
     distance(circle.center, point) / circle.radius
-}
-
-/// A spatial index of boxes, each known by its place in the list that it was built from.
-#[derive(Clone, Debug)]
-pub(crate) struct BoxIndex(RTree<GeomWithData<Rectangle<Point>, usize>>);
-
-impl BoxIndex {
-    pub(crate) fn new(boxes: impl Iterator<Item = Bounds>) -> Self {
-        let entry = |(i, b): (usize, Bounds)| GeomWithData::new(Rectangle::from_corners(b.min, b.max), i);
-        Self(RTree::bulk_load(boxes.enumerate().map(entry).collect()))
-    }
-
-    pub(crate) fn meeting(&self, bounds: Bounds) -> impl Iterator<Item = usize> {
-        self.0.locate_in_envelope_intersecting(&AABB::from_corners(bounds.min, bounds.max)).map(|entry| entry.data)
-    }
 }
 
 /// A spatial index of the circles of a cover's patches.
@@ -38,6 +19,13 @@ impl CircleIndex {
     /// Indexes patches.
     pub fn new(patches: &[Region]) -> Self {
         Self(BoxIndex::new(patches.iter().map(|patch| patch.circle.bounds())))
+    }
+
+    /// The patches whose circles' boxes meet `bounds`, in order.
+    pub fn meeting(&self, bounds: Bounds) -> Vec<usize> {
+        let mut near: Vec<usize> = self.0.meeting(bounds).collect();
+        near.sort_unstable();
+        near
     }
 
     /// The other patches whose circles overlap this patch's.
@@ -114,5 +102,5 @@ impl PatchIndex<'_> {
 
 /// Whether a point within a patch's circle belongs to that patch.
 pub fn holds(patch: &Region, domain: &Domain, point: Point) -> bool {
-    patch.is_floating() || patch.contains(domain, point)
+    patch.walls.is_empty() || patch.contains(domain, point)
 }

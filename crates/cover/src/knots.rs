@@ -8,8 +8,8 @@ use crate::Cover;
 
 /// The unknowns of C u = r and how they are tied to the patches.
 ///
-/// Knots are numbered patch by patch, and within a patch arc by arc, anticlockwise. A whole rim has equispaced knots
-/// from angle 0; every other arc begins and ends with a junction knot on the boundary.
+/// Knots are numbered patch by patch, and within a patch facet by facet and arc by arc, anticlockwise. A whole rim has equispaced knots
+/// from angle 0; every other arc has a junction knot at each end that lies on a wall.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Knots {
     /// The first coordinate of each knot.
@@ -65,7 +65,7 @@ impl Knots {
     pub fn stencil_key(&self, cover: &Cover, patch: usize) -> u128 {
         let region = &cover.patches[patch];
         let circle = [region.circle.center[0], region.circle.center[1], region.circle.radius];
-        let arcs = region.arcs.iter().zip(self.arcs(patch)).flat_map(|(arc, &n)| [arc.start, arc.sweep, n as f64]);
+        let arcs = region.rim().zip(self.arcs(patch)).flat_map(|((_, arc), &n)| [arc.start, arc.sweep, n as f64]);
         circle.into_iter().chain(arcs).fold(MULTIPLIER, mix)
     }
 
@@ -81,7 +81,10 @@ impl Knots {
         equation: &Linearised,
         patch: usize,
     ) -> Result<Vec<f64>, CoefficientError> {
-        let junctions = cover.patches[patch].arcs.iter().filter_map(|arc| arc.ends).flatten();
+        let junctions = cover.patches[patch]
+            .rim()
+            .flat_map(|(face, arc)| equation.problem().arrangement().wall_ends(face, arc))
+            .flatten();
         junctions
             .filter(|&(edge, _)| equation.problem().is_dirichlet(edge))
             .map(|(edge, t)| equation.wall(edge, &[t]).map(|rows| -rows[0].source / rows[0].u))

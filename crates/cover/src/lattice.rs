@@ -1,12 +1,16 @@
 //! The paper's cover: equal circles on a lattice that includes the edges and corners of the bounding box.
 
 use rayon::prelude::*;
-use roundel_geometry::{Domain, Point, Region};
+use roundel_geometry::{Arrangement, Domain, Point, Region};
 use roundel_problem::Lattice;
 
 use crate::{Cell, CoverError};
 
-pub(crate) fn patches(domain: &Domain, lattice: Lattice, overlap: f64) -> Result<Vec<Region>, CoverError> {
+/// One fit joins all the facets of a patch, at a cost that grows as the cube of their number.
+const MOST_FACETS: usize = 32;
+
+pub(crate) fn patches(arrangement: &Arrangement, lattice: Lattice, overlap: f64) -> Result<Vec<Region>, CoverError> {
+    let domain = arrangement.domain();
     let bounds = domain.bounds();
     let size = bounds.size();
     let counts = match lattice {
@@ -21,8 +25,13 @@ pub(crate) fn patches(domain: &Domain, lattice: Lattice, overlap: f64) -> Result
         .map(|at| Cell { center: [0, 1].map(|k| first[k] + at[k] as f64 * pitch[k]), half: pitch.map(|p| p / 2.0) })
         .collect();
     check_overlap(domain, &cells, overlap)?;
-    let patches: Result<Vec<_>, _> = cells.par_iter().with_min_len(256).map(|c| c.patches(domain, overlap)).collect();
-    Ok(patches?.into_iter().flatten().collect())
+    let patches: Result<Vec<_>, _> =
+        cells.par_iter().with_min_len(256).map(|c| c.patches(arrangement, overlap)).collect();
+    let patches: Vec<Region> = patches?.into_iter().flatten().collect();
+    match patches.iter().find(|patch| patch.facets.len() > MOST_FACETS) {
+        Some(patch) => Err(CoverError::TooManyFacets { point: patch.circle.center, limit: MOST_FACETS }),
+        None => Ok(patches),
+    }
 }
 
 /// Circles no larger than their cells leave the cells' corners uncovered.

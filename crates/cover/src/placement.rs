@@ -29,7 +29,7 @@ fn place(
     let mut count = 0;
     for (patch, &raised) in cover.patches.iter().zip(&cover.raised) {
         let whole = cover.per_circle + 2 * (usize::from(raised) + more);
-        for arc in &patch.arcs {
+        for (_, arc) in patch.rim() {
             // On an ellipse the usual knots give rows in the thousands. But a lattice's must not depend on the equation.
             let adapts = cover.grading.is_some() && arc.ends.is_some() && method == PerimeterMethod::LeastSquares;
             let middle = patch.circle.point(arc.start + arc.sweep / 2.0);
@@ -50,21 +50,23 @@ fn place(
     let mut fixed = vec![false; count];
     for (index, patch) in cover.patches.iter().enumerate() {
         let circle = patch.circle;
-        for (arc, &count) in patch.arcs.iter().zip(knots.arcs(index)) {
-            let Some(ends) = arc.ends else {
+        for ((face, arc), &count) in patch.rim().zip(knots.arcs(index)) {
+            if arc.ends.is_none() {
                 let direction = |j: usize| (TAU * j as f64 / count as f64).sin_cos();
                 let compass = compasses.entry(count).or_insert_with(|| (0..count).map(direction).collect());
                 x.extend(compass.iter().map(|(_, cos)| circle.center[0] + circle.radius * cos));
                 y.extend(compass.iter().map(|(sin, _)| circle.center[1] + circle.radius * sin));
                 continue;
-            };
+            }
+            let ends = problem.arrangement().wall_ends(face, arc);
             for j in 0..count {
-                let point = if j == 0 || j == count - 1 {
-                    let (edge, t) = ends[j.min(1)];
-                    fixed[x.len()] = problem.is_dirichlet(edge);
-                    problem.domain().edges()[edge].point(t)
-                } else {
-                    circle.point(arc.start + arc.sweep * arc_fraction(j, count, method))
+                let point = match ends[j.min(1)].filter(|_| j == 0 || j == count - 1) {
+                    Some((edge, t)) => {
+                        fixed[x.len()] = problem.is_dirichlet(edge);
+                        problem.domain().edges()[edge].point(t)
+                    }
+                    None => circle
+                        .point(arc.start + arc.sweep * arc_fraction(j, count, ends.map(|end| end.is_some()), method)),
                 };
                 x.push(point[0]);
                 y.push(point[1]);
@@ -90,8 +92,10 @@ fn arc_count(arc: &RimArc, whole: usize, method: PerimeterMethod) -> usize {
 }
 
 /// How far along its arc knot `j` of `count` lies. Clustering at the ends keeps least-squares rows small.
-fn arc_fraction(j: usize, count: usize, method: PerimeterMethod) -> f64 {
-    let even = j as f64 / (count - 1) as f64;
+/// They stop half a step short of an end that is not on a wall, so that none lies on an interface, where u may jump.
+fn arc_fraction(j: usize, count: usize, on_walls: [bool; 2], method: PerimeterMethod) -> f64 {
+    let [before, after] = on_walls.map(|on_wall| if on_wall { 0.0 } else { 0.5 });
+    let even = (j as f64 + before) / ((count - 1) as f64 + before + after);
     match method {
         PerimeterMethod::MonteCarlo => even,
         PerimeterMethod::LeastSquares => 0.5 - 0.5 * (PI * even).cos(),

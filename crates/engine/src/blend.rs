@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use roundel_field::Field;
+use roundel_field::{Field, Sampler};
 use roundel_geometry::Point;
 use roundel_problem::{Iterate, Jet, Problem};
 use roundel_spectral::Expansion;
@@ -36,9 +36,19 @@ impl Blend {
 
 impl Iterate for Blend {
     fn jets(&self, points: &[Point]) -> Vec<Jet> {
+        self.sum(points, |field| field.jets(points))
+    }
+
+    fn jets_within(&self, face: usize, points: &[Point]) -> Vec<Jet> {
+        self.sum(points, |field| field.jets_within(face, points))
+    }
+}
+
+impl Blend {
+    fn sum(&self, points: &[Point], jets: impl Fn(Sampler) -> Vec<Jet>) -> Vec<Jet> {
         let guess = (self.of_guess > 1e-12).then(|| (self.problem.guess(points), self.of_guess));
         let fields =
-            self.parts.iter().map(|(field, weight)| (field.sampler(self.problem.domain()).jets(points), *weight));
+            self.parts.iter().map(|(field, weight)| (jets(field.sampler(self.problem.arrangement())), *weight));
         let zero = vec![Jet::default(); points.len()];
         fields.chain(guess).fold(zero, |sum, (jets, weight)| combine(1.0, &sum, weight, &jets))
     }

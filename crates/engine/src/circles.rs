@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use roundel_cover::{Cover, Knots, PatchRows};
 use roundel_field::Field;
 use roundel_problem::{Iterate, Linearised, Problem};
-use roundel_spectral::{Expansion, Factors, Load, LocalError, LocalSolution, LocalSolver};
+use roundel_spectral::{Expansion, Factors, Load, LocalError, LocalSolution, LocalSolver, Piecewise};
 use roundel_stochastic::{Drawn, add_paths};
 
 use crate::{blend::Blend, fault::Fault};
@@ -36,7 +36,7 @@ impl Circles {
 
     /// The rows of a perimeter patch by Monte Carlo, with more paths than `earlier` has but perhaps not yet all.
     pub fn add_paths(&self, pilot: &Field, patch: usize, earlier: Option<&PatchRows>) -> Result<Drawn, Fault> {
-        let pilot = pilot.sampler(self.problem.domain());
+        let pilot = pilot.sampler(self.problem.arrangement());
         Ok(add_paths(&self.equation(), &pilot, &self.cover, &self.knots, patch, earlier)?)
     }
 
@@ -57,6 +57,19 @@ impl Circles {
         self.solver().solve(patch, &u[self.knots.stencil(patch)], load, None)
     }
 
+    /// An expansion as a function on a patch.
+    pub(crate) fn on<'a>(&'a self, patch: usize, expansion: &'a Expansion) -> Piecewise<'a> {
+        expansion.on(&self.cover.patches[patch], self.problem.arrangement())
+    }
+
+    /// The value at each of some knots of the expansions of the patches that give it its row, and zero at fixed knots.
+    pub(crate) fn at_knots<'a>(&self, knots: &Knots, expansion: impl Fn(usize) -> &'a Expansion + Sync) -> Vec<f64> {
+        let at_targets = |patch: usize| self.on(patch, expansion(patch)).values(&knots.target_points(patch));
+        let values: Vec<Vec<f64>> =
+            (0..self.cover.patches.len()).into_par_iter().with_min_len(8).map(at_targets).collect();
+        gathered(knots, &values)
+    }
+
     /// Does something for every patch, on all threads.
     pub(crate) fn each<T: Send>(
         &self,
@@ -72,14 +85,6 @@ impl Circles {
     pub(crate) fn fault(&self, error: LocalError) -> Fault {
         Fault::of_local(error, self.newton.as_ref().map(|&(_, step)| step))
     }
-}
-
-/// The value at each knot of the expansions of the patches that give it its row, and zero at fixed knots.
-pub(crate) fn at_knots<'a>(knots: &Knots, expansion: impl Fn(usize) -> &'a Expansion + Sync) -> Vec<f64> {
-    let at_targets = |patch: usize| expansion(patch).values(&knots.target_points(patch));
-    let values: Vec<Vec<f64>> =
-        (0..knots.stencil_start.len() - 1).into_par_iter().with_min_len(8).map(at_targets).collect();
-    gathered(knots, &values)
 }
 
 /// One value for each knot, from those at each patch's targets: the mean (38), or zero at fixed knots.

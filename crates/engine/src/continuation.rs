@@ -31,7 +31,7 @@ pub(crate) fn fall_back(problem: &Problem, plan: &Plan, history: &[PassRecord]) 
     let dampings = dampings(history);
     // After two full steps the start was near enough, and what stops them is a fold, which continuation would meet too.
     let was_near = dampings.windows(2).any(|pair| pair == [1.0; 2]);
-    if was_near || plan.continuation.is_some() || problem.is_linear_within(&[]) {
+    if was_near || plan.continuation.is_some() || problem.has_linear_equation() {
         return None;
     }
     // The first step went too far by the inverse of its damping, which this much more stiffness would have prevented.

@@ -1,34 +1,36 @@
 //! The surroundings of singular points, which the tolerance leaves out.
 
-use roundel_geometry::{Point, Region, Vertex, vector::distance};
+use roundel_geometry::{Point, Region, Wedge, vector::distance};
 use roundel_problem::Problem;
 
 /// The singular points that concern one patch.
 pub(crate) struct Exempt {
     pub(crate) radius: f64,
-    pub(crate) vertices: Vec<Vertex>,
+    pub(crate) wedges: Vec<Wedge>,
 }
 
 impl Exempt {
     pub(crate) fn near(problem: &Problem, region: &Region) -> Self {
-        let domain = problem.domain();
-        let radius = problem.exempt_radius();
-        let mut edges: Vec<usize> = region.walls.iter().take(4).map(|wall| wall.edge).collect();
-        if region.is_floating() && region.circle.radius < radius {
-            edges.push(domain.nearest(region.circle.center).edge);
+        let (arrangement, radius, circle) = (problem.arrangement(), problem.exempt_radius(), region.circle);
+        let mut ends = Vec::new();
+        for (index, facet) in region.facets() {
+            let face = &arrangement.faces()[index];
+            let nearest =
+                (facet.is_floating() && circle.radius < radius).then(|| face.domain.nearest(circle.center).edge);
+            let edges = facet.walls.iter().take(4).map(|wall| wall.edge).chain(nearest);
+            let vertices = edges.flat_map(|edge| [0.0, 1.0].map(|t| face.domain.vertex_index(edge, t))).flatten();
+            ends.extend(vertices.map(|vertex| face.junctions[vertex]));
         }
-        let mut ends: Vec<usize> =
-            edges.iter().flat_map(|&edge| [0.0, 1.0].map(|t| domain.vertex_index(edge, t))).flatten().collect();
         ends.sort_unstable();
         ends.dedup();
-        let vertices = ends.into_iter().filter(|&k| problem.is_singular(k)).map(|k| domain.vertices()[k]);
-        let is_near = |vertex: &Vertex| distance(vertex.point, region.circle.center) < region.circle.radius + radius;
-        Self { radius, vertices: vertices.filter(is_near).collect() }
+        let is_near = |&k: &usize| distance(arrangement.junctions()[k].point, circle.center) < circle.radius + radius;
+        let singular = ends.into_iter().filter(is_near).filter(|&k| problem.is_singular(k));
+        Self { radius, wedges: singular.flat_map(|k| arrangement.wedges(k)).collect() }
     }
 
     /// The share of an error at a point that reaches the places where the tolerance holds: 1 in those places. From
     /// nearer a corner errors decay like its first singular function, which for a crack is the root of the distance.
     pub(crate) fn exposure(&self, point: Point) -> f64 {
-        self.vertices.iter().map(|vertex| distance(vertex.point, point) / self.radius).fold(1.0, f64::min).sqrt()
+        self.wedges.iter().map(|wedge| distance(wedge.vertex.point, point) / self.radius).fold(1.0, f64::min).sqrt()
     }
 }

@@ -30,6 +30,10 @@ impl Iterate for Partway<'_> {
     fn jets(&self, points: &[Point]) -> Vec<Jet> {
         combine(1.0 - self.share, &self.from.jets(points), self.share, &self.to.jets(points))
     }
+
+    fn jets_within(&self, face: usize, points: &[Point]) -> Vec<Jet> {
+        combine(1.0 - self.share, &self.from.jets_within(face, points), self.share, &self.to.jets_within(face, points))
+    }
 }
 
 /// What a step is worth.
@@ -67,7 +71,7 @@ pub(crate) fn assess(circles: &Circles, plan: &Plan, field: &Field) -> Result<Op
     let problem = &circles.problem;
     let is_single = problem.settings().perimeter.method == PerimeterMethod::MonteCarlo;
     let Some(iterate) = circles.iterate().filter(|_| !is_single) else { return Ok(None) };
-    let assessment = damp(circles, iterate, &field.sampler(problem.domain()))?;
+    let assessment = damp(circles, iterate, &field.sampler(problem.arrangement()))?;
     let before = plan.history[plan.since()..].last().and_then(|record| record.newton);
     let distance_left =
         if circles.viscosity > 0.0 { field.max_abs } else { distance_left(assessment.record(), before) };
@@ -137,7 +141,8 @@ fn damp(circles: &Circles, iterate: &dyn Iterate, field: &Sampler) -> Result<Ass
             Ok((operators, _)) if descends => {
                 let resonates = |&(k, &patch): &(usize, &usize)| {
                     // On a corner's circle c may grow like 1/r², which no halving would cure.
-                    let is_plain = field.field.expansions[patch].families.len() == 1;
+                    let is_plain =
+                        field.field.expansions[patch].families.len() == field.field.patches[patch].facets().count();
                     is_plain
                         && roundel_cover::is_near_resonance(&operators[k], field.field.patches[patch].circle.radius)
                 };

@@ -4,7 +4,7 @@ use roundel_field::Field;
 use roundel_skeleton::{Alone, Solver};
 use roundel_spectral::{Load, LocalSolution};
 
-use crate::circles::{Circles, at_knots};
+use crate::circles::Circles;
 use crate::{fault::Fault, size::largest};
 
 /// The inverse of one linear equation with its conditions.
@@ -35,7 +35,8 @@ impl Inverse {
         let knots = &self.circles.knots;
         let held = self.extend(&vec![0.0; knots.count()], load)?;
         let tolerance = self.circles.problem.settings().solver.tolerance;
-        let (u, converged) = self.solver.apply(&Alone, &at_knots(knots, |patch| &held[patch].expansion), tolerance);
+        let (u, converged) =
+            self.solver.apply(&Alone, &self.circles.at_knots(knots, |patch| &held[patch].expansion), tolerance);
         Ok(converged.then_some(u))
     }
 }

@@ -3,7 +3,7 @@
 use roundel_cover::{Cover, Refinement};
 use roundel_field::Field;
 use roundel_geometry::vector::step;
-use roundel_geometry::{Domain, Region};
+use roundel_geometry::{Arrangement, Region};
 use roundel_problem::{CoefficientError, Linearised, Problem};
 
 use crate::defect::{Blame, MORE_DEGREES, NOISE};
@@ -57,7 +57,7 @@ pub(crate) fn by_error(
         if is_free && degrees <= MOST_RAISED[0].min(MOST_RAISED[1] - usize::from(cover.raised[patch])) {
             return Refinement { halvings: 0, degrees: degrees as u8 };
         }
-        let halvings = if refinements >= 2 && is_on_corner(problem.domain(), &cover.patches[patch]) {
+        let halvings = if refinements >= 2 && is_on_corner(problem.arrangement(), &cover.patches[patch]) {
             // A corner that still fails has an error that falls only like a low power of the radius.
             (0.5 * (own / target).log2()).ceil().clamp(1.0, 6.0) as u8
         } else {
@@ -77,8 +77,11 @@ fn allowance(blame: &[Blame], accumulated: f64, target: f64) -> f64 {
     caps.reduce(|cap, lower| if cap + per_sum * sum_below(cap) > target { lower } else { cap }).unwrap_or(target)
 }
 
-fn is_on_corner(domain: &Domain, region: &Region) -> bool {
-    region.walls.iter().any(|wall| wall.from == 0.0 && domain.edges()[wall.edge].point(0.0) == region.circle.center)
+fn is_on_corner(arrangement: &Arrangement, region: &Region) -> bool {
+    region.facets().any(|(face, facet)| {
+        let edges = arrangement.faces()[face].domain.edges();
+        facet.walls.iter().any(|wall| wall.from == 0.0 && edges[wall.edge].point(0.0) == region.circle.center)
+    })
 }
 
 /// The halvings that bring boundary layers within reach, or `None` if no lost patch has one.
@@ -90,14 +93,19 @@ pub(crate) fn for_layers(
     field: &Field,
     blame: &[Blame],
 ) -> Result<Option<Vec<Refinement>>, CoefficientError> {
-    let domain = equation.problem().domain();
+    let arrangement = equation.problem().arrangement();
     let mut halvings = vec![0; field.patches.len()];
     let needs_circles = |&(patch, region): &(usize, &Region)| {
-        let has_functions = field.expansions[patch].layers().next().is_some() && !is_on_corner(domain, region);
+        let has_functions = field.expansions[patch].layers().next().is_some() && !is_on_corner(arrangement, region);
         blame[patch].own > LOST * field.max_abs && !has_functions
     };
     for (patch, region) in field.patches.iter().enumerate().filter(needs_circles) {
-        for wall in region.walls.iter().step_by(region.walls.len() / 8 + 1) {
+        let sparse = region.facets().flat_map(|(face, facet)| {
+            facet.walls.iter().step_by(facet.walls.len() / 8 + 1).map(move |wall| (face, wall))
+        });
+        for (face, wall) in sparse {
+            let equation = equation.within(face);
+            let domain = equation.domain();
             let (edge, t) = (&domain.edges()[wall.edge], 0.5 * (wall.from + wall.to));
             let n = edge.normal(t);
             let point = step(edge.point(t), -0.01 * region.circle.radius, n);
@@ -113,9 +121,9 @@ pub(crate) fn for_layers(
 }
 
 /// About how many circles some refinements make.
-pub(crate) fn forecast(domain: &Domain, patches: &[Region], refinements: &[Refinement]) -> usize {
+pub(crate) fn forecast(arrangement: &Arrangement, patches: &[Region], refinements: &[Refinement]) -> usize {
     let circles = |(region, &Refinement { halvings: count, .. }): (&Region, &Refinement)| match count {
-        3.. if is_on_corner(domain, region) => 30 * usize::from(count),
+        3.. if is_on_corner(arrangement, region) => 30 * usize::from(count),
         2.. if !region.is_floating() => 4 << count,
         _ => 1 << (2 * count),
     };

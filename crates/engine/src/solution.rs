@@ -58,6 +58,6 @@ impl Solution {
     }
 
     pub(crate) fn sampler(&self) -> Sampler<'_> {
-        self.field.sampler(self.problem.domain())
+        self.field.sampler(self.problem.arrangement())
     }
 }

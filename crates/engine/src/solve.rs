@@ -68,8 +68,8 @@ impl Operator {
         let values = |patch: usize, points: &[Point]| match source {
             Source::Function(function) => points.iter().map(|&point| function(point)).collect(),
             // On the same cover each circle has its own expansion, and nothing is interpolated.
-            Source::Field(Solution { field, .. }) if field.patches.get(patch) == Some(&cover.patches[patch]) => {
-                field.expansions[patch].values(points)
+            Source::Field(Solution { field, problem }) if field.patches.get(patch) == Some(&cover.patches[patch]) => {
+                field.expansions[patch].on(&field.patches[patch], problem.arrangement()).values(points)
             }
             Source::Field(solution) => solution.sampler().jets(points).iter().map(|jet| jet.u).collect(),
         };

@@ -129,7 +129,7 @@ impl Pass<'_> {
     fn obstacle(&self, history: &[PassRecord], next: &[Refinement]) -> Option<String> {
         let limits = &self.problem.settings().cover;
         let now = history.last().expect("this pass is in the history");
-        let forecast = refine::forecast(self.problem.domain(), &self.field.patches, next);
+        let forecast = refine::forecast(self.problem.arrangement(), &self.field.patches, next);
         let refinements: Vec<&PassRecord> =
             history[self.plan.since()..].iter().filter(|record| record.refined > 0).collect();
         let is_long_ago =

@@ -4,9 +4,9 @@ use std::f64::consts::TAU;
 
 use rayon::prelude::*;
 use roundel_cover::{PatchIndex, holds};
-use roundel_geometry::{Circle, Domain, Point, vector::norm};
+use roundel_geometry::{Arrangement, Circle, Domain, Point, vector::norm};
 use roundel_problem::{Iterate, Jet};
-use roundel_spectral::Frame;
+use roundel_spectral::{Expansion, Frame, Piecewise};
 
 use crate::Field;
 
@@ -20,6 +20,9 @@ pub struct Sampler<'a> {
     pub field: &'a Field,
     /// The domain.
     pub domain: &'a Domain,
+    arrangement: &'a Arrangement,
+    /// The face from whose side points on an interface are approached.
+    side: Option<usize>,
     index: PatchIndex<'a>,
     /// The part of the estimate that no patch's error holds, such as the distance that Newton's method has to go.
     pub(crate) unplaced_error: f64,
@@ -27,22 +30,46 @@ pub struct Sampler<'a> {
 
 impl Field {
     /// Prepares to evaluate the field at any points of its domain.
-    pub fn sampler<'a>(&'a self, domain: &'a Domain) -> Sampler<'a> {
+    pub fn sampler<'a>(&'a self, arrangement: &'a Arrangement) -> Sampler<'a> {
+        let domain = arrangement.domain();
         let index = PatchIndex { patches: &self.patches, domain, circles: self.circles() };
         let placed = self.estimate.errors.iter().copied().fold(0.0, f64::max);
-        Sampler { field: self, domain, index, unplaced_error: (self.error_estimate() - placed).max(STRAY * placed) }
+        Sampler {
+            field: self,
+            domain,
+            arrangement,
+            side: None,
+            index,
+            unplaced_error: (self.error_estimate() - placed).max(STRAY * placed),
+        }
     }
 }
 
-impl Sampler<'_> {
+impl<'a> Sampler<'a> {
+    /// The same for points of one face of the arrangement, its edges included.
+    #[must_use]
+    pub fn within(self, face: usize) -> Self {
+        Self { side: Some(face), ..self }
+    }
+
+    /// An expansion on one of the field's patches.
+    pub fn on(&self, patch: usize, expansion: &'a Expansion) -> Piecewise<'a> {
+        expansion.on(&self.field.patches[patch], self.arrangement).within(self.side)
+    }
+
+    /// u on one patch.
+    pub fn on_patch(&self, patch: usize) -> Piecewise<'a> {
+        self.on(patch, &self.field.expansions[patch])
+    }
+
     /// u and its derivatives, or `None` outside the domain. The boundary counts as inside.
     pub fn at(&self, point: Point) -> Option<Jet> {
-        Some(self.field.expansions[self.locate(&[point])[0]?].jets(&[point])[0])
+        Some(self.on_patch(self.locate(&[point])[0]?).jets(&[point])[0])
     }
 
     /// u at each point, or NaN outside the domain. Runs on all threads.
     pub fn values(&self, points: &[Point]) -> Vec<f64> {
-        let evaluate = |patch: usize, points: &[Point]| self.field.expansions[patch].values(points);
+        let evaluate = |patch: usize, points: &[Point]| self.on_patch(patch).values(points);
         let chunk = |points| by_patch(points, self.locate(points), evaluate, f64::NAN);
         points.par_chunks(4096).flat_map_iter(chunk).collect()
     }
@@ -63,7 +90,7 @@ impl Sampler<'_> {
         let shortest = ripple.min(self.smooth_length(patch, point));
         let ring = |radius| (0..7).map(move |k| Circle { center: point, radius }.point(TAU * f64::from(k) / 7.0));
         let around = ring(ripple).chain(ring(shortest)).filter(|&near| holds(region, self.domain, near));
-        let jets = correction.jets(&Vec::from_iter(around.chain([point])));
+        let jets = self.on(patch, correction).jets(&Vec::from_iter(around.chain([point])));
         let steepest = jets.iter().map(|jet| jet.x.hypot(jet.y)).fold(0.0, f64::max);
         let rounding = 8.0 * f64::EPSILON * self.field.max_abs / shortest;
         Some(estimate.margin * steepest + self.unplaced_error / self.smooth_length(patch, point) + rounding)
@@ -119,6 +146,10 @@ fn by_patch<T: Copy>(
 
 impl Iterate for Sampler<'_> {
     fn jets(&self, points: &[Point]) -> Vec<Jet> {
-        self.served(points, |patch, points| self.field.expansions[patch].jets(points))
+        self.served(points, |patch, points| self.on_patch(patch).jets(points))
+    }
+
+    fn jets_within(&self, face: usize, points: &[Point]) -> Vec<Jet> {
+        self.within(face).jets(points)
     }
 }

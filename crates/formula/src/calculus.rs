@@ -44,27 +44,57 @@ impl Budget {
     }
 }
 
+/// A gradient or a divergence that was taken.
+pub(crate) struct Call {
+    pub(crate) span: Range<usize>,
+    pub(crate) definition: Option<String>,
+    pub(crate) operand: Vec<Expr>,
+    /// The divergence; zero for a gradient.
+    pub(crate) value: Expr,
+}
+
 /// Takes the derivatives of one text.
 pub(crate) struct Calculus<'a> {
     budget: &'a mut Budget,
     /// The jumps that they have met so far.
     pub(crate) jumps: Vec<DifferentiatedJump>,
+    /// If there is a list, each call is added to it, and a divergence gives the mark of its place there.
+    pub(crate) calls: Option<&'a mut Vec<Call>>,
 }
 
 impl<'a> Calculus<'a> {
-    pub(crate) fn new(budget: &'a mut Budget) -> Self {
-        Self { budget, jumps: Vec::new() }
+    pub(crate) fn new(budget: &'a mut Budget, calls: Option<&'a mut Vec<Call>>) -> Self {
+        Self { budget, jumps: Vec::new(), calls }
     }
 
     pub(crate) fn gradient(&mut self, expr: &Expr, span: &Range<usize>) -> Result<[Expr; 2], FormulaError> {
+        let expr = &self.unmarked(expr);
         self.note_jumps(&[expr], span)?;
+        self.list(vec![expr.clone()], &Expr::number(0.0), span);
         Ok([self.total(expr, 0, span)?, self.total(expr, 1, span)?])
     }
 
-    pub(crate) fn divergence(&mut self, [x, y]: &[Expr; 2], span: &Range<usize>) -> Result<Expr, FormulaError> {
+    pub(crate) fn divergence(&mut self, vector: &[Expr; 2], span: &Range<usize>) -> Result<Expr, FormulaError> {
+        let [x, y] = &vector.each_ref().map(|component| self.unmarked(component));
         let divergence = plus(&self.total(x, 0, span)?, &self.total(y, 1, span)?);
         self.note_jumps(&[x, y], span)?;
-        Ok(divergence)
+        Ok(self.list(vec![x.clone(), y.clone()], &divergence, span).unwrap_or(divergence))
+    }
+
+    /// Returns the call's mark.
+    fn list(&mut self, operand: Vec<Expr>, value: &Expr, span: &Range<usize>) -> Option<Expr> {
+        let calls = self.calls.as_mut()?;
+        calls.push(Call { span: span.clone(), definition: None, operand, value: value.clone() });
+        Some(Expr::raw(Operation::Mark(calls.len() - 1), Vec::new()))
+    }
+
+    fn unmarked(&self, expr: &Expr) -> Expr {
+        let Some(calls) = &self.calls else { return expr.clone() };
+        let value = |node: &Expr, _: &[Expr]| match node.operation() {
+            Operation::Mark(call) => Some(calls[call].value.clone()),
+            _ => None,
+        };
+        Graph::new([expr]).rewrite(value).remove(0)
     }
 
     /// The derivative along x (axis 0) or y (axis 1), with u a function of both.

@@ -4,17 +4,19 @@
 //! part of it is still rounded, so merging changes no result.
 
 use std::collections::HashMap;
+use std::sync::Arc;
 
 use crate::Variable;
 use crate::expr::Expr;
 use crate::graph::Graph;
 use crate::operation::{Binary, Operation, Unary};
+use crate::table::Table;
 
 /// Powers up to this are products, whose rounding error grows with the exponent.
 const LARGEST_PRODUCT_POWER: f64 = 16.0;
 
 /// What an instruction computes from its sources a, b, c.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub(crate) enum Kernel {
     Load(Variable),
     Fill(f64),
@@ -37,6 +39,7 @@ pub(crate) enum Kernel {
     Unary(Unary),
     Binary(Binary),
     Select,
+    Lookup(Arc<Table>, [u8; 2]),
 }
 
 #[derive(Clone, Debug)]
@@ -57,6 +60,7 @@ impl Tape {
     pub(crate) fn new(graph: &Graph) -> Self {
         let graph = Graph::new(&graph.rewrite(|node, operands| match (node.operation(), operands) {
             (Operation::Binary(Binary::Pow), [base, exponent]) => power_by_products(base, exponent.constant()?),
+            (Operation::Lookup(_), _) => None,
             // The simplifier would turn the products back into powers.
             (operation, _) => Some(Expr::raw(operation, operands.to_vec())),
         }));
@@ -110,6 +114,8 @@ fn select_instructions(graph: &Graph) -> Vec<Instruction> {
         // Adding -0 changes no number, not even -0.
         let (kernel, sources) = match (step.operation, constant(a), constant(b)) {
             (Operation::Number(value), ..) => (Kernel::Fill(value), vec![]),
+            (Operation::Mark(_), ..) => (Kernel::Fill(f64::NAN), vec![]),
+            (Operation::Lookup(orders), ..) => (Kernel::Lookup(Arc::clone(step.table()), orders), vec![a, b]),
             (Operation::Variable(variable), ..) => (Kernel::Load(variable), vec![]),
             (Operation::Binary(Binary::Add), Some(q), _) => affine(scaled(b), q),
             (Operation::Binary(Binary::Add), ..) => {

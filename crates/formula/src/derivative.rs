@@ -21,7 +21,14 @@ impl Graph {
             slopes.push(match step.operation {
                 Operation::Variable(variable) => slope_of(variable),
                 _ if step.operands().iter().all(|&k| slopes[k].is(0.0)) => zero.clone(),
-                Operation::Number(_) => zero.clone(),
+                Operation::Number(_) | Operation::Mark(_) => zero.clone(),
+                Operation::Lookup([i, j]) => {
+                    let partial = |orders| Expr::lookup(step.table(), orders, operands);
+                    plus(
+                        &times(slope(0), &partial([i.saturating_add(1), j])),
+                        &times(slope(1), &partial([i, j.saturating_add(1)])),
+                    )
+                }
                 Operation::Unary(function) => unary(function, value, &operands[0], slope(0)),
                 Operation::Binary(function) => {
                     binary(function, value, [&operands[0], &operands[1]], [slope(0), slope(1)])

@@ -3,7 +3,9 @@
 use std::sync::Arc;
 
 use crate::Variable;
+use crate::digest::scramble;
 use crate::operation::{Binary, Operation, Unary};
+use crate::table::Table;
 
 /// An expression. Two are the same node when their digests agree, wherever they were built.
 #[derive(Clone)]
@@ -12,24 +14,44 @@ pub(crate) struct Expr(Arc<Node>);
 struct Node {
     operation: Operation,
     operands: Vec<Expr>,
+    table: Option<Arc<Table>>,
     digest: u128,
     variables: u16,
 }
 
 impl Expr {
-    /// A node exactly as given; [`Expr::build`] simplifies.
+    /// A node exactly as given; the other constructors simplify.
     pub(crate) fn raw(operation: Operation, operands: Vec<Expr>) -> Self {
+        Self::node(operation, operands, None)
+    }
+
+    /// A derivative of a table at some arguments.
+    pub(crate) fn lookup(table: &Arc<Table>, orders: [u8; 2], arguments: &[Expr]) -> Self {
+        match [0, 1].map(|k| arguments[k].constant()) {
+            [Some(a), Some(b)] => Self::number(table.evaluate(orders, [a, b])),
+            _ => Self::node(Operation::Lookup(orders), arguments.to_vec(), Some(Arc::clone(table))),
+        }
+    }
+
+    /// The table of a lookup, and the orders of its derivative.
+    pub(crate) fn as_lookup(&self) -> Option<(&Arc<Table>, [u8; 2])> {
+        if let Operation::Lookup(orders) = self.operation() { Some((self.0.table.as_ref()?, orders)) } else { None }
+    }
+
+    fn node(operation: Operation, operands: Vec<Expr>, table: Option<Arc<Table>>) -> Self {
         let (kind, detail, own) = match operation {
             Operation::Number(value) => (1, if value.is_nan() { u64::MAX } else { value.to_bits() }, 0),
             Operation::Variable(variable) => (2, variable as u64, variable.bit()),
             Operation::Unary(function) => (3, function as u64, 0),
             Operation::Binary(function) => (4, function as u64, 0),
             Operation::Select => (5, 0, 0),
+            Operation::Lookup(orders) => (6, u16::from_le_bytes(orders).into(), 0),
+            Operation::Mark(call) => (7, call as u64, 0),
         };
-        let seed = scramble(kind << 64 | u128::from(detail));
+        let seed = scramble(kind << 64 | u128::from(detail)) ^ table.as_ref().map_or(0, |table| table.digest());
         let digest = operands.iter().fold(seed, |digest, operand| scramble(scramble(digest) ^ operand.digest()));
         let variables = operands.iter().fold(own, |set, operand| set | operand.variables());
-        Self(Arc::new(Node { operation, operands, digest, variables }))
+        Self(Arc::new(Node { operation, operands, table, digest, variables }))
     }
 
     pub(crate) fn number(value: f64) -> Self {
@@ -77,14 +99,6 @@ impl Expr {
     pub(crate) fn factor(&self) -> (f64, &Expr) {
         self.as_binary(Binary::Mul).and_then(|(a, b)| Some((a.constant()?, b))).unwrap_or((1.0, self))
     }
-}
-
-/// A bijection of 128-bit words in which every bit affects every other.
-fn scramble(mut word: u128) -> u128 {
-    for _ in 0..3 {
-        word = (word ^ word >> 64).wrapping_mul(0x9e37_79b9_7f4a_7c15_f39c_c060_5ced_c835);
-    }
-    word ^ word >> 64
 }
 
 impl PartialEq for Expr {

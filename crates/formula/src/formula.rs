@@ -10,6 +10,7 @@ use crate::Variable;
 use crate::expr::Expr;
 use crate::graph::Graph;
 use crate::operation::{Binary, Operation, Unary};
+use crate::table::Table;
 
 /// A real-valued formula, with definitions and derivatives expanded. Cheap to clone.
 #[derive(Clone)]
@@ -93,7 +94,8 @@ impl Formula {
     }
 
     /// Formulas whose zeros hold every place where this one may jump or kink: the conditions of `if`, the arguments
-    /// of `abs`, `min` and `max`, the cut of `atan2`, denominators, and what stands under a root or a logarithm.
+    /// of `abs`, `min` and `max`, the cut of `atan2`, denominators, what stands under a root or a logarithm, and
+    /// the [`creases`](Self::creases).
     /// Inner ones come first.
     pub fn switches(&self) -> Vec<Formula> {
         let mut seen = HashSet::new();
@@ -105,7 +107,7 @@ impl Formula {
                 (Operation::Binary(Binary::Div), [_, denominator]) => vec![denominator.clone()],
                 (Operation::Binary(Binary::Pow), [base, exponent]) if !smooth_power(exponent) => vec![base.clone()],
                 (Operation::Unary(Unary::Sqrt | Unary::Ln | Unary::Log10), argument) => argument.to_vec(),
-                _ => step.expr.switch().into_iter().collect(),
+                _ => step.expr.switch().into_iter().chain(step.expr.creases()).collect(),
             };
             let fresh = found.into_iter().filter(|switch| switch.constant().is_none() && seen.insert(switch.digest()));
             switches.extend(fresh.map(Self::new));
@@ -117,6 +119,56 @@ impl Formula {
     pub fn cases(&self) -> Vec<Formula> {
         let switches = Graph::new([&self.expr]).steps.into_iter().filter_map(|step| step.expr.switch());
         switches.filter(|switch| switch.constant().is_none()).map(Self::new).collect()
+    }
+
+    /// Whether it holds an `atan2`, which jumps across its cut.
+    pub fn has_cut(&self) -> bool {
+        Graph::new([&self.expr]).steps.iter().any(|step| step.operation == Operation::Binary(Binary::Atan2))
+    }
+
+    /// Formulas that vanish where a table in this one kinks, or ends.
+    pub fn creases(&self) -> Vec<Formula> {
+        let creases = Graph::new([&self.expr]).steps.into_iter().flat_map(|step| step.expr.creases());
+        creases.filter(|crease| crease.constant().is_none()).map(Self::new).collect()
+    }
+
+    /// Each table that it uses, with the arguments.
+    pub fn lookups(&self) -> Vec<(Arc<Table>, Vec<Formula>)> {
+        let (steps, mut seen) = (Graph::new([&self.expr]).steps, HashSet::new());
+        let lookup = |node: &Expr| {
+            let (table, _) = node.as_lookup()?;
+            let arguments = node.operands()[..table.arguments()].iter().cloned().map(Self::new);
+            let is_new = seen.insert(Expr::lookup(table, [0; 2], node.operands()).digest());
+            is_new.then(|| (Arc::clone(table), arguments.collect()))
+        };
+        steps.iter().map(|step| &step.expr).filter_map(lookup).collect()
+    }
+
+    /// The varying factors of a product, quotient or power. It changes sign only where one of them vanishes.
+    pub fn factors(&self) -> Vec<Formula> {
+        let (mut pending, mut seen, mut factors) = (vec![&self.expr], HashSet::new(), Vec::new());
+        while let Some(expr) = pending.pop() {
+            match (expr.operation(), expr.operands()) {
+                _ if expr.constant().is_some() || !seen.insert(expr.digest()) => {}
+                (Operation::Binary(Binary::Mul | Binary::Div), both) => pending.extend(both),
+                (Operation::Binary(Binary::Pow), [base, exponent]) if exponent.constant().is_some() => {
+                    pending.push(base)
+                }
+                _ => factors.push(Self::new(expr.clone())),
+            }
+        }
+        factors
+    }
+
+    /// This formula with each of its [`cases`](Self::cases) decided for which `sign_of` knows the switch's sign. Inner
+    /// ones come first, so an outer switch is offered with those in it decided.
+    pub fn decided(&self, mut sign_of: impl FnMut(&Formula) -> Option<Ordering>) -> Self {
+        let decide = |node: &Expr, operands: &[Expr]| {
+            node.switch()?;
+            let switch = Expr::raw(node.operation(), operands.to_vec()).switch().filter(|s| s.constant().is_none())?;
+            Some(node.case(operands, f64::from(sign_of(&Self::new(switch))? as i8)))
+        };
+        Self::new(Graph::new([&self.expr]).rewrite(decide).remove(0))
     }
 
     /// This formula where `switch`, one of its [`switches`](Self::switches), compares with 0 as `sign`: the

@@ -1,16 +1,19 @@
 //! The functions that a formula may call.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use crate::calculus::Calculus;
 use crate::error::DECIMAL_COMMA;
 use crate::expr::Expr;
 use crate::operation::{Binary, Unary};
+use crate::table::Table;
 use crate::value::{Term, Value};
 use crate::{FormulaError, Variable, nearest_name};
 
 #[derive(Clone, Copy)]
-pub(crate) enum Function {
+pub(crate) enum Function<'a> {
+    Lookup(&'a Arc<Table>),
     Of(Unary),
     OfTwo(Binary),
     If,
@@ -57,7 +60,7 @@ const FUNCTIONS: [(&str, Function); 29] = {
     ]
 };
 
-pub(crate) fn named(name: &str) -> Option<Function> {
+pub(crate) fn named(name: &str) -> Option<Function<'static>> {
     FUNCTIONS.iter().find(|(known, _)| *known == name).map(|&(_, function)| function)
 }
 
@@ -105,6 +108,7 @@ pub(crate) fn apply(
     let (count, usage) = match function {
         Function::OfTwo(Binary::Min | Binary::Max) if !decimal_comma => (arguments.len().max(2), "A, B"),
         Function::OfTwo(_) => (2, "A, B"),
+        Function::Lookup(table) if table.arguments() == 2 => (2, "x, y"),
         Function::If => (3, "CONDITION, A, B"),
         _ => (1, "A"),
     };
@@ -121,6 +125,10 @@ pub(crate) fn apply(
     let first = &arguments[0];
     let zero = Expr::number(0.0);
     Ok(Value::Number(match function {
+        Function::Lookup(table) => {
+            let second = arguments.get(1).map_or(Ok(&zero), Term::number)?;
+            Expr::lookup(table, [0; 2], &[first.number()?.clone(), second.clone()])
+        }
         Function::Of(function) => first.number()?.unary(function),
         Function::OfTwo(function) => {
             let fold = |so_far: Expr, next: &Term| Ok(so_far.binary(function, next.number()?));

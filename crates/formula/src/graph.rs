@@ -1,10 +1,12 @@
 //! Expressions laid out flat, operands first. Every traversal is a loop over this list.
 
 use std::collections::HashMap;
+use std::sync::Arc;
 
 use crate::Variable;
 use crate::expr::Expr;
 use crate::operation::{Binary, Operation, Unary};
+use crate::table::Table;
 
 /// The distinct nodes under some roots.
 #[derive(Clone)]
@@ -22,6 +24,10 @@ pub(crate) struct Step {
 }
 
 impl Step {
+    pub(crate) fn table(&self) -> &Arc<Table> {
+        self.expr.as_lookup().expect("a lookup has a table").0
+    }
+
     pub(crate) fn operands(&self) -> &[usize] {
         &self.slots[..self.operation.arity()]
     }
@@ -56,7 +62,7 @@ impl Graph {
             rebuilt.push(match replace(&step.expr, &operands) {
                 Some(replacement) => replacement,
                 None if operands == step.expr.operands() => step.expr.clone(),
-                None => Expr::build(step.operation, &operands),
+                None => step.expr.with_operands(&operands),
             });
         }
         self.roots.iter().map(|&root| rebuilt[root].clone()).collect()
@@ -67,12 +73,7 @@ impl Graph {
         self.rewrite(|node, operands| {
             let own = node.switch()?;
             let sign = if own == *switch { sign } else { (node.opposite_switch()? == *switch).then_some(-sign)? };
-            Some(match node.operation() {
-                Operation::Unary(Unary::Abs) => operands[0].scaled(sign),
-                Operation::Binary(Binary::Min) => operands[usize::from(sign > 0.0)].clone(),
-                Operation::Binary(Binary::Max) => operands[usize::from(sign < 0.0)].clone(),
-                operation => Expr::number(operation.apply([sign, 0.0, 0.0])),
-            })
+            Some(node.case(operands, sign))
         })
     }
 
@@ -82,6 +83,7 @@ impl Graph {
         for (k, step) in self.steps.iter().enumerate() {
             values[k] = match step.operation {
                 Operation::Variable(name) => variable(name),
+                Operation::Lookup(orders) => step.table().evaluate(orders, [0, 1].map(|k| values[step.slots[k]])),
                 operation => operation.apply(step.slots.map(|slot| values[slot])),
             };
         }
@@ -97,6 +99,23 @@ impl Expr {
             (Operation::Binary(Less | LessOrEqual | Min | Max), [a, b]) => Some(a - b),
             _ => None,
         }
+    }
+
+    /// What a node with a switch is, with these operands, where that switch has the value `sign`: -1, 0 or 1.
+    pub(crate) fn case(&self, operands: &[Expr], sign: f64) -> Expr {
+        match self.operation() {
+            Operation::Unary(Unary::Abs) => operands[0].scaled(sign),
+            Operation::Binary(Binary::Min) => operands[usize::from(sign > 0.0)].clone(),
+            Operation::Binary(Binary::Max) => operands[usize::from(sign < 0.0)].clone(),
+            operation => Expr::number(operation.apply([sign, 0.0, 0.0])),
+        }
+    }
+
+    /// For a lookup: expressions that vanish where its table is rough.
+    pub(crate) fn creases(&self) -> Vec<Expr> {
+        let Some((table, _)) = self.as_lookup() else { return Vec::new() };
+        let axes = self.operands().iter().zip(table.creases());
+        axes.flat_map(|(argument, nodes)| nodes.iter().map(|node| argument.shifted(-node))).collect()
     }
 
     /// The switch that the same node would have if written the other way round, as `1 > x` for `x < 1`.

@@ -114,6 +114,12 @@ impl Lookout {
                     vec![]
                 }
                 Operation::Select => vec![(margin(0), Score::Case)],
+                Operation::Lookup(_) => {
+                    vec![(
+                        Expr::lookup(step.table().roughness(), [0; 2], node.operands()),
+                        Score::Power { exponent: 1.0 },
+                    )]
+                }
                 _ => node.switch().map(|switch| (switch, Score::Case)).into_iter().collect(),
             };
             let in_space =

@@ -122,6 +122,11 @@ impl Graph {
                     .iter()
                     .find(|range| range.0 == variable)
                     .map_or(EVERYTHING, |&(_, [low, high])| Interval::between(low, high)),
+                Operation::Mark(_) => EVERYTHING,
+                Operation::Lookup(orders) => {
+                    let [low, high] = step.table().enclose(orders, [[a.low, a.high], [b.low, b.high]]);
+                    Interval::between(low, high)
+                }
                 Operation::Unary(function) => a.unary(function),
                 Operation::Binary(function) => a.binary(function, b),
                 Operation::Select if a.low == 1.0 => b,

@@ -16,10 +16,12 @@
 //! # Ok::<(), roundel_formula::FormulaError>(())
 //! ```
 
+mod anatomy;
 mod calculus;
 mod compile;
 mod definition;
 mod derivative;
+mod digest;
 mod error;
 mod expr;
 mod formula;
@@ -33,11 +35,14 @@ mod parser;
 mod program;
 mod scope;
 mod simplify;
+mod table;
 mod value;
 mod variable;
 
+pub use anatomy::{Anatomy, Derivative};
 pub use error::{FormulaError, nearest_name};
 pub use formula::{DifferentiatedJump, Formula};
 pub use program::Program;
 pub use scope::Scope;
+pub use table::{Interpolation, Table};
 pub use variable::Variable;

@@ -13,6 +13,10 @@ pub(crate) enum Operation {
     Binary(Binary),
     /// `if(condition, then, otherwise)`
     Select,
+    /// The derivative of these orders of the node's table. A table of one argument has 0 for the second.
+    Lookup([u8; 2]),
+    /// Stands for the derivative of this number while an equation is taken apart.
+    Mark(usize),
 }
 
 /// Discriminants enter the digest: add new ones at the end.
@@ -61,18 +65,18 @@ pub(crate) enum Binary {
 impl Operation {
     pub(crate) fn arity(self) -> usize {
         match self {
-            Self::Number(_) | Self::Variable(_) => 0,
+            Self::Number(_) | Self::Variable(_) | Self::Mark(_) => 0,
             Self::Unary(_) => 1,
-            Self::Binary(_) => 2,
+            Self::Binary(_) | Self::Lookup(_) => 2,
             Self::Select => 3,
         }
     }
 
-    /// The value from the operands' values. A variable has none, and gives NaN.
+    /// The value from the operands' values. It is NaN where they do not settle it.
     pub(crate) fn apply(self, [a, b, c]: [f64; 3]) -> f64 {
         match self {
             Self::Number(value) => value,
-            Self::Variable(_) => f64::NAN,
+            Self::Variable(_) | Self::Lookup(_) | Self::Mark(_) => f64::NAN,
             Self::Unary(function) => function.apply(a),
             Self::Binary(function) => function.apply(a, b),
             Self::Select => select(a, b, c),

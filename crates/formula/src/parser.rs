@@ -2,14 +2,16 @@
 
 use std::f64::consts::PI;
 use std::ops::Range;
+use std::sync::Arc;
 
-use crate::calculus::{Budget, Calculus};
+use crate::calculus::Calculus;
 use crate::definition::Definitions;
 use crate::error::DECIMAL_COMMA;
 use crate::expr::Expr;
-use crate::functions;
+use crate::functions::{self, Function};
 use crate::lexer::{Kind, Token};
 use crate::operation::Binary;
+use crate::table::Table;
 use crate::value::{Term, Value};
 use crate::{FormulaError, Variable, nearest_name};
 
@@ -18,6 +20,7 @@ const MAX_NESTING: usize = 200;
 
 pub(crate) struct Parser<'a> {
     definitions: &'a Definitions,
+    tables: &'a [Arc<Table>],
     tokens: &'a [Token],
     at: usize,
     nesting: usize,
@@ -68,12 +71,12 @@ fn combine(symbol: &str, left: &Term, right: &Term) -> Result<Value, FormulaErro
 
 impl<'a> Parser<'a> {
     pub(crate) fn new(
-        definitions: &'a Definitions,
+        (definitions, tables): (&'a Definitions, &'a [Arc<Table>]),
         tokens: &'a [Token],
         allowed: Option<&'a [Variable]>,
-        budget: &'a mut Budget,
+        calculus: Calculus<'a>,
     ) -> Self {
-        Self { definitions, tokens, at: 0, nesting: 0, allowed, calculus: Calculus::new(budget) }
+        Self { definitions, tables, tokens, at: 0, nesting: 0, allowed, calculus }
     }
 
     pub(crate) fn definition(&mut self) -> Result<Value, FormulaError> {
@@ -183,8 +186,12 @@ impl<'a> Parser<'a> {
         Ok(term)
     }
 
+    fn function(&self, name: &str) -> Option<Function<'a>> {
+        self.tables.iter().find(|table| table.name() == name).map(Function::Lookup).or_else(|| functions::named(name))
+    }
+
     fn call(&mut self, name: &str, span: &Range<usize>) -> Result<Value, FormulaError> {
-        let Some(function) = functions::named(name) else { return Err(self.unknown_function(name, span)) };
+        let Some(function) = self.function(name) else { return Err(self.unknown_function(name, span)) };
         let open = self.next();
         self.at += 1;
         let mut arguments = vec![self.expression(0)?];
@@ -281,7 +288,7 @@ impl<'a> Parser<'a> {
 
     #[cold]
     fn unknown_name(&self, name: &str, span: &Range<usize>) -> FormulaError {
-        if functions::named(name).is_some() {
+        if self.function(name).is_some() {
             return FormulaError::new(span, format!("`{name}` is a function")).help(format!("write {name}(...)"));
         }
         let variables = self.allowed.unwrap_or(&Variable::ALL);
@@ -307,6 +314,8 @@ impl<'a> Parser<'a> {
             return FormulaError::new(span, format!("`{name}` is not a function"))
                 .help(format!("write `{name}` without arguments, or {name}*(...) for a product"));
         }
-        FormulaError::new(span, format!("unknown function `{name}`")).help(functions::advice(name))
+        let table = nearest_name(name, self.tables.iter().map(|table| table.name()));
+        let help = table.map_or_else(|| functions::advice(name), |table| format!("did you mean the table `{table}`?"));
+        FormulaError::new(span, format!("unknown function `{name}`")).help(help)
     }
 }

@@ -102,7 +102,7 @@ impl Program {
     /// A point of the box, and `inside`, where a narrow feature lies that an 8 x 8 sampling of the box would miss.
     ///
     /// Features are those of subexpressions in x and y alone: the peak of an exponential or of a reciprocal, the
-    /// layer of a `tanh`, a case of an `if`. Interval arithmetic usually shows in one pass that there is none;
+    /// layer of a `tanh`, a case of an `if`, a spike in a table. Interval arithmetic usually shows in one pass that there is none;
     /// otherwise a branch-and-bound search of limited length looks for it. The point says where to look: the feature
     /// may prove too small to matter. The box may have no height.
     pub fn hidden_point(&self, min: [f64; 2], max: [f64; 2], inside: &dyn Fn([f64; 2]) -> bool) -> Option<[f64; 2]> {
@@ -249,6 +249,9 @@ fn execute(
         Kernel::Binary(Binary::Chain) => lanes!(|a, b, _| Binary::Chain.apply(a, b)),
         Kernel::Unary(function) => (0..count).for_each(|k| out.0[k] = function.apply(from[0].0[k])),
         Kernel::Binary(function) => (0..count).for_each(|k| out.0[k] = function.apply(from[0].0[k], from[1].0[k])),
+        Kernel::Lookup(ref table, orders) => {
+            (0..count).for_each(|k| out.0[k] = table.evaluate(orders, [from[0].0[k], from[1].0[k]]))
+        }
         Kernel::Fill(_) | Kernel::Load(_) | Kernel::Store(_) | Kernel::SinCos(_) => {}
     }
 }

@@ -2,18 +2,22 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
+use std::sync::Arc;
 
-use crate::calculus::Budget;
+use crate::calculus::{Budget, Calculus, Call};
 use crate::definition::{Definition, Definitions};
 use crate::lexer::{Kind, Token, as_name, tokenize};
 use crate::parser::Parser;
 use crate::value::Value;
-use crate::{Formula, FormulaError, Variable};
+use crate::{Anatomy, Formula, FormulaError, Table, Variable, functions};
 
 /// The names that formulas may use, beside the built-in ones. The default scope has none.
 #[derive(Clone, Default)]
 pub struct Scope {
     definitions: Definitions,
+    tables: Vec<Arc<Table>>,
+    /// The definitions as they were given.
+    texts: Vec<(String, String)>,
 }
 
 impl std::fmt::Debug for Scope {
@@ -27,6 +31,47 @@ impl Scope {
     ///
     /// A definition may use any variable; whether that is allowed is settled where the definition is used.
     pub fn new(definitions: &[(String, String)]) -> Result<Self, FormulaError> {
+        Self::with_tables(definitions, &[])
+    }
+
+    /// The same with tables, which formulas call by their names.
+    pub fn with_tables(definitions: &[(String, String)], tables: &[Arc<Table>]) -> Result<Self, FormulaError> {
+        Self::build(definitions, tables, None)
+    }
+
+    /// Why a table cannot have this name, if it cannot.
+    pub fn refuse_table_name(name: &str) -> Option<&'static str> {
+        if as_name(name).as_deref() != Some(name) {
+            return Some("a name starts with a letter, and has only letters, digits and `_`");
+        }
+        (functions::named(name).is_some() || valid_name(name).is_err())
+            .then_some("it already has a meaning in formulas")
+    }
+
+    /// Takes apart an equation that [`Self::parse_equation`] accepts.
+    pub fn anatomy(&self, text: &str) -> Result<Anatomy, FormulaError> {
+        let (mut calls, mut budget, tokens) = (Vec::new(), Budget::default(), tokenize(text)?);
+        let marked = Self::build(&self.texts, &self.tables, Some(&mut calls))?;
+        let equation = marked.parser(&tokens, None, Calculus::new(&mut budget, Some(&mut calls))).equation()?;
+        let used = self.used_by(&tokens);
+        let is_used = |name: &String| as_name(name).is_some_and(|name| used.contains(name.as_str()));
+        Ok(Anatomy::new(&equation, &calls, |call| call.definition.as_ref().is_none_or(is_used)))
+    }
+
+    fn parser<'a>(
+        &'a self,
+        tokens: &'a [Token],
+        allowed: Option<&'a [Variable]>,
+        calculus: Calculus<'a>,
+    ) -> Parser<'a> {
+        Parser::new((&self.definitions, &self.tables), tokens, allowed, calculus)
+    }
+
+    fn build(
+        definitions: &[(String, String)],
+        tables: &[Arc<Table>],
+        mut calls: Option<&mut Vec<Call>>,
+    ) -> Result<Self, FormulaError> {
         let mut index = BTreeMap::new();
         let mut sources = Vec::new();
         for (given, text) in definitions {
@@ -45,14 +90,23 @@ impl Scope {
 
         // Every name is known from the start, so that a misspelling finds its match whatever the order.
         let placeholder = Definition { value: Value::zero(), uses: Vec::new(), jumps: Vec::new() };
-        let mut scope = Self { definitions: index.into_keys().map(|name| (name, placeholder.clone())).collect() };
+        let mut scope = Self {
+            definitions: index.into_keys().map(|name| (name, placeholder.clone())).collect(),
+            tables: tables.to_vec(),
+            texts: definitions.to_vec(),
+        };
         let mut budget = Budget::default();
         for k in dependency_order(&uses, definitions)? {
             let ((name, tokens), given) = (&sources[k], &definitions[k].0);
-            let mut parser = Parser::new(&scope.definitions, tokens, None, &mut budget);
+            let known = calls.as_ref().map_or(0, |calls| calls.len());
+            let mut parser = scope.parser(tokens, None, Calculus::new(&mut budget, calls.as_deref_mut()));
             let value = parser.definition().map_err(|error| error.within(given))?;
             let mut jumps = parser.calculus.jumps;
             jumps.iter_mut().for_each(|jump| jump.definition = Some(given.clone()));
+            calls
+                .iter_mut()
+                .flat_map(|calls| &mut calls[known..])
+                .for_each(|call| call.definition = Some(given.clone()));
             let uses = uses[k].iter().map(|(used, _)| sources[*used].0.clone()).collect();
             scope.definitions.insert(name.clone(), Definition { value, uses, jumps });
         }
@@ -76,10 +130,22 @@ impl Scope {
         self.definitions.keys().filter(|name| !used.contains(name.as_str())).cloned().collect()
     }
 
+    /// Whether any of `texts`, or a definition that they use, calls a table.
+    pub fn calls(&self, texts: &[&str], table: &str) -> bool {
+        let tokens = |texts: &[&str]| Vec::from_iter(texts.iter().filter_map(|text| tokenize(text).ok()).flatten());
+        let own = tokens(texts);
+        let used = self.used_by(&own);
+        let inner =
+            self.texts.iter().filter(|(name, _)| as_name(name).is_some_and(|name| used.contains(name.as_str())));
+        let inner = tokens(&Vec::from_iter(inner.map(|(_, text)| text.as_str())));
+        let is_call = |pair: &[Token]| pair[0].kind == Kind::Name(table.into()) && pair[1].kind == Kind::Symbol("(");
+        own.windows(2).chain(inner.windows(2)).any(is_call)
+    }
+
     fn parse_as(&self, text: &str, allowed: &[Variable], equation: bool) -> Result<Formula, FormulaError> {
         let tokens = tokenize(text)?;
         let mut budget = Budget::default();
-        let mut parser = Parser::new(&self.definitions, &tokens, Some(allowed), &mut budget);
+        let mut parser = self.parser(&tokens, Some(allowed), Calculus::new(&mut budget, None));
         let expr = if equation { parser.equation()? } else { parser.formula()? };
         let mut jumps = parser.calculus.jumps;
         Budget::default().lay_out([&expr], &(0..text.len()))?;

@@ -9,10 +9,13 @@ use crate::expr::Expr;
 use crate::operation::{Binary, Operation, Unary};
 
 impl Expr {
-    /// Applies an operation that has operands.
-    pub(crate) fn build(operation: Operation, operands: &[Expr]) -> Expr {
-        match operation {
-            Operation::Number(_) | Operation::Variable(_) => Expr::raw(operation, Vec::new()),
+    /// The same operation on other operands.
+    pub(crate) fn with_operands(&self, operands: &[Expr]) -> Expr {
+        match self.operation() {
+            Operation::Number(_) | Operation::Variable(_) | Operation::Mark(_) => self.clone(),
+            Operation::Lookup(orders) => {
+                Expr::lookup(self.as_lookup().expect("a lookup has a table").0, orders, operands)
+            }
             Operation::Unary(function) => operands[0].unary(function),
             Operation::Binary(function) => operands[0].binary(function, &operands[1]),
             Operation::Select => operands[0].select(&operands[1], &operands[2]),

@@ -4,6 +4,7 @@ mod errors;
 mod hidden;
 mod language;
 mod properties;
+mod tables;
 
 use roundel_formula::Variable::{X, Y};
 use roundel_formula::{Formula, Program, Scope, Variable};

@@ -43,9 +43,9 @@ impl Domain {
         if open.is_empty() {
             let whole_rim = RimArc { start: 0.0, sweep: TAU, ends: None };
             if self.contains(circle.point(0.0)) {
-                regions.push(Region { circle, arcs: vec![whole_rim], walls: Vec::new() });
+                regions.push(Region::new(circle, vec![whole_rim]));
             } else if !closed.is_empty() {
-                regions.push(Region { circle, arcs: Vec::new(), walls: Vec::new() });
+                regions.push(Region::new(circle, Vec::new()));
             }
         }
         for run in closed {
@@ -73,7 +73,7 @@ impl Domain {
         let mut regions = Vec::new();
         let mut used = vec![false; crossings.len()];
         for first in 0..crossings.len() {
-            let mut region = Region { circle, arcs: Vec::new(), walls: Vec::new() };
+            let mut region = Region::new(circle, Vec::new());
             let mut at = first;
             while !crossings[at].enters && !std::mem::replace(&mut used[at], true) {
                 let (exit, entry) = (&crossings[at], &crossings[(at + 1) % crossings.len()]);

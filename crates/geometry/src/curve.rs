@@ -1,4 +1,4 @@
-//! A closed curve resolved to rounding error by Chebyshev panels, and the search for its kinks and cusps.
+//! A curve resolved to rounding error by Chebyshev panels, and the search for its kinks and cusps.
 
 use crate::chebyshev::Panel;
 use crate::error::Fault;
@@ -45,6 +45,33 @@ impl Curve {
             }
         }
         Ok(Curve { corners: fitter.corners(&panels), joints: joints(&panels), panels })
+    }
+
+    /// See [`Edge::traced`](crate::Edge::traced). Each panel is a graph over a chord, and as wide as that is long.
+    pub(crate) fn through(points: &[Point], onto: &dyn Fn(Point, Point) -> Option<Point>) -> Option<Curve> {
+        let noise = Bounds::around(points.iter().copied()).rounding();
+        let length: f64 = points.windows(2).map(|pair| distance(pair[0], pair[1])).sum();
+        let (mut panels, mut start) = (Vec::new(), 0.0);
+        for (k, pair) in points.windows(2).enumerate() {
+            let (chord, size) = (sub(pair[1], pair[0]), distance(pair[0], pair[1]));
+            let end = if k + 2 == points.len() { 1.0 } else { start + size / length };
+            let at =
+                |u: f64| onto(step(pair[0], (u - start) / (end - start), chord), [-chord[1] / size, chord[0] / size]);
+            let mut pending = vec![[start, end]];
+            while let Some([low, high]) = pending.pop() {
+                let samples: Vec<Point> = Panel::nodes([low, high]).into_iter().map(at).collect::<Option<_>>()?;
+                let (panel, tail) = Panel::fit([low, high], &samples, noise / 16.0);
+                if tail <= 4.0 * noise {
+                    panels.push(panel);
+                } else if high - low > (end - start) / 256.0 {
+                    pending.extend([[0.5 * (low + high), high], [low, 0.5 * (low + high)]]);
+                } else {
+                    return None;
+                }
+            }
+            start = end;
+        }
+        (!panels.is_empty()).then(|| Curve { corners: Vec::new(), joints: joints(&panels), panels })
     }
 
     /// A derivative at `u`. At a kink it is the one on the side that lies `within` the given parameters.

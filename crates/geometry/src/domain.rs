@@ -1,6 +1,7 @@
 //! A validated domain and the questions that it answers.
 
 use std::ops::Range;
+use std::sync::OnceLock;
 
 use crate::edge::Edge;
 use crate::error::{Fault, GeometryError};
@@ -12,7 +13,7 @@ use crate::span::Span;
 use crate::topology::{Link, Topology, Vertex};
 use crate::tree::Tree;
 use crate::validate::validate;
-use crate::vector::{Point, distance, dot, norm, step, sub};
+use crate::vector::{Point, distance, dot, norm, scale, step, sub};
 
 /// Where a hole lies.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -28,7 +29,7 @@ pub struct Hole {
 pub struct Domain {
     edges: Vec<Edge>,
     pub(crate) topology: Topology,
-    holes: Vec<Hole>,
+    holes: OnceLock<Vec<Hole>>,
     pub(crate) tree: Tree,
     diameter: f64,
     tolerance: f64,
@@ -57,11 +58,16 @@ impl Domain {
         let mut domain = Domain::assemble(loops);
         validate(&domain.edges, &domain.topology, &domain.tree, domain.tolerance)?;
         domain.diameter = diameter(&domain.loop_spans(0).iter().map(|span| span.ends[0]).collect::<Vec<_>>());
-        domain.holes = (1..domain.topology.loops.len()).map(|index| domain.locate_hole(index)).collect();
+
         Ok(domain)
     }
 
-    /// Everything but the holes' places and the diameter, which splitting edges does not change.
+    /// A part of this domain, with its scales. The loops are an outline and holes, oriented, and may touch.
+    pub(crate) fn face(&self, loops: Vec<Loop>) -> Domain {
+        Domain { diameter: self.diameter, tolerance: self.tolerance, ..Domain::assemble(loops) }
+    }
+
+    /// Everything but the diameter.
     fn assemble(closed_loops: Vec<Loop>) -> Domain {
         let (mut edges, mut vertices, mut links, mut spans) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
         let (mut loops, mut loop_spans) = (Vec::new(), Vec::new());
@@ -85,7 +91,7 @@ impl Domain {
         let topology = Topology { loops, vertices, links };
         let tree = Tree::new(spans, &loop_spans);
         let tolerance = tree.loop_bounds(0).rounding();
-        Domain { edges, topology, holes: Vec::new(), tree, diameter: 0.0, tolerance }
+        Domain { edges, topology, holes: OnceLock::new(), tree, diameter: 0.0, tolerance }
     }
 
     /// The edges: those of the outline in order, then those of each hole.
@@ -100,7 +106,7 @@ impl Domain {
 
     /// The holes, in the order given.
     pub fn holes(&self) -> &[Hole] {
-        &self.holes
+        self.holes.get_or_init(|| (1..self.topology.loops.len()).map(|index| self.locate_hole(index)).collect())
     }
 
     /// The least box around the domain.
@@ -123,6 +129,11 @@ impl Domain {
         self.tolerance
     }
 
+    /// Points nearer than this are one point: they were meant to be, and differ by the rounding of typed digits.
+    pub fn resolution(&self) -> f64 {
+        (1e-9 * self.diameter).max(64.0 * self.tolerance)
+    }
+
     /// Whether `point` is inside. There is no tolerance: a point of the boundary may fall on either side.
     pub fn contains(&self, point: Point) -> bool {
         self.tree.encloses(&self.edges, point)
@@ -140,12 +151,14 @@ impl Domain {
         [heading.cos(), heading.sin()]
     }
 
-    /// The distance from a vertex to the nearest other vertex, or edge that does not meet it; at most the diameter.
-    pub fn clearance(&self, vertex: usize) -> f64 {
-        let Vertex { point, incoming, outgoing, .. } = self.topology.vertices[vertex];
-        let others = self.tree.nearest(&self.edges, point, |edge| edge != incoming && edge != outgoing);
-        let neighbours = [self.edges[incoming].ends[0], self.edges[outgoing].ends[1]];
-        let gaps = neighbours.into_iter().filter(|_| incoming != outgoing).map(|other| distance(other, point));
+    /// The distance from a point to the nearest vertex elsewhere, or edge that does not meet it; at most the diameter.
+    /// `vertices` are those at the point: one, unless a face touches itself there.
+    pub fn clearance(&self, vertices: &[usize]) -> f64 {
+        let point = self.topology.vertices[vertices[0]].point;
+        let own = || vertices.iter().map(|&k| self.topology.vertices[k]).flat_map(|v| [v.incoming, v.outgoing]);
+        let others = self.tree.nearest(&self.edges, point, |edge| own().all(|own| own != edge));
+        let gaps =
+            own().flat_map(|edge| self.edges[edge].ends).filter(|&end| end != point).map(|end| distance(end, point));
         gaps.fold(others.distance.min(self.diameter), f64::min)
     }
 
@@ -158,7 +171,7 @@ impl Domain {
             seamless: self.topology.links[range.start].vertex.is_none() && cuts[range.start].is_empty(),
         };
         let split = Domain::assemble(self.topology.loops.iter().map(split_loop).collect());
-        Domain { holes: self.holes.clone(), diameter: self.diameter, ..split }
+        Domain { holes: OnceLock::from(self.holes().to_vec()), diameter: self.diameter, ..split }
     }
 
     fn split_edge(&self, index: usize, mut cuts: Vec<f64>) -> Vec<Edge> {
@@ -208,6 +221,41 @@ impl Domain {
         (1..=100 * count).map(trial).filter(|&point| self.contains(point)).take(count).collect()
     }
 
+    /// Up to a few dozen points well inside, however thin the domain is. The first is the deepest.
+    pub fn inner_points(&self) -> Vec<Point> {
+        let (size, spans) = (self.bounds().size(), &self.tree.spans);
+        let circles = spans.iter().step_by(spans.len().div_ceil(24));
+        let mut circles: Vec<_> =
+            circles.map(|span| self.inscribed(span.middle(), -1.0, 0.5 * size[0].min(size[1]))).collect();
+        circles.sort_by(|a, b| b.1.total_cmp(&a.1));
+        circles.into_iter().map(|(center, _)| center).collect()
+    }
+
+    /// A point inside, abreast of the point `t` of an edge and clear of the boundary however near that is.
+    pub fn inside_near(&self, edge: usize, t: f64) -> Point {
+        self.inscribed((edge, t), -1.0, t.min(1.0 - t) * self.edges[edge].length()).0
+    }
+
+    /// The centre and radius of a circle that touches an edge at t, outside for `side` 1 and inside for -1, and is shrunk
+    /// until it holds no other point of the boundary.
+    fn inscribed(&self, (edge, t): (usize, f64), side: f64, mut radius: f64) -> (Point, f64) {
+        let edge = &self.edges[edge];
+        let (foot, normal) = (edge.point(t), scale(side, edge.normal(t)));
+        for _ in 0..50 {
+            let nearest = self.nearest(step(foot, radius, normal));
+            let chord = sub(nearest.point, foot);
+            if nearest.distance < 0.95 * radius {
+                radius = 0.5 * dot(chord, chord) / dot(chord, normal);
+            } else if self.contains(step(foot, radius, normal)) == (side > 0.0) {
+                // Beside a cusp the boundary is crossed within that margin.
+                radius *= 0.5;
+            } else {
+                break;
+            }
+        }
+        (step(foot, radius, normal), radius)
+    }
+
     /// The number of the vertex at `t`, if that is an end of the edge and no seam.
     pub fn vertex_index(&self, edge: usize, t: f64) -> Option<usize> {
         self.topology.vertex_index(edge, t)
@@ -225,21 +273,7 @@ impl Domain {
     /// Takes the middle of the hole's box if that is well inside, and otherwise the centre of a large inscribed circle.
     fn locate_hole(&self, index: usize) -> Hole {
         let (spans, bounds) = (self.loop_spans(index), self.tree.loop_bounds(index));
-        let inscribed = |span: &Span| {
-            let (edge, t) = (&self.edges[span.edge], 0.5 * (span.t[0] + span.t[1]));
-            let (foot, normal) = (edge.point(t), edge.normal(t));
-            let mut radius = 0.5 * bounds.size()[0].min(bounds.size()[1]);
-            // Shrink the circle that touches at `foot` until it holds no other point of the boundary.
-            for _ in 0..50 {
-                let nearest = self.nearest(step(foot, radius, normal));
-                if nearest.distance >= 0.95 * radius {
-                    break;
-                }
-                let chord = sub(nearest.point, foot);
-                radius = 0.5 * dot(chord, chord) / dot(chord, normal);
-            }
-            (step(foot, radius, normal), radius)
-        };
+        let inscribed = |span: &Span| self.inscribed(span.middle(), 1.0, 0.5 * bounds.size()[0].min(bounds.size()[1]));
         let candidates = spans.iter().step_by(spans.len().div_ceil(24)).map(inscribed);
         let middle = bounds.center();
         let depth =

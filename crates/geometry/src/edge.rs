@@ -1,9 +1,10 @@
 //! One smooth part of the boundary.
 
-use std::f64::consts::FRAC_PI_2;
+use std::f64::consts::{FRAC_PI_2, TAU};
 use std::sync::Arc;
 
 use crate::curve::{Curve, STANDSTILL};
+use crate::figures::Circle;
 use crate::quadrature::integrate;
 use crate::root::sign_changes;
 use crate::vector::{Point, between, cross, distance, norm, rotate, scale, step, sub, turn, unit};
@@ -40,6 +41,23 @@ enum Shape {
 }
 
 impl Edge {
+    /// A segment.
+    pub fn line(from: Point, to: Point) -> Edge {
+        Edge::straight([from, to], 0)
+    }
+
+    /// A whole circle, anticlockwise.
+    pub fn circle(circle: Circle, piece: usize) -> Edge {
+        Edge::arc([circle.point(0.0); 2], [0.0, TAU * circle.radius], TAU, piece)
+    }
+
+    /// The smooth curve through `points`, which lie so close that it is a graph over each chord. `onto` moves a point
+    /// along a unit vector to the curve. `None` if that fails, or the curve is not smooth.
+    pub fn traced(points: &[Point], onto: &dyn Fn(Point, Point) -> Option<Point>) -> Option<Edge> {
+        let ends = [*points.first()?, *points.last()?];
+        Some(Edge::curved(ends, Arc::new(Curve::through(points, onto)?), [0.0, 1.0], 0))
+    }
+
     pub(crate) fn straight(ends: [Point; 2], piece: usize) -> Edge {
         Edge { piece, ends, shape: Shape::Straight, length: distance(ends[0], ends[1]), breaks: Vec::new() }
     }
@@ -140,7 +158,13 @@ impl Edge {
         if self.breaks.is_empty() { &[0.0, 1.0] } else { &self.breaks }
     }
 
-    pub(crate) fn has_constant_curvature(&self) -> bool {
+    /// Whether it is closed and has no corner.
+    pub(crate) fn is_seamless(&self) -> bool {
+        self.ends[0] == self.ends[1] && turn(self.tangent(1.0), self.tangent(0.0)).abs() < 1e-6
+    }
+
+    /// Whether it is a segment of a line or a circular arc.
+    pub fn has_constant_curvature(&self) -> bool {
         !matches!(self.shape, Shape::Curve { .. })
     }
 

@@ -66,6 +66,20 @@ pub enum Fault {
     Nested { other: usize, point: Point },
 }
 
+/// Why curves do not cut a domain into faces.
+#[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
+#[allow(missing_docs, reason = "each message describes its variant")]
+pub enum Tangle {
+    #[error("cross at more points than the limit of {limit}")]
+    TooMany { limit: usize },
+    #[error(
+        "come so near to one another or to the boundary at {} that it is unclear whether they meet; make them \
+         coincide there, or part them by more than 1e-8 diameters",
+        Place(*point)
+    )]
+    Unclear { point: Point },
+}
+
 fn name(hole: Option<usize>) -> String {
     hole.map_or("the outline".into(), |hole| format!("hole {}", hole + 1))
 }

@@ -40,6 +40,11 @@ impl Bounds {
         points.into_iter().fold(empty, |bounds, point| bounds.union(Bounds { min: point, max: point }))
     }
 
+    /// The box that is one point.
+    pub fn at(point: Point) -> Bounds {
+        Bounds { min: point, max: point }
+    }
+
     /// The width and the height.
     pub fn size(&self) -> Point {
         sub(self.max, self.min)
@@ -66,7 +71,8 @@ impl Bounds {
         (0..2).all(|k| self.min[k] <= other.max[k] && other.min[k] <= self.max[k])
     }
 
-    pub(crate) fn distance_squared(&self, point: Point) -> f64 {
+    /// The square of the distance to a point, which is zero inside.
+    pub fn distance_squared(&self, point: Point) -> f64 {
         let gap = [0, 1].map(|k| (self.min[k] - point[k]).max(point[k] - self.max[k]).max(0.0));
         dot(gap, gap)
     }

@@ -2,6 +2,7 @@
 //!
 //! A [`Domain`] is built from one [`Outline`] and one more for each hole. Its boundary is a list of [`Edge`]s, each with
 //! the domain on its left. [`Domain::clip`] cuts a circle into the [`Region`]s on which local problems are solved.
+//! Further curves cut a domain into an [`Arrangement`] of faces, each of which is a domain again.
 //!
 //! ```
 //! use roundel_geometry::{Circle, Domain, Outline};
@@ -18,6 +19,7 @@
 //! Every query works on *spans*: parts of edges so nearly straight that a chord and a bound on the slope describe
 //! them. Where that description cannot decide a question, the span is halved.
 
+mod arrangement;
 mod chebyshev;
 mod clip;
 mod curve;
@@ -25,6 +27,7 @@ mod domain;
 mod edge;
 mod error;
 mod figures;
+mod index;
 mod limits;
 mod measure;
 mod nearest;
@@ -38,13 +41,15 @@ mod tree;
 mod validate;
 pub mod vector;
 
+pub use arrangement::{Arrangement, Border, Face, Junction, Wedge};
 pub use clip::Grazing;
 pub use domain::{Domain, Hole};
 pub use edge::Edge;
-pub use error::{Fault, GeometryError};
+pub use error::{Fault, GeometryError, Tangle};
 pub use figures::{Bounds, Circle};
+pub use index::BoxIndex;
 pub use nearest::Nearest;
 pub use outline::{Outline, Side};
-pub use region::{Region, RimArc, Wall};
+pub use region::{Facet, Region, RimArc, Wall};
 pub use topology::Vertex;
 pub use vector::Point;

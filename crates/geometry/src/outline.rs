@@ -1,6 +1,6 @@
 //! Closed loops as users give them.
 
-use std::f64::consts::{PI, TAU};
+use std::f64::consts::PI;
 use std::sync::Arc;
 
 use crate::curve::Curve;
@@ -96,8 +96,7 @@ impl Loop {
             return Err(Fault::Radius { radius: circle.radius });
         }
         check_size(circle.bounds())?;
-        let edge = Edge::arc([circle.point(0.0); 2], [0.0, TAU * circle.radius], TAU, piece);
-        Ok(Loop { edges: vec![edge], seamless: true })
+        Ok(Loop { edges: vec![Edge::circle(circle, piece)], seamless: true })
     }
 
     fn from_curve(curve: Arc<Curve>, piece: usize) -> Loop {

@@ -39,12 +39,42 @@ pub struct Region {
     pub arcs: Vec<RimArc>,
     /// The parts of the boundary that bound it: those after each arc in turn, then whole loops.
     pub walls: Vec<Wall>,
+    /// Its parts in each face, in their order. Empty unless it comes from an arrangement of several faces.
+    pub facets: Vec<Facet>,
+}
+
+/// One connected piece of the intersection of a circle with a face.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Facet {
+    /// The face.
+    pub face: usize,
+    /// The piece, by the edges of that face. So its walls include interfaces.
+    pub region: Region,
 }
 
 impl Region {
-    /// Whether the region is a whole disc.
+    pub(crate) fn new(circle: Circle, arcs: Vec<RimArc>) -> Self {
+        Self { circle, arcs, walls: Vec::new(), facets: Vec::new() }
+    }
+
+    /// Whether the region is a whole disc within one face.
     pub fn is_floating(&self) -> bool {
-        self.walls.is_empty()
+        self.walls.is_empty() && !self.is_cut()
+    }
+
+    /// Whether an interface runs through it.
+    pub fn is_cut(&self) -> bool {
+        self.facets.len() > 1
+    }
+
+    /// Each facet with its face. A region of a domain that is all one face is its own facet.
+    pub fn facets(&self) -> impl Iterator<Item = (usize, &Region)> + Clone {
+        self.facets.iter().map(|facet| (facet.face, &facet.region)).chain(self.facets.is_empty().then_some((0, self)))
+    }
+
+    /// The arcs of all facets, each with its face.
+    pub fn rim(&self) -> impl Iterator<Item = (usize, &RimArc)> {
+        self.facets().flat_map(|(face, facet)| facet.arcs.iter().map(move |arc| (face, arc)))
     }
 
     /// Whether `point` lies in this piece, or within the domain's tolerance of it.

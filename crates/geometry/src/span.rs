@@ -19,6 +19,19 @@ pub(crate) struct Span {
     pub deviation: f64,
 }
 
+impl Edge {
+    /// Whether it comes within `reach` of a point.
+    pub fn passes(&self, point: Point, reach: f64) -> bool {
+        let (edges, mut best) = (std::slice::from_ref(self), Nearest::NONE);
+        for t in self.breaks().windows(2) {
+            if Bounds::around([self.point(t[0]), self.point(t[1])]).distance_squared(point) <= reach * reach {
+                Span::new(edges, 0, [t[0], t[1]]).approach(edges, point, &mut best);
+            }
+        }
+        best.distance <= reach
+    }
+}
+
 impl Span {
     /// The part of `edges[edge]` over `t`.
     pub(crate) fn new(edges: &[Edge], edge: usize, t: [f64; 2]) -> Span {
@@ -57,6 +70,11 @@ impl Span {
 
     pub(crate) fn bounds(&self) -> Bounds {
         Bounds::around(self.ends)
+    }
+
+    /// The edge, and the parameter half way along.
+    pub(crate) fn middle(&self) -> (usize, f64) {
+        (self.edge, 0.5 * (self.t[0] + self.t[1]))
     }
 
     pub(crate) fn chord(&self) -> Point {

@@ -1,5 +1,6 @@
 //! Tests of domains against known areas, brute force and sampling.
 
+mod arrangement;
 mod clip;
 mod curves;
 mod faults;

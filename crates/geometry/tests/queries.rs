@@ -16,7 +16,7 @@ fn a_clockwise_polygon_with_repeated_vertices_keeps_its_names() {
         assert_eq!(domain.edges().iter().find(|edge| edge.piece() == piece).unwrap().normal(0.3), normal);
     }
     assert!(domain.vertices().iter().all(|vertex| vertex.angle == FRAC_PI_2));
-    assert_eq!((domain.diameter(), domain.clearance(0)), (SQRT_2, 1.0));
+    assert_eq!((domain.diameter(), domain.clearance(&[0])), (SQRT_2, 1.0));
 }
 
 #[test]

@@ -29,6 +29,8 @@ pub struct Triangle {
 /// The part of Q that absorbed one batch of rows.
 #[derive(Clone, Debug)]
 pub struct Reflections {
+    /// The first panel that they touch.
+    first: usize,
     /// The lower part v of each reflection `I - τ [e; v][e; v]ᵀ`.
     lower: Matrix,
     /// For each panel, the triangle T with `Q = I - [I; V] T [I; V]ᵀ`.
@@ -47,17 +49,31 @@ impl Triangle {
     }
 
     /// Adds rows to A.
-    pub fn absorb(&mut self, mut rows: Matrix) -> Reflections {
+    pub fn absorb(&mut self, rows: Matrix) -> Reflections {
+        self.absorb_block(0, rows)
+    }
+
+    /// Adds rows that are zero but for a block of columns from the `first` on, at the cost of that block alone. Unless
+    /// it reaches the last column, no earlier row may have entries both within it and beyond it.
+    pub fn absorb_block(&mut self, first: usize, mut rows: Matrix) -> Reflections {
+        let start = first - first % PANEL;
+        let end = (first + rows.columns()).next_multiple_of(PANEL).min(self.strips.first().map_or(0, Matrix::columns));
+        if end - start > rows.columns() {
+            let block = std::mem::take(&mut rows);
+            rows = Matrix::zeros(block.rows(), end - start);
+            rows.set_block([0, first - start], &block);
+        }
+        let count = if rows.rows() == 0 { 0 } else { rows.columns().div_ceil(PANEL) };
         let reduce = |(k, strip): (usize, &mut Matrix)| {
             let width = strip.rows();
-            let (diagonal, beside) = strip.view_mut().split_at_col_mut(width);
+            let (diagonal, beside) = strip.view_mut().subcols_mut(0, end - start - k * PANEL).split_at_col_mut(width);
             let t = factor_panel(rows.columns_mut(k * PANEL, width), diagonal);
             let (panel, rest) = rows.view_mut().get_mut(.., k * PANEL..).split_at_col_mut(width);
             reflect(panel.rb(), t.view().transpose(), beside, rest);
             t
         };
-        let panels = self.strips.iter_mut().enumerate().map(reduce).collect();
-        Reflections { lower: rows, panels }
+        let panels = self.strips[start / PANEL..].iter_mut().take(count).enumerate().map(reduce).collect();
+        Reflections { first: start / PANEL, lower: rows, panels }
     }
 
     /// Replaces c by the solution of `R x = c`.
@@ -93,7 +109,7 @@ impl Reflections {
     /// Applies Qᵀ. `reduced` is what earlier batches made of their right-hand side, or zero, and `side` is this
     /// batch's. Returns the norm of what no x can fit.
     pub fn reduce(&self, reduced: &mut [f64], mut side: Vec<f64>) -> f64 {
-        for ((k, t), top) in self.panels.iter().enumerate().zip(reduced.chunks_mut(PANEL)) {
+        for ((k, t), top) in self.panels.iter().enumerate().zip(reduced.chunks_mut(PANEL).skip(self.first)) {
             let (v, width) = (&self.lower.entries()[k * PANEL * side.len()..], top.len());
             let (mut projection, mut step) = ([0.0; PANEL], [0.0; PANEL]);
             dot_rows(v, &side, &mut projection[..width]);
@@ -112,7 +128,12 @@ impl Reflections {
     pub fn weigh(&self, weights: &mut Matrix) -> Matrix {
         let mut of_sides = Matrix::zeros(self.lower.rows(), weights.columns());
         for (k, t) in self.panels.iter().enumerate().rev() {
-            reflect(self.panel(k), t.view(), weights.view_mut().subrows_mut(k * PANEL, t.rows()), of_sides.view_mut());
+            reflect(
+                self.panel(k),
+                t.view(),
+                weights.view_mut().subrows_mut((self.first + k) * PANEL, t.rows()),
+                of_sides.view_mut(),
+            );
         }
         of_sides
     }

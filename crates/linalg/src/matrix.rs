@@ -75,6 +75,11 @@ impl Matrix {
         &mut self.entries[first * self.rows..][..count * self.rows]
     }
 
+    /// Copies a block in, with its first entry at this row and column.
+    pub fn set_block(&mut self, [row, column]: [usize; 2], block: &Matrix) {
+        self.view_mut().submatrix_mut(row, column, block.rows, block.columns).copy_from(block.view());
+    }
+
     /// All entries, column by column.
     pub fn entries(&self) -> &[f64] {
         &self.entries

@@ -36,6 +36,14 @@ pub enum CoefficientError {
         /// Whether the condition depends on Newton's iterate.
         about_iterate: bool,
     },
+    /// A contact resistance is negative or not finite.
+    #[error("the resistance is {value} at {place}. It cannot be negative or infinite: use 0 for perfect contact.")]
+    Resistance {
+        /// What it is.
+        value: String,
+        /// Where.
+        place: String,
+    },
 }
 
 const FINITE: &str = "Look for a division by zero, or a root or logarithm of a negative number, \
@@ -50,15 +58,18 @@ impl CoefficientError {
             Self::NotFinite { about_iterate, .. }
             | Self::NotElliptic { about_iterate, .. }
             | Self::EmptyCondition { about_iterate, .. } => *about_iterate,
+            Self::Resistance { .. } => false,
         }
     }
 
     /// The same fault, once it is known that no iterate would avoid it.
     pub(crate) fn whatever_u(mut self) -> Self {
-        let (Self::NotFinite { about_iterate, .. }
+        if let Self::NotFinite { about_iterate, .. }
         | Self::NotElliptic { about_iterate, .. }
-        | Self::EmptyCondition { about_iterate, .. }) = &mut self;
-        *about_iterate = false;
+        | Self::EmptyCondition { about_iterate, .. } = &mut self
+        {
+            *about_iterate = false;
+        }
         self
     }
 }

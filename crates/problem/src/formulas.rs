@@ -1,14 +1,16 @@
 //! Parsing the formulas of a problem file against its `[define]` table.
 
 use std::cell::RefCell;
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 use std::ops::Range;
+use std::rc::Rc;
+use std::sync::Arc;
 
 use roundel_formula::Variable::{self, *};
-use roundel_formula::{Formula, FormulaError, Scope};
+use roundel_formula::{Anatomy, Formula, FormulaError, Scope, Table};
 use roundel_geometry::Point;
 
-use crate::error::{Place, ProblemError, Result};
+use crate::error::{Place, ProblemError, Result, suggestion};
 use crate::input::document::{Entry, Node, Value, home_of};
 
 pub(crate) const IN_SPACE: &[Variable] = &[X, Y];
@@ -17,19 +19,47 @@ pub(crate) const ON_WALL: &[Variable] = &[X, Y, U, Ux, Uy, Uxx, Uxy, Uyy, Nx, Ny
 
 #[derive(Default)]
 pub(crate) struct Formulas<'a> {
-    definitions: &'a [Entry],
+    definitions: Vec<&'a Entry>,
+    tables: Vec<Arc<Table>>,
     scope: Scope,
-    /// Every text parsed so far, to tell which definitions are used.
-    texts: RefCell<Vec<String>>,
+    /// Every text parsed so far, here or with overrides, to tell which definitions are used.
+    texts: Rc<RefCell<BTreeSet<String>>>,
 }
 
 impl<'a> Formulas<'a> {
-    pub(crate) fn new(definitions: &'a [Entry]) -> Result<Self> {
-        let pair = |entry: &Entry| Ok((entry.key.clone(), entry.node.formula_text()?));
+    pub(crate) fn new(definitions: &'a [Entry], tables: &[Arc<Table>]) -> Result<Self> {
+        Self::of(definitions.iter().collect(), tables)
+    }
+
+    /// The same, counting what another has parsed.
+    pub(crate) fn after(self, other: &Self) -> Self {
+        Self { texts: Rc::clone(&other.texts), ..self }
+    }
+
+    /// The same with some definitions replaced, as a region does.
+    pub(crate) fn overridden(&self, overrides: &'a [Entry]) -> Result<Self> {
+        let mut definitions = self.definitions.clone();
+        for entry in overrides {
+            let Some(old) = definitions.iter_mut().find(|old| old.key == entry.key) else {
+                let (key, names) = (&entry.key, Vec::from_iter(self.definitions.iter().map(|old| old.key.as_str())));
+                let others = if names.is_empty() { String::new() } else { format!(" {}", suggestion(key, &names)) };
+                return Err(entry.place.error(format!(
+                    "a region can only override a name under [define], and `{key}` is not there. Add it with the value \
+                     that holds outside the regions.{others}"
+                )));
+            };
+            *old = entry;
+            self.texts.borrow_mut().insert(entry.node.formula_text()?);
+        }
+        Ok(Self::of(definitions, &self.tables)?.after(self))
+    }
+
+    fn of(definitions: Vec<&'a Entry>, tables: &[Arc<Table>]) -> Result<Self> {
+        let pair = |entry: &&Entry| Ok((entry.key.clone(), entry.node.formula_text()?));
         let pairs: Vec<_> = definitions.iter().map(pair).collect::<Result<_>>()?;
-        let mut formulas = Self { definitions, ..Self::default() };
-        formulas.scope = Scope::new(&pairs).map_err(|error| {
-            let entry = formulas.definition(error.definition.as_deref()).unwrap_or(&definitions[0]);
+        let mut formulas = Self { definitions, tables: tables.to_vec(), ..Self::default() };
+        formulas.scope = Scope::with_tables(&pairs, tables).map_err(|error| {
+            let entry = formulas.definition(error.definition.as_deref()).unwrap_or(formulas.definitions[0]);
             match home_of(&entry.key).filter(|_| entry.key == "equation") {
                 Some(advice) => entry.place.error(advice),
                 None => formulas.error(&entry.node, &error),
@@ -39,7 +69,7 @@ impl<'a> Formulas<'a> {
     }
 
     fn definition(&self, name: Option<&str>) -> Option<&'a Entry> {
-        self.definitions.iter().find(|entry| Some(entry.key.as_str()) == name)
+        self.definitions.iter().copied().find(|entry| Some(entry.key.as_str()) == name)
     }
 
     /// The place of `span` in the text of `definition`, or else in that of `node`.
@@ -51,10 +81,10 @@ impl<'a> Formulas<'a> {
         self.place(node, error.definition.as_deref(), error.span.clone()).error(error)
     }
 
-    fn parse_with(&self, node: &Node, parse: impl Fn(&str) -> Result<Formula, FormulaError>) -> Result<Formula> {
+    fn parse_with<T>(&self, node: &Node, parse: impl Fn(&str) -> Result<T, FormulaError>) -> Result<T> {
         let text = node.formula_text()?;
         let formula = parse(&text).map_err(|error| self.error(node, &error));
-        self.texts.borrow_mut().push(text);
+        self.texts.borrow_mut().insert(text);
         formula
     }
 
@@ -65,6 +95,16 @@ impl<'a> Formulas<'a> {
     /// LEFT - RIGHT.
     pub(crate) fn parse_equation(&self, node: &Node, allowed: &[Variable]) -> Result<Formula> {
         self.parse_with(node, |text| self.scope.parse_equation(text, allowed))
+    }
+
+    /// An equation, taken apart at its derivatives.
+    pub(crate) fn anatomy(&self, node: &Node) -> Result<Anatomy> {
+        self.parse_with(node, |text| self.scope.anatomy(text))
+    }
+
+    /// Whether anything parsed so far calls a table.
+    pub(crate) fn calls(&self, table: &str) -> bool {
+        self.scope.calls(&self.texts.borrow().iter().map(String::as_str).collect::<Vec<_>>(), table)
     }
 
     /// A finite number, which may be written as a constant formula.
@@ -104,7 +144,7 @@ impl<'a> Formulas<'a> {
             _ => Ok(place.warning(format!("`define.{key}` has no effect since no formula uses it"))),
         };
         let unused: HashSet<String> = unused.into_iter().collect();
-        self.definitions.iter().filter(|entry| unused.contains(&entry.key)).map(warning).collect()
+        self.definitions.iter().copied().filter(|entry| unused.contains(&entry.key)).map(warning).collect()
     }
 }
 

@@ -1,8 +1,8 @@
 //! From a problem file to a validated [`Problem`].
 //!
-//! Loading decodes the file (`input`), builds the domain (`shapes`), splits it where the boundary data jump
-//! (`boundary`), linearises the equation (`form`, `equation`), and refuses what has no unique solution (`checks`).
-//! The numerical crates then read coefficients through [`Linearised`].
+//! Loading (`model`) decodes the file (`input`), builds the domain (`shapes`), cuts it into `regions` and `materials`,
+//! splits its walls where their data jump (`boundary`), linearises the equation (`form`, `equation`), and refuses what
+//! has no unique solution (`checks`). The numerical crates then read coefficients through [`Linearised`].
 
 mod boundary;
 mod checks;
@@ -12,24 +12,32 @@ mod fault;
 mod form;
 mod formulas;
 mod input;
+mod integrals;
 mod limits;
 mod linearised;
+mod materials;
+mod model;
 mod pieces;
 mod problem;
+mod regions;
 mod report;
 mod settings;
 mod shapes;
 mod start;
+mod tables;
 mod tape;
 mod terms;
 mod trials;
 mod tuning;
+mod zones;
 
 pub use error::ProblemError;
 pub use fault::CoefficientError;
 pub use input::points::read_points;
+pub use integrals::{Integral, Integrand};
 pub use linearised::Linearised;
 pub use problem::Problem;
-pub use report::{Exact, Integral, ReportRequest};
+pub use report::{Exact, ReportRequest};
 pub use settings::*;
 pub use terms::{Iterate, Jet, Operator, WallRow};
+pub use zones::Zones;

@@ -14,3 +14,13 @@ pub(crate) const BREAKS: usize = 10_000;
 pub(crate) const CIRCLES: usize = 4_000_000;
 /// Monte Carlo paths for each knot.
 pub(crate) const PATHS: usize = 1_000_000_000;
+/// Regions.
+pub(crate) const REGIONS: usize = 10_000;
+/// Switches of the equation that become interfaces, and also their curves. Further ones stay in its formula.
+pub(crate) const SWITCHES: usize = 400;
+/// Faces that those curves may add.
+pub(crate) const SWITCHED_FACES: usize = 2_000;
+/// Tables.
+pub(crate) const TABLES: usize = 1_000;
+/// Values in all tables together.
+pub(crate) const TABLE_VALUES: usize = 1 << 24;

@@ -1,7 +1,10 @@
 //! The linear problem that one pass solves.
 
-use roundel_geometry::{Bounds, Point, vector::step};
+use std::convert::Infallible;
 
+use roundel_geometry::{Bounds, Domain, Point, vector::step};
+
+use crate::equation::Equation;
 use crate::fault::CoefficientError;
 use crate::problem::Problem;
 use crate::tape::{Inputs, Ranges};
@@ -15,12 +18,13 @@ pub struct Linearised<'a> {
     problem: &'a Problem,
     about: Option<&'a dyn Iterate>,
     viscosity: f64,
+    /// The face in which all points lie, if that is known.
+    face: Option<usize>,
 }
-
 impl Problem {
     /// The linear problem about an iterate, or about the guess for `None`. A linear problem ignores both.
     pub fn linearised<'a>(&'a self, about: Option<&'a dyn Iterate>) -> Linearised<'a> {
-        Linearised { problem: self, about, viscosity: 0.0 }
+        Linearised { problem: self, about, viscosity: 0.0, face: (self.arrangement().faces().len() == 1).then_some(0) }
     }
 }
 
@@ -36,33 +40,106 @@ impl<'a> Linearised<'a> {
         Self { viscosity, ..self }
     }
 
+    /// The same for points of one face of the problem's arrangement, its edges included.
+    #[must_use]
+    pub fn within(self, face: usize) -> Self {
+        Self { face: Some(face), ..self }
+    }
+
+    /// The face that it is [`within`](Self::within), or else the whole domain.
+    pub fn domain(&self) -> &'a Domain {
+        self.face.map_or(self.problem.domain(), |face| &self.problem.arrangement().faces()[face].domain)
+    }
+
+    /// The number of that face's material, which alike faces share.
+    pub fn material(&self) -> Option<usize> {
+        self.face.map(|face| self.problem.material(face))
+    }
+
+    fn equation(&self) -> Option<&'a Equation> {
+        self.face.map(|face| &self.problem.model.materials.on(face).equation)
+    }
+
+    /// What `evaluate` gives for each point within the face that holds it. It is given the places of some points.
+    fn by_face<T: Clone + Default, E>(
+        &self,
+        points: &[Point],
+        evaluate: impl Fn(Self, &[usize]) -> Result<Vec<T>, E>,
+    ) -> Result<Vec<T>, E> {
+        let faces: Vec<usize> = points.iter().map(|&point| self.problem.arrangement().face_at(point)).collect();
+        let (mut order, mut results) = (Vec::from_iter(0..points.len()), vec![T::default(); points.len()]);
+        order.sort_by_key(|&k| faces[k]);
+        for group in order.chunk_by(|&a, &b| faces[a] == faces[b]) {
+            group
+                .iter()
+                .zip(evaluate(self.within(faces[group[0]]), group)?)
+                .for_each(|(&k, result)| results[k] = result);
+        }
+        Ok(results)
+    }
+
     /// What some jets leave of the equation before it is linearised, with the sign of [`Operator`]. It may not be finite.
     pub fn residual(&self, points: &[Point], jets: &[Jet]) -> Vec<f64> {
-        let equation = &self.problem.model.equation;
+        let Some(equation) = self.equation() else {
+            let Ok(residuals) =
+                self.by_face(points, |own, at| Ok::<_, Infallible>(own.residual(&pick(points, at), &pick(jets, at))));
+            return residuals;
+        };
         let residuals = equation.residual.evaluate(Inputs { points, jets, ..Inputs::default() });
         residuals.iter().zip(jets).map(|([f], jet)| equation.sign * f + self.viscosity * (jet.xx + jet.yy)).collect()
     }
 
-    /// The operator, if it is the same at every point.
+    /// The operator, if it is the same at every point of one face.
     pub fn constant_operator(&self) -> Option<Operator> {
-        self.problem.model.equation.constant_operator()
+        self.equation()?.constant_operator()
+    }
+
+    /// That operator, if it has second derivatives alone and the source is constant too. Every solution is then a
+    /// quadratic plus a function that is harmonic after a change of coordinates.
+    pub fn harmonic_operator(&self) -> Option<Operator> {
+        self.equation().filter(|_| self.problem.arrangement().faces().len() > 1)?.all.constants()?;
+        self.constant_operator().filter(Operator::is_pure_diffusion)
     }
 
     /// The source at points inside the domain, with the sign of [`Operator`].
     pub fn sources(&self, points: &[Point]) -> Result<Vec<f64>, CoefficientError> {
-        let equation = &self.problem.model.equation;
+        let Some(equation) = self.equation() else {
+            return self.by_face(points, |own, at| own.sources(&pick(points, at)));
+        };
         let jets = if equation.source.needs_jets() { self.jets(points) } else { Vec::new() };
-        equation.sources(self.problem.domain(), points, &jets)
+        equation.sources(self.domain(), points, &jets)
     }
 
     /// The operator and the source at points inside the domain.
     pub fn interior(&self, points: &[Point]) -> Result<(Vec<Operator>, Vec<f64>), CoefficientError> {
-        if let Some(operator) = self.constant_operator() {
+        let Some(equation) = self.equation() else {
+            let pairs = |(operators, sources): (Vec<Operator>, Vec<f64>)| operators.into_iter().zip(sources).collect();
+            return Ok(self.by_face(points, |own, at| own.interior(&pick(points, at)).map(pairs))?.into_iter().unzip());
+        };
+        if let Some(operator) = equation.constant_operator() {
             return Ok((vec![operator; points.len()], self.sources(points)?));
         }
-        let equation = &self.problem.model.equation;
         let jets = if equation.all.needs_jets() { self.jets(points) } else { Vec::new() };
-        equation.interior(self.problem.domain(), points, &jets, self.viscosity)
+        equation.interior(self.domain(), points, &jets, self.viscosity)
+    }
+
+    /// The flux out of a face, at parameters `ts` of one of its edges.
+    pub fn flux(&self, face: usize, edge: usize, ts: &[f64]) -> Result<Vec<WallRow>, CoefficientError> {
+        let (materials, own) = (&self.problem.model.materials, self.within(face));
+        let line = &own.domain().edges()[edge];
+        let points = || ts.iter().map(|&t| line.point(t)).collect::<Vec<_>>();
+        let jets = if materials.on(face).across.needs_jets() { own.jets(&points()) } else { Vec::new() };
+        let viscosity = if own.constant_operator().is_some() { 0.0 } else { self.viscosity };
+        let viscous = |(row, &t): (WallRow, &f64)| {
+            let [x, y] = step([row.x, row.y], viscosity, line.normal(t));
+            WallRow { x, y, ..row }
+        };
+        Ok(materials.flux(face, edge, ts, &jets)?.into_iter().zip(ts).map(viscous).collect())
+    }
+
+    /// The contact resistance at parameters `ts` of an edge of a face, if it has one.
+    pub fn resistance(&self, face: usize, edge: usize, ts: &[f64]) -> Result<Option<Vec<f64>>, CoefficientError> {
+        self.problem.model.materials.resistance(face, edge, ts)
     }
 
     /// The condition at parameters `ts` of an edge. At an end where the data jump, it is the limit along this edge.
@@ -91,7 +168,15 @@ impl<'a> Linearised<'a> {
     /// A point of the domain within `bounds` at which the equation's data have a feature, such as a narrow source,
     /// that an 8 x 8 sampling of `bounds` would miss.
     pub fn hidden_point(&self, bounds: Bounds) -> Option<Point> {
-        let (tape, domain) = (&self.problem.model.equation.all, self.problem.domain());
+        let Some(equation) = self.equation() else {
+            return self
+                .problem
+                .arrangement()
+                .faces_near(bounds)
+                .into_iter()
+                .find_map(|face| self.within(face).hidden_point(bounds));
+        };
+        let (tape, domain) = (&equation.all, self.domain());
         let search = |inside: &dyn Fn(Point) -> bool| {
             let found = tape.program().hidden_point(bounds.min, bounds.max, inside)?;
             // A wide feature that only grazes the box shows in the samples of a box around it.
@@ -117,11 +202,19 @@ impl<'a> Linearised<'a> {
 
     /// Whether the source may jump or kink within `bounds`, in a linear equation whose operator does so nowhere.
     pub fn only_source_switches(&self, bounds: Bounds) -> bool {
-        let mut switches = self.problem.model.equation.source_switches.iter();
+        let mut switches = self.equation().into_iter().flat_map(|equation| &equation.source_switches);
         switches.any(|switch| switch.may_vanish(&Ranges::around(&[bounds.min, bounds.max], 0.0)))
     }
 
     fn jets(&self, points: &[Point]) -> Vec<Jet> {
-        self.about.map_or_else(|| self.problem.guess(points), |iterate| iterate.jets(points))
+        match (self.about, self.face) {
+            (None, _) => self.problem.guess(points),
+            (Some(iterate), None) => iterate.jets(points),
+            (Some(iterate), Some(face)) => iterate.jets_within(face, points),
+        }
     }
+}
+
+fn pick<T: Copy>(items: &[T], places: &[usize]) -> Vec<T> {
+    places.iter().map(|&k| items[k]).collect()
 }

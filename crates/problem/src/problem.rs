@@ -4,21 +4,19 @@ use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;
 
-use roundel_formula::Formula;
-use roundel_geometry::{Domain, Point, Wall};
+use roundel_geometry::{Arrangement, Domain, Point, Region};
 
-use crate::boundary::{Assignment, Boundary};
-use crate::equation::Equation;
 use crate::error::ProblemError;
-use crate::formulas::{Formulas, IN_DOMAIN, IN_SPACE, digest};
 use crate::input::document::Node;
 use crate::input::{syntax, text};
-use crate::report::{self, ReportRequest};
+use crate::limits;
+use crate::model::{self, Model};
+use crate::report::ReportRequest;
 use crate::settings::Settings;
-use crate::tape::Tape;
-use crate::terms::Jet;
+use crate::tape::Inputs;
+use crate::terms::{Iterate, Jet};
 use crate::tuning::{self, Record};
-use crate::{checks, form, limits, shapes, start};
+use crate::zones::Zones;
 
 /// A validated boundary value problem, with the settings to solve it by. Cloning it is cheap.
 ///
@@ -36,16 +34,6 @@ pub struct Problem {
     pub(crate) model: Arc<Model>,
     settings: Settings,
     record: Record,
-}
-
-/// The part of a problem that no tuning changes.
-pub(crate) struct Model {
-    pub(crate) equation: Equation,
-    pub(crate) boundary: Boundary,
-    guess: Tape<6>,
-    linear: bool,
-    piece_names: Vec<String>,
-    report: ReportRequest,
 }
 
 impl std::fmt::Debug for Problem {
@@ -67,32 +55,8 @@ impl Problem {
     }
 
     fn from_tree(root: &Node, folder: &Path) -> Result<Self, ProblemError> {
-        let root = root.table("")?;
         let mut record = Record::default();
-        let formulas = Formulas::new(root.entries("define")?)?;
-        let node = root.require("equation", r#"equation = "lap(u) + 1 = 0", above the first [table]"#)?;
-        let text = node.text(r#"an equation such as "lap(u) + 1 = 0""#)?;
-        let mut equation = Equation::new(text, formulas.parse_equation(node, IN_DOMAIN)?);
-        record.set("equation", digest([&equation.formula]));
-        let guess = root.get("guess").map_or(Ok(Formula::number(0.0)), |node| formulas.parse(node, IN_SPACE))?;
-        record.set("guess", digest([&guess]));
-
-        let (domain, pieces) = shapes::read(root, &formulas, folder, &mut record)?;
-        let assignment = Assignment::read(root, &domain, pieces, &formulas, &mut record)?;
-        let boundary = Boundary::new(domain, &assignment, &mut record)?;
-        let linear = !equation.all.needs_jets() && !boundary.walls.iter().any(|wall| wall.condition.all.needs_jets());
-        let settings = tuning::read(root, &formulas, boundary.domain.bounds(), linear, &mut record)?;
-        let report = report::read(root.table("report")?, &formulas, &boundary.domain, &assignment, &mut record)?;
-        record.warnings.extend(formulas.unused()?);
-
-        checks::refuse_jumps(&equation, node, &formulas, &boundary.domain)?;
-        let guess = Tape::new(&form::jet(&match guess.constant() {
-            _ if linear => Formula::number(0.0),
-            Some(0.0) => start::first_iterate(&equation, &boundary),
-            _ => guess,
-        }));
-        record.warnings.extend(checks::run(&mut equation, &node.place, &boundary, &assignment.place, &guess)?);
-        let model = Model { equation, boundary, guess, linear, piece_names: assignment.piece_names, report };
+        let (model, settings) = model::read(root.table("")?, folder, &mut record)?;
         Ok(Self { model: Arc::new(model), settings, record })
     }
 
@@ -107,6 +71,21 @@ impl Problem {
     /// The domain, with a vertex wherever the boundary data or the kind of condition jump or kink.
     pub fn domain(&self) -> &Domain {
         &self.model.boundary.domain
+    }
+
+    /// The same, cut into faces on each of which the equation is one smooth formula.
+    pub fn arrangement(&self) -> &Arrangement {
+        &self.model.materials.arrangement
+    }
+
+    /// The same, cut by the outlines of all regions too.
+    pub fn zones(&self) -> &Zones {
+        &self.model.zones
+    }
+
+    /// A number that faces share if they have the same equation.
+    pub fn material(&self, face: usize) -> usize {
+        self.model.materials.of_face[face]
     }
 
     /// The name of each piece, as numbered by the edges' `piece()`. Several pieces may share a name.
@@ -124,21 +103,39 @@ impl Problem {
         self.model.linear
     }
 
-    /// Whether the equation and the conditions on these walls are.
-    pub fn is_linear_within(&self, walls: &[Wall]) -> bool {
-        let is_nonlinear = |wall: &Wall| self.model.boundary.walls[wall.edge].condition.all.needs_jets();
-        self.model.linear || !(self.model.equation.all.needs_jets() || walls.iter().any(is_nonlinear))
+    /// Whether the equation and the conditions within a patch are.
+    pub fn is_linear_within(&self, patch: &Region) -> bool {
+        let Model { materials, boundary, linear, .. } = &*self.model;
+        *linear
+            || !(patch.facets().any(|(face, _)| materials.on(face).equation.all.needs_jets())
+                || patch.walls.iter().any(|wall| boundary.walls[wall.edge].condition.all.needs_jets()))
+    }
+
+    /// Whether the operator is constant on each face.
+    pub fn has_constant_operators(&self) -> bool {
+        self.model.materials.list.iter().all(|material| material.equation.constant_operator().is_some())
+    }
+
+    /// Whether the equation is linear in every material.
+    pub fn has_linear_equation(&self) -> bool {
+        !self.model.materials.list.iter().any(|material| material.equation.all.needs_jets())
     }
 
     /// Whether the equation's term in u may be positive somewhere, so that it could feed a resonance.
     pub fn may_feed(&self) -> bool {
-        let equation = &self.model.equation;
-        equation.terms[5].constant().is_none_or(|coefficient| equation.sign * coefficient > 0.0)
+        let mut equations = self.model.materials.list.iter().map(|material| &material.equation);
+        equations
+            .any(|equation| equation.terms[5].constant().is_none_or(|coefficient| equation.sign * coefficient > 0.0))
     }
 
-    /// Whether u may be singular at a vertex: always, unless it lies on a straight wall with one smooth condition.
-    pub fn is_singular(&self, vertex: usize) -> bool {
-        self.model.boundary.singular[vertex]
+    /// Whether u may be singular at a junction: always, unless it lies on a straight wall with one smooth condition, or
+    /// on one straight interface.
+    pub fn is_singular(&self, junction: usize) -> bool {
+        let Model { materials, boundary, .. } = &*self.model;
+        match boundary.singular.get(junction) {
+            Some(&singular) => singular || materials.arrangement.wedges(junction).len() > 1,
+            None => !materials.is_joint(junction),
+        }
     }
 
     /// How near a singular point the tolerance no longer holds.
@@ -146,10 +143,11 @@ impl Problem {
         1e-4 * self.domain().diameter()
     }
 
-    /// Whether powers of the distance describe u near a vertex. They do not if the coefficients of the second
+    /// Whether powers of the distance describe u near a junction. They do not if the coefficients of the second
     /// derivatives depend on those derivatives, which these powers make unbounded.
-    pub fn has_corner_functions(&self, vertex: usize) -> bool {
-        self.is_singular(vertex) && !self.model.equation.is_fully_nonlinear
+    pub fn has_corner_functions(&self, junction: usize) -> bool {
+        self.is_singular(junction)
+            && !self.model.materials.list.iter().any(|material| material.equation.is_fully_nonlinear)
     }
 
     /// The tolerance and the tuning tables.
@@ -174,7 +172,7 @@ impl Problem {
 
     /// The equation as written.
     pub fn equation_text(&self) -> &str {
-        &self.model.equation.text
+        &self.model.materials.list[0].equation.text
     }
 
     /// The condition on an edge as written.
@@ -194,6 +192,45 @@ impl Problem {
     /// LEFT - RIGHT of the condition at parameters `ts` of an edge. The values may not be finite.
     pub fn wall_residual(&self, edge: usize, ts: &[f64], jets: &[Jet]) -> Vec<f64> {
         self.model.boundary.walls[edge].residuals(self.domain(), edge, ts, jets)
+    }
+
+    /// The flux of u at each point, which points up its gradient. `None` without regions, switches or tables.
+    pub fn flux(&self, points: &[Point], jets: &[Jet]) -> Option<Vec<Point>> {
+        let at = |k: usize| {
+            let tape = &self.model.materials.on(self.arrangement().face_at(points[k])).flux;
+            tape.evaluate(Inputs { points: &points[k..=k], jets: &jets[k..=k], ..Inputs::default() })[0]
+        };
+        self.model.has_flux.then(|| (0..points.len()).map(at).collect())
+    }
+
+    /// A warning for each table that a solution looks up beyond its ends: on the walls, at points all over each
+    /// face, or at `points`.
+    pub fn beyond_tables(&self, u: &dyn Iterate, points: &[Point]) -> Vec<String> {
+        let Model { tables, materials, boundary, .. } = &*self.model;
+        let mut reached = vec![[[f64::INFINITY, f64::NEG_INFINITY]; 2]; tables.0.len()];
+        let faces = self.arrangement().faces().iter().filter(|_| !tables.0.is_empty());
+        for (index, face) in faces.enumerate() {
+            let watch = |formula, points: &[Point], normals: &[Point], reached: &mut [_]| {
+                tables.watch(
+                    formula,
+                    Inputs { points, normals, jets: &u.jets_within(index, points), parameters: &[] },
+                    reached,
+                );
+            };
+            let mut all = face.domain.spread(2_000_usize.div_ceil(materials.of_face.len()));
+            all.extend(points.iter().filter(|&&point| face.domain.contains(point)));
+            for (edge, border) in face.domain.edges().iter().zip(&face.borders) {
+                let steps = (64.0 * edge.length() / face.domain.diameter()).ceil();
+                let ts = (0..=steps as usize).map(|k| (k as f64 / steps).clamp(1e-9, 1.0 - 1e-9));
+                let (points, normals): (Vec<Point>, Vec<Point>) = ts.map(|t| (edge.point(t), edge.normal(t))).unzip();
+                border
+                    .wall()
+                    .inspect(|&wall| watch(&boundary.walls[wall].condition.formula, &points, &normals, &mut reached));
+                all.extend(points);
+            }
+            watch(&materials.on(index).equation.formula, &all, &[], &mut reached);
+        }
+        tables.warnings(&reached)
     }
 
     /// A parameter between `from` and `to` at which the data on an edge have a feature that sampling would miss.

@@ -1,4 +1,4 @@
-//! Reading `[domain]` and its holes into a validated domain with named pieces.
+//! Reading a shape and its holes into a validated domain with named pieces.
 
 use std::path::Path;
 
@@ -7,7 +7,7 @@ use roundel_geometry::{Circle, Domain, Outline, Point, Side};
 
 use crate::error::{Place, Result, listed};
 use crate::formulas::Formulas;
-use crate::input::document::{Node, Table, Value};
+use crate::input::document::{Node, Table};
 use crate::input::polygon;
 use crate::limits;
 use crate::pieces::{Label, Pieces};
@@ -19,24 +19,34 @@ const SHAPES: [&str; 6] = ["rectangle", "polygon", "disc", "outline", "curve", "
 /// Reads the domain. Files are found relative to `folder`.
 pub(crate) fn read(root: Table, formulas: &Formulas, folder: &Path, record: &mut Record) -> Result<(Domain, Pieces)> {
     let table = root.require("domain", "[domain] with rectangle = [0, 0, 1, 1]")?.table("domain")?;
+    let (domain, pieces, digest) = read_shape((table, "domain.holes"), formulas, folder, record)?;
+    record.set("domain", &digest.to_hex()[..32]);
+    Ok((domain, pieces))
+}
+
+/// Reads the shape of one of `[[regions]]`.
+pub(crate) fn read_region(table: Table, formulas: &Formulas, folder: &Path, record: &mut Record) -> Result<Domain> {
+    Ok(read_shape((table, "regions.holes"), formulas, folder, record)?.0)
+}
+
+/// `holes` is the name of the holes' tables.
+fn read_shape(
+    (table, holes): (Table, &'static str),
+    formulas: &Formulas,
+    folder: &Path,
+    record: &mut Record,
+) -> Result<(Domain, Pieces, blake3::Hash)> {
     let digest = blake3::Hasher::new();
     let mut reader = Reader { formulas, folder, record, digest, pieces: Pieces::default(), loops: vec![], vertices: 0 };
     reader.shape(table)?;
-    let holes = match table.get("holes") {
-        // [domain.holes], with single brackets, is one hole.
-        Some(hole @ Node { value: Value::Table(_), .. }) => std::slice::from_ref(hole),
-        Some(holes) => holes.list("holes, each under its own [[domain.holes]]")?,
-        None => &[],
-    };
-    for hole in holes {
-        reader.shape(hole.table("domain.holes")?)?;
+    for hole in table.tables("holes", &format!("holes, each under its own [[{holes}]]"))? {
+        reader.shape(hole.table(holes)?)?;
     }
     let Reader { mut pieces, loops, digest, .. } = reader;
-    record.set("domain", &digest.finalize().to_hex()[..32]);
     pieces.settle();
     let (mut outlines, places): (Vec<_>, Vec<_>) = loops.into_iter().unzip();
     let domain = Domain::new(outlines.remove(0), outlines);
-    Ok((domain.map_err(|error| places[error.hole.map_or(0, |hole| hole + 1)].error(error))?, pieces))
+    Ok((domain.map_err(|error| places[error.hole.map_or(0, |hole| hole + 1)].error(error))?, pieces, digest.finalize()))
 }
 
 struct Reader<'a> {
@@ -56,7 +66,7 @@ impl Reader<'_> {
         let Some((kind, node)) = table.one_of(&SHAPES)? else {
             return Err(table.place.error(format!("this table needs a shape: one of {}", listed(&SHAPES))));
         };
-        let name = piece_name(table.get("name"))?;
+        let name = name_in(table.get("name"))?;
         if let Some(names) = table.entry("names").filter(|_| kind != "polygon") {
             return Err(names.place.error("`names` goes with `polygon`. Use `name` to name the whole of this shape."));
         }
@@ -107,7 +117,7 @@ impl Reader<'_> {
             if !(edges..=vertices.len()).contains(&items.len()) {
                 return Err(given.place.error(format!("the polygon has {edges} edges, but {} names", items.len())));
             }
-            names = items.iter().map(|item| piece_name(Some(item))).collect::<Result<_>>()?;
+            names = items.iter().map(|item| name_in(Some(item))).collect::<Result<_>>()?;
         }
         // A repeated last vertex may lack a name, and begins no edge.
         let sides = vertices.into_iter().zip(names).map(|(from, own)| (from, None, own));
@@ -120,7 +130,7 @@ impl Reader<'_> {
             let side = side.table("outline")?;
             let from = self.formulas.point(side.require("from", "{ from = [0, 1] }")?)?;
             let through = side.get("through").map(|node| self.formulas.point(node)).transpose()?;
-            sides.push((from, through, piece_name(side.get("name"))?));
+            sides.push((from, through, name_in(side.get("name"))?));
         }
         self.add_named_sides(sides, node, table, name)
     }
@@ -150,16 +160,7 @@ impl Reader<'_> {
     }
 
     fn file(&mut self, node: &Node, name: Option<&str>) -> Result<()> {
-        let written = node.text("the path of a file")?;
-        let mut path = self.folder.join(written);
-        if !path.exists() {
-            path = self.folder.join(written.replace('\\', "/"));
-        }
-        if !path.exists() {
-            let message = format!("there is no file {}. The path is relative to the problem file.", path.display());
-            return Err(node.place.error(message));
-        }
-        let rings = polygon::read(&path)?;
+        let rings = polygon::read(&node.path(self.folder)?)?;
         if rings.len() > 1 && !self.loops.is_empty() {
             return Err(node
                 .place
@@ -174,7 +175,7 @@ impl Reader<'_> {
     }
 
     fn add_named_sides(&mut self, sides: Vec<NamedSide>, node: &Node, table: Table, name: Option<&str>) -> Result<()> {
-        if sides.iter().all(|(.., own)| own.is_some()) {
+        if sides.iter().all(|(.., own)| own.is_some()) && table.name != "regions" {
             self.record.ignore(table, &["name"], "since every side has a name of its own");
         }
         let whole = self.loop_labels(name);
@@ -219,6 +220,6 @@ impl Reader<'_> {
 type NamedSide<'a> = (Point, Option<Point>, Option<&'a str>);
 
 /// An empty name is none.
-fn piece_name(node: Option<&Node>) -> Result<Option<&str>> {
+pub(crate) fn name_in(node: Option<&Node>) -> Result<Option<&str>> {
     Ok(node.map(|node| node.text("a name")).transpose()?.map(str::trim).filter(|name| !name.is_empty()))
 }

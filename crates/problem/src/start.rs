@@ -6,7 +6,7 @@
 //! as that of Monge and Ampère does, and the start is the bowl that satisfies it on average.
 
 use roundel_formula::{Formula, Variable};
-use roundel_geometry::{Point, vector::dot};
+use roundel_geometry::{Domain, Point, vector::dot};
 
 use crate::boundary::Boundary;
 use crate::equation::{Equation, all_finite, is_elliptic};
@@ -23,8 +23,9 @@ const DECADES: i32 = 30;
 /// About this many points stand for the inside, and as many for the walls.
 const SAMPLES: usize = 64;
 
-pub(crate) fn first_iterate(equation: &Equation, boundary: &Boundary) -> Formula {
-    let model = Lumped::new(equation, boundary);
+/// Each variant of the equation comes with its faces.
+pub(crate) fn first_iterate(stated: &[(Equation, Vec<&Domain>)], boundary: &Boundary) -> Formula {
+    let model = Lumped::new(stated, boundary);
     if model.balance(0.0, 0.0).is_some() {
         return Formula::number(0.0);
     }
@@ -35,7 +36,7 @@ pub(crate) fn first_iterate(equation: &Equation, boundary: &Boundary) -> Formula
     let center = boundary.domain.bounds().center();
     let offset = |axis: usize| Formula::variable([Variable::X, Variable::Y][axis]) - Formula::number(center[axis]);
     let [x, y] = [0, 1].map(offset);
-    if equation.is_fully_nonlinear
+    if stated[0].0.is_fully_nonlinear
         && let Some(curvature) = model.curvature()
     {
         return Formula::number(curvature / 2.0) * (x.clone() * x + y.clone() * y);
@@ -46,9 +47,9 @@ pub(crate) fn first_iterate(equation: &Equation, boundary: &Boundary) -> Formula
 }
 
 struct Lumped<'a> {
-    equation: &'a Equation,
+    /// Each variant of the equation, with points of its faces and their share of the area.
+    parts: Vec<(&'a Equation, Vec<Point>, f64)>,
     boundary: &'a Boundary,
-    points: Vec<Point>,
     /// Edges, each with parameters on it and the length that one of those stands for.
     walls: Vec<(usize, Vec<f64>, f64)>,
     area: f64,
@@ -63,7 +64,7 @@ struct Balance {
 }
 
 impl<'a> Lumped<'a> {
-    fn new(equation: &'a Equation, boundary: &'a Boundary) -> Self {
+    fn new(stated: &'a [(Equation, Vec<&Domain>)], boundary: &'a Boundary) -> Self {
         let (domain, edges) = (&boundary.domain, boundary.domain.edges());
         let perimeter: f64 = edges.iter().map(|edge| edge.length()).sum();
         // A finely drawn outline has few conditions, so neighbours that share one share their samples.
@@ -76,8 +77,12 @@ impl<'a> Lumped<'a> {
             let count = (SAMPLES as f64 * length / perimeter).ceil();
             (run[0], spread(count as usize), length / count)
         });
-        let (points, area) = (domain.spread(SAMPLES), domain.area());
-        Self { equation, boundary, points, walls: walls.collect(), area, perimeter }
+        let area = domain.area();
+        let part = |(equation, faces): &'a (Equation, Vec<&Domain>)| {
+            let points = faces.iter().take(SAMPLES).flat_map(|face| face.spread(SAMPLES.div_ceil(faces.len())));
+            (equation, points.collect(), faces.iter().map(|face| face.area()).sum::<f64>() / area)
+        };
+        Self { parts: stated.iter().map(part).collect(), boundary, walls: walls.collect(), area, perimeter }
     }
 
     /// The level at which the surplus vanishes, or failing that any at which there is one.
@@ -89,29 +94,29 @@ impl<'a> Lumped<'a> {
 
     /// The curvature of a bowl about which the equation is elliptic, and holds on average.
     fn curvature(&self) -> Option<f64> {
-        let shortfall = |curvature: f64| {
-            let jets = vec![Jet { xx: curvature, yy: curvature, ..Jet::default() }; self.points.len()];
-            Some(-self.mean_residual(&jets)?.0)
-        };
+        let shortfall =
+            |curvature: f64| Some(-self.mean_residual(Jet { xx: curvature, yy: curvature, ..Jet::default() })?.0);
         root(shortfall, 1.0).or_else(|| root(shortfall, -1.0))
     }
 
     /// The mean of the residual over the diffusion, and whether there is a term in u. `None` unless it is elliptic.
-    fn mean_residual(&self, jets: &[Jet]) -> Option<(f64, bool)> {
-        let inputs = Inputs { points: &self.points, jets, ..Inputs::default() };
-        let rows = self.equation.all.evaluate(inputs);
-        let is_usable = |sign: f64| rows.iter().all(|row| all_finite(row) && is_elliptic(row, sign));
-        (is_usable(1.0) || is_usable(-1.0)).then_some(())?;
-        let residuals = self.equation.residual.evaluate(inputs).into_iter().zip(&rows);
-        let sum: f64 = residuals.map(|([f], row)| 2.0 * f / (row[0] + row[2])).sum();
-        Some((sum / rows.len() as f64, rows.iter().any(|row| row[5] != 0.0)))
+    fn mean_residual(&self, state: Jet) -> Option<(f64, bool)> {
+        self.parts.iter().try_fold((0.0, false), |(mean, is_anchored), (equation, points, share)| {
+            let inputs = Inputs { points, jets: &vec![state; points.len()], ..Inputs::default() };
+            let rows = equation.all.evaluate(inputs);
+            let is_usable = |sign: f64| rows.iter().all(|row| all_finite(row) && is_elliptic(row, sign));
+            (is_usable(1.0) || is_usable(-1.0)).then_some(())?;
+            let residuals = equation.residual.evaluate(inputs).into_iter().zip(&rows);
+            let sum: f64 = residuals.map(|([f], row)| 2.0 * f / (row[0] + row[2])).sum();
+            Some((mean + share * sum / rows.len().max(1) as f64, is_anchored || rows.iter().any(|row| row[5] != 0.0)))
+        })
     }
 
     /// `None` if the problem, linearised about this level and slope, has no unique solution.
     fn balance(&self, level: f64, slope: f64) -> Option<Balance> {
         let (boundary, domain) = (self.boundary, &self.boundary.domain);
         let state = Jet { u: level, x: slope * UPHILL[0], y: slope * UPHILL[1], ..Jet::default() };
-        let (source, mut is_anchored) = self.mean_residual(&vec![state; self.points.len()])?;
+        let (source, mut is_anchored) = self.mean_residual(state)?;
         let mut balance = Balance { surplus: source * self.area, wall_slope: 0.0 };
 
         for (edge, ts, length) in &self.walls {

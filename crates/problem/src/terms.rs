@@ -38,6 +38,11 @@ impl Jet {
 pub trait Iterate: Sync {
     /// One jet for each point. Points lie in the domain or on its boundary.
     fn jets(&self, points: &[Point]) -> Vec<Jet>;
+
+    /// The same for points of one face. On an interface they are the limits from that side.
+    fn jets_within(&self, _face: usize, points: &[Point]) -> Vec<Jet> {
+        self.jets(points)
+    }
 }
 
 /// The coefficients of `xx u_xx + xy u_xy + yy u_yy + x u_x + y u_y + u u + source = 0` at a point.
@@ -63,6 +68,11 @@ impl Operator {
     /// The operator applied to a function at one point.
     pub fn applied(&self, jet: &Jet) -> f64 {
         self.xx * jet.xx + self.xy * jet.xy + self.yy * jet.yy + self.x * jet.x + self.y * jet.y + self.u * jet.u
+    }
+
+    /// Whether it has second derivatives alone.
+    pub fn is_pure_diffusion(&self) -> bool {
+        self.x == 0.0 && self.y == 0.0 && self.u == 0.0
     }
 
     /// The λ with which its solutions decay like exp(-λs) from a wall with this outward normal. Not positive if none do.

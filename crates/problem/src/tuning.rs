@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 
 use roundel_geometry::Bounds;
 
-use crate::error::Result;
+use crate::error::{Place, Result};
 use crate::formulas::Formulas;
 use crate::input::document::{Node, Table};
 use crate::input::syntax;
@@ -14,6 +14,9 @@ use crate::settings::*;
 
 /// A cover that chooses its own number of knots has at least this many on a rim.
 const FEWEST_CHOSEN_KNOTS: usize = 20;
+
+const PERIMETER_METHODS: [(&str, PerimeterMethod); 2] =
+    [("least-squares", PerimeterMethod::LeastSquares), ("monte-carlo", PerimeterMethod::MonteCarlo)];
 
 /// What a problem remembers of how it was stated.
 #[derive(Clone, Debug, Default)]
@@ -84,6 +87,12 @@ pub(crate) fn read(
         reader.record.ignore(root, &["guess"], "on a linear problem");
     }
     Ok(Settings { tolerance, tolerance_binds, cover, knots, floating, perimeter, solver, newton })
+}
+
+/// Where the file asks for Monte Carlo rows, if it does.
+pub(crate) fn monte_carlo(root: Table<'_>) -> Result<Option<&Place>> {
+    let Some(node) = root.table("perimeter")?.get("method") else { return Ok(None) };
+    Ok((node.choice("perimeter.method", &PERIMETER_METHODS)?.1 == PerimeterMethod::MonteCarlo).then_some(&node.place))
 }
 
 /// Switches to least-squares perimeter rows and the default solver, as if the file had said nothing of either.
@@ -164,9 +173,8 @@ impl Reader<'_> {
     }
 
     fn perimeter(&mut self, table: Table, linear: bool) -> Result<PerimeterSettings> {
-        let methods = [("least-squares", PerimeterMethod::LeastSquares), ("monte-carlo", PerimeterMethod::MonteCarlo)];
         let mut perimeter = PerimeterSettings {
-            method: self.choice(table, "method", &methods)?,
+            method: self.choice(table, "method", &PERIMETER_METHODS)?,
             degree: self.optional_count(table, "degree", 2..=48)?,
             paths: self.count(table, "paths", 2..=limits::PATHS, 5000)? as u64,
             timestep: table

@@ -2,7 +2,7 @@
 //!
 //! [`LocalSolver`] answers two questions about a patch: the rows that it gives C u = r, and, once u is known at the
 //! knots, the solution all over it. Floating circles are solved by a Galerkin method in Zernike polynomials or by
-//! the paper's polar collocation; perimeter patches by a least-squares fit. [`Factors`] keeps each
+//! the paper's polar collocation; patches on a wall or an interface by a least-squares fit. [`Factors`] keeps each
 //! factorisation for the next question.
 
 mod basis;
@@ -12,6 +12,7 @@ mod floating;
 mod gauss;
 mod local;
 mod perimeter;
+mod piecewise;
 mod shared;
 mod solver;
 
@@ -20,4 +21,5 @@ pub use error::LocalError;
 pub use factors::{Factors, Use};
 pub use gauss::gauss_legendre;
 pub use local::{Load, LocalSolution};
+pub use piecewise::Piecewise;
 pub use solver::LocalSolver;

@@ -3,13 +3,14 @@
 use std::sync::Arc;
 
 use roundel_cover::{Block, Cover, Knots, PatchRows};
-use roundel_geometry::Point;
+use roundel_geometry::{Point, Region};
 use roundel_problem::{FloatingMethod, Linearised, PerimeterMethod};
 
 use crate::factors::Local;
 use crate::floating::Disc;
 use crate::local::Rows;
 use crate::perimeter::{resampled_points, resampled_values};
+use crate::piecewise::sorted_by_facet;
 use crate::{Expansion, Factors, Load, LocalError, LocalSolution, Use};
 
 /// Rows that multiply the rim's values by more than this, or turn their sign, show a resonance.
@@ -61,13 +62,17 @@ impl<'a> LocalSolver<'a> {
             return Ok(((Arc::new(Block { rows: 0, columns: knots, weights: Vec::new() }), Vec::new()), false));
         }
         if region.is_floating() && self.equation.problem().settings().floating.method == FloatingMethod::Polar {
-            return self.factors.discs.polar_rows(&self.equation, region.circle, knots, targets);
+            return self.factors.discs.polar_rows(&self.within(patch), region.circle, knots, targets);
         }
         match &*self.local(patch)? {
-            Local::Fit(fit) => Ok((self.factors.fits.rows(fit, targets), fit.can_resonate)),
+            Local::Fit(fit) => {
+                let by_facet = sorted_by_facet(region, self.equation.problem().arrangement(), targets, None);
+                Ok((self.factors.fits.rows(fit, targets, &by_facet), fit.can_resonate))
+            }
             Local::Disc(disc) => {
-                let rows =
-                    self.on_disc(patch, disc, |disc| Ok(self.factors.discs.rows(&self.equation, disc, knots, targets)));
+                let rows = self.on_disc(patch, disc, |disc| {
+                    Ok(self.factors.discs.rows(&self.within(patch), disc, knots, targets))
+                });
                 Ok((rows?, disc.can_resonate))
             }
         }
@@ -83,7 +88,7 @@ impl<'a> LocalSolver<'a> {
     ) -> Result<LocalSolution, LocalError> {
         match &*self.local(patch)? {
             Local::Disc(disc) => {
-                self.on_disc(patch, disc, |disc| disc.solve(&self.equation, patch, knot_values, load, near))
+                self.on_disc(patch, disc, |disc| disc.solve(&self.within(patch), patch, knot_values, load, near))
             }
             Local::Fit(fit) if self.has_even_knots() => {
                 let (region, counts) = (&self.cover.patches[patch], self.knots.arcs(patch));
@@ -115,26 +120,37 @@ impl<'a> LocalSolver<'a> {
         }
         let (region, stencil, degree) = (&self.cover.patches[patch], self.knots.stencil(patch), self.degree(patch));
         let local = if region.is_floating() {
-            let disc = self.factors.discs.prepare(&self.equation, region.circle, degree, stencil.len())?;
+            let disc = self.factors.discs.prepare(&self.within(patch), region.circle, degree, stencil.len())?;
             if self.more > 0 && self.equation.problem().is_linear() {
                 // Most are solved once, and they hold no factors of their own: only values of formulas.
                 return Ok(Arc::new(Local::Disc(disc)));
             }
             Local::Disc(disc)
         } else {
-            let rim = match self.has_even_knots() {
+            let rim: Vec<Point> = match self.has_even_knots() {
                 true => resampled_points(region, self.knots.arcs(patch), degree),
                 false => stencil.map(|knot| self.knots.point(knot)).collect(),
             };
+            let (mut counts, mut rest) = (self.knots.arcs(patch).iter(), &rim[..]);
+            let mut take = |(_, facet): (usize, &Region)| {
+                let count = if region.is_cut() { counts.by_ref().take(facet.arcs.len()).sum() } else { rest.len() };
+                rest.split_off(..count).expect("the knots come facet by facet")
+            };
+            let rims: Vec<&[Point]> = region.facets().map(&mut take).collect();
             let for_sources = self.factors.purpose == Use::Sources;
-            Local::Fit(self.factors.fits.prepare(&self.equation, (self.cover, patch), (degree, &rim), for_sources)?)
+            Local::Fit(self.factors.fits.prepare(&self.equation, (self.cover, patch), (degree, &rims), for_sources)?)
         };
         Ok(self.keep(patch, local))
     }
 
     fn keep(&self, patch: usize, local: Local) -> Arc<Local> {
-        let lasts = self.equation.problem().is_linear_within(&self.cover.patches[patch].walls);
+        let lasts = self.equation.problem().is_linear_within(&self.cover.patches[patch]);
         self.factors.keep(self.knots.stencil_key(self.cover, patch), local, lasts)
+    }
+
+    /// The equation on a floating circle, which lies in one face.
+    fn within(&self, patch: usize) -> Linearised<'a> {
+        self.cover.patches[patch].facets().fold(self.equation, |equation, (face, _)| equation.within(face))
     }
 
     fn degree(&self, patch: usize) -> usize {

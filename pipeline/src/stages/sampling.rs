@@ -74,7 +74,7 @@ impl StageOptions for Sampling {
             }
         };
         let field = stage.read::<Field>()?;
-        let samples = Samples { values: sample(&field.sampler(domain), &points), points, shape };
+        let samples = Samples { values: sample(&field.sampler(stage.problem().arrangement()), &points), points, shape };
 
         let Some(export) = &self.export else { return print(&samples) };
         export.write(stage, &samples)?;

@@ -10,7 +10,7 @@ use roundel_cover::richer_knots;
 use roundel_skeleton::Alone;
 use roundel_spectral::{Expansion, Load, LocalSolution};
 
-use crate::circles::{Advance, at_knots, gathered};
+use crate::circles::{Advance, gathered};
 use crate::{fault::Fault, operator::Inverse, size::largest};
 
 /// Two, since a symmetric solution has no terms of every other degree.
@@ -75,7 +75,7 @@ pub(super) fn correct(
         let improved: Vec<Expansion> =
             correction.total.par_iter().zip(field).map(|(total, own)| plus(total.clone(), own)).collect();
         let best = |patch: usize| improved.get(patch).unwrap_or(&field[patch]);
-        let rims = at_knots(&richer, best);
+        let rims = circles.at_knots(&richer, best);
         let solve = |patch: usize| {
             let mut rim = rims[richer.stencil(patch)].to_vec();
             if let Load::Own = load {
@@ -85,7 +85,7 @@ pub(super) fn correct(
             }
             let LocalSolution { expansion: mut step, tail } = local.solve(patch, &rim, load, Some(best(patch)))?;
             step.add(-1.0, best(patch));
-            Ok(((step.values(&knots.target_points(patch)), tail), step))
+            Ok(((circles.on(patch, &step).values(&knots.target_points(patch)), tail), step))
         };
         let (defects, steps): (Vec<Vec<f64>>, Vec<Expansion>);
         ((defects, correction.tails), steps) =

@@ -1,13 +1,13 @@
 //! Points that show the largest error on the part of a patch that serves the field.
 //!
 //! The error grows steeply towards a rim, so it peaks where the patch hands over to two neighbours at once, on its
-//! walls or in their layers, or beside a corner.
+//! walls and interfaces or in their layers, or beside a corner.
 
 use std::f64::consts::PI;
 use std::sync::LazyLock;
 
 use roundel_cover::{Cover, Knots, holds};
-use roundel_geometry::{Circle, Domain, Point};
+use roundel_geometry::{Arrangement, Circle, Point, Wedge, vector::step};
 use roundel_spectral::Expansion;
 
 use super::served::Served;
@@ -20,20 +20,20 @@ static SPIRAL: LazyLock<[Point; 300]> = LazyLock::new(|| {
 
 /// With `densely`, there are enough for an error that peaks anywhere inside, as it does where the data are rough.
 pub(super) fn telling(
-    domain: &Domain,
+    arrangement: &Arrangement,
     cover: &Cover,
     knots: &Knots,
     patch: usize,
     (exempt, solution): (&Exempt, &Expansion),
     densely: bool,
 ) -> Vec<Point> {
-    let region = &cover.patches[patch];
+    let (domain, region) = (arrangement.domain(), &cover.patches[patch]);
     let circle = region.circle;
     // A neighbour beyond a notch overlaps the circle, yet shares no knots.
     let gives = |a: usize, b: usize| knots.targets(a).iter().any(|&knot| knots.stencil(b).contains(&(knot as usize)));
     let rivals = cover.neighbours()[patch]
         .iter()
-        .filter(|&&other| cover.patches[other].is_floating() || gives(patch, other) || gives(other, patch));
+        .filter(|&&other| cover.patches[other].walls.is_empty() || gives(patch, other) || gives(other, patch));
     let served = Served::new(circle, rivals.map(|&other| cover.patches[other].circle));
 
     let mut points = served.corners();
@@ -44,13 +44,19 @@ pub(super) fn telling(
     points.retain(|&point| holds(region, domain, point));
 
     let mut others: Vec<Point> = solution.points_in_layers(15).filter(|&point| holds(region, domain, point)).collect();
-    for wall in &region.walls {
-        let (edge, span) = (&domain.edges()[wall.edge], wall.to - wall.from);
-        let count = (24.0 * span * edge.length() / circle.radius).ceil().min(96.0);
-        others.extend((0..=count as usize).map(|k| edge.point(wall.from + span * k as f64 / count)));
+    for (index, facet) in region.facets() {
+        let face = &arrangement.faces()[index];
+        for wall in &facet.walls {
+            let (edge, span) = (&face.domain.edges()[wall.edge], wall.to - wall.from);
+            let count = (24.0 * span * edge.length() / circle.radius).ceil().min(96.0);
+            // Each side of an interface has its own error.
+            let inset = if face.borders[wall.edge].wall().is_some() { 0.0 } else { 16.0 * domain.tolerance() };
+            let ts = (0..=count as usize).map(|k| wall.from + span * k as f64 / count);
+            others.extend(ts.map(|t| step(edge.point(t), -inset, edge.normal(t))));
+        }
     }
-    for vertex in &exempt.vertices {
-        let [x, y] = domain.bisector(vertex);
+    for Wedge { face, vertex } in &exempt.wedges {
+        let [x, y] = arrangement.faces()[*face].domain.bisector(vertex);
         let radii = std::iter::successors(Some(1.001 * exempt.radius), |radius| Some(3.0 * radius));
         for radius in radii.take_while(|&radius| radius < circle.radius / 2.0) {
             let angles = [-0.499, -0.25, 0.0, 0.25, 0.499].map(|share| y.atan2(x) + share * vertex.angle);

@@ -51,13 +51,14 @@ pub(super) fn survey(
             return Ok(Findings { size, error, own, unseen });
         }
         let densely = (leads || is_rough(patch)) && !is_minor;
-        let points = points::telling(problem.domain(), cover, knots, patch, (&exempt, solution), densely);
-        let size = largest(solution.values(&points));
+        let points = points::telling(problem.arrangement(), cover, knots, patch, (&exempt, solution), densely);
+        let size = largest(circles.on(patch, solution).values(&points));
         if is_minor {
             return Ok(Findings { size, error, own, unseen });
         }
-        let errors = correction.total[patch].values(&points);
-        let carried = circles.extension(patch, &correction.at_knots, Load::None)?.expansion.values(&points);
+        let errors = circles.on(patch, &correction.total[patch]).values(&points);
+        let carried = circles.extension(patch, &correction.at_knots, Load::None)?.expansion;
+        let carried = circles.on(patch, &carried).values(&points);
         let exposed = || points.iter().map(|&point| exempt.exposure(point)).zip(&errors);
         let error = largest(exposed().filter(|&(share, _)| share == 1.0).map(|(_, &error)| error));
         let own = largest(exposed().zip(carried).map(|((share, all), carried)| (all - carried) * share));

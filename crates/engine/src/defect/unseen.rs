@@ -32,6 +32,7 @@ pub(super) fn error(
     // A feature's width is unknown, but less than the gaps between samples.
     let width = region.circle.radius / u.degree() as f64;
     Ok(largest(found.into_iter().map(|(point, operator, source)| {
-        (operator.applied(&u.jets(&[point])[0]) + source) / operator.stiffness(width) * exempt.exposure(point)
+        (operator.applied(&u.on(region, problem.arrangement()).jets(&[point])[0]) + source) / operator.stiffness(width)
+            * exempt.exposure(point)
     })))
 }

@@ -1,4 +1,4 @@
-//! Integrals over the domain, on a quadtree whose cut cells follow the boundary exactly.
+//! Integrals over a face, on a quadtree whose cut cells follow the boundary exactly.
 
 use roundel_cover::Cell;
 use roundel_geometry::{Point, vector::norm};
@@ -7,16 +7,18 @@ use super::cut_cell::CutCell;
 use super::integrator::{Integrator, Quadrature};
 
 pub(super) fn integrate(integrator: &Integrator) -> Quadrature {
-    let (field, domain) = (integrator.sampler.field, integrator.sampler.domain);
+    let domain = integrator.domain;
     // A slightly lopsided root keeps the cells' sides off the walls and the lines of symmetry.
     let bounds = domain.bounds();
     let half = 0.5 * bounds.size()[0].max(bounds.size()[1]);
     let center = [bounds.center()[0] + 0.0131 * half, bounds.center()[1] + 0.0079 * half];
-    let centers = field.patches.iter().map(|patch| patch.circle.center).collect();
+    let root = Cell { center, half: [1.0217 * half; 2] };
+    let centers = integrator.circles.iter().map(|circle| circle.center);
+    let centers = centers.filter(|&center| root.bounds().distance_squared(center) == 0.0).collect();
     let smallest = 1e3 * domain.tolerance();
 
     let mut cells = Vec::new();
-    follow_cover(Cell { center, half: [1.0217 * half; 2] }, centers, smallest, &mut cells);
+    follow_cover(root, centers, smallest, &mut cells);
     let results = integrator.adapt(
         cells,
         |cell| match CutCell::new(integrator, *cell) {

@@ -30,8 +30,8 @@ pub(super) struct CutCell<'a> {
 impl<'a> CutCell<'a> {
     /// `None` if the boundary cannot be clipped to the cell.
     pub(super) fn new(integrator: &Integrator<'a>, cell: Cell) -> Option<Self> {
-        let domain = integrator.sampler.domain;
-        let walls: Vec<Wall> = cell.patches(domain, 1.01).ok()?.into_iter().flat_map(|region| region.walls).collect();
+        let domain = integrator.domain;
+        let walls = cell.walls(domain).ok()?;
         let bounds = cell.bounds();
         // A curve that runs along the slabs somewhere gives the outer integral a square-root singularity.
         let least_progress = |axis: usize| {

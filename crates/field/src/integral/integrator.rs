@@ -1,11 +1,13 @@
 //! Applying quadrature rules to a field and to its error, and splitting pieces until the rules agree.
 
+use std::collections::HashMap;
+
 use rayon::prelude::*;
-use roundel_geometry::{Point, vector::norm};
-use roundel_problem::{Integral, Jet};
+use roundel_geometry::{Border, Circle, Domain, Point, vector::norm};
+use roundel_problem::{Integrand, Jet};
 use roundel_spectral::gauss_legendre;
 
-use crate::Sampler;
+use crate::{Field, Sampler};
 
 /// The corrections have an error of their own, which need not cancel in an integral where they do. It is taken as this
 /// share of their magnitude, about what two more degrees leave.
@@ -55,8 +57,12 @@ pub(super) struct Rule {
 }
 
 pub(super) struct Integrator<'a> {
-    pub(super) sampler: &'a Sampler<'a>,
-    integral: &'a Integral,
+    sampler: Sampler<'a>,
+    integrand: &'a Integrand,
+    /// The face on which the integrand holds.
+    pub(super) domain: &'a Domain,
+    /// The circles that meet its box.
+    pub(super) circles: Vec<Circle>,
     /// Two Gauss rules on [0, 1], the better one first. Their difference estimates the error.
     gauss: [Vec<(f64, f64)>; 2],
     /// The relative accuracy sought: beyond the field's own, the seams between its patches would be all there is to see.
@@ -66,16 +72,33 @@ pub(super) struct Integrator<'a> {
 }
 
 impl<'a> Integrator<'a> {
-    pub(super) fn new(sampler: &'a Sampler<'a>, integral: &'a Integral) -> Self {
+    pub(super) fn new(sampler: Sampler<'a>, integrand: &'a Integrand) -> Self {
         let field_accuracy = sampler.field.error_estimate() / sampler.field.max_abs;
-        let accuracy = (0.01 * field_accuracy * 10_f64.powi(integral.order() as i32)).clamp(1e-14, 1e-7);
+        let accuracy = (0.01 * field_accuracy * 10_f64.powi(integrand.order() as i32)).clamp(1e-14, 1e-7);
         let accuracy = if accuracy.is_nan() { 1e-14 } else { accuracy };
-        let mut layer_widths = vec![f64::INFINITY; sampler.domain.edges().len()];
-        for (region, expansion) in sampler.field.patches.iter().zip(&sampler.field.expansions) {
-            let width = expansion.layers().map(|frame| 1.0 / norm(frame.axes[1])).fold(f64::INFINITY, f64::min);
-            region.walls.iter().for_each(|wall| layer_widths[wall.edge] = layer_widths[wall.edge].min(width));
+        let (Field { patches, expansions, .. }, domain) = (sampler.field, &*integrand.face.domain);
+        let near = sampler.field.circles().meeting(domain.bounds());
+        let (mut on_walls, mut on_interfaces) = (HashMap::new(), f64::INFINITY);
+        for &patch in &near {
+            for width in expansions[patch].layers().map(|frame| 1.0 / norm(frame.axes[1])) {
+                for wall in &patches[patch].walls {
+                    on_walls.entry(wall.edge).and_modify(|least| *least = width.min(*least)).or_insert(width);
+                }
+                on_interfaces = if patches[patch].is_cut() { on_interfaces.min(width) } else { on_interfaces };
+            }
         }
-        Self { sampler, integral, gauss: [gauss_legendre(14), gauss_legendre(11)], accuracy, layer_widths }
+        let width = |border: &Border| {
+            border.wall().map_or(on_interfaces, |wall| on_walls.get(&wall).copied().unwrap_or(f64::INFINITY))
+        };
+        Self {
+            sampler,
+            integrand,
+            domain,
+            circles: near.iter().map(|&patch| patches[patch].circle).collect(),
+            gauss: [gauss_legendre(14), gauss_legendre(11)],
+            accuracy,
+            layer_widths: integrand.face.borders.iter().map(width).collect(),
+        }
     }
 
     /// Distances from an edge or its ends, up to `reach`, at which to cut so that no rule steps over a layer.
@@ -87,8 +110,8 @@ impl<'a> Integrator<'a> {
     /// Applies the rule that `map` makes of each Gauss rule.
     pub(super) fn apply(&self, map: impl Fn(&[(f64, f64)]) -> Rule) -> Quadrature {
         let [better, rougher] = self.gauss.each_ref().map(|gauss| map(gauss));
-        let expansions = &self.sampler.field.expansions;
-        let jets = self.sampler.served(&better.points, |patch, points| expansions[patch].jets(points));
+
+        let jets = self.sampler.served(&better.points, |patch, points| self.sampler.on_patch(patch).jets(points));
         let (value, magnitude) = sums(self.terms(&better, jets.into_iter()).into_iter());
 
         let states = self.sampler.served(&rougher.points, |patch, points| self.states(patch, points));
@@ -101,21 +124,24 @@ impl<'a> Integrator<'a> {
 
     /// At each point: u; u with its correction; and u moved by the part of the estimate that has no place or sign.
     fn states(&self, patch: usize, points: &[Point]) -> Vec<[Jet; 3]> {
-        let Sampler { field, unplaced_error: size, .. } = *self.sampler;
+        let Sampler { field, unplaced_error: size, .. } = self.sampler;
         let unknown = || vec![Jet { u: f64::NAN, x: f64::NAN, y: f64::NAN, ..Jet::default() }; points.len()];
-        let corrections = field.estimate.corrections.get(patch).map_or_else(unknown, |errors| errors.jets(points));
+        let corrections = field
+            .estimate
+            .corrections
+            .get(patch)
+            .map_or_else(unknown, |errors| self.sampler.on(patch, errors).jets(points));
         let state = |((jet, correction), &point): ((Jet, Jet), &Point)| {
             let slope = size / self.sampler.smooth_length(patch, point);
             let bump = Jet { u: size, x: 0.8 * slope, y: 0.6 * slope, ..Jet::default() };
             [jet, jet.blend(1.0, &correction, field.estimate.margin), jet.blend(1.0, &bump, 1.0)]
         };
-        field.expansions[patch].jets(points).into_iter().zip(corrections).zip(points).map(state).collect()
+        self.sampler.on_patch(patch).jets(points).into_iter().zip(corrections).zip(points).map(state).collect()
     }
 
     /// The integrand times the weight at each point of a rule.
     fn terms(&self, rule: &Rule, jets: impl Iterator<Item = Jet>) -> Vec<f64> {
-        let normals = self.integral.along.is_some().then_some(&rule.normals[..]);
-        let values = self.integral.evaluate(&rule.points, normals, &jets.collect::<Vec<_>>());
+        let values = self.integrand.evaluate(&rule.points, &rule.normals, &jets.collect::<Vec<_>>());
         values.iter().zip(&rule.weights).map(|(value, weight)| value * weight).collect()
     }
 

@@ -8,7 +8,7 @@ use super::integrator::{Integrator, Quadrature, Rule};
 const FINEST: f64 = 1e-8;
 
 pub(super) fn integrate(integrator: &Integrator, edges: &[usize]) -> Quadrature {
-    let domain = integrator.sampler.domain;
+    let domain = integrator.domain;
     let finest = (FINEST * domain.diameter()).max(1e4 * domain.tolerance());
     let halves = |wall: &Wall| {
         let middle = 0.5 * (wall.from + wall.to);
@@ -29,16 +29,15 @@ pub(super) fn integrate(integrator: &Integrator, edges: &[usize]) -> Quadrature 
 
 /// The edges, cut wherever a patch begins or ends, so that no feature that the cover resolves is missed.
 fn intervals(integrator: &Integrator, edges: &[usize]) -> Vec<Wall> {
-    let mut cuts = vec![Vec::new(); integrator.sampler.domain.edges().len()];
-    for wall in integrator.sampler.field.patches.iter().flat_map(|patch| &patch.walls) {
-        cuts[wall.edge].extend([wall.from, wall.to]);
-    }
+    let mut cuts = vec![Vec::new(); integrator.domain.edges().len()];
+    let regions = integrator.circles.iter().flat_map(|&circle| integrator.domain.clip(circle).unwrap_or_default());
+    regions.flat_map(|region| region.walls).for_each(|wall| cuts[wall.edge].extend([wall.from, wall.to]));
     let mut intervals = Vec::new();
     for &edge in edges {
         let mut ts = std::mem::take(&mut cuts[edge]);
         ts.retain(|t| (1e-6..1.0 - 1e-6).contains(t));
-        ts.extend([0.0, 0.5, 1.0]);
-        let length = integrator.sampler.domain.edges()[edge].length();
+        ts.extend(integrator.domain.edges()[edge].breaks().iter().chain([&0.5]));
+        let length = integrator.domain.edges()[edge].length();
         ts.extend(integrator.layer_depths(edge, 0.1 * length).flat_map(|depth| [depth / length, 1.0 - depth / length]));
         ts.sort_by(f64::total_cmp);
         ts.dedup();
@@ -48,7 +47,7 @@ fn intervals(integrator: &Integrator, edges: &[usize]) -> Vec<Wall> {
 }
 
 fn over(integrator: &Integrator, wall: &Wall) -> Quadrature {
-    let edge = &integrator.sampler.domain.edges()[wall.edge];
+    let edge = &integrator.domain.edges()[wall.edge];
     integrator.apply(|gauss| {
         let mut rule = Rule::default();
         for &(node, weight) in gauss {

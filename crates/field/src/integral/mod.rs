@@ -5,19 +5,23 @@ mod cut_cell;
 mod integrator;
 mod line;
 
-use roundel_problem::Integral;
+use rayon::prelude::*;
+use roundel_problem::{Integral, Integrand};
 
 use self::integrator::Integrator;
 pub use self::integrator::Quadrature;
 use crate::Sampler;
 
 impl Sampler<'_> {
-    /// An integral over the domain or along some of its edges. Runs on all threads.
+    /// An integral over faces or along some of their edges. Runs on all threads.
     pub fn integral(&self, integral: &Integral) -> Quadrature {
-        let integrator = Integrator::new(self, integral);
-        match &integral.along {
-            Some(edges) => line::integrate(&integrator, edges),
-            None => area::integrate(&integrator),
-        }
+        let over = |part: &Integrand| {
+            let integrator = Integrator::new(self.within(part.side), part);
+            match &part.along {
+                Some(edges) => line::integrate(&integrator, edges),
+                None => area::integrate(&integrator),
+            }
+        };
+        integral.parts.par_iter().map(over).collect::<Vec<_>>().into_iter().sum()
     }
 }

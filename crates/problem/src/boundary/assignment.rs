@@ -4,13 +4,14 @@ use std::collections::{BTreeSet, HashMap};
 use std::sync::Arc;
 
 use roundel_formula::Formula;
-use roundel_geometry::Domain;
+use roundel_geometry::{Domain, Edge};
 
 use crate::error::{Place, Result, listed, suggestion};
 use crate::form::{UNKNOWNS, has_unknown};
 use crate::formulas::{Formulas, ON_WALL};
 use crate::input::document::{Entry, Table, Value, home_of};
 use crate::pieces::Pieces;
+use crate::regions::Regions;
 use crate::tuning::Record;
 
 /// One line of `[boundary]`.
@@ -23,7 +24,9 @@ pub(crate) struct Statement {
 }
 
 pub(crate) struct Assignment {
+    /// Those of the table, for each variant of the definitions in turn.
     pub(crate) statements: Vec<Arc<Statement>>,
+    lines: usize,
     /// The place of the table.
     pub(crate) place: Place,
     pub(crate) pieces: Pieces,
@@ -39,7 +42,7 @@ impl Assignment {
         root: Table,
         domain: &Domain,
         pieces: Pieces,
-        formulas: &Formulas,
+        regions: &Regions,
         record: &mut Record,
     ) -> Result<Self> {
         let table = root.require("boundary", r#"[boundary] with default = "u = 0""#)?;
@@ -52,7 +55,12 @@ impl Assignment {
                 return Err(entry.place.error(format!("`{}` has two conditions. Keep one.", entry.key)));
             }
         }
-        let statements = entries.iter().map(|entry| statement(entry, formulas).map(Arc::new)).collect::<Result<_>>()?;
+        let statements =
+            regions.variants.iter().flat_map(|formulas| entries.iter().map(|entry| statement(entry, formulas)));
+        let statements: Vec<_> = statements.map(|statement| statement.map(Arc::new)).collect::<Result<_>>()?;
+        for (line, entry) in entries.iter().enumerate() {
+            refuse_unusable(entry, statements[line..].iter().step_by(entries.len()).map(|own| &own.formula))?;
+        }
 
         let own_name = |piece| pieces.labels(piece).find(|label| by_name.contains_key(label));
         let choose = |piece| by_name.get(own_name(piece).unwrap_or("default")).copied();
@@ -71,11 +79,11 @@ impl Assignment {
                 format!("`boundary.{}` has no effect since its pieces have conditions of their own", entry.key);
             record.warnings.push(entry.place.warning(message));
         }
-        Ok(Self { statements, place: table.place.clone(), pieces, present, chosen, piece_names })
+        Ok(Self { statements, lines: entries.len(), place: table.place.clone(), pieces, present, chosen, piece_names })
     }
 
-    pub(crate) fn statement_on(&self, domain: &Domain, edge: usize) -> usize {
-        self.chosen[domain.edges()[edge].piece()].expect("every piece with an edge has a condition")
+    pub(crate) fn statement_on(&self, edge: &Edge, variant: usize) -> usize {
+        variant * self.lines + self.chosen[edge.piece()].expect("every piece with an edge has a condition")
     }
 
     /// Whether `piece` answers to `name`. `default` is every piece that takes the default condition.
@@ -101,12 +109,17 @@ fn statement(entry: &Entry, formulas: &Formulas) -> Result<Statement> {
     let node = &entry.node;
     let text = node.text(r#"a condition such as "u = 0" or "u_n = 0""#)?;
     let formula = formulas.parse_equation(node, ON_WALL)?;
-    let refuse = |cause: &str| Err(node.place.error(format!("the condition on `{}` {cause}", entry.key)));
-    if !has_unknown(&formula) {
+    Ok(Statement { key: entry.key.clone(), text: text.into(), formula, place: node.place.clone() })
+}
+
+/// `formulas` are the variants of one line.
+fn refuse_unusable<'a>(entry: &Entry, mut formulas: impl Iterator<Item = &'a Formula> + Clone) -> Result<()> {
+    let refuse = |cause: &str| Err(entry.node.place.error(format!("the condition on `{}` {cause}", entry.key)));
+    if !formulas.clone().any(has_unknown) {
         return refuse(r#"does not involve u. Write it as "u = ..." or "u_n = ..."."#);
     }
-    if UNKNOWNS[..3].iter().any(|&second| formula.depends_on(second)) {
+    if formulas.any(|formula| UNKNOWNS[..3].iter().any(|&second| formula.depends_on(second))) {
         return refuse("has a second derivative of u. A condition may hold only u and its first derivatives.");
     }
-    Ok(Statement { key: entry.key.clone(), text: text.into(), formula, place: node.place.clone() })
+    Ok(())
 }

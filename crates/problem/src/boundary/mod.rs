@@ -10,7 +10,7 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use roundel_formula::Formula;
-use roundel_geometry::{Domain, Vertex};
+use roundel_geometry::{Domain, Edge, Vertex};
 
 pub(crate) use self::assignment::Assignment;
 use self::branches::Branches;
@@ -25,7 +25,7 @@ use crate::tuning::Record;
 
 /// The domain, split so that the condition on each edge is smooth, and those conditions.
 pub(crate) struct Boundary {
-    pub(crate) domain: Domain,
+    pub(crate) domain: Arc<Domain>,
     /// One for each edge.
     pub(crate) walls: Vec<Wall>,
     /// One for each vertex.
@@ -33,12 +33,21 @@ pub(crate) struct Boundary {
 }
 
 impl Boundary {
-    pub(crate) fn new(mut domain: Domain, assignment: &Assignment, record: &mut Record) -> Result<Self> {
+    /// `variant` gives that of the definitions beside an edge.
+    pub(crate) fn new(
+        mut domain: Arc<Domain>,
+        assignment: &Assignment,
+        variant: &dyn Fn(&Edge) -> usize,
+        record: &mut Record,
+    ) -> Result<Self> {
+        let statement_on = |domain: &Domain, edge: usize| {
+            assignment.statement_on(&domain.edges()[edge], variant(&domain.edges()[edge]))
+        };
         let mut branches: Vec<Branches> = assignment.statements.iter().map(|s| Branches::new(&s.formula)).collect();
         let mut cuts = Vec::new();
         let mut formulas: Vec<Formula> = Vec::new();
         for index in 0..domain.edges().len() {
-            let number = assignment.statement_on(&domain, index);
+            let number = statement_on(&domain, index);
             let statement = &assignment.statements[number];
             let too_many = || {
                 let limit = limits::BREAKS;
@@ -52,9 +61,9 @@ impl Boundary {
             formulas.push(branches::common(&stretches, &statement.formula));
         }
         if !cuts.is_empty() {
-            domain = domain.split(&cuts);
+            domain = Arc::new(domain.split(&cuts));
             let formula = |index| {
-                let number = assignment.statement_on(&domain, index);
+                let number = statement_on(&domain, index);
                 let stretches = branches[number].stretches(&domain, index).unwrap_or_default();
                 branches::common(&stretches, &assignment.statements[number].formula)
             };
@@ -64,7 +73,7 @@ impl Boundary {
         let mut conditions = HashMap::new();
         let mut walls = Vec::with_capacity(formulas.len());
         for (index, formula) in formulas.iter().enumerate() {
-            let statement = &assignment.statements[assignment.statement_on(&domain, index)];
+            let statement = &assignment.statements[statement_on(&domain, index)];
             let condition = conditions.entry(formula.hash()).or_insert_with(|| Arc::new(Condition::new(formula)));
             walls.push(Wall::new(&domain, index, statement.clone(), condition.clone()));
         }

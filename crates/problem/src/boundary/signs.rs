@@ -9,8 +9,6 @@ use crate::tape::{Inputs, Ranges, Tape};
 
 /// How far a computed normal may be from the true one.
 pub(super) const NORMAL_NOISE: f64 = 1e-11;
-/// Zeros nearer than this many diameters to a vertex, or to each other, are taken to coincide.
-const COINCIDENT: f64 = 1e-9;
 /// The most cells examined for one switch on one edge. Enough to separate some thousands of zeros.
 const BUDGET: usize = 1 << 15;
 
@@ -22,7 +20,7 @@ pub(super) struct Run {
 
 /// The difference in t below which two points of `edge` coincide.
 pub(super) fn resolution(domain: &Domain, edge: &Edge) -> f64 {
-    (COINCIDENT * domain.diameter()).max(64.0 * domain.tolerance()) / edge.length()
+    domain.resolution() / edge.length()
 }
 
 /// Cuts `range` at the zeros of `switch`. Neighbouring runs have the same sign where the switch only touches zero.

@@ -15,17 +15,21 @@ use crate::trials::TRIAL_JETS;
 /// The most switches whose zeros are searched for. Terms are checked again wherever the solver evaluates them.
 const SEARCHES: usize = 64;
 
-/// Sets the equation's sign, and returns the points that were tested.
+/// Sets the equation's sign, which the first face settles for all, and returns the points that were tested.
 pub(super) fn check(
     equation: &mut Equation,
     domain: &Domain,
     guess: &dyn Fn(&[Point]) -> Vec<Jet>,
+    sign: &mut Option<f64>,
 ) -> Result<Vec<Point>, String> {
     let [xx, xy, yy, ..] = equation.terms.clone();
     if [&xx, &xy, &yy].iter().all(|term| term.constant() == Some(0.0)) {
         return Err("the equation is not elliptic: it has no second derivative of u. Is lap(u) missing?".into());
     }
     let mut points = search::samples(domain);
+    if points.is_empty() {
+        points = domain.inner_points();
+    }
     let bounds = domain.bounds();
     points.extend(equation.all.program().hidden_point(bounds.min, bounds.max, &|point| domain.contains(point)));
     let determinant =
@@ -46,7 +50,7 @@ pub(super) fn check(
     let jets = guess(&points);
     let rows = equation.all.evaluate(Inputs { points: &points, jets: &jets, ..Inputs::default() });
     let votes = |sign| rows.iter().filter(|row| is_elliptic(row, sign)).count();
-    equation.sign = if votes(-1.0) > votes(1.0) { -1.0 } else { 1.0 };
+    equation.sign = *sign.get_or_insert(if votes(-1.0) > votes(1.0) { -1.0 } else { 1.0 });
     for ((&point, row), jet) in points.iter().zip(rows).zip(&jets) {
         match fault(equation, domain, point, row, jet, &[equation.sign]) {
             None => {}

@@ -1,48 +1,85 @@
-//! A coefficient must not jump under a derivative: differentiating it piece by piece loses the interface condition.
+//! Away from interfaces nothing may jump under a derivative: piece by piece, that would lose the condition there.
 
 use roundel_formula::DifferentiatedJump;
 use roundel_geometry::{Domain, Point};
 
 use super::search;
-use crate::equation::Equation;
 use crate::error::Result;
 use crate::fault::{at, brief};
 use crate::form::has_unknown;
-use crate::formulas::Formulas;
+use crate::materials::{Layout, Variant};
+use crate::regions::Regions;
+
 use crate::input::document::Node;
 use crate::tape::{Inputs, Ranges, Tape};
 use crate::terms::Jet;
 use crate::trials::TRIAL_JETS;
 
-pub(crate) fn refuse_jumps(equation: &Equation, node: &Node, formulas: &Formulas, domain: &Domain) -> Result<()> {
-    for jump in equation.formula.differentiated_jumps() {
-        let (difference, scale) = (Tape::single(&jump.jump), Tape::single(&jump.scale));
-        // The jump may be undefined on the switch itself, as that of abs(x)/x is, so it is approached from each side.
-        let is_real = |&(point, jet): &(Point, Jet)| {
-            let persists = |side: f64| {
-                let offsets = [side * 1e-9, side * 1e-6];
-                let points =
-                    offsets.map(|d| [point[0] + 0.83 * d * domain.diameter(), point[1] + 0.56 * d * domain.diameter()]);
-                let jets = offsets.map(|d| scaled(jet, 1.0 + d));
-                let inputs = Inputs { points: &points, jets: &jets, ..Inputs::default() };
-                let sizes = difference.evaluate(inputs);
-                let (near, far) = (sizes[0][0].abs(), sizes[1][0].abs());
-                let within_rounding = Ranges::around(&points[..1], domain.tolerance()).with_jet(jets[0], 1e-14);
-                let large = near > 0.5 * far && near > 1e-10 * scale.evaluate(inputs)[0][0];
-                (!near.is_nan()).then(|| large && !difference.may_vanish(&within_rounding))
+/// Why Monte Carlo rows are refused where materials meet.
+pub(crate) const NO_PATHS: &str =
+    "Monte Carlo paths cannot cross an interface: remove `perimeter.method`, so that rows are fitted.";
+
+/// `node` is the equation's.
+pub(crate) fn refuse_jumps(
+    layout: &Layout,
+    variants: &[Option<Variant>],
+    regions: &Regions,
+    node: &Node,
+    has_paths: bool,
+) -> Result<()> {
+    let is_followed = |point: Point| {
+        let face = &layout.arrangement.faces()[layout.arrangement.face_at(point)].domain;
+        face.nearest(point).distance <= 8.0 * face.resolution()
+    };
+    for (variant, formulas) in
+        variants.iter().zip(&regions.variants).filter_map(|(own, formulas)| Some((own.as_ref()?, formulas)))
+    {
+        let faces = variant.faces.iter().map(|&face| &regions.arrangement.faces()[face].domain);
+        for (jump, domain) in
+            faces.flat_map(|face| variant.formula.differentiated_jumps().iter().map(move |jump| (jump, face)))
+        {
+            let Some((point, jet)) = real_jump(jump, domain, &is_followed) else { continue };
+            let smooth = "Smooth the jump, for example with tanh(DISTANCE/WIDTH).";
+            let (place, remedy) = match has_unknown(&jump.switch) {
+                true => (format!("u = {}", brief(jet.u)), smooth.into()),
+                false if has_paths => (at(&point), NO_PATHS.into()),
+                false => {
+                    (at(&point), format!("This curve could not be followed: give it as one of [[regions]]. {smooth}"))
+                }
             };
-            [1.0, -1.0].into_iter().filter_map(persists).reduce(|a, b| a && b) == Some(true)
-        };
-        if let Some((point, jet)) = crossings(jump, domain).into_iter().find(is_real) {
-            let place = if has_unknown(&jump.switch) { format!("u = {}", brief(jet.u)) } else { at(&point) };
             return Err(formulas.place(node, jump.definition.as_deref(), jump.span.clone()).error(format!(
                 "this differentiates something that is discontinuous inside the domain: it, or its slope under a second \
                  derivative, jumps at {place}. Taken piece by piece, the derivative would lose the condition at the \
-                 interface. Smooth the jump, for example with tanh(DISTANCE/WIDTH)."
+                 interface. {remedy}"
             )));
         }
     }
     Ok(())
+}
+
+/// A point off the interfaces, and a state, at which a suspected jump is one.
+fn real_jump(jump: &DifferentiatedJump, domain: &Domain, is_followed: &dyn Fn(Point) -> bool) -> Option<(Point, Jet)> {
+    let (difference, scale) = (Tape::single(&jump.jump), Tape::single(&jump.scale));
+    // The jump may be undefined on the switch itself, as that of abs(x)/x is, so it is approached from each side.
+    let is_real = |&(point, jet): &(Point, Jet)| {
+        let persists = |side: f64| {
+            let offsets = [side * 1e-9, side * 1e-6];
+            let points =
+                offsets.map(|d| [point[0] + 0.83 * d * domain.diameter(), point[1] + 0.56 * d * domain.diameter()]);
+            let jets = offsets.map(|d| scaled(jet, 1.0 + d));
+            let inputs = Inputs { points: &points, jets: &jets, ..Inputs::default() };
+            let sizes = difference.evaluate(inputs);
+            let (near, far) = (sizes[0][0].abs(), sizes[1][0].abs());
+            let within_rounding = Ranges::around(&points[..1], domain.tolerance()).with_jet(jets[0], 1e-14);
+            let large = near > 0.5 * far && near > 1e-10 * scale.evaluate(inputs)[0][0];
+            (!near.is_nan()).then(|| large && !difference.may_vanish(&within_rounding))
+        };
+        [1.0, -1.0].into_iter().filter_map(persists).reduce(|a, b| a && b) == Some(true)
+    };
+    crossings(jump, domain)
+        .into_iter()
+        .filter(|&(point, _)| has_unknown(&jump.switch) || !is_followed(point))
+        .find(is_real)
 }
 
 /// Points of the domain, and states, at which the switch changes sign.

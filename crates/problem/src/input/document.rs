@@ -1,6 +1,7 @@
 //! The tree of a problem file, and typed access to it with errors that say where.
 
 use std::ops::{Range, RangeInclusive};
+use std::path::{Path, PathBuf};
 
 use super::text::plain;
 use crate::error::{Place, ProblemError, Result, suggestion};
@@ -39,6 +40,8 @@ const KEYS: &[(&str, &[&str])] = &[
             "guess",
             "define",
             "domain",
+            "regions",
+            "tables",
             "boundary",
             "report",
             "cover",
@@ -51,11 +54,14 @@ const KEYS: &[(&str, &[&str])] = &[
     ),
     ("domain", &["rectangle", "polygon", "disc", "outline", "curve", "file", "name", "names", "holes"]),
     ("domain.holes", &["rectangle", "polygon", "disc", "outline", "curve", "file", "name", "names"]),
+    ("regions", &["rectangle", "polygon", "disc", "outline", "curve", "file", "name", "holes", "define", "resistance"]),
+    ("regions.holes", &["rectangle", "polygon", "disc", "outline", "curve", "file"]),
+    ("tables.NAME", &["file", "values", "interpolation", "extent", "at"]),
     ("disc", &["center", "radius"]),
     ("outline", &["from", "through", "name"]),
     ("curve", &["x", "y", "s"]),
     ("report", &["probes", "exact", "page", "matrix", "integrals"]),
-    ("report.integrals.NAME", &["of", "along"]),
+    ("report.integrals.NAME", &["of", "along", "over"]),
     ("cover", &["circles", "spacing", "overlap", "max_circles", "max_passes"]),
     ("knots", &["per_circle", "rows"]),
     ("floating", &["method", "radial", "degree"]),
@@ -96,6 +102,15 @@ impl<'a> Table<'a> {
         self.get(key).map_or(Ok(&[]), Node::entries)
     }
 
+    /// The tables under `[[key]]`. With single brackets there is one.
+    pub(crate) fn tables(&self, key: &str, what: &str) -> Result<&'a [Node]> {
+        match self.get(key) {
+            Some(only @ Node { value: Value::Table(_), .. }) => Ok(std::slice::from_ref(only)),
+            Some(all) => all.list(what),
+            None => Ok(&[]),
+        }
+    }
+
     /// The one entry among keys that exclude each other. A key from `--set` displaces its rivals.
     pub(crate) fn one_of(&self, keys: &[&'static str]) -> Result<Option<(&'static str, &'a Node)>> {
         let mut found: Vec<_> = keys.iter().filter_map(|&key| Some((key, self.entry(key)?))).collect();
@@ -115,6 +130,7 @@ pub(crate) fn home_of(key: &str) -> Option<String> {
     Some(match home {
         "" => format!("`{key}` belongs at the top of the file, above the first [table]."),
         "disc" | "outline" | "curve" => format!("`{key}` belongs inside the braces of `{home}`."),
+        "regions" => format!("`{key}` belongs in [[regions]]."),
         _ => format!("`{key}` belongs in [{home}]."),
     })
 }
@@ -173,6 +189,16 @@ impl Node {
             Value::Text(text) => Ok(text),
             _ => Err(self.expected(&format!("{what} in quotes"))),
         }
+    }
+
+    /// The file that it names, relative to `folder`.
+    pub(crate) fn path(&self, folder: &Path) -> Result<PathBuf> {
+        let written = self.text("the path of a file")?;
+        let paths = [folder.join(written), folder.join(written.replace('\\', "/"))];
+        paths.iter().find(|path| path.exists()).cloned().ok_or_else(|| {
+            self.place
+                .error(format!("there is no file {}. The path is relative to the problem file.", paths[1].display()))
+        })
     }
 
     pub(crate) fn flag(&self) -> Result<bool> {

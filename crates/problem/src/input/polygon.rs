@@ -9,7 +9,7 @@ use serde_json::Value;
 use wkt::Wkt;
 use wkt::types::LineString;
 
-use super::points;
+use super::{cells, points};
 use crate::error::{Place, ProblemError, Result, Source};
 use crate::limits;
 
@@ -18,7 +18,7 @@ pub(crate) type Rings = Vec<Vec<Point>>;
 
 /// The format is told from the contents, since extensions vary (`.json`, `.txt`, `.dat`).
 pub(crate) fn read(path: &Path) -> Result<Rings> {
-    let source = points::source(path)?;
+    let source = cells::source(path)?;
     let start = source.text.trim_start();
     let polygons = if start.starts_with('{') {
         // Typographic quotes inside JSON's strings must stay as they are.

@@ -10,7 +10,16 @@ use crate::error::{ProblemError, Result};
 
 /// Reads a text file of at most `limit` bytes, with `\n` for every kind of line end.
 pub(crate) fn read(path: &Path, limit: u64) -> Result<String> {
-    let fail = |cause: &dyn std::fmt::Display| ProblemError::new(format!("cannot read {}: {cause}", path.display()));
+    decode(&bytes(path, limit)?).map_err(|cause| unreadable(path, &cause))
+}
+
+fn unreadable(path: &Path, cause: &dyn std::fmt::Display) -> ProblemError {
+    ProblemError::new(format!("cannot read {}: {cause}", path.display()))
+}
+
+/// Reads any file of at most `limit` bytes.
+pub(crate) fn bytes(path: &Path, limit: u64) -> Result<Vec<u8>> {
+    let fail = |cause: &dyn std::fmt::Display| unreadable(path, cause);
     let too_large = || fail(&format!("it is larger than the limit of {} MiB", limit >> 20));
     let file = File::open(path).map_err(|error| fail(&error))?;
     if file.metadata().is_ok_and(|metadata| metadata.len() > limit) {
@@ -22,7 +31,7 @@ pub(crate) fn read(path: &Path, limit: u64) -> Result<String> {
     if bytes.len() as u64 > limit {
         return Err(too_large());
     }
-    decode(&bytes).map_err(|cause| fail(&cause))
+    Ok(bytes)
 }
 
 fn decode(bytes: &[u8]) -> Result<String, &'static str> {

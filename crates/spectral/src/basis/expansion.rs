@@ -11,18 +11,19 @@ use super::{Family, Frame, Functions, powers};
 /// The solution on one patch, as a sum of functions.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Expansion {
-    /// Polynomials, then any singular functions.
+    /// For each facet, polynomials and then any singular functions.
     pub families: Vec<Family>,
     /// One for each function, family by family.
     pub coefficients: Vec<f64>,
 }
 
 impl Expansion {
-    /// The sum at each point.
-    pub fn values(&self, points: &[Point]) -> Vec<f64> {
+    /// The sum at each point of one facet.
+    pub fn values(&self, facet: usize, points: &[Point]) -> Vec<f64> {
         let mut values = vec![0.0; points.len().next_multiple_of(WIDTH)];
         let groups = values.as_chunks_mut::<WIDTH>().0;
         self.for_each_group(
+            facet,
             points,
             #[inline(always)]
             |group, family, coefficients, points| {
@@ -42,8 +43,8 @@ impl Expansion {
         values
     }
 
-    /// The sum and its derivatives at each point.
-    pub fn jets(&self, points: &[Point]) -> Vec<Jet> {
+    /// The sum and its derivatives at each point of one facet.
+    pub fn jets(&self, facet: usize, points: &[Point]) -> Vec<Jet> {
         let lane = |[u, x, y, xx, xy, yy]: &LaneJet, i: usize| Jet {
             u: u.0[i],
             x: x.0[i],
@@ -54,6 +55,7 @@ impl Expansion {
         };
         let mut sums = vec![[Lanes::ZERO; 6]; points.len().div_ceil(WIDTH)];
         self.for_each_group(
+            facet,
             points,
             #[inline(always)]
             |group, family, coefficients, points| {
@@ -79,8 +81,8 @@ impl Expansion {
     /// The highest degree of its polynomials.
     pub fn degree(&self) -> usize {
         let degree = |family: &Family| match family.functions {
-            Functions::Zernike(degree) | Functions::Chebyshev(degree) => degree,
-            Functions::Powers(_) | Functions::Decaying(_) => 0,
+            Functions::Zernike(degree) | Functions::Chebyshev(degree) | Functions::Harmonic(degree) => degree,
+            Functions::Powers(_) | Functions::Poles(_) | Functions::Decaying(_) => 0,
         };
         self.families.iter().map(degree).max().unwrap_or(0)
     }
@@ -120,7 +122,7 @@ impl Expansion {
 
     /// Gives `kernel` the number of each group of points, each family with its coefficients, and those points.
     #[inline(always)]
-    fn for_each_group(&self, points: &[Point], mut kernel: impl FnMut(usize, &Family, &[f64], &[Point])) {
+    fn for_each_group(&self, facet: usize, points: &[Point], mut kernel: impl FnMut(usize, &Family, &[f64], &[Point])) {
         // They are not read in order, so the processor would not foresee them.
         prefetch(&self.coefficients);
         vectorized(
@@ -128,7 +130,7 @@ impl Expansion {
             || {
                 let mut coefficients = &self.coefficients[..];
                 for family in &self.families {
-                    for (group, points) in points.chunks(WIDTH).enumerate() {
+                    for (group, points) in points.chunks(WIDTH).enumerate().filter(|_| family.facet == facet) {
                         kernel(group, family, coefficients, points);
                     }
                     coefficients = &coefficients[family.count()..];
@@ -140,12 +142,18 @@ impl Expansion {
 
 /// Where runs of `own`'s functions begin among `other`'s, as (own place, other place, length), if `other` has them all.
 fn places(own: &Family, other: &Family) -> Option<Vec<[usize; 3]>> {
-    if own.frame != other.frame {
+    if (own.frame, own.facet) != (other.frame, other.facet) {
         return None;
     }
     match (&own.functions, &other.functions) {
         (a, b) if a == b => Some(vec![[0, 0, own.count()]]),
-        (Functions::Chebyshev(low), Functions::Chebyshev(high)) if low < high => Some(vec![[0, 0, own.count()]]),
+        (Functions::Chebyshev(low), Functions::Chebyshev(high))
+        | (Functions::Harmonic(low), Functions::Harmonic(high))
+        | (Functions::Poles(low), Functions::Poles(high))
+            if low < high =>
+        {
+            Some(vec![[0, 0, own.count()]])
+        }
         (&Functions::Zernike(low), &Functions::Zernike(high)) if low < high => {
             let run = |level| [level_start(low, level), level_start(high, level), 2 * (low - 2 * level) + 1];
             Some((0..=low / 2).map(run).collect())

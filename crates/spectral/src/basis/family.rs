@@ -8,7 +8,7 @@ use roundel_problem::Operator;
 use roundel_simd::vectorized;
 
 use super::lanes::{self, LaneJet, Lanes, WIDTH};
-use super::{Frame, Power, chebyshev, powers, zernike};
+use super::{Frame, Power, chebyshev, harmonic, powers, zernike};
 
 /// A set of functions of two local coordinates.
 #[derive(Clone, Debug, PartialEq)]
@@ -21,6 +21,10 @@ pub enum Functions {
     Powers(Vec<Power>),
     /// Chebyshev polynomials of this degree in x, along a wall, times exp(-y). Several such families make a layer.
     Decaying(usize),
+    /// x² + y², then the harmonic polynomials of this degree.
+    Harmonic(usize),
+    /// The logarithm of the distance from the origin, then the poles there up to this order.
+    Poles(usize),
 }
 
 /// Functions, and the frame in which they are taken.
@@ -30,6 +34,8 @@ pub struct Family {
     pub frame: Frame,
     /// The functions of them.
     pub functions: Functions,
+    /// The facet of their patch on which they hold.
+    pub facet: usize,
 }
 
 impl Family {
@@ -39,6 +45,8 @@ impl Family {
             Functions::Zernike(degree) | Functions::Chebyshev(degree) => (degree + 1) * (degree + 2) / 2,
             Functions::Powers(powers) => powers::count(powers),
             Functions::Decaying(degree) => degree + 1,
+            Functions::Harmonic(degree) => 2 * degree + 2,
+            Functions::Poles(order) => 2 * order + 1,
         }
     }
 
@@ -61,8 +69,16 @@ impl Family {
             Functions::Chebyshev(degree) => chebyshev::visit(*degree, x, y, visitor),
             Functions::Powers(powers) => powers::visit(powers, x, y, visitor),
             Functions::Decaying(degree) => chebyshev::visit_decaying(*degree, x, y, visitor),
+            Functions::Harmonic(degree) => harmonic::visit(*degree, x, y, visitor),
+            Functions::Poles(order) => harmonic::visit_poles(*order, x, y, visitor),
         }
     }
+}
+
+/// Of families that come facet by facet, those of one facet, and how many functions come before them.
+pub(crate) fn of_facet(families: &[Family], facet: usize) -> (usize, &[Family]) {
+    let [start, end] = [facet, facet + 1].map(|next| families.partition_point(|family| family.facet < next));
+    (families[..start].iter().map(Family::count).sum(), &families[start..end])
 }
 
 /// The functions' values: one row for each point, one column for each function.

@@ -4,12 +4,13 @@ mod chebyshev;
 mod expansion;
 mod family;
 mod frame;
+mod harmonic;
 mod lanes;
 mod powers;
 pub(crate) mod zernike;
 
 pub use expansion::Expansion;
 pub use family::{Family, Functions};
-pub(crate) use family::{apply, values};
+pub(crate) use family::{apply, of_facet, values};
 pub use frame::Frame;
 pub use powers::{Part, Power};

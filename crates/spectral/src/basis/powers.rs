@@ -1,8 +1,8 @@
 //! Singular functions: powers and logarithms of z = x + iy, with the branch cut on the negative real axis.
 
-use super::lanes::{ComplexLanes, LaneJet, Lanes};
+use super::lanes::{ComplexLanes, LaneJet, Lanes, all};
 
-/// The real or imaginary part, or both, of `z^exponent conj(z)^conjugates D^logarithms`.
+/// The real or imaginary part, or both, of `z^(exponent + i twist) conj(z)^conjugates D^logarithms`.
 ///
 /// D is `(z^detuning - 1)/detuning`, which is log z when the detuning is zero. It keeps a power that is nearly an
 /// integer apart from the polynomial beside it.
@@ -10,6 +10,8 @@ use super::lanes::{ComplexLanes, LaneJet, Lanes};
 pub struct Power {
     /// The power of z.
     pub exponent: f64,
+    /// Its imaginary part, with which the function spirals.
+    pub twist: f64,
     /// The power of z's conjugate.
     pub conjugates: f64,
     /// The power of D: 0, 1 or 2.
@@ -49,14 +51,15 @@ pub(super) fn visit(powers: &[Power], x: Lanes, y: Lanes, mut visitor: impl FnMu
 
     let mut index = 0;
     for power in powers {
-        let nu = power.exponent;
+        let nu = ComplexLanes { re: all(power.exponent), im: all(power.twist) };
+        let less = nu - ComplexLanes::ONE;
         let [g, dg, ddg] = logarithmic_factor(power, log);
         let b = power.conjugates;
-        let value = exp(ComplexLanes { re: log.re * (nu + b), im: log.im * (nu - b) });
+        let value = exp(log * nu + log.conjugate() * b);
         // Derivatives with respect to z (d) and to its conjugate (c).
         let f = value * g;
         let d = value * over_z * (g * nu + dg);
-        let dd = value * over_z * over_z * (g * (nu * (nu - 1.0)) + dg * (2.0 * nu - 1.0) + ddg);
+        let dd = value * over_z * over_z * (g * (nu * less) + dg * (nu + less) + ddg);
         let c = f * over_z.conjugate() * b;
         let dc = d * over_z.conjugate() * (2.0 * b);
         let cc = c * over_z.conjugate() * (b - 1.0);

@@ -60,7 +60,7 @@ fn table<T>(tables: &Mutex<HashMap<[usize; 2], Arc<T>>>, key: [usize; 2], make: 
     Arc::clone(tables.entry(key).or_insert_with(|| Arc::new(make(key[0], key[1]))))
 }
 
-/// Only a constant operator makes circles alike. Each number of knots has one degree.
+/// Only a constant operator makes circles of one material alike. Each number of knots has one degree.
 fn share<T: Clone>(
     known: &Shared<T>,
     equation: &Linearised,
@@ -69,7 +69,11 @@ fn share<T: Clone>(
     make: impl FnOnce() -> T,
 ) -> T {
     match equation.constant_operator() {
-        Some(_) => known.get(circle, [&[knots as f64], targets.as_flattened()].concat(), make),
+        Some(_) => known.get(
+            circle,
+            [&[knots as f64, equation.material().unwrap_or(0) as f64], targets.as_flattened()].concat(),
+            make,
+        ),
         None => make(),
     }
 }

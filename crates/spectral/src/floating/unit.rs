@@ -10,7 +10,7 @@ use crate::{Family, Frame, Functions};
 pub(super) const UNIT: Circle = Circle { center: [0.0, 0.0], radius: 1.0 };
 
 pub(super) fn zernike_family(degree: usize, circle: Circle) -> Family {
-    Family { frame: Frame::of_circle(circle), functions: Functions::Zernike(degree) }
+    Family { frame: Frame::of_circle(circle), functions: Functions::Zernike(degree), facet: 0 }
 }
 
 /// The function in place `k` of a level of the Zernike family, at point `j` of `count` on the rim.

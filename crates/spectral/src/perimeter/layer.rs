@@ -37,7 +37,7 @@ impl Layer {
         wall: &Wall,
         degree: usize,
     ) -> Option<Self> {
-        let (domain, radius) = (equation.problem().domain(), region.circle.radius);
+        let (domain, radius) = (equation.domain(), region.circle.radius);
         let edge = Some(&domain.edges()[wall.edge]).filter(|edge| edge.is_straight())?;
         let (middle, normal) = (edge.point(along(wall, 0.5)), edge.normal(0.5));
         let rate_at = |depth: f64| {
@@ -65,11 +65,12 @@ impl Layer {
         Some(Self { frame, width: 1.0 / rate, rates: rates.take_while(|rate| rate * radius > reach).collect() })
     }
 
-    pub(super) fn families(&self, degree: usize) -> impl Iterator<Item = Family> {
+    pub(super) fn families(&self, degree: usize, facet: usize) -> impl Iterator<Item = Family> {
         let Frame { origin, axes: [along, inward] } = self.frame;
         self.rates.iter().map(move |&rate| Family {
             frame: Frame { origin, axes: [along, scale(rate, inward)] },
             functions: Functions::Decaying(degree),
+            facet,
         })
     }
 

@@ -1,13 +1,14 @@
 //! The shape of a perimeter patch: points along its border, and the box that fits it best.
 
 use std::f64::consts::FRAC_PI_2;
+use std::sync::LazyLock;
 
 use roundel_geometry::{
-    Bounds, Domain, Point, Region, Wall,
-    vector::{dot, norm, scale, sub},
+    Bounds, Circle, Domain, Point, Region, Wall,
+    vector::{cross, dot, norm, scale, sub},
 };
 
-use crate::Frame;
+use crate::{Frame, gauss_legendre};
 
 /// The parameter of the edge that lies a fraction of the way along a wall.
 pub(super) fn along(wall: &Wall, fraction: f64) -> f64 {
@@ -24,6 +25,26 @@ pub(super) fn border(domain: &Domain, region: &Region) -> Vec<Vec<Point>> {
         fractions(if edge.is_straight() { 1 } else { 24 }).map(|fraction| edge.point(along(wall, fraction))).collect()
     });
     arcs.chain(walls).collect()
+}
+
+/// Twice the area of a patch over its perimeter, by Green's theorem about the circle's centre.
+pub(super) fn width(domain: &Domain, region: &Region) -> f64 {
+    static GAUSS: LazyLock<Vec<(f64, f64)>> = LazyLock::new(|| gauss_legendre(12));
+    let Circle { center, radius } = region.circle;
+    let mut perimeter = radius * region.arcs.iter().map(|arc| arc.sweep).sum::<f64>();
+    let mut twice_area = radius * perimeter;
+    for wall in &region.walls {
+        let edge = &domain.edges()[wall.edge];
+        let parts = edge.breaks().windows(2).map(|t| [t[0].max(wall.from), t[1].min(wall.to)]);
+        for ([from, to], &(node, weight)) in
+            parts.filter(|t| t[0] < t[1]).flat_map(|t| GAUSS.iter().map(move |rule| (t, rule)))
+        {
+            let t = from + node * (to - from);
+            let step = scale(weight * (to - from), edge.velocity(t));
+            (perimeter, twice_area) = (perimeter + norm(step), twice_area + cross(sub(edge.point(t), center), step));
+        }
+    }
+    (twice_area / perimeter).max(domain.tolerance())
 }
 
 /// The frame in which the patch's bounding box is [-1, 1]². Of the boxes turned to its walls or to a few other

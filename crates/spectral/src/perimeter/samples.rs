@@ -6,9 +6,12 @@ use roundel_geometry::{
     Circle, Point, Wall,
     vector::{distance, dot, norm, step, turn},
 };
-use roundel_problem::{CoefficientError, Linearised, Operator};
+use roundel_problem::{CoefficientError, Operator};
 
 use super::{outline::along, patch::Patch, singular::Site};
+
+/// The one row of the equation for harmonic functions weighs as much as a thousand others.
+const HARMONIC_WEIGHT: f64 = 30.0;
 
 /// Linear conditions `operator(u) = datum` at points, each weighted so that its residual is in units of u. Those of the
 /// walls come first, then those of the equation.
@@ -19,6 +22,8 @@ pub(super) struct Samples {
     pub(super) data: Vec<f64>,
     /// The weight of each of the equation's rows.
     weights: Vec<f64>,
+    /// A factor of every weight.
+    importance: f64,
 }
 
 /// Chebyshev points of the first kind, in (0, 1).
@@ -27,48 +32,30 @@ pub(super) fn clustered(count: usize) -> impl Iterator<Item = f64> + Clone {
 }
 
 impl Samples {
-    /// The conditions on a patch whose rim has values at `rim`.
-    pub(super) fn new(equation: &Linearised, patch: &Patch, rim: &[Point]) -> Result<Self, CoefficientError> {
-        let domain = equation.problem().domain();
-        let mut samples = Self::default();
-        // The equation also holds up to the border, where polynomials would otherwise be free to grow. Data may be
-        // undefined outside the domain, so these points are moved a little inwards.
-        let inset = 1e-3 * patch.thickness();
-        let center = patch.region.circle.center;
-        let toward_center = |&point: &Point| step(point, inset / distance(center, point), step(center, -1.0, point));
-        let mut border: Vec<Point> = rim.iter().map(toward_center).collect();
-        // From a junction, the way to the centre may run along the wall.
-        border
-            .retain(|&point| patch.region.nearest_wall(domain, point).is_none_or(|wall| wall.distance > 0.01 * inset));
-        let mut owed = 0.5;
+    /// The conditions on a facet whose rim has values at `rim`, all multiplied by `importance`.
+    pub(super) fn new(patch: &Patch, rim: &[Point], importance: f64) -> Result<Self, CoefficientError> {
+        let (mut samples, mut owed, mut on_walls) = (Self { importance, ..Self::default() }, 0.5, Vec::new());
         for wall in &patch.region.walls {
-            let ts = wall_parameters(equation, patch, wall, &mut owed);
-            let edge = &domain.edges()[wall.edge];
-            samples.add_wall(equation, patch, wall.edge, &ts)?;
-            border.extend(ts.iter().map(|&t| {
-                let point = edge.point(t);
-                step(point, -1e-3 * patch.scale_at(point), edge.normal(t))
-            }));
+            let ts = wall_parameters(patch, wall, &mut owed);
+            if let Some(edge) = patch.face.1.borders[wall.edge].wall() {
+                samples.add_wall(patch, edge, &ts)?;
+            }
+            on_walls.extend(ts.into_iter().map(|t| (wall.edge, t)));
         }
-        border.retain(|&point| domain.contains(point));
-
-        let mut inside = grid(equation, patch);
-        inside.extend(border);
-        inside.extend(near_singularities(equation, patch));
-        inside.extend(in_layers(equation, patch));
-        samples.add_interior(equation, patch, &inside)?;
+        if patch.is_harmonic() {
+            // The equation has one coefficient left to fix, which it can do exactly.
+            samples.importance *= HARMONIC_WEIGHT;
+            samples.add_interior(patch, &[patch.border[0][0]])?;
+        } else {
+            let inside = [grid(patch), near_border(patch, rim, &on_walls), near_singularities(patch), in_layers(patch)];
+            samples.add_interior(patch, &inside.concat())?;
+        }
         Ok(samples)
     }
 
-    fn add_wall(
-        &mut self,
-        equation: &Linearised,
-        patch: &Patch,
-        edge: usize,
-        ts: &[f64],
-    ) -> Result<(), CoefficientError> {
-        let problem = equation.problem();
-        let slenderness = patch.slenderness(problem);
+    /// `edge` is one of the whole domain.
+    fn add_wall(&mut self, patch: &Patch, edge: usize, ts: &[f64]) -> Result<(), CoefficientError> {
+        let (equation, problem, slenderness) = (&patch.equation, patch.equation.problem(), patch.slenderness());
         // Rounding puts a point beside its wall, which turns it about a corner by rounding over distance. Points weigh
         // less where that is a thirtieth of the tolerance.
         let blurred = (problem.domain().tolerance() / problem.settings().tolerance).min(patch.thickness());
@@ -83,14 +70,19 @@ impl Samples {
             let h = patch.scale_at(point);
             let slope = norm([row.x, row.y]) * (patch.degree as f64).sqrt() / h;
             let weight = if slope > row.u.abs() { slenderness } else { 1.0 } * (h / trusted).min(1.0);
-            self.push(point, row.operator_beside(way.unwrap_or_default()), -row.source, weight / (slope + row.u.abs()));
+            self.push(
+                point,
+                row.operator_beside(way.unwrap_or_default()),
+                -row.source,
+                self.importance * weight / (slope + row.u.abs()),
+            );
         }
         Ok(())
     }
 
-    fn add_interior(&mut self, equation: &Linearised, patch: &Patch, points: &[Point]) -> Result<(), CoefficientError> {
-        let (operators, sources) = equation.interior(points)?;
-        let slenderness = patch.slenderness(equation.problem());
+    fn add_interior(&mut self, patch: &Patch, points: &[Point]) -> Result<(), CoefficientError> {
+        let (operators, sources) = patch.equation.interior(points)?;
+        let slenderness = self.importance * patch.slenderness();
         for ((&point, o), source) in points.iter().zip(operators).zip(sources) {
             let h = patch.scale_at(point);
             let stiffness = 0.5 * (o.xx + o.yy) * patch.degree as f64 / (h * h) + norm([o.x, o.y]) / h + o.u.abs();
@@ -127,13 +119,30 @@ impl Samples {
     }
 }
 
+/// The equation also holds up to the border, where polynomials would otherwise be free to grow. Data may be undefined
+/// outside the face, so the points of the rim and those on the walls, by edge and parameter, are moved a little inwards.
+fn near_border(patch: &Patch, rim: &[Point], on_walls: &[(usize, f64)]) -> Vec<Point> {
+    let (domain, center) = (patch.equation.domain(), patch.region.circle.center);
+    let inset = 1e-3 * patch.thickness().min(100.0 * patch.width);
+    let toward_center = |&point: &Point| step(point, inset / distance(center, point), step(center, -1.0, point));
+    let mut border: Vec<Point> = rim.iter().map(toward_center).collect();
+    // From a junction, the way to the centre may run along the wall.
+    border.retain(|&point| patch.region.nearest_wall(domain, point).is_none_or(|wall| wall.distance > 0.01 * inset));
+    border.extend(on_walls.iter().map(|&(edge, t)| {
+        let (point, normal) = (domain.edges()[edge].point(t), domain.edges()[edge].normal(t));
+        step(point, -inset.min(1e-3 * patch.scale_at(point)), normal)
+    }));
+    border.retain(|&point| domain.contains(point));
+    border
+}
+
 /// Where one wall is sampled. The short edges of a finely drawn outline share their samples through `owed`.
-fn wall_parameters(equation: &Linearised, patch: &Patch, wall: &Wall, owed: &mut f64) -> Vec<f64> {
-    let edge = &equation.problem().domain().edges()[wall.edge];
+pub(super) fn wall_parameters(patch: &Patch, wall: &Wall, owed: &mut f64) -> Vec<f64> {
+    let edge = &patch.equation.domain().edges()[wall.edge];
     let degree = patch.degree as f64;
     let steps = if edge.is_straight() { 1 } else { 12 };
     let at = |k: usize| along(wall, k as f64 / steps as f64);
-    let local = |k| patch.polynomials.frame.local(edge.point(at(k)));
+    let local = |k| patch.frame.local(edge.point(at(k)));
     let length: f64 = (0..steps).map(|k| distance(local(k), local(k + 1))).sum();
     let turning: f64 = (0..steps).map(|k| turn(edge.normal(at(k)), edge.normal(at(k + 1))).abs()).sum();
     let share = degree * (0.5 * length + 0.6 * turning);
@@ -150,7 +159,7 @@ fn wall_parameters(equation: &Linearised, patch: &Patch, wall: &Wall, owed: &mut
 
     let extra = 2 * patch.degree;
     let graded = (0..extra).map(|i| ((i as f64 + 0.5) / extra as f64).powi(4));
-    let resolvable = 64.0 * equation.problem().domain().tolerance() / (edge.length() * (wall.to - wall.from));
+    let resolvable = 64.0 * patch.equation.domain().tolerance() / (edge.length() * (wall.to - wall.from));
     let graded = graded.filter(|&fraction| fraction > resolvable);
     for singularity in &patch.singularities {
         match singularity.site {
@@ -177,13 +186,13 @@ fn wall_parameters(equation: &Linearised, patch: &Patch, wall: &Wall, owed: &mut
 }
 
 /// The points of a Chebyshev grid on the box that lie in the patch, enough to pin down a polynomial.
-fn grid(equation: &Linearised, patch: &Patch) -> Vec<Point> {
+fn grid(patch: &Patch) -> Vec<Point> {
     let mut across = patch.degree + 2;
     loop {
         let nodes: Vec<f64> = clustered(across).map(|fraction| 2.0 * fraction - 1.0).collect();
         let points: Vec<Point> = (nodes.iter().flat_map(|&s| nodes.iter().map(move |&t| [s, t])))
-            .map(|local| patch.polynomials.frame.global(local))
-            .filter(|&point| patch.holds(equation, point))
+            .map(|local| patch.frame.global(local))
+            .filter(|&point| patch.holds(point))
             .collect();
         if points.len() >= patch.polynomials.count() || across > 5 * patch.degree {
             return points;
@@ -193,7 +202,7 @@ fn grid(equation: &Linearised, patch: &Patch) -> Vec<Point> {
 }
 
 /// Polar grids that close in on the corners and holes whose functions do not solve the equation by themselves.
-fn near_singularities(equation: &Linearised, patch: &Patch) -> Vec<Point> {
+fn near_singularities(patch: &Patch) -> Vec<Point> {
     let rings = patch.degree;
     let mut points = Vec::new();
     for singularity in patch.singularities.iter().filter(|singularity| singularity.needs_interior) {
@@ -212,12 +221,12 @@ fn near_singularities(equation: &Linearised, patch: &Patch) -> Vec<Point> {
             }
         }
     }
-    points.retain(|&point| patch.holds(equation, point));
+    points.retain(|&point| patch.holds(point));
     points
 }
 
 /// Lines across the patch at each depth of its layers.
-fn in_layers(equation: &Linearised, patch: &Patch) -> Vec<Point> {
+fn in_layers(patch: &Patch) -> Vec<Point> {
     let mut points = Vec::new();
     for (layer, depth) in patch.layers.iter().flat_map(|layer| layer.depths().map(move |depth| (layer, depth))) {
         let crossings = patch.border.iter().flat_map(|line| line.windows(2)).filter_map(|side| {
@@ -229,6 +238,6 @@ fn in_layers(equation: &Linearised, patch: &Patch) -> Vec<Point> {
         let line = clustered(patch.degree + 2).filter(|_| low < high);
         points.extend(line.map(|share| layer.frame.global([low + share * (high - low), depth])));
     }
-    points.retain(|&point| patch.holds(equation, point));
+    points.retain(|&point| patch.holds(point));
     points
 }

@@ -14,7 +14,7 @@ use crate::frame::{Context, Failure, Result};
 
 pub(super) fn run(stage: &Context) -> Result<()> {
     let field = stage.read::<Field>()?;
-    let sampler = field.sampler(stage.problem().domain());
+    let sampler = field.sampler(stage.problem().arrangement());
     let solve = Summary::read(&stage.open(Stage::RasGmresSolve)?)?;
     let mut report = Report::measure(stage, &field, &sampler, &solve)?;
     report.warnings.iter().for_each(|warning| stage.warn(warning));

@@ -1,0 +1,37 @@
+//! Tables of numbers in files: CSV, ESRI ASCII grids, GeoTIFF and NumPy arrays.
+
+mod esri;
+mod geotiff;
+mod grid;
+mod npy;
+mod sheet;
+
+use std::path::Path;
+
+pub(crate) use self::grid::{Contents, Raster, too_large};
+use super::{cells, text};
+use crate::error::{ProblemError, Result};
+use crate::limits;
+
+/// The format is told from the contents. `is_grid` says what a bare matrix is meant as, and `room` is the most values.
+pub(crate) fn read(path: &Path, is_grid: bool, room: usize) -> Result<Contents> {
+    let bytes = text::bytes(path, limits::DATA_BYTES)?;
+    let invalid =
+        |kind: &str, cause: String| ProblemError::new(format!("cannot read {} as {kind}: {cause}", path.display()));
+    match bytes[..] {
+        [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..] => {
+            geotiff::read(&bytes, room).map(Contents::Raster).map_err(|cause| invalid("a GeoTIFF", cause))
+        }
+        [0x93, b'N', b'U', b'M', b'P', b'Y', ..] => {
+            let raster = npy::read(&bytes, room).map_err(|cause| invalid("a NumPy array", cause))?;
+            Ok(if raster.columns == 2 && !is_grid { raster.into_rows(path) } else { Contents::Raster(raster) })
+        }
+        _ => {
+            let source = cells::source(path)?;
+            if esri::is_grid(&source.text) {
+                return esri::read(&source, room).map(Contents::Raster);
+            }
+            sheet::read(&source, is_grid, room).map(Contents::Rows)
+        }
+    }
+}

@@ -1,0 +1,156 @@
+//! The materials of a domain: faces on each of which the equation is one smooth formula, and the interfaces between.
+//!
+//! `variant` parses the equation for each region, and `flux` finds what must be continuous. `layout` cuts the domain
+//! by the regions and by the curves of the equation's switches, which `zeros` finds. Faces that are alike then merge.
+
+pub(crate) mod flux;
+mod layout;
+mod variant;
+mod zeros;
+
+use std::collections::HashMap;
+use std::f64::consts::PI;
+
+use roundel_formula::{Formula, Variable};
+use roundel_geometry::vector::step;
+use roundel_geometry::{Arrangement, Border, Edge, Point};
+
+pub(crate) use self::layout::Layout;
+pub(crate) use self::variant::{Variant, variants};
+use crate::equation::Equation;
+use crate::error::Result;
+use crate::fault::{CoefficientError, at, brief};
+use crate::form::{UNKNOWNS, linearise};
+use crate::regions::Regions;
+use crate::tape::{Inputs, Tape};
+use crate::terms::{Jet, WallRow};
+use crate::trials::spread;
+
+/// The equation on some faces.
+pub(crate) struct Material {
+    pub(crate) equation: Equation,
+    pub(crate) flux: Tape<2>,
+    /// The terms of a [`WallRow`] for the flux along a normal.
+    pub(crate) across: Tape<4>,
+}
+
+pub(crate) struct Materials {
+    pub(crate) arrangement: Arrangement,
+    pub(crate) list: Vec<Material>,
+    /// The place in `list` of each face's material.
+    pub(crate) of_face: Vec<usize>,
+    /// By face and edge, the region whose resistance an interface has.
+    resisting: HashMap<[usize; 2], usize>,
+    resistances: HashMap<usize, Tape<1>>,
+    /// What the equations, the fluxes and the resistances mean, and where each holds.
+    pub(crate) formulas: Vec<Formula>,
+}
+
+impl Materials {
+    /// `arrangement` has the layout's faces merged where their materials agree. `sign` is that of the equation.
+    pub(crate) fn new(
+        arrangement: Arrangement,
+        layout: &Layout,
+        regions: &Regions,
+        (text, sign): (&str, f64),
+    ) -> Result<Self> {
+        let (mut list, mut of_face, mut formulas, mut numbers) = (Vec::new(), Vec::new(), Vec::new(), HashMap::new());
+        for face in arrangement.faces() {
+            let own @ [formula, x, y] = &layout.label_of(face).formulas;
+            of_face.push(*numbers.entry(own.each_ref().map(Formula::hash)).or_insert_with(|| {
+                let normal = Formula::variable(Variable::Nx) * x + Formula::variable(Variable::Ny) * y;
+                let equation = Equation { sign, ..Equation::new(text, formula.clone()) };
+                let (flux, across) =
+                    (Tape::new(&[x.clone(), y.clone()]), Tape::new(&linearise(&normal, &UNKNOWNS[3..])));
+                list.push(Material { equation, flux, across });
+                list.len() - 1
+            }));
+            formulas.extend(own.iter().cloned());
+        }
+        let (mut resisting, mut resistances) = (HashMap::new(), HashMap::new());
+        let gap = 0.25 * arrangement.domain().resolution();
+        for (index, face) in arrangement.faces().iter().enumerate() {
+            for (k, edge) in face.domain.edges().iter().enumerate().filter(|(k, _)| face.borders[*k].wall().is_none()) {
+                let sides = [gap, -gap].map(|gap| step(edge.point(0.5), gap, edge.normal(0.5)));
+                let Some(region) = regions.resisting(sides) else { continue };
+                let (formula, place) = regions.list[region].resistance.as_ref().expect("it resists");
+                let tape = resistances.entry(region).or_insert_with(|| Tape::single(formula));
+                resistance(tape, edge, &spread(64)).map_err(|fault| place.error(fault))?;
+                resisting.insert([index, k], region);
+                formulas.extend([Formula::number(index as f64), Formula::number(k as f64), formula.clone()]);
+            }
+        }
+        Ok(Self { arrangement, list, of_face, resisting, resistances, formulas })
+    }
+
+    pub(crate) fn on(&self, face: usize) -> &Material {
+        &self.list[self.of_face[face]]
+    }
+
+    pub(crate) fn resistance(
+        &self,
+        face: usize,
+        edge: usize,
+        ts: &[f64],
+    ) -> Result<Option<Vec<f64>>, CoefficientError> {
+        let tape = self.resisting.get(&[face, edge]).map(|region| &self.resistances[region]);
+        tape.map(|tape| resistance(tape, &self.arrangement.faces()[face].domain.edges()[edge], ts)).transpose()
+    }
+
+    /// The flux out of a face at parameters `ts` of one of its edges.
+    pub(crate) fn flux(
+        &self,
+        face: usize,
+        edge: usize,
+        ts: &[f64],
+        jets: &[Jet],
+    ) -> Result<Vec<WallRow>, CoefficientError> {
+        let (domain, tape) = (&self.arrangement.faces()[face].domain, &self.on(face).across);
+        let (points, normals): (Vec<Point>, Vec<Point>) =
+            ts.iter().map(|&t| (domain.edges()[edge].point(t), domain.edges()[edge].normal(t))).unzip();
+        let checked = |(k, row): (usize, [f64; 4])| {
+            // A formula may be 0/0 on the interface itself, as abs(x)/x is.
+            let within = || {
+                let points = &[step(points[k], -16.0 * domain.tolerance(), normals[k])];
+                tape.evaluate(Inputs {
+                    points,
+                    normals: &normals[k..],
+                    jets: jets.get(k..).unwrap_or(&[]),
+                    parameters: &[],
+                })[0]
+            };
+            let is_finite = |row: &[f64; 4]| row.iter().all(|term| term.is_finite());
+            let [x, y, u, source] = Some(row)
+                .filter(is_finite)
+                .or_else(|| Some(within()).filter(is_finite))
+                .ok_or_else(|| CoefficientError::NotFinite {
+                    what: "the flux".into(),
+                    point: points[k],
+                    about_iterate: tape.needs_jets(),
+                })?;
+            Ok(WallRow { x, y, u, source })
+        };
+        let rows = tape.evaluate(Inputs { points: &points, normals: &normals, jets, parameters: &[] });
+        rows.into_iter().enumerate().map(checked).collect()
+    }
+
+    /// Whether a junction inside the domain is only a joint of one straight interface.
+    pub(crate) fn is_joint(&self, junction: usize) -> bool {
+        let [wedge, _] = self.arrangement.wedges(junction)[..] else { return false };
+        let (face, edges) = (&self.arrangement.faces()[wedge.face], [wedge.vertex.incoming, wedge.vertex.outgoing]);
+        let [before, after] = edges.map(|edge| self.resisting.get(&[wedge.face, edge]));
+        let is_straight = |edge: usize| {
+            face.domain.edges()[edge].is_straight() && matches!(face.borders[edge], Border::Interface { .. })
+        };
+        edges.into_iter().all(is_straight) && (wedge.vertex.angle - PI).abs() < 1e-12 && before == after
+    }
+}
+
+fn resistance(tape: &Tape<1>, edge: &Edge, ts: &[f64]) -> Result<Vec<f64>, CoefficientError> {
+    let points: Vec<Point> = ts.iter().map(|&t| edge.point(t)).collect();
+    let values = tape.evaluate(Inputs { points: &points, ..Inputs::default() }).into_flattened();
+    match values.iter().position(|value| !(0.0..f64::INFINITY).contains(value)) {
+        Some(k) => Err(CoefficientError::Resistance { value: brief(values[k]), place: at(&points[k]) }),
+        None => Ok(values),
+    }
+}

@@ -1,0 +1,47 @@
+//! The equation under each region's definitions.
+
+use roundel_formula::{Anatomy, Formula};
+use roundel_geometry::Point;
+
+use super::flux::flux;
+use crate::error::Result;
+use crate::formulas::IN_DOMAIN;
+use crate::input::document::Node;
+use crate::regions::{Regions, inner_point};
+
+/// The equation with one variant of the definitions.
+pub(crate) struct Variant {
+    /// LEFT - RIGHT, as parsed.
+    pub(crate) formula: Formula,
+    /// Its derivatives and its flux, unless the problem is plainly of one smooth material.
+    pub(crate) anatomy: Option<(Anatomy, [Formula; 2])>,
+    /// The faces of the regions' arrangement on which it holds.
+    pub(crate) faces: Vec<usize>,
+}
+
+/// One for each of [`Regions::variants`]; `None` for those that hold nowhere.
+pub(crate) fn variants(node: &Node, regions: &Regions) -> Result<Vec<Option<Variant>>> {
+    let points: Vec<Point> = regions.arrangement.faces().iter().map(|face| inner_point(face)).collect();
+    let mut faces = vec![Vec::new(); regions.variants.len()];
+    points.iter().enumerate().for_each(|(face, &point)| faces[regions.variant(regions.at(point).pop())].push(face));
+    let mut reference: Option<(Anatomy, Point)> = None;
+    let mut variants = Vec::new();
+    for (formulas, faces) in regions.variants.iter().zip(faces) {
+        let formula = formulas.parse_equation(node, IN_DOMAIN)?;
+        let Some(point) = faces.first().map(|&face| points[face]) else {
+            variants.push(None);
+            continue;
+        };
+        let is_plain = regions.list.is_empty()
+            && formula.cases().is_empty()
+            && formula.lookups().is_empty()
+            && formula.differentiated_jumps().is_empty();
+        let anatomy = (!is_plain).then(|| formulas.anatomy(node)).transpose()?.map(|anatomy| {
+            let (model, place) = reference.get_or_insert_with(|| (anatomy.clone(), point));
+            let flux = flux((&anatomy, point), (model, *place));
+            (anatomy, flux)
+        });
+        variants.push(Some(Variant { formula, anatomy, faces }));
+    }
+    Ok(variants)
+}

@@ -1,0 +1,54 @@
+//! The nodes of a grid that have no data.
+
+use std::collections::VecDeque;
+
+use roundel_geometry::Point;
+
+pub(crate) struct Gaps {
+    axes: [Vec<f64>; 2],
+    missing: Vec<bool>,
+}
+
+impl Gaps {
+    /// Gives each value that is not finite that of the nearest one that is, so that interpolation can run up to the
+    /// edge of the data. `None` if there is no such value.
+    pub(super) fn fill(axes: &[Vec<f64>; 2], values: &mut [f64]) -> Option<Self> {
+        let missing: Vec<bool> = values.iter().map(|value| !value.is_finite()).collect();
+        missing.contains(&true).then_some(())?;
+        let (columns, count) = (axes[0].len(), values.len());
+        let beside = |node: usize| {
+            let sides = [(node % columns > 0).then(|| node - 1), (node % columns + 1 < columns).then_some(node + 1)];
+            sides
+                .into_iter()
+                .chain([node.checked_sub(columns), Some(node + columns).filter(|&above| above < count)])
+                .flatten()
+        };
+        let mut front: VecDeque<usize> = (0..count).filter(|&k| !missing[k] && beside(k).any(|j| missing[j])).collect();
+        while let Some(node) = front.pop_front() {
+            for next in beside(node) {
+                if !values[next].is_finite() {
+                    values[next] = values[node];
+                    front.push_back(next);
+                }
+            }
+        }
+        Some(Self { axes: axes.clone(), missing })
+    }
+
+    /// Where they lie.
+    pub(super) fn nodes(&self) -> impl Iterator<Item = Point> {
+        let [columns, rows] = &self.axes;
+        (0..self.missing.len())
+            .filter(|&k| self.missing[k])
+            .map(|k| [columns[k % columns.len()], rows[k / columns.len()]])
+    }
+
+    /// Whether all the nodes around a point are among them.
+    pub(super) fn surround(&self, point: Point) -> bool {
+        let [columns, rows] = [0, 1].map(|axis| {
+            let above = self.axes[axis].partition_point(|&node| node < point[axis]);
+            [above.saturating_sub(1), above.min(self.axes[axis].len() - 1)]
+        });
+        rows.iter().all(|row| columns.iter().all(|column| self.missing[row * self.axes[0].len() + column]))
+    }
+}

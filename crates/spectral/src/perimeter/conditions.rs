@@ -1,0 +1,98 @@
+//! All the rows of one patch's fit, and their factorisation.
+//!
+//! Each facet's own rows are absorbed first, while they touch only its columns; then the joints, and the knots last.
+//! So the first, which are nine in ten, need not be kept unless another source is to be answered.
+
+use roundel_geometry::Point;
+use roundel_linalg::{Matrix, Reflections, Triangle};
+use roundel_problem::CoefficientError;
+
+use super::joints::{Joint, joints};
+use super::{patch::Patch, samples::Samples};
+use crate::{Family, basis};
+
+/// The fit ignores combinations of its functions, each of unit norm, that are smaller than this on the patch.
+const REGULARISATION: f64 = 1e-14;
+
+pub(super) struct Conditions {
+    /// Facet by facet.
+    pub(super) families: Vec<Family>,
+    /// One for each facet.
+    pub(super) samples: Vec<Samples>,
+    joints: Vec<Joint>,
+    /// The weight of each facet's rows.
+    weights: Vec<f64>,
+}
+
+pub(super) struct Factors {
+    /// What each function was multiplied by to give its column unit norm.
+    pub(super) scales: Vec<f64>,
+    pub(super) triangle: Triangle,
+    pub(super) of_rim: Reflections,
+    /// What the row of each point of the rim was multiplied by.
+    pub(super) rim_weights: Vec<f64>,
+    pub(super) rows: usize,
+}
+
+impl Conditions {
+    /// `rims` has the points of each facet's rim.
+    pub(super) fn new(facets: &[Patch], rims: &[&[Point]]) -> Result<Self, CoefficientError> {
+        let (joints, weights) = joints(facets)?;
+        let samples =
+            (0..facets.len()).map(|k| Samples::new(&facets[k], rims[k], weights[k])).collect::<Result<_, _>>()?;
+        Ok(Self { families: facets.iter().flat_map(Patch::families).collect(), samples, joints, weights })
+    }
+
+    /// The factors, and the reflections that absorbed each batch of [`Self::data`].
+    pub(super) fn factorise(&self, rims: &[&[Point]]) -> (Factors, Vec<Reflections>) {
+        let of = |facet: usize| basis::of_facet(&self.families, facet);
+        let own = self
+            .samples
+            .iter()
+            .enumerate()
+            .map(|(facet, samples)| (of(facet).0, basis::apply(of(facet).1, &samples.points, &samples.operators)));
+        let columns = self.families.iter().map(Family::count).sum();
+        let mut across = Matrix::zeros(self.joints.iter().map(|joint| joint.points.len()).sum(), columns);
+        let mut first = 0;
+        for joint in &self.joints {
+            for (&facet, operators) in joint.facets.iter().zip(&joint.operators) {
+                across.set_block([first, of(facet).0], &basis::apply(of(facet).1, &joint.points, operators));
+            }
+            first += joint.points.len();
+        }
+        let (mut on_rim, mut rim_weights) =
+            (Matrix::zeros(rims.iter().map(|rim| rim.len()).sum(), columns), Vec::new());
+        for (facet, rim) in rims.iter().enumerate() {
+            let mut values = basis::values(of(facet).1, rim);
+            values.columns_mut(0, values.columns()).iter_mut().for_each(|value| *value *= self.weights[facet]);
+            on_rim.set_block([rim_weights.len(), of(facet).0], &values);
+            rim_weights.resize(rim_weights.len() + rim.len(), self.weights[facet]);
+        }
+
+        let mut batches: Vec<(usize, Matrix)> = own.chain([(0, across), (0, on_rim)]).collect();
+        let mut squares = vec![0.0; columns];
+        for (first, batch) in &batches {
+            (0..batch.columns()).for_each(|j| squares[first + j] += batch.view().col(j).squared_norm_l2());
+        }
+        let scales: Vec<f64> = squares.iter().map(|square: &f64| 1.0 / square.sqrt().max(1e-100)).collect();
+        for (first, batch) in &mut batches {
+            (0..batch.columns())
+                .for_each(|j| batch.column_mut(j).iter_mut().for_each(|entry| *entry *= scales[*first + j]));
+        }
+        let (mut triangle, rows) =
+            (Triangle::new(columns, REGULARISATION), batches.iter().map(|(_, batch)| batch.rows()).sum());
+        let mut reflections: Vec<_> =
+            batches.into_iter().map(|(first, batch)| triangle.absorb_block(first, batch)).collect();
+        let of_rim = reflections.pop().expect("the rim is a batch");
+        (Factors { scales, triangle, of_rim, rim_weights, rows }, reflections)
+    }
+
+    /// The right-hand sides of each facet's rows, then of all joints: for another source if one is given, and
+    /// otherwise the problem's own.
+    pub(super) fn data(&self, source: Option<&dyn Fn(&[Point]) -> Vec<f64>>) -> impl Iterator<Item = Vec<f64>> {
+        let own =
+            self.samples.iter().map(move |samples| source.map_or_else(|| samples.data.clone(), |f| samples.data_of(f)));
+        let across = self.joints.iter().flat_map(|joint| &joint.data).map(|&datum| source.map_or(datum, |_| 0.0));
+        own.chain([across.collect()])
+    }
+}
