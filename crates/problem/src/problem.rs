@@ -194,13 +194,18 @@ impl Problem {
         self.model.boundary.walls[edge].residuals(self.domain(), edge, ts, jets)
     }
 
-    /// The flux of u at each point, which points up its gradient. `None` without regions, switches or tables.
-    pub fn flux(&self, points: &[Point], jets: &[Jet]) -> Option<Vec<Point>> {
+    /// Whether [`Self::flux`] is known: the problem has regions, switches or tables.
+    pub fn has_flux(&self) -> bool {
+        self.model.has_flux
+    }
+
+    /// The flux of u at each point, which points up its gradient.
+    pub fn flux(&self, points: &[Point], jets: &[Jet]) -> Vec<Point> {
         let at = |k: usize| {
             let tape = &self.model.materials.on(self.arrangement().face_at(points[k])).flux;
             tape.evaluate(Inputs { points: &points[k..=k], jets: &jets[k..=k], ..Inputs::default() })[0]
         };
-        self.model.has_flux.then(|| (0..points.len()).map(at).collect())
+        (0..points.len()).map(at).collect()
     }
 
     /// A warning for each table that a solution looks up beyond its ends: on the walls, at points all over each

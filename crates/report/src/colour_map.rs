@@ -1,7 +1,7 @@
 //! Pictures of a function over the domain.
 
 use colorous::Gradient;
-use roundel_geometry::{Domain, Point};
+use roundel_geometry::{Arrangement, Point};
 
 use crate::axis::{Axis, decade_range, multiples, round_step};
 use crate::canvas::{Canvas, INK};
@@ -28,7 +28,7 @@ pub(crate) struct ColourMap<'a> {
     pub title: &'a str,
     /// The title of the colour bar.
     pub quantity: &'a str,
-    pub domain: &'a Domain,
+    pub arrangement: &'a Arrangement,
     pub grid: &'a Grid,
     pub samples: &'a [f64],
 }
@@ -62,7 +62,7 @@ impl ColourMap<'_> {
         let counts = [20.0, 8.0, 3.0].into_iter().filter(|_| !is_constant);
         let (levels, segments) = counts.filter_map(contours).next().unwrap_or_default();
 
-        let map = Map::showing(self.domain.bounds());
+        let map = Map::showing(self.arrangement.domain().bounds());
         let axis = Axis::linear(self.quantity, range, (map.size[1] / 40.0).min(9.0));
         let scale = Scale { gradient: colorous::VIRIDIS, range, axis, contours: levels };
         let mut canvas = self.draw(&map, &scale, &values, &segments);
@@ -81,13 +81,13 @@ impl ColourMap<'_> {
     }
 
     /// The picture of the absolute value on a logarithmic scale.
-    pub(crate) fn logarithmic(&self) -> String {
+    pub(crate) fn logarithmic(&self) -> Canvas {
         let range = decade_range(self.samples.iter().map(|value| value.abs()), DECADES);
         let powers: Vec<f64> = self.samples.iter().map(|v| v.abs().log10().clamp(range[0], range[1])).collect();
-        let map = Map::showing(self.domain.bounds());
+        let map = Map::showing(self.arrangement.domain().bounds());
         let axis = Axis::decades(self.quantity, range, map.size[1] / 20.0);
         let scale = Scale { gradient: colorous::MAGMA, range, axis, contours: Vec::new() };
-        self.draw(&map, &scale, &self.grid.spread(&powers), &[]).finish()
+        self.draw(&map, &scale, &self.grid.spread(&powers), &[])
     }
 
     fn draw(&self, map: &Map, scale: &Scale, values: &[f64], contours: &[[Point; 2]]) -> Canvas {
@@ -95,7 +95,7 @@ impl ColourMap<'_> {
         let (shape, corners) = (self.grid.shape, [self.grid.bounds.min, self.grid.bounds.max].map(|p| map.place(p)));
         let image =
             Raster { shape, pixels: values.iter().map(|&v| scale.shade(v)).collect(), palette: scale.palette() };
-        map.within_domain(&mut canvas, self.name, self.domain, |canvas| {
+        map.within_domain(&mut canvas, self.name, self.arrangement, |canvas| {
             image.draw(canvas, corners);
             let origin = [corners[0][0], corners[1][1]];
             let cell = [0, 1].map(|k| (corners[1][k] - corners[0][k]).abs() / shape[k] as f64);

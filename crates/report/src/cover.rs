@@ -1,7 +1,7 @@
 //! Pictures of the cover.
 
 use roundel_geometry::vector::distance;
-use roundel_geometry::{Bounds, Circle, Domain};
+use roundel_geometry::{Arrangement, Bounds, Circle, Domain};
 
 use crate::canvas::{BLUE, Canvas, INK, ORANGE};
 use crate::map::Map;
@@ -19,9 +19,10 @@ const OVERSAMPLING: f64 = 2.0;
 const OPACITIES: u8 = 8;
 
 /// The whole cover and, if some circles are too small to see there, a close-up of the smallest.
-pub(crate) fn cover_pictures(domain: &Domain, cover: &[Disc]) -> (String, Option<String>) {
+pub(crate) fn cover_pictures(arrangement: &Arrangement, cover: &[Disc]) -> (String, Option<String>) {
+    let domain = arrangement.domain();
     let map = Map::showing(domain.bounds());
-    let mut canvas = draw("cover", "Cover", &map, domain, cover);
+    let mut canvas = draw("cover", "Cover", &map, arrangement, cover);
     let floating = cover.iter().filter(|disc| disc.floating).count();
     canvas.key([map.size[0] + 10.0, 10.0], BLUE, "floating");
     canvas.text([map.size[0] + 25.0, 27.0], "start", &floating.to_string());
@@ -33,7 +34,7 @@ pub(crate) fn cover_pictures(domain: &Domain, cover: &[Disc]) -> (String, Option
         let ([x, y], side) = (map.place(window.center()), (near.size[0] / near.scale * map.scale).max(10.0));
         let [x, y] = [x - 0.5 * side, y - 0.5 * side];
         put!(canvas.svg, "<rect x='{x:.1}' y='{y:.1}' width='{side:.1}' height='{side:.1}' fill='none' stroke='{INK}' stroke-width='1.5'/>");
-        draw("close-up", "Cover: close-up of the marked square", &near, domain, cover).finish()
+        draw("close-up", "Cover: close-up of the marked square", &near, arrangement, cover).finish()
     });
     (canvas.finish(), close_up)
 }
@@ -54,9 +55,9 @@ fn close_up_window(domain: &Domain, cover: &[Disc], scale: f64) -> Option<Bounds
     Some(Circle { center: [fit(0), fit(1)], radius: reach }.bounds())
 }
 
-fn draw(name: &str, title: &str, map: &Map, domain: &Domain, cover: &[Disc]) -> Canvas {
+fn draw(name: &str, title: &str, map: &Map, arrangement: &Arrangement, cover: &[Disc]) -> Canvas {
     let mut canvas = Canvas::new(title, map.size, [116.0, 0.0]);
-    map.within_domain(&mut canvas, name, domain, |canvas| {
+    map.within_domain(&mut canvas, name, arrangement, |canvas| {
         for (floating, colour) in [(true, BLUE), (false, ORANGE)] {
             let in_pixels = |disc: &Disc| Circle {
                 center: map.place(disc.circle.center),

@@ -1,7 +1,7 @@
 //! A view of the plane at true aspect ratio, and the domain's outline in it.
 
 use roundel_geometry::vector::{cross, distance, sub};
-use roundel_geometry::{Bounds, Domain, Edge, Point};
+use roundel_geometry::{Arrangement, Bounds, Edge, Point};
 
 use crate::axis::Axis;
 use crate::canvas::{Canvas, INK};
@@ -45,17 +45,18 @@ impl Map {
         canvas.axes(&x, &y, |point| self.place(point));
     }
 
-    /// Draws what `paint` draws, but only inside the domain and the frame, and then the boundary over it.
+    /// Draws what `paint` draws, but only inside the domain and the frame, and then the boundary and the
+    /// interfaces over it.
     ///
     /// `name` must differ among the pictures of one page.
     pub(crate) fn within_domain(
         &self,
         canvas: &mut Canvas,
         name: &str,
-        domain: &Domain,
+        arrangement: &Arrangement,
         paint: impl FnOnce(&mut Canvas),
     ) {
-        let (path, [width, height]) = (self.path(domain.edges()), self.size);
+        let (path, [width, height]) = (self.path(arrangement.domain().edges()), self.size);
         put!(
             canvas.svg,
             "<defs><path id='{name}-wall' d='{path}' clip-rule='evenodd'/>\
@@ -64,7 +65,15 @@ impl Map {
              <g clip-path='url(#{name}-frame)'><g clip-path='url(#{name}-inside)'>"
         );
         paint(canvas);
+        self.draw_interfaces(canvas, arrangement);
         put!(canvas.svg, "</g><use xlink:href='#{name}-wall' fill='none' stroke='{INK}' stroke-linejoin='round'/></g>");
+    }
+
+    pub(crate) fn draw_interfaces(&self, canvas: &mut Canvas, arrangement: &Arrangement) {
+        let path = self.path(arrangement.interfaces().map(|(edge, _)| edge));
+        if !path.is_empty() {
+            put!(canvas.svg, "<path class='interfaces' d='{path}' fill='none' stroke='{INK}' stroke-width='.8'/>");
+        }
     }
 
     /// SVG path data for edges. Parts beyond the frame are flattened against its outside, so any zoom is safe.

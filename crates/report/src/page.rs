@@ -5,6 +5,7 @@ use roundel_geometry::Point;
 use crate::chart::history_picture;
 use crate::colour_map::ColourMap;
 use crate::cover::cover_pictures;
+use crate::flux::flux_picture;
 use crate::grid::Grid;
 use crate::run::{Run, Sample};
 use crate::text::{escape, put, significant, supported};
@@ -80,23 +81,35 @@ impl Page {
 
     fn maps(&mut self, run: &Run) {
         let resolution = (6 * run.cover.len().isqrt()).clamp(RESOLUTIONS[0], RESOLUTIONS[1]);
-        let (domain, grid) = (run.domain, &Grid::new(run.domain, resolution));
+        let (arrangement, grid) = (run.arrangement, &Grid::new(run.arrangement.domain(), resolution));
         let u = (run.solution)(&grid.points);
-        let map = |name, title, quantity, samples| ColourMap { name, title, quantity, domain, grid, samples };
+        let map = |name, title, quantity, samples| ColourMap { name, title, quantity, arrangement, grid, samples };
 
         self.html += "<h2>Solution and cover</h2>\n<div class='row'>\n";
         let solution = map("solution", "Solution", "u", &u).linear(run.probes);
         self.figure("solution", solution, "Contours lie at the white lines of the colour bar. Probes are numbered.");
-        let (cover, close_up) = cover_pictures(domain, run.cover);
-        self.figure("cover", cover, "Floating circles lie inside the domain; perimeter circles meet its boundary.");
+        if let Some(flux) = run.flux {
+            let picture = flux_picture(arrangement, grid, flux);
+            self.figure(
+                "flux",
+                picture,
+                "Dark lines are interfaces. Arrows show the way of the flow, from high u to low.",
+            );
+        }
+        let (cover, close_up) = cover_pictures(arrangement, run.cover);
+        self.figure(
+            "cover",
+            cover,
+            "Floating circles lie inside one material; perimeter circles meet a wall or an interface.",
+        );
 
         let errors = run.exact.map(|exact| errors(&grid.points, &u, exact));
         if let Some(errors) = &errors {
-            let picture = map("error", "Error", "|u − exact|", errors).logarithmic();
+            let picture = map("error", "Error", "|u − exact|", errors).logarithmic().finish();
             self.figure("error", picture, "Measured against the exact solution.");
         }
         let estimates = (run.estimate)(&grid.points);
-        let picture = map("estimate", "Estimated error", "estimated error in u", &estimates).logarithmic();
+        let picture = map("estimate", "Estimated error", "estimated error in u", &estimates).logarithmic().finish();
         self.figure("estimate", picture, "Solved for without the exact solution; the largest on each circle.");
         if let Some(close_up) = close_up {
             self.figure("cover-close-up", close_up, "Around the smallest circle.");

@@ -1,9 +1,12 @@
 //! What the page shows.
 
-use roundel_geometry::{Circle, Domain, Point};
+use roundel_geometry::{Arrangement, Circle, Point};
 
 /// A function sampled at a batch of points. It gives NaN outside the domain, and a value on the wall.
 pub type Sample<'a> = &'a dyn Fn(&[Point]) -> Vec<f64>;
+
+/// A vector sampled at a batch of points of the domain.
+pub type VectorSample<'a> = &'a dyn Fn(&[Point]) -> Vec<Point>;
 
 /// A finished run. All text is shown as it is, never as markup.
 pub struct Run<'a> {
@@ -17,12 +20,14 @@ pub struct Run<'a> {
     pub warnings: &'a [String],
     /// The headline figures: a label and its value.
     pub facts: &'a [(&'a str, String)],
-    /// The domain.
-    pub domain: &'a Domain,
+    /// The domain, cut by its interfaces.
+    pub arrangement: &'a Arrangement,
     /// The circles of the cover.
     pub cover: &'a [Disc],
     /// The solution u.
     pub solution: Sample<'a>,
+    /// The flux, which points up the gradient, if it is to be shown.
+    pub flux: Option<VectorSample<'a>>,
     /// The estimated error of u.
     pub estimate: Sample<'a>,
     /// The exact solution, if it is known. It is sampled only where u has a value.

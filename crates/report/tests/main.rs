@@ -1,15 +1,17 @@
 //! The page and its pictures, from made-up runs. The end-to-end tests open a real one in a browser.
 
 use base64::Engine;
-use roundel_geometry::{Circle, Domain, Outline, Point, Side};
+use roundel_geometry::{Arrangement, Circle, Domain, Edge, Outline, Point, Side};
 use roundel_report::{Disc, History, Page, Probe, Run, Samples, Series, domain_picture};
 
 const MARKUP: &str = "<b>a & 'b'</b>\u{1}";
 
-fn rectangle(width: f64, height: f64) -> Domain {
+/// In two halves.
+fn rectangle(width: f64, height: f64) -> Arrangement {
     let corners = [[0.0, 0.0], [width, 0.0], [width, height], [0.0, height]];
     let sides: Vec<Side> = (0..4).map(|piece| Side { from: corners[piece], through: None, piece }).collect();
-    Domain::new(Outline::sides(&sides), Vec::new()).unwrap()
+    let domain = Domain::new(Outline::sides(&sides), Vec::new()).unwrap();
+    Arrangement::new(domain.into(), vec![Edge::line([width / 2.0, -height], [width / 2.0, 2.0 * height])]).unwrap()
 }
 
 fn lattice(count: u32) -> Vec<Disc> {
@@ -21,7 +23,7 @@ fn lattice(count: u32) -> Vec<Disc> {
     (0..count * count).map(disc).collect()
 }
 
-fn page(domain: &Domain, cover: &[Disc], u: fn(Point) -> f64) -> Page {
+fn page(arrangement: &Arrangement, cover: &[Disc], u: fn(Point) -> f64) -> Page {
     let series = vec![Series { label: "residual", values: vec![1.0, 1e-5, 0.0] }];
     Page::new(&Run {
         title: MARKUP,
@@ -29,8 +31,9 @@ fn page(domain: &Domain, cover: &[Disc], u: fn(Point) -> f64) -> Page {
         failure: Some(MARKUP),
         warnings: &[MARKUP.into()],
         facts: &[(MARKUP, MARKUP.into())],
-        domain,
+        arrangement,
         cover,
+        flux: Some(&|points| points.iter().map(|&point| [u(point), 0.0]).collect()),
         solution: &|points| points.iter().map(|&point| u(point)).collect(),
         estimate: &|points| vec![0.0; points.len()],
         exact: Some(&|points| points.iter().map(|&point| u(point) + 3e-7).collect()),
@@ -54,8 +57,10 @@ fn attribute<'a>(svg: &'a str, element: &str, name: &str) -> &'a str {
 #[test]
 fn what_users_write_stays_text() {
     let domain = rectangle(1.0, 1.0);
-    let names = [MARKUP, "b", "c", "d"].map(String::from);
-    for text in [page(&domain, &lattice(3), |p| p[0]).html, domain_picture(&domain, &names)] {
+    let (names, plain) = ([MARKUP, "b", "c", "d"].map(String::from), ["a", "b", "c", "d"].map(String::from));
+    let [pieces, regions] =
+        [domain_picture(&domain, &names, &[]), domain_picture(&domain, &plain, &[None, Some(MARKUP.into())])];
+    for text in [page(&domain, &lattice(3), |p| p[0]).html, pieces, regions] {
         assert!(text.contains("&#60;b&#62;a &#38; &#39;b&#39;"));
         assert!(!text.contains("<b>a") && !text.contains('\u{1}'));
     }
@@ -105,6 +110,15 @@ fn degenerate_data_and_shapes_give_finite_pictures() {
 
 #[test]
 fn a_grid_reaches_the_sides_of_its_box_exactly() {
-    let points = Samples::grid(rectangle(0.7, 0.3).bounds(), [8, 3]);
+    let points = Samples::grid(rectangle(0.7, 0.3).domain().bounds(), [8, 3]);
     assert_eq!([points[0], points[7], points[8], points[23]], [[0.0, 0.0], [0.7, 0.0], [0.0, 0.15], [0.7, 0.3]]);
+}
+
+#[test]
+fn maps_show_interfaces_and_arrows_run_against_the_flux() {
+    let page = page(&rectangle(1.0, 1.0), &lattice(3), |_| 2.0);
+    for name in ["solution", "flux", "cover"] {
+        assert_eq!(attribute(picture(&page, name), "class='interfaces'", "d"), "M230.0 450.0 230.0 10.0");
+    }
+    assert!(attribute(picture(&page, "flux"), "id='flux-arrows'", " d").starts_with("M27.0 439.0L15.0 439.0"));
 }

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 use std::fs;
+use std::hash::Hash;
 use std::path::PathBuf;
 
 use clap::ValueHint;
@@ -22,7 +23,7 @@ pub(crate) struct Arguments {
     set: Vec<String>,
 }
 
-/// The most pieces that the summary lists.
+/// The most pieces, and the most regions, that the summary lists.
 const LISTED: usize = 30;
 
 pub(super) fn run(arguments: Arguments) -> Result<()> {
@@ -34,7 +35,8 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
 
     let stem = arguments.problem.file_stem().unwrap_or_default().display();
     let path = arguments.out.join(format!("{stem}-domain.svg"));
-    let picture = roundel_report::domain_picture(problem.domain(), problem.piece_names());
+    let zones = problem.zones();
+    let picture = roundel_report::domain_picture(&zones.arrangement, problem.piece_names(), &zones.titles());
     fs::create_dir_all(&arguments.out).and_then(|()| fs::write(&path, picture)).map_err(Failure::writing(&path))?;
     frame::print(&format!("The problem is valid. Its domain is drawn in {}", path.display()));
     Ok(())
@@ -42,10 +44,11 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
 
 fn summary(problem: &Problem) -> String {
     let (domain, settings) = (problem.domain(), problem.settings());
-    let kind = match problem.linearised(None).constant_operator() {
+    let kind = match problem.has_constant_operators() {
         _ if !problem.is_linear() => "nonlinear",
-        Some(_) => "linear, constant coefficients",
-        None => "linear, variable coefficients",
+        true if problem.arrangement().faces().len() > 1 => "linear, constant coefficients in each material",
+        true => "linear, constant coefficients",
+        false => "linear, variable coefficients",
     };
     let ([x0, y0], [x1, y1]) = (domain.bounds().min.map(brief), domain.bounds().max.map(brief));
     let (vertices, holes, area) = (domain.vertices().len(), domain.holes().len(), brief(domain.area()));
@@ -60,13 +63,19 @@ fn summary(problem: &Problem) -> String {
         format!("equation   {} ({kind})", problem.equation_text().trim()),
         format!("domain     x from {x0} to {x1}, y from {y0} to {y1}; area {area}; vertices {vertices}; holes {holes}"),
     ];
-    let pieces = pieces(problem);
-    let width = pieces.iter().take(LISTED).map(|piece| piece.name.chars().count()).max().unwrap_or(0);
-    for (index, Piece { name, condition, length }) in pieces.iter().take(LISTED).enumerate() {
-        let heading = if index == 0 { "boundary" } else { "" };
-        lines.push(format!("{heading:11}{name:width$}  {condition} (length {})", brief(*length)));
-    }
-    lines.extend((pieces.len() > LISTED).then(|| format!("{:11}and {} more", "", pieces.len() - LISTED)));
+    let pieces = (domain.edges().iter().enumerate()).map(|(index, edge)| {
+        ((problem.piece_names()[edge.piece()].as_str(), problem.condition_text(index)), edge.length())
+    });
+    lines.extend(list("boundary", totals(pieces), |(name, condition), length| {
+        (name, format!("{condition} (length {length})"))
+    }));
+    let (faces, titles) = (problem.zones().arrangement.faces(), problem.zones().titles());
+    let regions = faces.iter().zip(&titles).filter_map(|(face, title)| Some((title.as_deref()?, face.domain.area())));
+    lines.extend(list("regions", totals(regions), |name, area| (name, format!("area {area}"))));
+    let interfaces = problem.arrangement().interfaces().map(|(edge, _)| edge.length()).reduce(|a, b| a + b);
+    lines.extend(interfaces.map(|length| {
+        format!("interfaces length {}, between {} faces", brief(length), problem.arrangement().faces().len())
+    }));
     lines.push(format!("tolerance  {:e}{binding}", settings.tolerance));
     lines.push(format!("cover      {cover}"));
     lines.push(format!(
@@ -90,23 +99,28 @@ fn brief(value: f64) -> String {
     roundel_report::significant(value, 6)
 }
 
-struct Piece<'a> {
-    name: &'a str,
-    condition: &'a str,
-    length: f64,
+/// The sum of the sizes of each key, in the order in which the keys first come.
+fn totals<K: Copy + Eq + Hash>(items: impl Iterator<Item = (K, f64)>) -> Vec<(K, f64)> {
+    let (mut totals, mut positions) = (Vec::new(), HashMap::new());
+    for (key, size) in items {
+        let position = *positions.entry(key).or_insert_with(|| {
+            totals.push((key, 0.0));
+            totals.len() - 1
+        });
+        totals[position].1 += size;
+    }
+    totals
 }
 
-/// The pieces by name, in the order of the boundary.
-fn pieces(problem: &Problem) -> Vec<Piece<'_>> {
-    let mut pieces: Vec<Piece> = Vec::new();
-    let mut positions = HashMap::new();
-    for (index, edge) in problem.domain().edges().iter().enumerate() {
-        let (name, condition) = (problem.piece_names()[edge.piece()].as_str(), problem.condition_text(index));
-        let position = *positions.entry((name, condition)).or_insert_with(|| {
-            pieces.push(Piece { name, condition, length: 0.0 });
-            pieces.len() - 1
-        });
-        pieces[position].length += edge.length();
-    }
-    pieces
+/// A line for each total, with the name and the text that `describe` gives it.
+fn list<'a, K: Copy>(
+    heading: &str,
+    totals: Vec<(K, f64)>,
+    describe: impl Fn(K, String) -> (&'a str, String),
+) -> Vec<String> {
+    let rows = Vec::from_iter(totals.iter().take(LISTED).map(|&(key, size)| describe(key, brief(size))));
+    let width = rows.iter().map(|(name, _)| name.chars().count()).max().unwrap_or(0);
+    let headings = std::iter::once(heading).chain(std::iter::repeat(""));
+    let lines = rows.iter().zip(headings).map(|((name, text), heading)| format!("{heading:11}{name:width$}  {text}"));
+    lines.chain((totals.len() > LISTED).then(|| format!("{:11}and {} more", "", totals.len() - LISTED))).collect()
 }

@@ -1,8 +1,10 @@
 //! What goes on the page.
 
+use rayon::prelude::*;
 use roundel_artifact::solution::Summary;
 use roundel_field::{Field, Sampler};
 use roundel_geometry::Point;
+use roundel_problem::Iterate;
 use roundel_report::{Disc, History, Page, Probe, Run, Sample, Series, significant};
 
 use super::exact;
@@ -18,15 +20,19 @@ pub(super) fn draw(stage: &Context, report: &Report, field: &Field, sampler: &Sa
         errors: [report.error_estimate, probe.gradient_error.unwrap_or(f64::NAN)],
     });
     let exact = problem.report().exact.as_ref().map(|exact| |points: &[Point]| exact::evaluate(exact, points));
+    let flux = |points: &[Point]| {
+        points.par_chunks(1024).flat_map_iter(|points| problem.flux(points, &sampler.jets(points))).collect()
+    };
     Page::new(&Run {
         title: &stage.problem_path().file_stem().unwrap_or_default().to_string_lossy(),
         equation: problem.equation_text(),
         failure: report.message.as_deref(),
         warnings: &report.warnings,
         facts: &facts(report),
-        domain: problem.domain(),
+        arrangement: &problem.zones().arrangement,
         cover: &cover.collect::<Vec<_>>(),
         solution: &|points| sampler.values(points),
+        flux: problem.has_flux().then_some(&flux),
         estimate: &|points| sampler.estimates(points),
         exact: exact.as_ref().map(|exact| exact as Sample),
         histories: &histories(report, solve),

@@ -96,6 +96,10 @@ impl Report {
         let message = stage.shortfall();
 
         let mut warnings = Vec::from_iter(coarseness(problem, field).filter(|_| message.is_none()));
+        warnings.extend(
+            problem.beyond_tables(sampler, &Vec::from_iter(field.patches.iter().map(|patch| patch.circle.center))),
+        );
+
         let (mut knot_error, mut field_error) = (None, None);
         if let Some(exact) = &request.exact {
             field_error = Some(exact::field_error(exact, problem.domain(), sampler)?);
