@@ -54,6 +54,9 @@ pub fn write(file: &mut Writer, system: &System, multiplicity: &[u8], size: Size
     file.dataset("standard_error", standard_error.as_deref().unwrap_or_default())?;
     file.dataset("x", &patches.x)?;
     file.dataset("y", &patches.y)?;
+    if !patches.faces.is_empty() {
+        file.dataset("faces", &patches.faces)?;
+    }
     for (column, name) in CIRCLES.into_iter().enumerate() {
         file.dataset(name, &patches.circles.iter().map(|circle| circle[column]).collect::<Vec<_>>())?;
     }
@@ -98,6 +101,7 @@ pub fn read(file: &Reader, range: Range<usize>) -> Result<Part> {
         circles,
         x: file.slice("x", knots.clone())?,
         y: file.slice("y", knots.clone())?,
+        faces: if file.has("faces")? { file.slice("faces", knots.clone())? } else { Vec::new() },
     };
     read_blocks(file, &mut patches)?;
     let standard_error = (file.length("standard_error")? > 0).then(|| file.slice("standard_error", knots.clone()));
@@ -150,6 +154,7 @@ mod tests {
         let patches = Patches {
             x: (0..count * width).map(|knot| knot as f64).collect(),
             y: vec![0.0; count * width],
+            faces: Vec::new(),
             stencil_start: starts.clone(),
             target_start: starts,
             targets: (0..count * width).map(|knot| ((knot + width) % (count * width)) as u32).collect(),

@@ -51,6 +51,13 @@ impl Knots {
         &self.arc_counts[self.arc_start[patch]..self.arc_start[patch + 1]]
     }
 
+    /// The face in which each knot lies. Empty if the domain is all one.
+    pub fn faces(&self, cover: &Cover) -> Vec<u32> {
+        let cut = cover.patches.iter().enumerate().filter(|(_, region)| !region.facets.is_empty());
+        let arcs = cut.flat_map(|(patch, region)| region.rim().zip(self.arcs(patch)));
+        arcs.flat_map(|((face, _), &count)| std::iter::repeat_n(face as u32, count)).collect()
+    }
+
     /// The knots whose rows a patch gives.
     pub fn targets(&self, patch: usize) -> &[u32] {
         &self.targets[self.target_start[patch]..self.target_start[patch + 1]]

@@ -17,6 +17,7 @@ mod knots;
 mod lattice;
 mod ownership;
 mod placement;
+mod poles;
 mod rows;
 
 pub use build::{Refinement, cover, refined};
@@ -27,4 +28,5 @@ pub use error::CoverError;
 pub use index::{CircleIndex, PatchIndex, depth, holds};
 pub use knots::Knots;
 pub use placement::{place_knots, richer_knots};
+pub use poles::{Pole, poles, wavenumber};
 pub use rows::{Block, PatchRows};

@@ -6,7 +6,7 @@ use std::f64::consts::{PI, TAU};
 use roundel_geometry::RimArc;
 use roundel_problem::{PerimeterMethod, Problem, RowRule};
 
-use crate::{Cover, CoverError, Knots, anisotropy::Anisotropy, ownership};
+use crate::{Cover, CoverError, Knots, anisotropy::Anisotropy, ownership, poles};
 
 /// Places the knots and decides which patches give each its row.
 pub fn place_knots(problem: &Problem, cover: &Cover) -> Result<Knots, CoverError> {
@@ -29,13 +29,15 @@ fn place(
     let mut count = 0;
     for (patch, &raised) in cover.patches.iter().zip(&cover.raised) {
         let whole = cover.per_circle + 2 * (usize::from(raised) + more);
-        for (_, arc) in patch.rim() {
+        for (face, arc) in patch.rim() {
+            let whole = whole + poles::more_knots(problem, patch, (face, arc), whole / 2);
             // On an ellipse the usual knots give rows in the thousands. But a lattice's must not depend on the equation.
             let adapts = cover.grading.is_some() && arc.ends.is_some() && method == PerimeterMethod::LeastSquares;
             let middle = patch.circle.point(arc.start + arc.sweep / 2.0);
             let denser = if adapts { Anisotropy::at(problem, middle).slenderness().sqrt() } else { 1.0 };
             let on_arc = arc_count(arc, (denser * whole as f64).round() as usize, method);
             knots.arc_counts.push(on_arc);
+
             count += on_arc;
         }
         knots.stencil_start.push(count);

@@ -6,6 +6,7 @@ use rayon::prelude::*;
 use roundel_cover::{Cover, Knots, PatchRows};
 use roundel_field::Field;
 use roundel_problem::{Iterate, Linearised, Problem};
+use roundel_skeleton::Hazards;
 use roundel_spectral::{Expansion, Factors, Load, LocalError, LocalSolution, LocalSolver, Piecewise};
 use roundel_stochastic::{Drawn, add_paths};
 
@@ -94,4 +95,9 @@ pub(crate) fn gathered(knots: &Knots, at_targets: &[Vec<f64>]) -> Vec<f64> {
         means[knot as usize] += value / f64::from(knots.multiplicity[knot as usize]);
     }
     means
+}
+
+/// What could make a problem's C nearly singular.
+pub(crate) fn hazards(problem: &Problem) -> Hazards {
+    Hazards { may_feed: problem.may_feed(), has_interfaces: problem.arrangement().faces().len() > 1 }
 }

@@ -1,15 +1,17 @@
-//! The coarse space: one function for each patch, and the coarse matrix `Pᵀ D C P`.
+//! The coarse space: one function for each face of each patch, and the coarse matrix `Pᵀ D C P`.
 //!
 //! A patch's function is `max(0, 1 - distance / (REACH radius))²` on its own stencil and its neighbours', which keeps
-//! it from leaking across a notch. The functions are scaled to sum to one, and vanish on fixed knots.
+//! it from leaking across a notch. The functions are scaled to sum to one, and vanish on fixed knots. Each keeps
+//! to its face, so that together they hold the level of u on an inclusion, however weakly that is tied to the rest.
 //!
 //! D weights each knot by how much other rows depend on it. Under convection the downstream half of a rim has no
 //! influence at all, and counting its defects would give the coarse problem a drift across the streamlines.
 
 use rayon::prelude::*;
 use roundel_simd::vectorized;
+use serde::{Deserialize, Serialize};
 
-use crate::halo::Halo;
+use crate::halo::{Halo, Layout, running_totals};
 use crate::sparse::{Pieces, Slots, Sparse};
 use crate::sweep::multiply_block;
 use crate::tile::Tile;
@@ -25,8 +27,16 @@ const REGULARISATION: f64 = 1e-12;
 
 /// The prolongation P.
 pub(crate) struct CoarseSpace {
-    patches: Halo,
+    functions: Halo,
     tiles: Vec<Functions>,
+}
+
+/// A patch's functions.
+#[derive(Clone, Serialize, Deserialize)]
+struct Seat {
+    circle: [f64; 3],
+    /// The global number and the face of each.
+    functions: Vec<(u32, u32)>,
 }
 
 /// The functions that do not vanish on each stencil of a tile.
@@ -49,14 +59,14 @@ impl Functions {
     }
 
     #[inline(always)]
-    fn new(matrix: &Skeleton, tile: &Tile, patches: &Halo, circles: &[[f64; 3]]) -> Self {
+    fn new(matrix: &Skeleton, tile: &Tile, (patches, seats): (&Halo, &[Seat]), functions: &Halo) -> Self {
         let room = tile.patches.clone().map(|patch| (matrix.neighbours[patch].len() + 1) * matrix.stencil(patch).len());
         let mut all = Self { starts: vec![(0, 0)], numbers: Vec::new(), values: Vec::with_capacity(room.sum()) };
         let (mut x, mut y, mut scales) = (Vec::new(), Vec::new(), Vec::new());
         for patch in tile.patches.clone() {
             let stencil = matrix.stencil(patch);
             // Offsets from the centre, in radii, keep their digits in single precision however small the circle is.
-            let [x0, y0, radius] = circles[patch];
+            let [x0, y0, radius] = seats[patch].circle;
             let per_radius = 1.0 / radius;
             for (offsets, given, centre) in [(&mut x, &matrix.patches.x, x0), (&mut y, &matrix.patches.y, y0)] {
                 offsets.resize(stencil.len(), 0.0_f32);
@@ -67,18 +77,24 @@ impl Functions {
             scales.clear();
             scales.resize(stencil.len(), f32::MIN_POSITIVE);
             let first = all.values.len();
-            for number in matrix.neighbours[patch].iter().map(|&other| patches.to_local(other)).chain([patch as u32]) {
-                let [x1, y1, other_radius] = circles[number as usize];
+            let faces = matrix.patches.faces.get(stencil.clone()).unwrap_or_default();
+            let near = matrix.neighbours[patch].iter().map(|&other| patches.to_local(other) as usize).chain([patch]);
+            let near = near
+                .flat_map(|other| seats[other].functions.iter().map(move |function| (seats[other].circle, function)));
+            let is_here = |face: u32| seats[patch].functions.iter().any(|own| own.1 == face);
+            for ([x1, y1, other_radius], &(number, face)) in near.filter(|(_, function)| is_here(function.1)) {
                 let (x1, y1) = (((x1 - x0) * per_radius) as f32, ((y1 - y0) * per_radius) as f32);
                 let slope = (radius / (REACH * other_radius)) as f32;
                 let start = all.values.len();
                 all.values.resize(start + stencil.len(), 0.0);
-                for (((value, scale), x), y) in all.values[start..].iter_mut().zip(&mut scales).zip(&x).zip(&y) {
+                let values = &mut all.values[start..];
+                for ((value, x), y) in values.iter_mut().zip(&x).zip(&y) {
                     let height = (1.0 - slope * ((x - x1) * (x - x1) + (y - y1) * (y - y1)).sqrt()).max(0.0);
                     *value = height * height;
-                    *scale += *value;
                 }
-                all.numbers.push(number);
+                values.iter_mut().zip(faces).filter(|(_, own)| **own != face).for_each(|(value, _)| *value = 0.0);
+                scales.iter_mut().zip(values).for_each(|(scale, value)| *scale += *value);
+                all.numbers.push(functions.to_local(number));
             }
             for (scale, &multiplicity) in scales.iter_mut().zip(&matrix.multiplicity[stencil.clone()]) {
                 *scale = f32::from(multiplicity.min(1)) / *scale;
@@ -96,15 +112,23 @@ impl CoarseSpace {
     /// Collective.
     pub(crate) fn new(ranks: &dyn Communicator, matrix: &Skeleton) -> Self {
         let patches = Halo::new(ranks, matrix.patch_layout.clone(), matrix.neighbours.iter().flatten().copied());
-        let own = &matrix.patches.circles;
-        let circles = [&own[..], &patches.ask(ranks, |patch| own[patch])].concat();
+        let faces = Vec::from_iter((0..matrix.own_patches()).map(|patch| matrix.faces(patch)));
+        let starts = running_totals(faces.iter().map(Vec::len));
+        let layout = Layout::new(ranks, starts[faces.len()]);
+        let seat = |patch: usize| Seat {
+            circle: matrix.patches.circles[patch],
+            functions: ((layout.own().start + starts[patch]) as u32..).zip(faces[patch].iter().copied()).collect(),
+        };
+        let seats = Vec::from_iter((0..faces.len()).map(seat).chain(patches.ask(ranks, seat)));
+        let functions =
+            Halo::new(ranks, layout, seats.iter().flat_map(|seat| &seat.functions).map(|function| function.0));
         let of_tile = |tile: &Tile| {
             vectorized(
                 #[inline(always)]
-                || Functions::new(matrix, tile, &patches, &circles),
+                || Functions::new(matrix, tile, (&patches, &seats), &functions),
             )
         };
-        Self { tiles: matrix.tiles.par_iter().map(of_tile).collect(), patches }
+        Self { tiles: matrix.tiles.par_iter().map(of_tile).collect(), functions }
     }
 
     /// `Pᵀ D v`, or `Pᵀ v` if not `weighted`. Talks to neighbours only.
@@ -129,18 +153,18 @@ impl CoarseSpace {
             sums
         };
         let sums: Vec<_> = matrix.tiles.par_iter().zip(&self.tiles).map(of_tile).collect();
-        let mut coarse = vec![0.0; self.patches.own_count() + self.patches.ghosts().len()];
+        let mut coarse = vec![0.0; self.functions.own_count() + self.functions.ghosts().len()];
         for (functions, sums) in self.tiles.iter().zip(sums) {
             functions.numbers.iter().zip(sums).for_each(|(&number, sum)| coarse[number as usize] += sum);
         }
-        let ghosts = coarse.split_off(self.patches.own_count());
-        self.patches.add_to_owners(ranks, &ghosts, |number, sum| coarse[number] += sum);
+        let ghosts = coarse.split_off(self.functions.own_count());
+        self.functions.add_to_owners(ranks, &ghosts, |number, sum| coarse[number] += sum);
         coarse
     }
 
     /// `z = P coarse`. Talks to neighbours only.
     pub(crate) fn prolong(&self, ranks: &dyn Communicator, matrix: &Skeleton, mut coarse: Vec<f64>, z: &mut [f64]) {
-        coarse.extend(self.patches.fetch(ranks, |number| coarse[number]));
+        coarse.extend(self.functions.fetch(ranks, |number| coarse[number]));
         matrix.tiles.par_iter().zip(&self.tiles).zip(matrix.by_tile(z)).for_each(|((tile, functions), z)| {
             vectorized(
                 #[inline(always)]
@@ -180,7 +204,7 @@ impl CoarseSpace {
             Pieces::sum(&[pieces])
         };
         let sets = matrix.tiles.par_iter().zip(&self.tiles).map(of_tile).collect();
-        let mut coarse = Sparse::assemble(ranks, matrix.patch_layout.clone(), sets);
+        let mut coarse = Sparse::assemble(ranks, self.functions.layout.clone(), sets);
         (0..coarse.own_rows()).for_each(|row| coarse.values[coarse.starts[row]] *= 1.0 + REGULARISATION);
         coarse
     }
@@ -194,7 +218,7 @@ impl CoarseSpace {
         let stencil = matrix.stencil(patch);
         let entries = numbers.iter().zip(values[knot - stencil.start..].iter().step_by(stencil.len()));
         let importance = f64::from(matrix.tiles[tile].importance_from(knot)[0]);
-        let entry = move |(&number, &value)| (self.patches.to_global(number), importance * f64::from(value));
+        let entry = move |(&number, &value)| (self.functions.to_global(number), importance * f64::from(value));
         entries.filter(|(_, value)| **value != 0.0).map(entry)
     }
 }
@@ -241,7 +265,7 @@ impl Element {
     ) {
         let ([_, targets, knots], width) = (matrix.block_key(patch), numbers.len());
         self.columns.clear();
-        self.columns.extend(numbers.iter().map(|&number| space.patches.to_global(number)));
+        self.columns.extend(numbers.iter().map(|&number| space.functions.to_global(number)));
         self.on_stencil.resize(values.len(), 0.0);
         self.on_stencil.iter_mut().zip(values).for_each(|(wide, &value)| *wide = f64::from(value));
         self.stride = width.next_multiple_of(4);

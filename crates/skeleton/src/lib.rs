@@ -31,4 +31,4 @@ pub use error::SolveError;
 pub use gmres::{Iterate, Monitor, Request, Unwatched};
 pub(crate) use matrix::Skeleton;
 pub use matrix::{Patches, System};
-pub use solve::{Estimates, Method, Options, Solution, Solver};
+pub use solve::{Estimates, Hazards, Method, Options, Solution, Solver};

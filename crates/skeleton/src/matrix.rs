@@ -28,6 +28,8 @@ pub struct Patches {
     pub x: Vec<f64>,
     /// The second coordinate of each stencil knot.
     pub y: Vec<f64>,
+    /// The face in which each stencil knot lies. Empty if the domain is all one.
+    pub faces: Vec<u32>,
 }
 
 /// C u = r on a range of patches.
@@ -78,6 +80,14 @@ impl Skeleton {
     #[inline]
     pub(crate) fn targets(&self, patch: usize) -> &[u32] {
         &self.patches.targets[self.patches.target_start[patch]..self.patches.target_start[patch + 1]]
+    }
+
+    /// The faces in which a patch's knots lie, each once.
+    pub(crate) fn faces(&self, patch: usize) -> Vec<u32> {
+        let mut faces = self.patches.faces.get(self.stencil(patch)).unwrap_or_default().to_vec();
+        faces.sort_unstable();
+        faces.dedup();
+        if faces.is_empty() { vec![0] } else { faces }
     }
 
     /// The start, rows and columns of a patch's block. Patches with equal keys share it.

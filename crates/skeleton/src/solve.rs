@@ -12,7 +12,7 @@ use crate::{Communicator, Iterate, Monitor, Patches, Skeleton, SolveError};
 /// How GMRES is preconditioned.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Method {
-    /// A coarse correction with one function for each patch, then Gauss-Seidel sweeps.
+    /// A coarse correction with one function for each face of each patch, then Gauss-Seidel sweeps.
     TwoLevel,
     /// One-level restricted additive Schwarz, (42)-(44).
     Ras,
@@ -35,8 +35,17 @@ pub struct Options {
     pub accuracy: Option<f64>,
     /// The most GMRES iterations.
     pub max_iterations: usize,
-    /// Whether the equation may have a positive term in u, which could feed a resonance.
+    /// What could make C nearly singular.
+    pub hazards: Hazards,
+}
+
+/// What a problem has that could make C nearly singular.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Hazards {
+    /// A positive term in u, which could feed a resonance.
     pub may_feed: bool,
+    /// Interfaces. The level of u on a stiff or insulated inclusion is barely fixed, and no smooth function holds it.
+    pub has_interfaces: bool,
 }
 
 /// What [`Solver::solve`] found.
@@ -90,14 +99,14 @@ impl Solver {
     }
 
     /// Whether a nearly singular mode could hide in a small residual. If no row's weights sum to more than one, the
-    /// maximum principle leaves only a positive mode, which the coarse space holds. `may_feed` is as in [`Options`].
-    /// Collective.
-    pub fn may_resonate(&self, ranks: &dyn Communicator, may_feed: bool) -> bool {
+    /// maximum principle leaves only a positive mode, which the coarse space holds. Collective.
+    pub fn may_resonate(&self, ranks: &dyn Communicator, Hazards { may_feed, has_interfaces }: Hazards) -> bool {
         let Skeleton { tiles, knots, .. } = &self.matrix;
         // An equation gains very little in each small circle, but a wall that feeds a mode gains far more than noise.
         let gain = if may_feed { 1e-9 } else { 1e-4 };
         // A small system may have no row away from the wall to tell by.
-        ranks.any(tiles.iter().any(|tile| tile.largest_row_sum > 1.0 + gain))
+        has_interfaces
+            || ranks.any(tiles.iter().any(|tile| tile.largest_row_sum > 1.0 + gain))
             || (may_feed && knots.layout.total() < SMALL)
     }
 
@@ -156,10 +165,16 @@ impl Solver {
                     (iterate(&mut schur)?, Box::new(schur))
                 }
             };
-            let mut vector = vec![0.0; rhs.len()];
+            let gain = largest(ranks, &solution.iterate.u) / largest(ranks, rhs);
+            let solve_to = |rhs: &[f64], tolerance| gmres.approximate(inverse.as_mut(), rhs, roughly(tolerance));
+            let amplification = self.amplification(ranks, solve_to, gain, options.hazards);
+            solution.estimates.amplification = amplification;
+
+            let (mut vector, tolerance) =
+                (vec![0.0; rhs.len()], error_tolerance(matrix, amplification, options.hazards));
             let mut error_left = |gmres: &mut Gmres, inverse: &mut dyn Preconditioner, u: &[f64]| {
                 matrix.defect(ranks, rhs, u, &mut vector);
-                largest(ranks, &gmres.approximate(inverse, &vector, roughly(error_tolerance(matrix))).0)
+                largest(ranks, &gmres.approximate(inverse, &vector, roughly(tolerance)).0)
             };
             let mut error = error_left(&mut gmres, inverse.as_mut(), &solution.iterate.u);
             let excess = options.accuracy.map_or(0.0, |wanted| error / (wanted * largest(ranks, &solution.iterate.u)));
@@ -176,31 +191,39 @@ impl Solver {
             }
             solution.estimates.algebraic_error = error;
 
-            let mut solve_to =
-                |rhs: &[f64], tolerance: f64| gmres.approximate(inverse.as_mut(), rhs, roughly(tolerance));
-            write_load(ranks, matrix, &mut vector);
-            // A nearly singular mode shows only once the residual is below its share of the load.
-            let may_resonate = self.may_resonate(ranks, options.may_feed);
-            if let (response, true) = solve_to(&vector, if may_resonate { 1e-4 } else { 0.1 }) {
-                // A mode that changes sign hardly feels that load, but shows in u if the data excite it.
-                let gain = largest(ranks, &solution.iterate.u) / largest(ranks, rhs);
-                let size = largest(ranks, &response);
-                solution.estimates.amplification = size.max(gain);
-                // If it leads even so, the response is a load of its own shape, which it feels in full.
-                let takes = |sign: f64| ranks.any(response.iter().any(|z| sign * z > 0.5 * size));
-                if may_resonate && takes(1.0) && takes(-1.0) {
-                    let again = largest(ranks, &solve_to(&response, 0.1).0) / size;
-                    solution.estimates.amplification = solution.estimates.amplification.max(again);
-                }
-            }
             if let Some(errors) = standard_errors {
-                solution.estimates.statistical_error = solve_to(errors, 0.01).0.into_iter().map(f64::abs).collect();
+                let (response, _) = gmres.approximate(inverse.as_mut(), errors, roughly(0.01));
+                solution.estimates.statistical_error = response.into_iter().map(f64::abs).collect();
             }
             *self.inverse() = Some(inverse);
             outcome
         });
         solution.failure = outcome.err();
         solution
+    }
+
+    /// See [`Estimates::amplification`]. `gain` is `max |u| / max |r|`. Collective.
+    fn amplification(
+        &self,
+        ranks: &dyn Communicator,
+        mut solve_to: impl FnMut(&[f64], f64) -> (Vec<f64>, bool),
+        gain: f64,
+        hazards: Hazards,
+    ) -> f64 {
+        let mut load = vec![0.0; self.matrix.own_knots()];
+        write_load(ranks, &self.matrix, &mut load);
+        // A nearly singular mode shows only once the residual is below its share of the load.
+        let may_resonate = self.may_resonate(ranks, hazards);
+        let (response, true) = solve_to(&load, if may_resonate { 1e-4 } else { 0.1 }) else {
+            return 1.0 / f64::EPSILON;
+        };
+        // A mode that changes sign hardly feels that load, but shows in u if the data excite it. If it leads even so,
+        // the response is a load of its own shape, which it feels in full.
+        let size = largest(ranks, &response);
+        let takes = |sign: f64| ranks.any(response.iter().any(|z| sign * z > 0.5 * size));
+        let again =
+            (may_resonate && takes(1.0) && takes(-1.0)).then(|| largest(ranks, &solve_to(&response, 0.1).0) / size);
+        size.max(gain).max(again.unwrap_or(0.0))
     }
 }
 
@@ -215,8 +238,13 @@ const SMALL: usize = 20_000;
 const USUAL_ROW_NORM: f64 = 30.0;
 
 /// How far to solve for the error that a residual stands for.
-fn error_tolerance(matrix: &Skeleton) -> f64 {
-    if matrix.knots.layout.total() < SMALL { 0.01 } else { 0.2 }
+fn error_tolerance(matrix: &Skeleton, amplification: f64, hazards: Hazards) -> f64 {
+    let is_loose = hazards.has_interfaces && amplification > matrix.knots.layout.total() as f64;
+    match matrix.knots.layout.total() {
+        _ if is_loose => 1e-4,
+        ..SMALL => 0.01,
+        _ => 0.2,
+    }
 }
 
 /// Writes s: zero on fixed knots, and elsewhere smooth, near one and without symmetry, so that it excites every smooth

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use roundel_cover::{Block, Cover, Knots, PatchRows};
+use roundel_cover::{Block, Cover, Knots, PatchRows, poles};
 use roundel_geometry::{Point, Region};
 use roundel_problem::{FloatingMethod, Linearised, PerimeterMethod};
 
@@ -119,7 +119,7 @@ impl<'a> LocalSolver<'a> {
             return Ok(local);
         }
         let (region, stencil, degree) = (&self.cover.patches[patch], self.knots.stencil(patch), self.degree(patch));
-        let local = if region.is_floating() {
+        let local = if region.is_floating() && !self.has_poles(patch) {
             let disc = self.factors.discs.prepare(&self.within(patch), region.circle, degree, stencil.len())?;
             if self.more > 0 && self.equation.problem().is_linear() {
                 // Most are solved once, and they hold no factors of their own: only values of formulas.
@@ -146,6 +146,13 @@ impl<'a> LocalSolver<'a> {
     fn keep(&self, patch: usize, local: Local) -> Arc<Local> {
         let lasts = self.equation.problem().is_linear_within(&self.cover.patches[patch]);
         self.factors.keep(self.knots.stencil_key(self.cover, patch), local, lasts)
+    }
+
+    /// Whether a floating circle lies beside a round, whose poles a fit follows far better than polynomials do.
+    fn has_poles(&self, patch: usize) -> bool {
+        let region = &self.cover.patches[patch];
+        let beside = |(face, _)| !poles(self.equation.problem(), face, region.circle, self.degree(patch)).is_empty();
+        self.factors.purpose != Use::Sources && region.facets().any(beside)
     }
 
     /// The equation on a floating circle, which lies in one face.

@@ -10,7 +10,7 @@ use roundel_cover::richer_knots;
 use roundel_skeleton::Alone;
 use roundel_spectral::{Expansion, Load, LocalSolution};
 
-use crate::circles::{Advance, gathered};
+use crate::circles::{Advance, gathered, hazards};
 use crate::{fault::Fault, operator::Inverse, size::largest};
 
 /// Two, since a symmetric solution has no terms of every other degree.
@@ -60,7 +60,7 @@ pub(super) fn correct(
     let richer = richer_knots(&circles.problem, cover, MORE_DEGREES)?;
     let local = circles.solver().richer(&richer, MORE_DEGREES);
     // Where a mode may hide in the residual, even the most amplified one must stay below the defect.
-    let tolerance = if solver.may_resonate(&Alone, circles.problem.may_feed()) {
+    let tolerance = if solver.may_resonate(&Alone, hazards(&circles.problem)) {
         (1.0 / amplification).clamp(1e-8, 0.01)
     } else {
         0.05

@@ -6,7 +6,7 @@ use roundel_spectral::Load;
 
 use super::correction::{NOISE, correct};
 use super::survey::{Findings, survey};
-use crate::circles::Advance;
+use crate::circles::{Advance, hazards};
 use crate::{fault::Fault, operator::Inverse, size::largest};
 
 /// The true error over the correction, where degrees converge fast. It allows for peaks between the survey's points,
@@ -57,12 +57,15 @@ pub(crate) fn estimate(
 ) -> Result<Vec<Blame>, Fault> {
     let (circles, domain) = (&inverse.circles, inverse.circles.problem.domain());
     let (size, amplification) = (field.max_abs, solver.amplification);
+    // What a stiff inclusion amplifies are the errors of its own few rows, which the correction is solved for in full.
+    let coherent =
+        if hazards(&circles.problem).has_interfaces { amplification / (u.len() as f64).sqrt() } else { amplification };
     // Rounding errors in one sum, and in every row at once; and those of positions, whose signs vary.
     let Bounds { min, max } = domain.bounds();
     let remoteness = largest([min, max].into_iter().flatten()) / domain.diameter();
-    let of_positions = remoteness * (2.0 + amplification / (tails.len() as f64).sqrt());
+    let of_positions = remoteness * (2.0 + coherent / (tails.len() as f64).sqrt());
     let variation = largest(u.iter().map(|value| value - u[0]));
-    let rounding = largest([f64::EPSILON * (size * (8.0 + 2.0 * amplification) + variation * of_positions)]);
+    let rounding = largest([f64::EPSILON * (size * (8.0 + 2.0 * coherent) + variation * of_positions)]);
     let floor = rounding + largest([solver.algebraic]);
     let correction = correct(inverse, &field.expansions, load, (amplification, floor), advance)?;
     let share = |(&tail, richer): (&f64, &f64)| if tail <= NOISE * size { 0.0 } else { (richer / tail).min(MOST_LEFT) };

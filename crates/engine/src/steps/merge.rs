@@ -59,6 +59,7 @@ pub fn merge<E>(
         circles: circles.map(|circle| [circle.center[0], circle.center[1], circle.radius]).collect(),
         x: knots.x.clone(),
         y: knots.y.clone(),
+        faces: knots.faces(cover),
     };
     let standard_error = (!variances.is_empty()).then(|| variances.into_iter().map(f64::sqrt).collect());
     Ok(Merged { system: System { patches, rhs, standard_error }, nonzeros, blocks: blocks.by_contents.len() })

@@ -9,7 +9,7 @@ use roundel_skeleton::{Method, Options};
 use roundel_spectral::{Factors, Load};
 
 use crate::blend::Blend;
-use crate::circles::{Advance, Circles};
+use crate::circles::{Advance, Circles, hazards};
 use crate::defect::{SolverErrors, estimate};
 use crate::plan::{Plan, Verdict};
 use crate::{fault::Fault, newton, operator::Inverse, size::largest, verdict::judge};
@@ -85,7 +85,7 @@ pub fn solver_options(problem: &Problem) -> Options {
         SolverMethod::Ras => Method::Ras,
         SolverMethod::Schur => Method::Schur,
     };
-    Options { method, parts, overlap, tolerance, accuracy, max_iterations, may_feed: problem.may_feed() }
+    Options { method, parts, overlap, tolerance, accuracy, max_iterations, hazards: hazards(problem) }
 }
 
 /// How the solve of C u = r went.

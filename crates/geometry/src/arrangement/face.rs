@@ -3,9 +3,10 @@
 use std::sync::{Arc, OnceLock};
 
 use crate::domain::Domain;
+use crate::edge::Edge;
 use crate::figures::{Bounds, Circle};
 use crate::index::BoxIndex;
-use crate::vector::{distance, step};
+use crate::vector::{distance, dot, step, sub};
 
 /// What an edge of a face borders on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -49,7 +50,7 @@ impl Face {
     }
 
     /// The discs that meet `bounds`, that the face keeps out of, and on which some of its edges lie: round holes and
-    /// inclusions, whole or in part.
+    /// inclusions, whole or in part. With them come their images in straight edges nearby.
     pub fn rounds(&self, bounds: Bounds) -> Vec<Circle> {
         let (rounds, index) = self.rounds.get_or_init(|| {
             let mut rounds: Vec<Circle> = (0..self.borders.len()).filter_map(|edge| self.round(edge)).collect();
@@ -58,7 +59,13 @@ impl Face {
                 let is_same = |other: usize| distance(rounds[other].center, round.center) < 1e-6 * round.radius;
                 !index.meeting(round.bounds()).any(|other| other < k && is_same(other))
             };
-            rounds = rounds.iter().enumerate().filter(|&round| is_first(round)).map(|(_, &round)| round).collect();
+            rounds = rounds
+                .iter()
+                .enumerate()
+                .filter(|&round| is_first(round))
+                .flat_map(|(_, &round)| [Some(round), self.image(round)])
+                .flatten()
+                .collect();
             let index = BoxIndex::new(rounds.iter().map(Circle::bounds));
             (rounds, index)
         });
@@ -72,8 +79,21 @@ impl Face {
         let edge = Some(&self.domain.edges()[edge]).filter(|edge| edge.has_constant_curvature())?;
         let radius =
             Some(-1.0 / edge.curvature(0.5)).filter(|radius| (0.0..self.domain.diameter()).contains(radius))?;
-        let center = step(edge.point(0.5), radius, edge.normal(0.5));
-        let is_clear = !self.domain.contains(center) && self.domain.nearest(center).distance > 0.9 * radius;
-        is_clear.then_some(Circle { center, radius })
+        self.if_clear(Circle { center: step(edge.point(0.5), radius, edge.normal(0.5)), radius })
+    }
+
+    /// The mirror image of a round in the nearest straight edge, if that is within a radius of it.
+    fn image(&self, round: Circle) -> Option<Circle> {
+        let near = self.domain.clip(Circle { radius: 2.0 * round.radius, ..round }).ok()?;
+        let edges = near.iter().flat_map(|part| &part.walls).map(|wall| &self.domain.edges()[wall.edge]);
+        let height = |edge: &Edge| (dot(sub(edge.point(0.0), round.center), edge.normal(0.0)), edge.normal(0.0));
+        let heights = edges.filter(|edge| edge.is_straight()).map(height).filter(|(height, _)| *height >= round.radius);
+        let (height, normal) = heights.min_by(|a, b| a.0.total_cmp(&b.0))?;
+        self.if_clear(Circle { center: step(round.center, 2.0 * height, normal), ..round })
+    }
+
+    fn if_clear(&self, disc: Circle) -> Option<Circle> {
+        (!self.domain.contains(disc.center) && self.domain.nearest(disc.center).distance > 0.9 * disc.radius)
+            .then_some(disc)
     }
 }

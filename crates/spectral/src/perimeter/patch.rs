@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
 
-use roundel_cover::{Cover, depth};
+use roundel_cover::{Cover, Pole, depth, poles};
 use roundel_geometry::vector::{distance, dot, norm, scale};
 use roundel_geometry::{Circle, Face, Hole, Point, Region};
 use roundel_problem::{CoefficientError, Linearised, Operator};
@@ -12,9 +12,6 @@ use super::junction::Corner;
 use super::singular::{self, Singularity, isotropic_frame};
 use super::{layer::Layer, outline};
 use crate::{Family, Frame, Functions};
-
-/// Polynomials cope with a pole that is this many times further from their centre than any point of their facet.
-const POLE_REACH: f64 = 3.5;
 
 /// One facet of a patch, and the functions fitted on it.
 pub(super) struct Patch<'a> {
@@ -28,6 +25,8 @@ pub(super) struct Patch<'a> {
     /// All of a total degree; or only the harmonic ones, which solve the equation, so that it needs no rows.
     pub(super) polynomials: Family,
     pub(super) singularities: Vec<Singularity>,
+    /// Those of them that are harmonic poles.
+    pub(super) poles: Vec<Pole>,
     pub(super) layers: Vec<Layer>,
     /// A polyline for each arc and wall.
     pub(super) border: Vec<Vec<Point>>,
@@ -56,6 +55,7 @@ impl<'a> Patch<'a> {
                 frame,
                 polynomials: Family { frame, functions: Functions::Chebyshev(degree), facet },
                 singularities: Vec::new(),
+                poles: Vec::new(),
                 layers: Vec::new(),
                 border,
                 width: if whole.is_cut() { outline::width(equation.domain(), region) } else { region.circle.radius },
@@ -104,14 +104,15 @@ impl<'a> Patch<'a> {
         let mut frame = isotropic_frame(origin, operator);
         let extent = points().map(|point| norm(frame.local(point))).fold(0.0, f64::max);
         frame.axes = frame.axes.map(|axis| scale(1.0 / extent, axis));
-        let radius = POLE_REACH * points().map(|point| distance(point, origin)).fold(0.0, f64::max);
-        let rounds = self.face.1.rounds(Circle { center: origin, radius }.bounds());
-        for Circle { center, radius } in rounds.into_iter().filter(|round| distance(round.center, origin) < radius) {
-            // The series is taken to converge like 2⁻ⁿ on the round itself, and does so faster away from it.
-            let nearest =
-                self.region.nearest_wall(&self.face.1.domain, center).map_or(f64::INFINITY, |wall| wall.distance);
-            let nearest = points().map(|point| distance(point, center)).fold(nearest, f64::min).max(radius);
-            let order = (self.degree as f64 / (2.0 * nearest / radius).log2()).ceil() as usize;
+        let radius = points().map(|point| distance(point, origin)).fold(0.0, f64::max);
+        // The knots were counted for the whole circle, which a sliver of it is far from filling.
+        let within = if radius < 0.8 * self.region.circle.radius {
+            Circle { center: origin, radius }
+        } else {
+            self.region.circle
+        };
+        self.poles = poles(self.equation.problem(), self.face.0, within, self.degree);
+        for &Pole { round: Circle { center, radius }, order } in &self.poles {
             self.singularities.push(singular::at_hole(
                 &self.equation,
                 Hole { center, radius },

@@ -2,6 +2,7 @@
 
 use std::f64::consts::{PI, TAU};
 
+use roundel_cover::wavenumber;
 use roundel_geometry::{
     Circle, Point, Wall,
     vector::{distance, dot, norm, step, turn},
@@ -145,7 +146,8 @@ pub(super) fn wall_parameters(patch: &Patch, wall: &Wall, owed: &mut f64) -> Vec
     let local = |k| patch.frame.local(edge.point(at(k)));
     let length: f64 = (0..steps).map(|k| distance(local(k), local(k + 1))).sum();
     let turning: f64 = (0..steps).map(|k| turn(edge.normal(at(k)), edge.normal(at(k + 1))).abs()).sum();
-    let share = degree * (0.5 * length + 0.6 * turning);
+    let waves = wavenumber(&patch.poles, (0..=12).map(|k| edge.point(along(wall, f64::from(k) / 12.0))));
+    let share = degree * (0.5 * length + 0.6 * turning) + 0.5 * waves * edge.length() * (wall.to - wall.from);
     let count = if patch.region.walls.len() <= 12 {
         // Margins keep rounding from deciding counts, so that alike patches are sampled alike.
         (share + 0.5 * degree + 0.37) as usize + 2
@@ -171,7 +173,9 @@ pub(super) fn wall_parameters(patch: &Patch, wall: &Wall, owed: &mut f64) -> Vec
                     fractions.extend(graded.clone().map(|fraction| 1.0 - fraction));
                 }
             }
-            Site::Hole(hole) if distance(edge.point(at(0)), hole.center) <= 1.01 * hole.radius => {
+            Site::Hole(hole)
+                if !patch.is_harmonic() && distance(edge.point(at(0)), hole.center) <= 1.01 * hole.radius =>
+            {
                 let count = (1.5 * degree * edge.length() * (wall.to - wall.from) / (PI * hole.radius)).ceil();
                 fractions.extend((0..count as usize).map(|i| (i as f64 + 0.4) / count));
             }

@@ -1,0 +1,49 @@
+//! The poles that harmonic functions need beside round holes and inclusions, and the samples that pin them down.
+
+use roundel_geometry::vector::distance;
+use roundel_geometry::{Circle, Point, Region, RimArc};
+use roundel_problem::Problem;
+
+/// Polynomials cope with a pole that is this many radii from the centre of their circle.
+const REACH: f64 = 3.5;
+/// Knots for each wave of a pole's functions. With 2.6, rows reach 50.
+const KNOTS_PER_WAVE: f64 = 3.0;
+
+/// A Laurent series about the centre of a round.
+#[derive(Clone, Copy, Debug)]
+pub struct Pole {
+    /// The round.
+    pub round: Circle,
+    /// The highest negative power.
+    pub order: usize,
+}
+
+/// The poles that go with harmonic polynomials of a degree, on the part of a face that lies `within` a circle.
+pub fn poles(problem: &Problem, face: usize, within: Circle, degree: usize) -> Vec<Pole> {
+    if problem.linearised(None).within(face).harmonic_operator().is_none() {
+        return Vec::new();
+    }
+    let reach = Circle { radius: REACH * within.radius, ..within };
+    let pole = |round: Circle| {
+        let apart = Some(distance(round.center, within.center)).filter(|&apart| apart < reach.radius)?;
+        // The series is taken to converge like 2⁻ⁿ on the round itself, and does so faster away from it.
+        let nearest = ((apart - within.radius) / round.radius).max(1.0);
+        Some(Pole { round, order: (degree as f64 / (2.0 * nearest).log2()).ceil() as usize })
+    };
+    problem.arrangement().faces()[face].rounds(reach.bounds()).into_iter().filter_map(pole).collect()
+}
+
+/// The highest wavenumber of some poles' functions at any of some points.
+pub fn wavenumber(poles: &[Pole], points: impl Iterator<Item = Point>) -> f64 {
+    let at = |point: Point| poles.iter().map(move |pole| pole.order as f64 / distance(pole.round.center, point));
+    points.flat_map(at).fold(0.0, f64::max)
+}
+
+/// The knots that a whole rim would gain, if it were as dense as an arc in a face must be beside its poles.
+///
+/// Several poles together can ripple anywhere on the arc, so crowding the knots only near each one gives rows of 1e4.
+pub(crate) fn more_knots(problem: &Problem, patch: &Region, (face, arc): (usize, &RimArc), degree: usize) -> usize {
+    let poles = poles(problem, face, patch.circle, degree);
+    let along = (0..=16).map(|k| patch.circle.point(arc.start + arc.sweep * f64::from(k) / 16.0));
+    (KNOTS_PER_WAVE * patch.circle.radius * wavenumber(&poles, along)) as usize
+}
