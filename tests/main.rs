@@ -6,6 +6,7 @@ mod batch;
 mod fixtures;
 mod getting_started;
 mod layers;
+mod materials;
 mod newton;
 mod problems;
 mod results;

@@ -59,6 +59,11 @@ def nonlinear(bench: Bench) -> None:
     solve_all(bench, sorted(DATA.glob("nonlinear/*.toml")))
 
 
+def materials(bench: Bench) -> None:
+    """Regions, switches and tables."""
+    solve_all(bench, [*sorted(DATA.glob("materials/*.toml")), *sorted(DATA.glob("jobs/*.toml"))])
+
+
 def gallery(bench: Bench) -> None:
     """The examples."""
     solve_all(bench, sorted(DATA.glob("gallery/*.toml")))

@@ -3,6 +3,7 @@
 //! ```text
 //! # expect: probes.0.u = 0.25 +- 1e-6      a field of report.json; also `= null`, `<=` and `>=`
 //! # expect: integrals.net = 0 +- integral_errors.net
+//! # expect: warns div                      a word that one of the warnings holds
 //! # expect: exit 2 saying unique|constant  the status, and one of these words in the message
 //! # expect: exit 3 or the rest             an honest miss is accepted, a wrong success is not
 //! ```
@@ -34,7 +35,9 @@ pub(super) fn meets_expectations(case: &Case) {
 fn holds(case: &Case, expectation: &str) {
     let number = |text: &str| text.parse().unwrap_or_else(|_| case.number(text));
     let words: Vec<&str> = expectation.split_whitespace().collect();
-    if let [path, "=", "null"] = words[..] {
+    if let ["warns", word] = words[..] {
+        return assert!(case.report()["warnings"].to_string().contains(word), "{expectation}");
+    } else if let [path, "=", "null"] = words[..] {
         let pointer = format!("/{}", path.replace('.', "/"));
         return assert_eq!(case.report().pointer(&pointer), Some(&serde_json::Value::Null), "{expectation}");
     }

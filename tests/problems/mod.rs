@@ -1,7 +1,9 @@
 //! Every problem in `data/` gives what its `# expect:` lines say, and so do others of the same kinds.
 
 mod expect;
+#[macro_use]
 mod variants;
+mod with_materials;
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -40,13 +42,14 @@ problems! {
     edge_cases_patch_source: "edge-cases/patch-source",
     edge_cases_probes_on_and_off: "edge-cases/probes-on-and-off",
     edge_cases_spreadsheet_outline: "edge-cases/spreadsheet-outline",
-    edge_cases_two_materials: "edge-cases/two-materials",
     edge_cases_undefined_outside: "edge-cases/undefined-outside",
     edge_cases_wave_equation: "edge-cases/wave-equation",
     gallery_capacitor: "gallery/capacitor",
     gallery_heat_sink: "gallery/heat-sink",
     gallery_hele_shaw: "gallery/hele-shaw",
+    gallery_microstrip: "gallery/microstrip",
     gallery_ocean_gyre: "gallery/ocean-gyre",
+    gallery_thermal_bridge: "gallery/thermal-bridge",
     gallery_torsion: "gallery/torsion",
     honest_disc_near_three_lobed_mode: "honest/disc-near-three-lobed-mode",
     honest_heated_radiating_bar: "honest/heated-radiating-bar",
@@ -57,6 +60,20 @@ problems! {
     honest_long_timestep: "honest/long-timestep",
     honest_unconfined_aquifer: "honest/unconfined-aquifer",
     honest_wall_gradient_near_a_charge: "honest/wall-gradient-near-a-charge",
+    jobs_composite: "jobs/composite",
+    jobs_heated_patch: "jobs/heated-patch",
+    jobs_thermal_bridge: "jobs/thermal-bridge",
+    materials_coefficient_outside: "materials/coefficient-outside",
+    materials_contact_resistance: "materials/contact-resistance",
+    materials_gridded_aquifer: "materials/gridded-aquifer",
+    materials_hot_corner: "materials/hot-corner",
+    materials_inclusion: "materials/inclusion",
+    materials_kellogg: "materials/kellogg",
+    materials_square_inclusion: "materials/square-inclusion",
+    materials_switched_source: "materials/switched-source",
+    materials_tabulated_conductivity: "materials/tabulated-conductivity",
+    materials_thin_coating: "materials/thin-coating",
+    materials_two_layers: "materials/two-layers",
     nonlinear_bratu_past_fold: "nonlinear/bratu-past-fold",
     nonlinear_bratu: "nonlinear/bratu",
     nonlinear_double_layer: "nonlinear/double-layer",

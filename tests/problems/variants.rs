@@ -121,29 +121,21 @@ variants! {
         report.probes = [[0.6, 0.8], [0, 0], [0.3, -0.2]]"#,
 
     a_source_that_is_switched_on_in_a_strip: r#"
-        # expect: exit 3 or the rest
-        # expect: probes.0.u = 0.0225 +- 3.3e-6
+        # expect: probes.0.u = 0.0225 +- 1e-11
         equation = "lap(u) + if(x < 0.3, 1, 0) = 0"
-        tolerance = 1e-4
+        tolerance = 1e-10
         domain.rectangle = [0, 0, 1, 0.4]
         boundary = { left = "u = 0", right = "u = 0", default = "u_n = 0" }
         report.probes = [[0.5, 0.2]]"#,
 
     a_continuous_piecewise_coefficient: r#"
         # The value is 1/(1 + ln 2).
-        # expect: exit 3 or the rest
-        # expect: probes.0.u = 0.5906161091 +- 1e-3
+        # expect: probes.0.u = 0.5906161091 +- 1e-9
         equation = "div(if(x < 0.5, 1, 2*x)*grad(u)) = 0"
-        tolerance = 1e-3
+        tolerance = 1e-9
         domain.rectangle = [0, 0, 1, 0.4]
         boundary = { left = "u = 0", right = "u = 1", default = "u_n = 0" }
         report.probes = [[0.5, 0.2]]"#,
-
-    a_small_inclusion_of_another_material: r#"
-        # expect: exit 2 saying discontinuous
-        equation = "div(if(hypot(x - 3, y - 1) < 0.01, 400, 0.2)*grad(u)) = 0"
-        domain.curve = { x = "20*cos(s)", y = "10*sin(s)", s = [0, "2*pi"] }
-        boundary.default = "u = x""#,
 
     an_equation_of_mixed_type: r#"
         # expect: exit 2 saying elliptic

@@ -12,13 +12,12 @@ use crate::{
     corners::{self, Corners},
     cover::usual_count,
     data, lattice,
+    poles::LARGEST_BESIDE_ROUND,
 };
 
 /// The most that a curved wall may turn within one circle, in radians. Empirical.
 const LARGEST_TURN: f64 = 1.3;
 
-/// The largest radius of a circle whose functions follow a round, over the round's. Empirical.
-const LARGEST_BESIDE_ROUND: f64 = 2.0;
 /// The most facets of a patch, if their functions are harmonic. One with all polynomials costs about three such.
 const MOST_HARMONIC_FACETS: usize = 24;
 /// The least angle that the two arcs across a fin may cover together, in radians. Empirical.

@@ -1,11 +1,16 @@
 //! The poles that harmonic functions need beside round holes and inclusions, and the samples that pin them down.
 
-use roundel_geometry::vector::distance;
+use std::f64::consts::TAU;
+
+use roundel_geometry::vector::{distance, sub};
 use roundel_geometry::{Circle, Point, Region, RimArc};
 use roundel_problem::Problem;
 
 /// Polynomials cope with a pole that is this many radii from the centre of their circle.
 const REACH: f64 = 3.5;
+/// The largest radius, over a round's, of a circle whose rim passes it and that has all the orders of its pole. Beyond
+/// that the knots would be too many. Empirical.
+pub(crate) const LARGEST_BESIDE_ROUND: f64 = 2.0;
 /// Knots for each wave of a pole's functions. With 2.6, rows reach 50.
 const KNOTS_PER_WAVE: f64 = 3.0;
 
@@ -18,8 +23,8 @@ pub struct Pole {
     pub order: usize,
 }
 
-/// The poles that go with harmonic polynomials of a degree, on the part of a face that lies `within` a circle.
-pub fn poles(problem: &Problem, face: usize, within: Circle, degree: usize) -> Vec<Pole> {
+/// The poles that go with harmonic polynomials of a degree, on a facet of a `circle` that lies `within` another.
+pub fn poles(problem: &Problem, face: usize, [circle, within]: [Circle; 2], degree: usize) -> Vec<Pole> {
     if problem.linearised(None).within(face).harmonic_operator().is_none() {
         return Vec::new();
     }
@@ -28,7 +33,10 @@ pub fn poles(problem: &Problem, face: usize, within: Circle, degree: usize) -> V
         let apart = Some(distance(round.center, within.center)).filter(|&apart| apart < reach.radius)?;
         // The series is taken to converge like 2⁻ⁿ on the round itself, and does so faster away from it.
         let nearest = ((apart - within.radius) / round.radius).max(1.0);
-        Some(Pole { round, order: (degree as f64 / (2.0 * nearest).log2()).ceil() as usize })
+        let wanted = (degree as f64 / (2.0 * nearest).log2()).ceil();
+        let from_rim = (distance(round.center, circle.center) - circle.radius).abs().max(round.radius);
+        let affordable = LARGEST_BESIDE_ROUND * degree as f64 * from_rim / circle.radius;
+        Some(Pole { round, order: wanted.min(affordable) as usize })
     };
     problem.arrangement().faces()[face].rounds(reach.bounds()).into_iter().filter_map(pole).collect()
 }
@@ -43,7 +51,9 @@ pub fn wavenumber(poles: &[Pole], points: impl Iterator<Item = Point>) -> f64 {
 ///
 /// Several poles together can ripple anywhere on the arc, so crowding the knots only near each one gives rows of 1e4.
 pub(crate) fn more_knots(problem: &Problem, patch: &Region, (face, arc): (usize, &RimArc), degree: usize) -> usize {
-    let poles = poles(problem, face, patch.circle, degree);
-    let along = (0..=16).map(|k| patch.circle.point(arc.start + arc.sweep * f64::from(k) / 16.0));
+    let (circle, poles) = (patch.circle, poles(problem, face, [patch.circle; 2], degree));
+    let bearings = poles.iter().map(|pole| sub(pole.round.center, circle.center)).map(|[x, y]| y.atan2(x));
+    let nearest = bearings.filter(|bearing| (bearing - arc.start).rem_euclid(TAU) < arc.sweep);
+    let along = nearest.chain([arc.start, arc.start + arc.sweep]).map(|angle| circle.point(angle));
     (KNOTS_PER_WAVE * patch.circle.radius * wavenumber(&poles, along)) as usize
 }

@@ -18,6 +18,9 @@ const LEAST_OF_A_LEAP: f64 = 1e-9;
 
 /// About this many knots, and as many points on the walls, judge a step.
 const WITNESSES: usize = 3000;
+/// Where a step carries u across a switch, the residual jumps however short the step is. So with such switches, this
+/// share of the witnesses, those most surprised, do not count.
+const SWEPT: f64 = 0.25;
 
 /// The function a share of the way along a step.
 struct Partway<'a> {
@@ -101,20 +104,17 @@ struct Witnesses {
 }
 
 impl Witnesses {
-    /// Squared norms of the fall in the residual that linearisation predicts, and of the error of that prediction.
-    fn fall_and_surprise(&self, equation: &Linearised, share: f64) -> [f64; 2] {
+    /// At each point, the squares of the fall in the residual that linearisation predicts, and of that prediction's error.
+    fn fall_and_surprise(&self, equation: &Linearised, share: f64) -> Vec<[f64; 2]> {
         let jets = combine(1.0 - share, &self.ends[0], share, &self.ends[1]);
         let actual = match &self.wall {
             Some((edge, ts)) => equation.problem().wall_residual(*edge, ts, &jets),
             None => equation.residual(&self.points, &jets),
         };
-        let mut sums = [0.0; 2];
-        for ((actual, &([from, to], weight)), exposure) in actual.iter().zip(&self.linear).zip(&self.exposures) {
-            let weight = weight * exposure;
-            sums[0] += (share * (from - to) * weight).powi(2);
-            sums[1] += ((actual - from - share * (to - from)) * weight).powi(2);
-        }
-        sums
+        let at = |((actual, &([from, to], weight)), exposure): ((&f64, &([f64; 2], f64)), &f64)| {
+            [share * (from - to), actual - from - share * (to - from)].map(|term| (term * weight * exposure).powi(2))
+        };
+        actual.iter().zip(&self.linear).zip(&self.exposures).map(at).collect()
     }
 }
 
@@ -129,11 +129,15 @@ fn damp(circles: &Circles, iterate: &dyn Iterate, field: &Sampler) -> Result<Ass
     });
     let step = changes.max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default();
 
-    let (mut share, mut fault) = (1.0, None);
+    let (mut share, mut fault, switches) = (1.0, None, circles.problem.switches_with_u());
     let size = largest(groups.iter().flat_map(|group| &group.ends[0]).map(|jet| jet.u));
     while share >= LEAST_DAMPING.min((LEAST_OF_ITERATE * size / step.0).max(LEAST_OF_A_LEAP)) {
-        let sums = groups.iter().map(|group| group.fall_and_surprise(&equation, share));
-        let [fall, surprise] = sums.fold([0.0; 2], |a, b| [a[0] + b[0], a[1] + b[1]]);
+        let mut terms = Vec::from_iter(groups.iter().flat_map(|group| group.fall_and_surprise(&equation, share)));
+        if switches && terms.iter().flatten().all(|term| term.is_finite()) {
+            terms.sort_by(|a, b| a[1].total_cmp(&b[1]));
+            terms.truncate(terms.len() - (SWEPT * terms.len() as f64) as usize);
+        }
+        let [fall, surprise] = terms.iter().fold([0.0; 2], |a, b| [a[0] + b[0], a[1] + b[1]]);
         // Once steps are this small, rounding errors would decide the comparison.
         let descends = surprise <= 0.9 * fall || step.0 <= 1e-6 * field.field.max_abs;
         let partway = Partway { from: iterate, to: field, share };

@@ -153,6 +153,18 @@ impl<'a> Calculus<'a> {
                 });
             }
         }
+        for switch in
+            graph.steps.iter().flat_map(|step| step.expr.breaks()).filter(|switch| seen.insert(switch.digest()))
+        {
+            let [jump, scale] = [1.0; 2].map(Formula::number);
+            self.jumps.push(DifferentiatedJump {
+                span: span.clone(),
+                definition: None,
+                switch: Formula::new(switch),
+                jump,
+                scale,
+            });
+        }
         Ok(())
     }
 }

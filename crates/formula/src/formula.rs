@@ -132,6 +132,24 @@ impl Formula {
         creases.filter(|crease| crease.constant().is_none()).map(Self::new).collect()
     }
 
+    /// Those of the [`creases`](Self::creases) at which the slope jumps.
+    pub fn kinks(&self) -> Vec<Formula> {
+        let of_lookup = |(table, arguments): (Arc<Table>, Vec<Formula>)| {
+            let nodes = |axis: usize| {
+                table
+                    .breaks(axis, 1)
+                    .into_iter()
+                    .filter(|node| table.creases()[axis].contains(node))
+                    .collect::<Vec<_>>()
+            };
+            let along = |(axis, argument): (usize, &Formula)| {
+                Vec::from_iter(nodes(axis).into_iter().map(|node| argument - Self::number(node)))
+            };
+            Vec::from_iter(arguments.iter().enumerate().flat_map(along))
+        };
+        self.lookups().into_iter().flat_map(of_lookup).collect()
+    }
+
     /// Each table that it uses, with the arguments.
     pub fn lookups(&self) -> Vec<(Arc<Table>, Vec<Formula>)> {
         let (steps, mut seen) = (Graph::new([&self.expr]).steps, HashSet::new());

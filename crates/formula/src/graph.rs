@@ -118,6 +118,19 @@ impl Expr {
         axes.flat_map(|(argument, nodes)| nodes.iter().map(|node| argument.shifted(-node))).collect()
     }
 
+    /// For a lookup: expressions that vanish where it jumps itself, at no more than some hundreds of nodes.
+    ///
+    /// The ends of a table of u are left out. Nearly every one kinks there, and the report warns if u goes beyond.
+    pub(crate) fn breaks(&self) -> Vec<Expr> {
+        let Some((table, orders)) = self.as_lookup() else { return Vec::new() };
+        let along = |axis: usize| {
+            let (argument, mut nodes) = (&self.operands()[axis], table.breaks(axis, orders[axis]));
+            nodes.retain(|&node| argument.variables() & Variable::U.bit() == 0 || !table.ends_at(axis, node));
+            Vec::from_iter(nodes.iter().step_by(nodes.len() / 200 + 1).map(|node| argument.shifted(-node)))
+        };
+        [along(0), along(1)].concat()
+    }
+
     /// The switch that the same node would have if written the other way round, as `1 > x` for `x < 1`.
     pub(crate) fn opposite_switch(&self) -> Option<Expr> {
         match self.operands() {

@@ -115,10 +115,8 @@ impl Lookout {
                 }
                 Operation::Select => vec![(margin(0), Score::Case)],
                 Operation::Lookup(_) => {
-                    vec![(
-                        Expr::lookup(step.table().roughness(), [0; 2], node.operands()),
-                        Score::Power { exponent: 1.0 },
-                    )]
+                    let watch = |table| (Expr::lookup(table, [0; 2], node.operands()), Score::Power { exponent: 1.0 });
+                    vec![watch(step.table()), watch(step.table().roughness())]
                 }
                 _ => node.switch().map(|switch| (switch, Score::Case)).into_iter().collect(),
             };

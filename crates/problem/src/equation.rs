@@ -32,6 +32,8 @@ pub(crate) struct Equation {
     pub(crate) is_fully_nonlinear: bool,
     /// The switches of a linear equation's source, unless its operator has some too.
     pub(crate) source_switches: Vec<Tape<1>>,
+    /// The switches that depend on u.
+    pub(crate) state_switches: Vec<Tape<1>>,
 }
 
 impl Equation {
@@ -41,6 +43,8 @@ impl Equation {
         let is_fully_nonlinear = terms[..3].iter().any(|term| UNKNOWNS[..3].iter().any(|&u| term.depends_on(u)));
         let is_plain = !all.needs_jets() && terms[..6].iter().all(|term| term.cases().is_empty());
         let source_switches = terms[6].cases().iter().filter(|_| is_plain).map(Tape::single).collect();
+        let switches = [formula.cases(), formula.kinks()].concat();
+        let state_switches = switches.iter().filter(|switch| has_unknown(switch)).map(Tape::single).collect();
         Self {
             text: text.into(),
             formula,
@@ -51,6 +55,7 @@ impl Equation {
             residual,
             is_fully_nonlinear,
             source_switches,
+            state_switches,
         }
     }
 

@@ -3,7 +3,8 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use roundel_geometry::{Border, Face, Point};
+use roundel_formula::Formula;
+use roundel_geometry::{Border, Bounds, Face, Point};
 
 use crate::boundary::Assignment;
 use crate::error::{Result, suggestion};
@@ -35,6 +36,7 @@ pub struct Integrand {
     pub side: usize,
     /// The edges of the face along which it runs, or `None` for the face itself.
     pub along: Option<Vec<usize>>,
+    pub(crate) formula: Formula,
     tape: Arc<Tape<1>>,
 }
 
@@ -42,6 +44,12 @@ impl Integrand {
     /// Its value at each point. Along edges it needs the unit normals out of the face.
     pub fn evaluate(&self, points: &[Point], normals: &[Point], jets: &[Jet]) -> Vec<f64> {
         self.tape.evaluate(Inputs { points, normals, jets, parameters: &[] }).into_flattened()
+    }
+
+    /// Whether it has a feature within `bounds`, such as a narrow peak, that sampling would miss.
+    pub fn hides(&self, bounds: Bounds) -> bool {
+        let is_on_face = |point: Point| self.along.is_some() || self.face.domain.contains(point);
+        self.tape.program().hidden_point(bounds.min, bounds.max, &is_on_face).is_some()
     }
 
     /// The highest derivative of u in it: 0, 1 or 2.
@@ -86,7 +94,13 @@ impl Setting<'_> {
             if is_over && along.as_ref().is_none_or(|edges| !edges.is_empty()) {
                 let formula = self.layout.decided(&written[self.zones.variants[index]], face);
                 let tape = Arc::clone(tapes.entry(formula.hash()).or_insert_with(|| Arc::new(Tape::single(&formula))));
-                parts.push(Integrand { face: Arc::clone(face), side: self.zones.materials[index], along, tape });
+                parts.push(Integrand {
+                    face: Arc::clone(face),
+                    side: self.zones.materials[index],
+                    along,
+                    formula: formula.clone(),
+                    tape,
+                });
                 formulas.push(formula);
                 faces.push(index);
             }

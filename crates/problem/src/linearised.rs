@@ -2,7 +2,7 @@
 
 use std::convert::Infallible;
 
-use roundel_geometry::{Bounds, Domain, Point, vector::step};
+use roundel_geometry::{Bounds, Circle, Domain, Point, vector::step};
 
 use crate::equation::Equation;
 use crate::fault::CoefficientError;
@@ -200,10 +200,34 @@ impl<'a> Linearised<'a> {
         search(&|point| domain.contains(point) && domain.nearest(point).distance > gap)
     }
 
-    /// Whether the source may jump or kink within `bounds`, in a linear equation whose operator does so nowhere.
-    pub fn only_source_switches(&self, bounds: Bounds) -> bool {
-        let mut switches = self.equation().into_iter().flat_map(|equation| &equation.source_switches);
-        switches.any(|switch| switch.may_vanish(&Ranges::around(&[bounds.min, bounds.max], 0.0)))
+    /// Whether [`Self::lower_order`] may jump or kink within a circle: as the source of a linear equation whose operator
+    /// does so nowhere, or where the iterate crosses a switch.
+    pub fn switches_in(&self, circle: Circle) -> bool {
+        let Some(Equation { source_switches, state_switches, .. }) = self.equation() else { return false };
+        let crosses = || {
+            // Three rings, the last on the rim.
+            let points =
+                Vec::from_iter((0..48).map(|k| {
+                    Circle { radius: circle.radius * f64::from(k % 3 + 1) / 3.0, ..circle }.point(f64::from(k))
+                }));
+            let jets = self.jets(&points);
+            state_switches.iter().any(|switch| {
+                let values = switch.evaluate(Inputs { points: &points, jets: &jets, ..Inputs::default() });
+                values.iter().any(|[value]| value * values[0][0] < 0.0)
+            })
+        };
+        let Bounds { min, max } = circle.bounds();
+        source_switches.iter().any(|switch| switch.may_vanish(&Ranges::around(&[min, max], 0.0)))
+            || (!state_switches.is_empty() && crosses())
+    }
+
+    /// What the iterate leaves of the equation without its second derivatives. For a linear one that is the source.
+    pub fn lower_order(&self, points: &[Point]) -> Result<Vec<f64>, CoefficientError> {
+        if self.equation().is_none_or(|equation| equation.state_switches.is_empty()) {
+            return self.sources(points);
+        }
+        let jets = Vec::from_iter(self.jets(points).into_iter().map(|jet| Jet { xx: 0.0, xy: 0.0, yy: 0.0, ..jet }));
+        Ok(self.residual(points, &jets).into_iter().map(|value| if value.is_finite() { value } else { 0.0 }).collect())
     }
 
     fn jets(&self, points: &[Point]) -> Vec<Jet> {

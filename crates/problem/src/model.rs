@@ -16,7 +16,7 @@ use crate::materials::{self, Layout, Materials};
 use crate::regions::{Regions, inner_point};
 use crate::report::{self, ReportRequest};
 use crate::settings::Settings;
-use crate::tables::{self, Tables};
+use crate::tables::{self, Site, Tables};
 use crate::tape::Tape;
 use crate::tuning::{self, Record};
 use crate::zones::Zones;
@@ -33,6 +33,32 @@ pub(crate) struct Model {
     pub(crate) has_flux: bool,
     pub(crate) piece_names: Vec<String>,
     pub(crate) report: ReportRequest,
+}
+
+impl Model {
+    /// Each formula that may use a table, with a site at which it is evaluated and the face whose u it takes.
+    pub(crate) fn lookups(&self) -> Vec<(&Formula, Site<'_>, usize)> {
+        let (mut all, diameter) = (Vec::new(), self.boundary.domain.diameter());
+        if self.tables.0.is_empty() {
+            return all;
+        }
+        for (index, face) in self.materials.arrangement.faces().iter().enumerate() {
+            let equation = &self.materials.on(index).equation.formula;
+            all.push((equation, Site::Face(&face.domain), index));
+            for (k, (edge, border)) in face.domain.edges().iter().zip(&face.borders).enumerate() {
+                let condition = border.wall().map(|wall| &self.boundary.walls[wall].condition.formula);
+                let formulas =
+                    [Some(equation), condition, self.materials.resistance_formula(index, k)].into_iter().flatten();
+                all.extend(formulas.map(|formula| (formula, Site::Edge(edge, diameter), index)));
+            }
+        }
+        for part in self.report.integrals.iter().flat_map(|integral| &integral.parts) {
+            let edges = part.along.iter().flatten().map(|&edge| Site::Edge(&part.face.domain.edges()[edge], diameter));
+            let sites = edges.chain(part.along.is_none().then_some(Site::Face(&part.face.domain)));
+            all.extend(sites.map(|site| (&part.formula, site, part.side)));
+        }
+        all
+    }
 }
 
 /// Files are found relative to `folder`.
@@ -105,9 +131,6 @@ pub(crate) fn read(root: Table, folder: &Path, record: &mut Record) -> Result<(M
 
     record.warnings.extend(checks::across_interfaces(&layout, &variants, &regions, node)?);
     checks::refuse_jumps(&layout, &variants, &regions, node, monte_carlo.is_some())?;
-    for (face, label) in layout.arrangement.faces().iter().zip(labels) {
-        tables.refuse_gaps(&label.formulas[0], &face.domain)?;
-    }
     let guess = Tape::new(&form::jet(&match guess.constant() {
         _ if linear => Formula::number(0.0),
         Some(0.0) => start::first_iterate(&stated, &boundary),
@@ -124,7 +147,11 @@ pub(crate) fn read(root: Table, folder: &Path, record: &mut Record) -> Result<(M
     record.set("equation", meaning);
     let has_flux = variants.iter().flatten().any(|variant| variant.anatomy.is_some());
     let piece_names = assignment.piece_names;
-    Ok((Model { materials, zones, boundary, tables, guess, linear, has_flux, piece_names, report }, settings))
+    let model = Model { materials, zones, boundary, tables, guess, linear, has_flux, piece_names, report };
+    for (formula, site, _) in model.lookups() {
+        model.tables.refuse_gaps(formula, site)?;
+    }
+    Ok((model, settings))
 }
 
 fn cut(domain: &Arc<Domain>, curves: &[Edge], place: &Place) -> Result<Arrangement> {

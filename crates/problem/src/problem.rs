@@ -7,6 +7,7 @@ use std::sync::Arc;
 use roundel_geometry::{Arrangement, Domain, Point, Region};
 
 use crate::error::ProblemError;
+
 use crate::input::document::Node;
 use crate::input::{syntax, text};
 use crate::limits;
@@ -111,6 +112,23 @@ impl Problem {
                 || patch.walls.iter().any(|wall| boundary.walls[wall.edge].condition.all.needs_jets()))
     }
 
+    /// Whether a constant can be added to any solution within a patch: nothing there has a term in u.
+    pub fn ignores_level(&self, patch: &Region) -> bool {
+        let Model { materials, boundary, .. } = &*self.model;
+        let terms = patch
+            .facets()
+            .map(|(face, _)| materials.on(face))
+            .flat_map(|own| [own.equation.all.constant(5), own.across.constant(2)]);
+        terms
+            .chain(patch.walls.iter().map(|wall| boundary.walls[wall.edge].condition.all.constant(2)))
+            .all(|term| term == Some(0.0))
+    }
+
+    /// Whether the equation may kink or jump at some value of u or of its derivatives.
+    pub fn switches_with_u(&self) -> bool {
+        self.model.materials.list.iter().any(|material| !material.equation.state_switches.is_empty())
+    }
+
     /// Whether the operator is constant on each face.
     pub fn has_constant_operators(&self) -> bool {
         self.model.materials.list.iter().all(|material| material.equation.constant_operator().is_some())
@@ -208,32 +226,17 @@ impl Problem {
         (0..points.len()).map(at).collect()
     }
 
-    /// A warning for each table that a solution looks up beyond its ends: on the walls, at points all over each
-    /// face, or at `points`.
+    /// A warning for each table that a solution looks up beyond its data: at points all over the domain and its edges,
+    /// or at `points`.
     pub fn beyond_tables(&self, u: &dyn Iterate, points: &[Point]) -> Vec<String> {
-        let Model { tables, materials, boundary, .. } = &*self.model;
-        let mut reached = vec![[[f64::INFINITY, f64::NEG_INFINITY]; 2]; tables.0.len()];
-        let faces = self.arrangement().faces().iter().filter(|_| !tables.0.is_empty());
-        for (index, face) in faces.enumerate() {
-            let watch = |formula, points: &[Point], normals: &[Point], reached: &mut [_]| {
-                tables.watch(
-                    formula,
-                    Inputs { points, normals, jets: &u.jets_within(index, points), parameters: &[] },
-                    reached,
-                );
-            };
-            let mut all = face.domain.spread(2_000_usize.div_ceil(materials.of_face.len()));
-            all.extend(points.iter().filter(|&&point| face.domain.contains(point)));
-            for (edge, border) in face.domain.edges().iter().zip(&face.borders) {
-                let steps = (64.0 * edge.length() / face.domain.diameter()).ceil();
-                let ts = (0..=steps as usize).map(|k| (k as f64 / steps).clamp(1e-9, 1.0 - 1e-9));
-                let (points, normals): (Vec<Point>, Vec<Point>) = ts.map(|t| (edge.point(t), edge.normal(t))).unzip();
-                border
-                    .wall()
-                    .inspect(|&wall| watch(&boundary.walls[wall].condition.formula, &points, &normals, &mut reached));
-                all.extend(points);
-            }
-            watch(&materials.on(index).equation.formula, &all, &[], &mut reached);
+        let (tables, mut reached) = (&self.model.tables, self.model.tables.unreached());
+        for (formula, site, face) in
+            self.model.lookups().into_iter().filter(|(formula, ..)| !formula.lookups().is_empty())
+        {
+            let (mut all, normals) = site.samples(2_000_usize.div_ceil(self.arrangement().faces().len()));
+            all.extend(points.iter().filter(|&&point| site.holds(point)));
+            let jets = &u.jets_within(face, &all);
+            tables.watch(formula, Inputs { points: &all, normals: &normals, jets, parameters: &[] }, &mut reached);
         }
         tables.warnings(&reached)
     }

@@ -65,7 +65,7 @@ impl<'a> Regions<'a> {
             }
             let resistance = table.get("resistance");
             let resistance = resistance.map(|node| Ok((variants[variant].parse(node, IN_SPACE)?, node.place.clone())));
-            let resistance = resistance.transpose()?.filter(|(formula, _)| formula.constant() != Some(0.0));
+            let resistance = resistance.transpose()?;
             let name = shapes::name_in(table.get("name"))?.map(String::from);
             let body = name.clone().map_or(index, |name| *by_name.entry(name).or_insert(index));
             list.push(Region { name, place: node.place.clone(), variant, resistance, body, shape });

@@ -35,7 +35,9 @@ impl Record {
     pub(crate) fn ignore(&mut self, table: Table, keys: &[&str], reason: &str) {
         for key in keys {
             let name = dotted(table, key);
-            self.warnings.extend(table.entry(key).map(|e| e.place.warning(format!("`{name}` has no effect {reason}"))));
+            let shown = if name.contains("NAME") { key } else { &name[..] };
+            self.warnings
+                .extend(table.entry(key).map(|e| e.place.warning(format!("`{shown}` has no effect {reason}"))));
             self.parameters.remove(&name);
         }
     }

@@ -102,9 +102,26 @@ impl Functions {
             for values in all.values[first..].chunks_mut(stencil.len().max(1)) {
                 values.iter_mut().zip(&scales).for_each(|(value, scale)| *value *= scale);
             }
+            if !faces.is_empty() {
+                sum_to_one(&mut all.values[first..], &matrix.multiplicity[stencil]);
+            }
             all.starts.push((all.numbers.len(), all.values.len()));
         }
         all
+    }
+}
+
+/// Rounds the functions on a stencil so that they sum to one exactly. The level of an inclusion may be tied more weakly
+/// than single precision can tell.
+fn sum_to_one(values: &mut [f32], multiplicity: &[u8]) {
+    for (knot, &rows) in multiplicity.iter().enumerate() {
+        let mut left = f32::from(rows.min(1));
+        let mut at_knot =
+            values[knot..].iter_mut().step_by(multiplicity.len()).filter(|value| **value > 0.0).peekable();
+        while let Some(value) = at_knot.next() {
+            *value = if at_knot.peek().is_some() { (*value / f32::EPSILON).round() * f32::EPSILON } else { left };
+            left -= *value;
+        }
     }
 }
 

@@ -19,7 +19,7 @@ fn options(method: Method) -> Options {
         tolerance: 1e-12,
         accuracy: None,
         max_iterations: 500,
-        may_feed: true,
+        hazards: roundel_skeleton::Hazards { may_feed: true, has_interfaces: false },
     }
 }
 
@@ -227,6 +227,7 @@ fn failures_are_told_apart_on_every_rank() {
         circles: vec![[0.0, 0.0, 1.0], [0.5, 0.0, 1.0]],
         x: vec![1.0, -0.5],
         y: vec![0.0, 0.0],
+        faces: Vec::new(),
     };
     let singular = System { patches, rhs: vec![1.0, 1.0] };
     let [two_level, ras, schur] = METHODS.map(|method| solve_on(2, &singular, &options(method)).failure);

@@ -107,6 +107,7 @@ impl System {
             circles: all.circles[first..end].to_vec(),
             x: all.x[knots.clone()].to_vec(),
             y: all.y[knots.clone()].to_vec(),
+            faces: Vec::new(),
         };
         (patches, knots)
     }

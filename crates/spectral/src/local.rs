@@ -46,6 +46,21 @@ impl Response {
         Self { block: Arc::new(block), of_data }
     }
 
+    /// If the patch `ignores_level`, makes each row's weights sum to one to the last bit. What they lack acts as a
+    /// source, which a stiff inclusion or a weak Robin condition magnifies.
+    pub(crate) fn levelled(mut self, ignores_level: bool) -> Self {
+        let Block { columns, weights, .. } = Arc::get_mut(&mut self.block).expect("it is not shared yet");
+        for row in weights.chunks_mut((*columns).max(1)).filter(|_| ignores_level) {
+            // Neumaier's compensated sum.
+            let (sum, lost) = row.iter().fold((-1.0_f64, 0.0), |(sum, lost), &weight| {
+                let next = sum + weight;
+                (next, lost + if sum.abs() >= weight.abs() { sum - next + weight } else { weight - next + sum })
+            });
+            *row.iter_mut().max_by(|a, b| a.total_cmp(b)).expect("a chunk is not empty") -= sum + lost;
+        }
+        self
+    }
+
     pub(crate) fn rows(&self, data: &[f64]) -> Rows {
         let mut rhs = vec![0.0; self.block.rows];
         dot_rows(self.of_data.entries(), data, &mut rhs);

@@ -64,14 +64,15 @@ impl<'a> LocalSolver<'a> {
         if region.is_floating() && self.equation.problem().settings().floating.method == FloatingMethod::Polar {
             return self.factors.discs.polar_rows(&self.within(patch), region.circle, knots, targets);
         }
+        let ignores_level = self.equation.problem().ignores_level(region);
         match &*self.local(patch)? {
             Local::Fit(fit) => {
                 let by_facet = sorted_by_facet(region, self.equation.problem().arrangement(), targets, None);
-                Ok((self.factors.fits.rows(fit, targets, &by_facet), fit.can_resonate))
+                Ok((self.factors.fits.rows(fit, targets, &by_facet, ignores_level), fit.can_resonate))
             }
             Local::Disc(disc) => {
                 let rows = self.on_disc(patch, disc, |disc| {
-                    Ok(self.factors.discs.rows(&self.within(patch), disc, knots, targets))
+                    Ok(self.factors.discs.rows(&self.within(patch), disc, (knots, ignores_level), targets))
                 });
                 Ok((rows?, disc.can_resonate))
             }
@@ -86,16 +87,25 @@ impl<'a> LocalSolver<'a> {
         load: Load,
         near: Option<&Expansion>,
     ) -> Result<LocalSolution, LocalError> {
-        match &*self.local(patch)? {
+        let (local, region) = (self.local(patch)?, &self.cover.patches[patch]);
+        let mut rim = match &*local {
+            Local::Fit(_) if self.has_even_knots() => {
+                resampled_values(region, self.knots.arcs(patch), knot_values, self.degree(patch))
+            }
+            _ => knot_values.to_vec(),
+        };
+        // Rounding errors are then relative to how much u varies, which on a stiff inclusion is very little.
+        let anchor = if let Local::Fit(fit) = &*local { fit.stiffest() } else { 0 };
+        let level = rim.get(anchor).copied().filter(|_| self.equation.problem().ignores_level(region)).unwrap_or(0.0);
+        rim.iter_mut().for_each(|value| *value -= level);
+        let mut solution = match &*local {
             Local::Disc(disc) => {
-                self.on_disc(patch, disc, |disc| disc.solve(&self.within(patch), patch, knot_values, load, near))
+                self.on_disc(patch, disc, |disc| disc.solve(&self.within(patch), patch, &rim, load, near))?
             }
-            Local::Fit(fit) if self.has_even_knots() => {
-                let (region, counts) = (&self.cover.patches[patch], self.knots.arcs(patch));
-                Ok(fit.solve(patch, resampled_values(region, counts, knot_values, self.degree(patch)), load))
-            }
-            Local::Fit(fit) => Ok(fit.solve(patch, knot_values.to_vec(), load)),
-        }
+            Local::Fit(fit) => fit.solve(patch, rim, load),
+        };
+        solution.expansion.raise(level);
+        Ok(solution)
     }
 
     /// Does something with a disc, and if that needs its factors, makes them and does it again.
@@ -151,7 +161,8 @@ impl<'a> LocalSolver<'a> {
     /// Whether a floating circle lies beside a round, whose poles a fit follows far better than polynomials do.
     fn has_poles(&self, patch: usize) -> bool {
         let region = &self.cover.patches[patch];
-        let beside = |(face, _)| !poles(self.equation.problem(), face, region.circle, self.degree(patch)).is_empty();
+        let beside =
+            |(face, _)| !poles(self.equation.problem(), face, [region.circle; 2], self.degree(patch)).is_empty();
         self.factors.purpose != Use::Sources && region.facets().any(beside)
     }
 

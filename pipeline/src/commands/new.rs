@@ -32,6 +32,10 @@ enum Example {
     HeleShaw,
     /// Wind-driven circulation with a western boundary current
     OceanGyre,
+    /// Heat lost through a balcony that pierces the insulation
+    ThermalBridge,
+    /// The capacitance of a track on a circuit board
+    Microstrip,
 }
 
 impl Example {
@@ -43,6 +47,8 @@ impl Example {
             Self::Capacitor => include_str!("../../../data/gallery/capacitor.toml"),
             Self::HeleShaw => include_str!("../../../data/gallery/hele-shaw.toml"),
             Self::OceanGyre => include_str!("../../../data/gallery/ocean-gyre.toml"),
+            Self::ThermalBridge => include_str!("../../../data/gallery/thermal-bridge.toml"),
+            Self::Microstrip => include_str!("../../../data/gallery/microstrip.toml"),
         }
     }
 }

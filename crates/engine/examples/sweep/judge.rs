@@ -57,8 +57,8 @@ pub(crate) fn judge(seed: u64) -> Outcome {
     };
     let seconds = started.elapsed().as_secs_f64();
 
-    let domain = problem.domain();
-    let [inside, on_walls] = [domain.spread(20_000), wall_points(domain)].map(|points| bound(&problem, points));
+    let by_faces = problem.arrangement().faces().iter().flat_map(|face| wall_points(&face.domain)).collect();
+    let [inside, on_walls] = [problem.domain().spread(20_000), by_faces].map(|points| bound(&problem, points));
     let exact = |points: &[Point]| problem.report().exact.as_ref().expect("a trial has one").evaluate(points);
     let error = |points: &[Point]| {
         let errors = points.iter().zip(exact(points)).map(|(&point, w)| u.at(point).map_or(0.0, |u| (u - w).abs()));
@@ -96,19 +96,20 @@ fn integral_ratio(u: &Solution, k: usize) -> Option<f64> {
     Some(found.error / (found.value - exact.value).abs()).filter(|_| exact.error < found.error)
 }
 
-/// Points a rounding error inside the walls, closer together towards the ends of each edge.
+/// Points a few rounding errors inside the walls, closer together towards the ends of each edge.
 fn wall_points(domain: &Domain) -> Vec<Point> {
     let even = (0..300).map(|k| (f64::from(k) + 0.5) / 300.0);
     let graded = (0..40).map(|k| 1e-4 * 1.2_f64.powi(k)).flat_map(|t| [t, 1.0 - t]);
-    let inside =
-        |edge: &roundel_geometry::Edge, t| [0, 1].map(|k| edge.point(t)[k] - domain.tolerance() * edge.normal(t)[k]);
+    let inside = |edge: &roundel_geometry::Edge, t| {
+        [0, 1].map(|k| edge.point(t)[k] - 4.0 * domain.tolerance() * edge.normal(t)[k])
+    };
     domain.edges().iter().flat_map(|edge| even.clone().chain(graded.clone()).map(|t| inside(edge, t))).collect()
 }
 
 /// The points at which the tolerance holds.
 fn bound(problem: &Problem, mut points: Vec<Point>) -> Vec<Point> {
     let domain = problem.domain();
-    let singular = || domain.vertices().iter().enumerate().filter(|&(k, _)| problem.is_singular(k));
-    points.retain(|&point| singular().all(|(_, vertex)| distance(vertex.point, point) > 1e-4 * domain.diameter()));
+    let singular = || problem.arrangement().junctions().iter().enumerate().filter(|&(k, _)| problem.is_singular(k));
+    points.retain(|&point| singular().all(|(_, junction)| distance(junction.point, point) > 1e-4 * domain.diameter()));
     points
 }

@@ -25,7 +25,7 @@ pub(super) fn integrate(integrator: &Integrator) -> Quadrature {
             Some(cut) => integrator.apply(|gauss| cut.rule(gauss)),
             None => Quadrature { value: f64::NAN, ..Quadrature::default() },
         },
-        |cell| (norm(cell.half) > smallest).then(|| cell.children().to_vec()),
+        (|cell: &Cell| (norm(cell.half) > smallest).then(|| cell.children().to_vec()), Cell::bounds),
     );
     results.into_iter().map(|(_, result)| result).sum()
 }

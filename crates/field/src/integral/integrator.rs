@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use rayon::prelude::*;
-use roundel_geometry::{Border, Circle, Domain, Point, vector::norm};
+use roundel_geometry::{Border, Bounds, Circle, Domain, Point, vector::norm};
 use roundel_problem::{Integrand, Jet};
 use roundel_spectral::gauss_legendre;
 
@@ -150,8 +150,9 @@ impl<'a> Integrator<'a> {
         &self,
         mut pending: Vec<P>,
         integrate: impl Fn(&P) -> Quadrature + Sync,
-        split: impl Fn(&P) -> Option<Vec<P>>,
+        (split, bounds): (impl Fn(&P) -> Option<Vec<P>>, impl Fn(&P) -> Bounds + Sync),
     ) -> Vec<(P, Quadrature)> {
+        let is_exposed = self.expose(&mut pending, &split, bounds);
         let (mut allowance, mut threshold) = (4 * pending.len() + 20_000, None);
         let mut done = Vec::new();
         while !pending.is_empty() {
@@ -168,7 +169,30 @@ impl<'a> Integrator<'a> {
             }
             allowance = allowance.saturating_sub(pending.len());
         }
+        done.iter_mut().filter(|_| !is_exposed).for_each(|(_, result)| result.error = f64::INFINITY);
         done
+    }
+
+    /// Splits pieces until no feature of the integrand hides between their samples. Returns whether that was affordable.
+    fn expose<P: Sync>(
+        &self,
+        pieces: &mut Vec<P>,
+        split: impl Fn(&P) -> Option<Vec<P>>,
+        bounds: impl Fn(&P) -> Bounds + Sync,
+    ) -> bool {
+        let (most, mut pending) = (pieces.len() + 20_000, std::mem::take(pieces));
+        while !pending.is_empty() && pieces.len() + pending.len() < most {
+            let hides: Vec<bool> = pending.par_iter().map(|piece| self.integrand.hides(bounds(piece))).collect();
+            for (piece, hides) in std::mem::take(&mut pending).into_iter().zip(hides) {
+                match hides.then(|| split(&piece)).flatten() {
+                    Some(parts) => pending.extend(parts),
+                    None => pieces.push(piece),
+                }
+            }
+        }
+        let is_done = pending.is_empty();
+        pieces.append(&mut pending);
+        is_done
     }
 }
 

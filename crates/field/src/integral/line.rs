@@ -1,6 +1,6 @@
 //! Integrals along edges, where a flux may be singular at the ends.
 
-use roundel_geometry::{Wall, vector::norm};
+use roundel_geometry::{Bounds, Wall, vector::norm};
 
 use super::integrator::{Integrator, Quadrature, Rule};
 
@@ -15,7 +15,8 @@ pub(super) fn integrate(integrator: &Integrator, edges: &[usize]) -> Quadrature 
         let is_long = (wall.to - wall.from) * domain.edges()[wall.edge].length() > finest;
         is_long.then(|| vec![Wall { to: middle, ..*wall }, Wall { from: middle, ..*wall }])
     };
-    let results = integrator.adapt(intervals(integrator, edges), |wall| over(integrator, wall), halves);
+    let bounds = |wall: &Wall| Bounds::around([wall.from, wall.to].map(|t| domain.edges()[wall.edge].point(t)));
+    let results = integrator.adapt(intervals(integrator, edges), |wall| over(integrator, wall), (halves, bounds));
     let settle = |(wall, result): (Wall, Quadrature)| {
         let is_unresolved_end = halves(&wall).is_none() && result.error > 1e-6 * result.magnitude;
         match is_unresolved_end {

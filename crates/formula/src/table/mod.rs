@@ -64,6 +64,17 @@ impl Table {
         1 + usize::from(self.axes[1].len() > 1)
     }
 
+    /// The nodes of an axis at which the derivative of this order jumps.
+    pub(crate) fn breaks(&self, axis: usize, order: u8) -> Vec<f64> {
+        let nodes = self.axes[axis].iter().enumerate().filter(|_| axis < self.arguments() && order > 0);
+        nodes.filter(|&(node, _)| self.jumps(axis, node, order)).map(|(_, &at)| at).collect()
+    }
+
+    /// Whether a value is the first or the last node of an axis.
+    pub(crate) fn ends_at(&self, axis: usize, at: f64) -> bool {
+        [self.axes[axis].first(), self.axes[axis].last()].contains(&Some(&at))
+    }
+
     pub(crate) fn digest(&self) -> u128 {
         self.digest
     }

@@ -6,7 +6,7 @@ use roundel_geometry::{Domain, Point};
 use super::divergence::{APPROACH, POLE, diverges};
 use super::search;
 use crate::equation::{Equation, is_elliptic};
-use crate::fault::CoefficientError;
+use crate::fault::{CoefficientError, at};
 use crate::form::{has_unknown, spatial_switches, varies_in_space};
 use crate::tape::Inputs;
 use crate::terms::Jet;
@@ -24,7 +24,10 @@ pub(super) fn check(
 ) -> Result<Vec<Point>, String> {
     let [xx, xy, yy, ..] = equation.terms.clone();
     if [&xx, &xy, &yy].iter().all(|term| term.constant() == Some(0.0)) {
-        return Err("the equation is not elliptic: it has no second derivative of u. Is lap(u) missing?".into());
+        return Err(format!(
+            "the equation is not elliptic: it has no second derivative of u at {}. Is lap(u) missing, or its factor 0?",
+            at(&domain.inner_points()[0])
+        ));
     }
     let mut points = search::samples(domain);
     if points.is_empty() {

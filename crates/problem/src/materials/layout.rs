@@ -89,7 +89,9 @@ impl Layout {
         let variant = regions.variant(region);
         let Variant { formula, anatomy, .. } = variants[variant].as_ref().expect("a variant that shows is parsed");
         let resistance = region.and_then(|region| regions.list[region].resistance.as_ref());
-        let insulated = region.filter(|_| resistance.is_some()).map(|region| regions.list[region].body);
+        let insulated = region
+            .filter(|_| resistance.is_some_and(|(formula, _)| formula.constant() != Some(0.0)))
+            .map(|region| regions.list[region].body);
         let Some((_, [x, y])) = anatomy else {
             let formulas = [formula.clone(), Formula::number(0.0), Formula::number(0.0)];
             return Label { region, variant, formulas, sides: Vec::new(), insulated };

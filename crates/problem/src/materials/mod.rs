@@ -32,6 +32,8 @@ pub(crate) struct Material {
     pub(crate) flux: Tape<2>,
     /// The terms of a [`WallRow`] for the flux along a normal.
     pub(crate) across: Tape<4>,
+    /// Whether the flux holds a table, which on one of its nodes has the slope of one side only.
+    has_lookups: bool,
 }
 
 pub(crate) struct Materials {
@@ -41,7 +43,7 @@ pub(crate) struct Materials {
     pub(crate) of_face: Vec<usize>,
     /// By face and edge, the region whose resistance an interface has.
     resisting: HashMap<[usize; 2], usize>,
-    resistances: HashMap<usize, Tape<1>>,
+    resistances: HashMap<usize, (Formula, Tape<1>)>,
     /// What the equations, the fluxes and the resistances mean, and where each holds.
     pub(crate) formulas: Vec<Formula>,
 }
@@ -62,7 +64,7 @@ impl Materials {
                 let equation = Equation { sign, ..Equation::new(text, formula.clone()) };
                 let (flux, across) =
                     (Tape::new(&[x.clone(), y.clone()]), Tape::new(&linearise(&normal, &UNKNOWNS[3..])));
-                list.push(Material { equation, flux, across });
+                list.push(Material { equation, flux, across, has_lookups: !normal.lookups().is_empty() });
                 list.len() - 1
             }));
             formulas.extend(own.iter().cloned());
@@ -74,13 +76,17 @@ impl Materials {
                 let sides = [gap, -gap].map(|gap| step(edge.point(0.5), gap, edge.normal(0.5)));
                 let Some(region) = regions.resisting(sides) else { continue };
                 let (formula, place) = regions.list[region].resistance.as_ref().expect("it resists");
-                let tape = resistances.entry(region).or_insert_with(|| Tape::single(formula));
+                let (_, tape) = resistances.entry(region).or_insert_with(|| (formula.clone(), Tape::single(formula)));
                 resistance(tape, edge, &spread(64)).map_err(|fault| place.error(fault))?;
                 resisting.insert([index, k], region);
                 formulas.extend([Formula::number(index as f64), Formula::number(k as f64), formula.clone()]);
             }
         }
         Ok(Self { arrangement, list, of_face, resisting, resistances, formulas })
+    }
+
+    pub(crate) fn resistance_formula(&self, face: usize, edge: usize) -> Option<&Formula> {
+        self.resisting.get(&[face, edge]).map(|region| &self.resistances[region].0)
     }
 
     pub(crate) fn on(&self, face: usize) -> &Material {
@@ -93,7 +99,7 @@ impl Materials {
         edge: usize,
         ts: &[f64],
     ) -> Result<Option<Vec<f64>>, CoefficientError> {
-        let tape = self.resisting.get(&[face, edge]).map(|region| &self.resistances[region]);
+        let tape = self.resisting.get(&[face, edge]).map(|region| &self.resistances[region].1);
         tape.map(|tape| resistance(tape, &self.arrangement.faces()[face].domain.edges()[edge], ts)).transpose()
     }
 
@@ -106,8 +112,10 @@ impl Materials {
         jets: &[Jet],
     ) -> Result<Vec<WallRow>, CoefficientError> {
         let (domain, tape) = (&self.arrangement.faces()[face].domain, &self.on(face).across);
+        let (edge, inset) =
+            (&domain.edges()[edge], if self.on(face).has_lookups { 16.0 * domain.tolerance() } else { 0.0 });
         let (points, normals): (Vec<Point>, Vec<Point>) =
-            ts.iter().map(|&t| (domain.edges()[edge].point(t), domain.edges()[edge].normal(t))).unzip();
+            ts.iter().map(|&t| (step(edge.point(t), -inset, edge.normal(t)), edge.normal(t))).unzip();
         let checked = |(k, row): (usize, [f64; 4])| {
             // A formula may be 0/0 on the interface itself, as abs(x)/x is.
             let within = || {

@@ -62,6 +62,7 @@ impl Level<'_> {
     }
 
     /// Zeros on the sides of cells that are so small that the function is monotone in each, and so has no loop there.
+    /// Those of the largest cells come last. They lie furthest from any singular point.
     fn seeds(&self) -> Vec<Point> {
         // Lopsided, so that no side lies on a line of symmetry.
         let root = Bounds { min: self.window.min, max: step(self.window.max, 0.0071, self.window.size()) };
@@ -88,6 +89,7 @@ impl Level<'_> {
                 break;
             }
         }
+        seeds.reverse();
         seeds
     }
 

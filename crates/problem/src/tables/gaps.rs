@@ -4,14 +4,17 @@ use std::collections::VecDeque;
 
 use roundel_geometry::Point;
 
+/// A spline forgets a kink by this many nodes from it.
+const SLOPED_NODES: usize = 12;
+
 pub(crate) struct Gaps {
     axes: [Vec<f64>; 2],
     missing: Vec<bool>,
 }
 
 impl Gaps {
-    /// Gives each value that is not finite that of the nearest one that is, so that interpolation can run up to the
-    /// edge of the data. `None` if there is no such value.
+    /// Continues the data into the values that are not finite, so that interpolation can run up to the edge of the data:
+    /// linearly for some nodes, though never to zero, and then level. `None` if there is no such value.
     pub(super) fn fill(axes: &[Vec<f64>; 2], values: &mut [f64]) -> Option<Self> {
         let missing: Vec<bool> = values.iter().map(|value| !value.is_finite()).collect();
         missing.contains(&true).then_some(())?;
@@ -23,12 +26,18 @@ impl Gaps {
                 .chain([node.checked_sub(columns), Some(node + columns).filter(|&above| above < count)])
                 .flatten()
         };
-        let mut front: VecDeque<usize> = (0..count).filter(|&k| !missing[k] && beside(k).any(|j| missing[j])).collect();
-        while let Some(node) = front.pop_front() {
+        let edge = (0..count).filter(|&k| !missing[k] && beside(k).any(|j| missing[j]));
+        let mut front = VecDeque::from_iter(edge.map(|node| (node, 0)));
+        let is_positive = values.iter().all(|value| *value > 0.0 || !value.is_finite());
+        while let Some((node, depth)) = front.pop_front() {
             for next in beside(node) {
                 if !values[next].is_finite() {
-                    values[next] = values[node];
-                    front.push_back(next);
+                    let behind = beside(node).find(|&other| other + next == 2 * node && depth < SLOPED_NODES);
+                    let sloped =
+                        behind.map(|behind| 2.0 * values[node] - values[behind]).filter(|value| value.is_finite());
+                    let least = if is_positive { 0.25 * values[node] } else { f64::MIN };
+                    values[next] = sloped.unwrap_or(values[node]).max(least);
+                    front.push_back((next, depth + 1));
                 }
             }
         }

@@ -105,6 +105,7 @@ fn curve(rows: &[(Vec<f64>, Place)], source: &Node) -> Result<Grid> {
                 brief(rows[k - 1].0[0])
             ),
             [_, _] => continue,
+            [_] => "this row lacks a number. Fill it in, or remove the row.".into(),
             _ => format!(
                 "expected two cells, the argument and the value, but this row has {}. A grid of values needs `extent`.",
                 row.len()

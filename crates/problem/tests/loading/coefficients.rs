@@ -92,7 +92,11 @@ fn integrals_know_their_edges_and_order() {
             bending = { of = "u_xx^2" }"#),
     );
     let integrals = &problem.report().integrals;
-    let found: Vec<_> = integrals.iter().map(|i| (i.name.as_str(), i.along.clone(), i.order())).collect();
+    let found: Vec<_> =
+        integrals.iter().map(|i| (i.name.as_str(), i.parts[0].along.clone(), i.parts[0].order())).collect();
     assert_eq!(found, [("flux", Some(vec![2, 3]), 1), ("rest", Some(vec![0, 1, 2]), 0), ("bending", None, 2)]);
-    assert_eq!(integrals[0].evaluate(&[[0.0, 0.5]], Some(&[[-1.0, 0.0]]), &[Jet { x: 3.0, ..Jet::default() }]), [-6.0]);
+    assert_eq!(
+        integrals[0].parts[0].evaluate(&[[0.0, 0.5]], &[[-1.0, 0.0]], &[Jet { x: 3.0, ..Jet::default() }]),
+        [-6.0]
+    );
 }

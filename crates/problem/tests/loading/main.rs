@@ -3,8 +3,10 @@
 mod breaks;
 mod coefficients;
 mod files;
+mod materials;
 mod messages;
 mod refusals;
+mod tables;
 
 use roundel_problem::Problem;
 

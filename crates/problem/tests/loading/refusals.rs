@@ -91,7 +91,7 @@ fn something_must_fix_the_constant() {
 }
 
 #[test]
-fn jumps_under_a_derivative_are_refused() {
+fn a_jump_in_the_flux_is_an_interface_and_other_jumps_under_a_derivative_are_refused() {
     for (equation, shape) in [
         ("div(if(x < 0.5, 1, 10)*grad(u)) = 0", SQUARE),
         ("div(if(x < 0.5e-5, 1e-12, 1.0001e-12)*grad(u)) = 0", TINY),
@@ -101,10 +101,11 @@ fn jumps_under_a_derivative_are_refused() {
         ("div(if(x < 0.5, 1, 1 + y)*grad(u)) = 0", SQUARE),
         ("div((2 + abs(x)/x)*grad(u)) = 0", DISC),
         ("dx(if(x < 0, 1, 2)*u_x) + u_yy = 0", DISC),
-        ("lap(u) = lap(abs(x))", DISC),
-        ("div(if(u < 273, 2, 0.6)*grad(u)) = 0", DISC),
     ] {
-        assert_refused(&text(equation, shape, "u = 0"), "discontinuous");
+        assert!(accepted(&text(equation, shape, "u = 0")).arrangement().faces().len() > 1, "{equation}");
+    }
+    for equation in ["div(if(u < 273, 2, 0.6)*grad(u)) = 0", "lap(u) + dx(if(x < 0, 1, 2))*u_x = 0"] {
+        assert_refused(&text(equation, DISC, "u = 0"), "discontinuous");
     }
     let annulus = format!("{DISC}\nholes = [{{ disc = {{ center = [0, 0], radius = 0.5 }} }}]");
     for (equation, shape) in [

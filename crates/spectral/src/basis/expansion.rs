@@ -101,6 +101,19 @@ impl Expansion {
         self.layers().flat_map(move |frame| along.clone().map(|x| frame.global([x, 1.0])))
     }
 
+    /// Adds a constant to an expansion that has one family of polynomials on each facet.
+    pub(crate) fn raise(&mut self, level: f64) {
+        let mut first = 0;
+        for family in &self.families {
+            match family.functions {
+                Functions::Zernike(_) | Functions::Chebyshev(_) => self.coefficients[first] += level,
+                Functions::Harmonic(_) => self.coefficients[first + 1] += level,
+                Functions::Powers(_) | Functions::Poles(_) | Functions::Decaying(_) => {}
+            }
+            first += family.count();
+        }
+    }
+
     /// Adds a multiple of another expansion. Functions that this one has already are not listed again.
     pub fn add(&mut self, factor: f64, other: &Self) {
         let mut terms = &other.coefficients[..];
@@ -178,10 +191,12 @@ mod tests {
 
     #[test]
     fn a_sum_has_the_sum_of_the_values_and_lists_no_function_twice() {
-        let power = |exponent, part| Power { exponent, conjugates: 0.0, logarithms: 0, detuning: 0.0, part };
+        let power =
+            |exponent, part| Power { exponent, twist: 0.0, conjugates: 0.0, logarithms: 0, detuning: 0.0, part };
         let powers = [power(0.3, Part::Both), power(0.6, Part::Real), power(1.5, Part::Both)];
         let expansion = |functions: Functions| {
-            let family = Family { frame: Frame { origin: [0.1, -0.2], axes: [[0.9, 0.3], [-0.2, 1.1]] }, functions };
+            let family =
+                Family { frame: Frame { origin: [0.1, -0.2], axes: [[0.9, 0.3], [-0.2, 1.1]] }, functions, facet: 0 };
             let coefficients = (0..family.count()).map(|k| (k as f64 + 1.0).sin()).collect();
             Expansion { families: vec![family], coefficients }
         };
@@ -192,9 +207,9 @@ mod tests {
             (Functions::Zernike(4), Functions::Zernike(5), 2),
         ] {
             let (mut sum, second, point) = (expansion(first), expansion(second), [[0.4, 0.25]]);
-            let expected = sum.values(&point)[0] - 3.0 * second.values(&point)[0];
+            let expected = sum.values(0, &point)[0] - 3.0 * second.values(0, &point)[0];
             sum.add(-3.0, &second);
-            assert!((sum.values(&point)[0] - expected).abs() < 1e-13 && sum.families.len() == families);
+            assert!((sum.values(0, &point)[0] - expected).abs() < 1e-13 && sum.families.len() == families);
         }
     }
 
@@ -202,6 +217,7 @@ mod tests {
     fn derivatives_agree_with_finite_differences() {
         let power = |exponent, conjugates, logarithms, detuning| Power {
             exponent,
+            twist: 0.3 * conjugates,
             conjugates,
             logarithms,
             detuning,
@@ -210,16 +226,21 @@ mod tests {
         let powers =
             vec![power(0.6, 0.0, 0, 0.0), power(-0.5, 2.0, 1, 0.0), power(1.0, 0.7, 1, 0.03), power(2.0, 3.0, 2, -0.1)];
         let frame = Frame { origin: [0.1, -0.2], axes: [[0.9, 0.3], [-0.2, 1.1]] };
-        for functions in
-            [Functions::Zernike(7), Functions::Chebyshev(7), Functions::Powers(powers), Functions::Decaying(7)]
-        {
-            let family = Family { frame, functions };
+        for functions in [
+            Functions::Zernike(7),
+            Functions::Chebyshev(7),
+            Functions::Powers(powers),
+            Functions::Decaying(7),
+            Functions::Harmonic(7),
+            Functions::Poles(2),
+        ] {
+            let family = Family { frame, functions, facet: 0 };
             let coefficients = (0..family.count()).map(|k| (k as f64 + 1.0).sin()).collect();
             let expansion = Expansion { families: vec![family], coefficients };
             let ([x, y], h) = ([0.4, 0.25], 1e-5);
             let [at, east, west, north, south] =
-                expansion.jets(&[[x, y], [x + h, y], [x - h, y], [x, y + h], [x, y - h]])[..].try_into().unwrap();
-            assert!((at.u - expansion.values(&[[x, y]])[0]).abs() < 1e-13);
+                expansion.jets(0, &[[x, y], [x + h, y], [x - h, y], [x, y + h], [x, y - h]])[..].try_into().unwrap();
+            assert!((at.u - expansion.values(0, &[[x, y]])[0]).abs() < 1e-13);
             let pairs = [
                 (at.x, east.u - west.u),
                 (at.y, north.u - south.u),

@@ -88,12 +88,10 @@ impl Discs {
     ) -> Result<Disc, LocalError> {
         let galerkin = table(&self.galerkins, [degree, knots], Galerkin::new);
         let DiscEquation { operators, sources } = DiscEquation::new(equation, circle, &galerkin.grid.nodes)?;
-        let tested = match equation.problem().settings().floating.method {
-            FloatingMethod::Zernike if equation.only_source_switches(circle.bounds()) => {
-                galerkin.project_jumping(equation, circle)?
-            }
-            _ => galerkin.grid.project(&sources).into_entries(),
-        };
+        let mut tested = galerkin.grid.project(&sources).into_entries();
+        if equation.problem().settings().floating.method == FloatingMethod::Zernike && equation.switches_in(circle) {
+            tested.iter_mut().zip(galerkin.missed_at_jumps(equation, circle)?).for_each(|(sum, missed)| *sum += missed);
+        }
         let can_resonate = operators.iter().any(|operator| operator.u > 0.0);
         let interior = if equation.constant_operator().is_some() {
             let factorise = || galerkin.factorise(&operators).map(Arc::new);
@@ -107,10 +105,16 @@ impl Discs {
     }
 
     /// The rows at some targets, with their right-hand sides. `None` until the disc is factorised.
-    pub(crate) fn rows(&self, equation: &Linearised, disc: &Disc, knots: usize, targets: &[Point]) -> Option<Rows> {
+    pub(crate) fn rows(
+        &self,
+        equation: &Linearised,
+        disc: &Disc,
+        (knots, ignores_level): (usize, bool),
+        targets: &[Point],
+    ) -> Option<Rows> {
         let Interior::Factorised { inverse, particular } = &disc.interior else { return None };
         let targets = in_unit_disc(disc.circle, targets);
-        let make = || Some(Arc::new(disc.galerkin.response(inverse, &targets)));
+        let make = || Some(Arc::new(disc.galerkin.response(inverse, &targets).levelled(ignores_level)));
         Some(share(&self.responses, equation, (disc.circle, knots), &targets, make)?.rows(particular))
     }
 
@@ -175,7 +179,8 @@ impl Disc {
             Load::Own => None,
             Load::None => Some(zeros()),
             Load::Source(source) => {
-                let local = DiscEquation::with_source(equation, *circle, &galerkin.grid.nodes, |at| source(patch, at))?;
+                let local =
+                    DiscEquation::with_source(equation, *circle, &galerkin.grid.nodes, |at| Ok(source(patch, at)))?;
                 Some(galerkin.grid.project(&local.sources).into_entries())
             }
         };

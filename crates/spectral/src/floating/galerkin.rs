@@ -48,9 +48,13 @@ impl Galerkin {
         }
     }
 
-    /// A source that may jump inside the circle, tested against the bubbles.
-    pub(super) fn project_jumping(&self, equation: &Linearised, circle: Circle) -> Result<Vec<f64>, CoefficientError> {
-        jumps::project(self.fine_grid.get_or_init(|| Quadrature::new(self.degree, jumps::FINENESS)), equation, circle)
+    /// What the usual grid misses of terms that jump inside the circle, tested against the bubbles.
+    pub(super) fn missed_at_jumps(&self, equation: &Linearised, circle: Circle) -> Result<Vec<f64>, CoefficientError> {
+        jumps::missed(
+            [&self.grid, self.fine_grid.get_or_init(|| Quadrature::new(self.degree, jumps::FINENESS))],
+            equation,
+            circle,
+        )
     }
 
     /// There is an operator for each node, or one for all. `None` if it is singular.

@@ -56,11 +56,11 @@ impl DiscEquation {
         equation: &Linearised,
         circle: Circle,
         nodes: &[Point],
-        source: impl Fn(&[Point]) -> Vec<f64>,
+        source: impl Fn(&[Point]) -> Result<Vec<f64>, CoefficientError>,
     ) -> Result<Self, CoefficientError> {
         let points = on_circle(circle, nodes);
         let operators = equation.constant_operator().map_or_else(|| Ok(equation.interior(&points)?.0), |o| Ok(vec![o]));
-        Ok(Self::scaled(operators?, source(&points), circle.radius))
+        Ok(Self::scaled(operators?, source(&points)?, circle.radius))
     }
 
     fn scaled(mut operators: Vec<Operator>, mut sources: Vec<f64>, radius: f64) -> Self {

@@ -103,7 +103,7 @@ impl Fits {
     }
 
     /// The rows at some targets, with their right-hand sides. `by_facet` has the places of each facet's targets.
-    pub(crate) fn rows(&self, fit: &Fit, targets: &[Point], by_facet: &[Vec<usize>]) -> Rows {
+    pub(crate) fn rows(&self, fit: &Fit, targets: &[Point], by_facet: &[Vec<usize>], ignores_level: bool) -> Rows {
         let Factors { scales, triangle, of_rim, rim_weights, .. } = &*fit.factors;
         let make = || {
             let mut weights = Matrix::zeros(scales.len(), targets.len());
@@ -119,7 +119,7 @@ impl Fits {
             for t in 0..targets.len() {
                 of_knots.column_mut(t).iter_mut().zip(rim_weights).for_each(|(entry, weight)| *entry *= weight);
             }
-            Arc::new(Response::new(of_knots, weights))
+            Arc::new(Response::new(of_knots, weights).levelled(ignores_level))
         };
         let response = match fit.likeness {
             Some(likeness) => {
@@ -133,6 +133,12 @@ impl Fits {
 }
 
 impl Fit {
+    /// A point of the rim in the stiffest facet.
+    pub(crate) fn stiffest(&self) -> usize {
+        let weights = self.factors.rim_weights.iter().enumerate();
+        weights.max_by(|a, b| a.1.total_cmp(b.1)).map_or(0, |(point, _)| point)
+    }
+
     /// The solution with these values at the points of the rim.
     pub(crate) fn solve(&self, patch: usize, mut rim_values: Vec<f64>, load: Load) -> LocalSolution {
         let Factors { scales, triangle, of_rim, rim_weights, rows } = &*self.factors;

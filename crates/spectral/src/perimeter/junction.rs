@@ -132,7 +132,10 @@ impl Corner {
         let conjugates = openings.iter().map(Opening::conjugates_per_order).max().unwrap_or(0);
         let is_plain = conjugates == 0 && openings.iter().flat_map(|own| &own.sides).all(|side| side.is_plain);
         let corrected_order = if is_plain { 0 } else { degree / (2 + conjugates as usize / 2) };
-        let powers = powers(&exponents, corrected_order as f64, conjugates, openings.len() > 1);
+        let mut powers = powers(&exponents, corrected_order as f64, conjugates, openings.len() > 1);
+        if !equation.problem().has_linear_equation() {
+            powers.extend(exponents.first().into_iter().flat_map(|&leading| products(leading, corrected_order as f64)));
+        }
         // The operator is itself singular at the corner if the equation is quasilinear.
         let drift = |o: &Operator| radius * norm([o.x, o.y]) / (o.xx + o.yy);
         let is_singular = |own: &Opening| {
@@ -231,6 +234,29 @@ fn powers(exponents: &[Complex64], corrected_order: f64, conjugates_per_order: u
             powers.extend((1..=sources.min(2)).map(|logarithms| Power { logarithms, ..beside }));
         } else {
             powers.extend((0..sources.min(2)).map(|logarithms| Power { logarithms, ..plain }));
+        }
+    }
+    powers
+}
+
+/// Products of the leading function with itself, its conjugate and polynomials, which a nonlinear term makes of it.
+fn products(leading: Complex64, order: f64) -> Vec<Power> {
+    const MOST_FACTORS: u32 = 4;
+    let Complex64 { re: exponent, im: 0.0 } = leading else { return Vec::new() };
+    let mut powers = Vec::new();
+    for (factors, added) in (2..=MOST_FACTORS).flat_map(|factors| (0..2).map(move |added| (factors, added))) {
+        let total = f64::from(factors) * exponent + f64::from(added);
+        if total < order.min(3.2) && (exponent - exponent.round()).abs() > 1e-3 {
+            let all = (0..=factors).flat_map(|m| (0..=added).map(move |j| f64::from(m) * exponent + f64::from(j)));
+            let power = |conjugates: f64| Power {
+                exponent: total - conjugates,
+                twist: 0.0,
+                conjugates,
+                logarithms: 0,
+                detuning: 0.0,
+                part: Part::Both,
+            };
+            powers.extend(all.filter(|&conjugates| 2.0 * conjugates < total + 1e-9).map(power));
         }
     }
     powers

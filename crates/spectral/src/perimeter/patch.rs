@@ -111,7 +111,8 @@ impl<'a> Patch<'a> {
         } else {
             self.region.circle
         };
-        self.poles = poles(self.equation.problem(), self.face.0, within, self.degree);
+        self.singularities.retain_mut(Singularity::keep_harmonic);
+        self.poles = poles(self.equation.problem(), self.face.0, [self.region.circle, within], self.degree);
         for &Pole { round: Circle { center, radius }, order } in &self.poles {
             self.singularities.push(singular::at_hole(
                 &self.equation,

@@ -14,6 +14,16 @@ pub(super) struct Singularity {
     pub(super) needs_interior: bool,
 }
 
+impl Singularity {
+    /// Drops the powers that are not harmonic, which only other wedges need. Returns whether any are left.
+    pub(super) fn keep_harmonic(&mut self) -> bool {
+        if let Functions::Powers(powers) = &mut self.family.functions {
+            powers.retain(|power| power.conjugates == 0.0);
+        }
+        self.family.count() > 0
+    }
+}
+
 pub(super) enum Site {
     /// With the wedge's angle in the family's frame, where its bisector is the positive real axis.
     Corner(Vertex, f64),

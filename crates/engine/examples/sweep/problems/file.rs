@@ -2,7 +2,7 @@
 
 use super::dice::Dice;
 use super::operator::Operator;
-use super::outline::{Frame, polar};
+use super::outline::{Frame, Outline, polar};
 use super::shape::Shape;
 use super::solution::{Kind, Solution};
 use super::walls::{self, Wall};
@@ -15,13 +15,22 @@ pub(super) struct Problem {
     /// The least tolerance to ask for.
     pub(super) tightest: f64,
     pub(super) guess: Option<&'static str>,
+    pub(super) region: Option<Region>,
+}
+
+/// Where `k` is not 1, and the feature has another formula.
+pub(super) struct Region {
+    pub(super) outline: Outline,
+    pub(super) k: String,
+    pub(super) feature: String,
+    pub(super) resistance: f64,
 }
 
 impl Problem {
     pub(super) fn new(shape: Shape, operator: Operator, solution: Solution, walls: Vec<Wall>) -> Self {
         // Rounding alone forbids less.
         let tightest = (1e-14 * operator.gain).max(1e-10);
-        Self { shape, operator, solution, walls, tightest, guess: None }
+        Self { shape, operator, solution, walls, tightest, guess: None, region: None }
     }
 
     pub(super) fn text(&self, dice: &mut Dice) -> String {
@@ -46,6 +55,10 @@ impl Problem {
             "report.page = false".into(),
         ];
         lines.extend(self.guess.map(|guess| format!("guess = '{guess}'")));
+        if let Some(Region { outline, k, feature, resistance }) = &self.region {
+            let keys = format!("define = {{ k = '{k}', feature = 'A*({feature})' }}, resistance = '{resistance}*L'");
+            lines.push(format!("define.k = 1\nregions = [{{ {}, {keys} }}]", outline.toml(&frame)));
+        }
         for (name, wall) in walls::names(&self.shape).iter().zip(&self.walls) {
             lines.push(format!("boundary.{name} = '{}'", wall.formula(&self.operator)));
         }

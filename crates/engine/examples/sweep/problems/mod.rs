@@ -8,6 +8,7 @@ mod dice;
 mod families;
 mod file;
 mod helmholtz;
+mod materials;
 mod operator;
 mod outline;
 mod shape;
@@ -33,7 +34,8 @@ const RESONANT: [(u32, Family); 3] = [
     (1, ("resonance-source", helmholtz::driven_by_source)),
 ];
 
-/// The weights are percentages of all trials.
+const MATERIALS: [(u32, Family); 1] = [(1, ("materials", materials::any))];
+
 const ORDINARY: [(u32, Family); 11] = [
     (12, ("smooth", families::smooth)),
     (8, ("pole", families::pole)),
@@ -48,10 +50,14 @@ const ORDINARY: [(u32, Family); 11] = [
     (6, ("helmholtz", helmholtz::off_resonance)),
 ];
 
-/// The problem of a seed. Every fourth lies near a resonance.
+/// The problem of a seed. Every fourth lies near a resonance, and every eighth has two materials.
 pub(crate) fn trial(seed: u64) -> Trial {
     let dice = &mut Dice::new(seed);
     let near_resonance = seed.is_multiple_of(4);
-    let (family, draw) = dice.weighted(if near_resonance { &RESONANT } else { &ORDINARY });
+    let (family, draw) = dice.weighted(match seed % 8 {
+        _ if near_resonance => &RESONANT,
+        6 => &MATERIALS,
+        _ => &ORDINARY,
+    });
     Trial { text: draw(dice).text(dice), family, near_resonance }
 }

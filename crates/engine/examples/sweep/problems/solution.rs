@@ -7,7 +7,7 @@ use super::outline::{Point, dot, polar};
 use super::shape::Shape;
 
 /// The tolerance does not hold nearer than this to a singular point.
-const EXEMPT: f64 = 1e-4;
+pub(super) const EXEMPT: f64 = 1e-4;
 
 /// What the operator makes of a feature. A source that vanishes is written so, not left to cancel in rounding.
 #[derive(Clone, Copy)]
@@ -44,7 +44,7 @@ fn shifted([x, y]: Point) -> [String; 2] {
 }
 
 /// The angle about a point, measured from a direction. The cut lies opposite.
-fn bearing(about: Point, direction: f64) -> String {
+pub(super) fn bearing(about: Point, direction: f64) -> String {
     format!("atan2({}, {})", along(1.0, direction + FRAC_PI_2, about), along(1.0, direction, about))
 }
 

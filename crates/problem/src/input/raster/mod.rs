@@ -20,7 +20,8 @@ pub(crate) fn read(path: &Path, is_grid: bool, room: usize) -> Result<Contents> 
         |kind: &str, cause: String| ProblemError::new(format!("cannot read {} as {kind}: {cause}", path.display()));
     match bytes[..] {
         [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..] => {
-            geotiff::read(&bytes, room).map(Contents::Raster).map_err(|cause| invalid("a GeoTIFF", cause))
+            let sidecar = text::read(&path.with_added_extension("aux.xml"), limits::DATA_BYTES).unwrap_or_default();
+            geotiff::read(&bytes, &sidecar, room).map(Contents::Raster).map_err(|cause| invalid("a GeoTIFF", cause))
         }
         [0x93, b'N', b'U', b'M', b'P', b'Y', ..] => {
             let raster = npy::read(&bytes, room).map_err(|cause| invalid("a NumPy array", cause))?;
