@@ -183,11 +183,13 @@ variants! {
     a_narrow_peak_in_an_integrand_alone: r#"
         # expect: integrals.bump = 1 +- 1e-8
         # expect: integrals.peak = 1 +- 1e-6
+        # expect: integrals.ridge = 1 +- 1e-9
         equation = "lap(u) = 0"
         tables.peak = { values = [[0, 0], [0.37, 0], [0.3701, 1e4], [0.3702, 0], [1, 0]], interpolation = "linear" }
         domain.rectangle = [0, 0, 1, 1]
         boundary.default = "u = 1"
         report.integrals.bump = { of = "1e8/pi*exp(-1e8*((x - 0.37)^2 + (y - 0.61)^2))" }
+        report.integrals.ridge = { of = "u*peak(x)" }
         report.integrals.peak = { of = "u*peak(x)", along = "top" }"#,
 
     monte_carlo_cannot_cross_an_interface: r#"

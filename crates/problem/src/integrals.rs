@@ -11,7 +11,7 @@ use crate::error::{Result, suggestion};
 use crate::form::UNKNOWNS;
 use crate::formulas::{IN_DOMAIN, ON_WALL, digest};
 use crate::input::document::{Entry, Node, Value};
-use crate::materials::Layout;
+use crate::materials::{Layout, cut_at_switches};
 use crate::regions::Regions;
 use crate::tape::{Inputs, Tape};
 use crate::terms::Jet;
@@ -27,7 +27,7 @@ pub struct Integral {
     pub parts: Vec<Integrand>,
 }
 
-/// The part of an integral on one face of the [`Zones`], with the definitions that hold there.
+/// The part of an integral on one face of the [`Zones`], or the part of one between its own switches, with the definitions that hold there.
 #[derive(Clone)]
 pub struct Integrand {
     /// The face.
@@ -46,10 +46,10 @@ impl Integrand {
         self.tape.evaluate(Inputs { points, normals, jets, parameters: &[] }).into_flattened()
     }
 
-    /// Whether it has a feature within `bounds`, such as a narrow peak, that sampling would miss.
-    pub fn hides(&self, bounds: Bounds) -> bool {
+    /// A point within `bounds` at which it has a feature, such as a narrow peak, that sampling would miss.
+    pub fn hidden_point(&self, bounds: Bounds) -> Option<Point> {
         let is_on_face = |point: Point| self.along.is_some() || self.face.domain.contains(point);
-        self.tape.program().hidden_point(bounds.min, bounds.max, &is_on_face).is_some()
+        self.tape.program().hidden_point(bounds.min, bounds.max, &is_on_face)
     }
 
     /// The highest derivative of u in it: 0, 1 or 2.
@@ -94,13 +94,19 @@ impl Setting<'_> {
             if is_over && along.as_ref().is_none_or(|edges| !edges.is_empty()) {
                 let formula = self.layout.decided(&written[self.zones.variants[index]], face);
                 let tape = Arc::clone(tapes.entry(formula.hash()).or_insert_with(|| Arc::new(Tape::single(&formula))));
-                parts.push(Integrand {
+                let whole = Integrand {
                     face: Arc::clone(face),
                     side: self.zones.materials[index],
                     along,
                     formula: formula.clone(),
                     tape,
-                });
+                };
+                match whole.along.is_none().then(|| cut_at_switches(&face.domain, &formula)).flatten() {
+                    Some(smooth) => parts.extend(
+                        smooth.faces().iter().map(|face| Integrand { face: Arc::clone(face), ..whole.clone() }),
+                    ),
+                    None => parts.push(whole),
+                }
                 formulas.push(formula);
                 faces.push(index);
             }

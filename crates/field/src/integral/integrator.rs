@@ -3,7 +3,8 @@
 use std::collections::HashMap;
 
 use rayon::prelude::*;
-use roundel_geometry::{Border, Bounds, Circle, Domain, Point, vector::norm};
+use roundel_geometry::vector::{norm, step, sub};
+use roundel_geometry::{Border, Bounds, Circle, Domain, Point};
 use roundel_problem::{Integrand, Jet};
 use roundel_spectral::gauss_legendre;
 
@@ -180,18 +181,28 @@ impl<'a> Integrator<'a> {
         split: impl Fn(&P) -> Option<Vec<P>>,
         bounds: impl Fn(&P) -> Bounds + Sync,
     ) -> bool {
-        let (most, mut pending) = (pieces.len() + 20_000, std::mem::take(pieces));
+        let (most, mut pending) = (pieces.len() + 20_000, Vec::from_iter(pieces.drain(..).map(|piece| (piece, None))));
+        // Samples may hit a known feature by luck, but not those of a box that is centred on it.
+        let hidden = |(piece, known): &(P, Option<Point>)| {
+            let Bounds { min, max } = bounds(piece);
+            let centred =
+                |point: Point| Bounds { min: step(point, 0.5, sub(min, max)), max: step(point, 0.5, sub(max, min)) };
+            let known = known.filter(|&point| {
+                bounds(piece).distance_squared(point) == 0.0 && self.integrand.hidden_point(centred(point)).is_some()
+            });
+            known.or_else(|| self.integrand.hidden_point(Bounds { min, max }))
+        };
         while !pending.is_empty() && pieces.len() + pending.len() < most {
-            let hides: Vec<bool> = pending.par_iter().map(|piece| self.integrand.hides(bounds(piece))).collect();
-            for (piece, hides) in std::mem::take(&mut pending).into_iter().zip(hides) {
-                match hides.then(|| split(&piece)).flatten() {
-                    Some(parts) => pending.extend(parts),
+            let found: Vec<Option<Point>> = pending.par_iter().map(hidden).collect();
+            for ((piece, _), point) in std::mem::take(&mut pending).into_iter().zip(found) {
+                match point.and_then(|_| split(&piece)) {
+                    Some(parts) => pending.extend(parts.into_iter().map(|part| (part, point))),
                     None => pieces.push(piece),
                 }
             }
         }
         let is_done = pending.is_empty();
-        pieces.append(&mut pending);
+        pieces.extend(pending.into_iter().map(|(piece, _)| piece));
         is_done
     }
 }

@@ -8,7 +8,7 @@ use std::collections::HashSet;
 use std::sync::Arc;
 
 use roundel_formula::Formula;
-use roundel_geometry::{Arrangement, Edge, Face, Point};
+use roundel_geometry::{Arrangement, Domain, Edge, Face, Point};
 
 use super::variant::Variant;
 use super::zeros;
@@ -98,8 +98,7 @@ impl Layout {
         };
         let points = witnesses(face);
         let mut sign_of = |switch: &Formula| {
-            let is_bare = varies_in_space(switch) && !has_unknown(switch) && switch.cases().is_empty();
-            if is_bare && !self.followed.contains(&switch.hash()) && !bare.contains(switch) {
+            if is_bare(switch) && !self.followed.contains(&switch.hash()) && !bare.contains(switch) {
                 bare.push(switch.clone());
             }
             self.sign(switch, &points)
@@ -135,6 +134,25 @@ impl Layout {
         let points: Vec<Point> = inside.filter(|points| face.domain.contains(points[0])).flatten().collect();
         formula.decided(|switch| self.sign(switch, &points))
     }
+}
+
+/// A domain, cut by the innermost switches of a formula that is no part of the equation. `None` if there are none that
+/// can be followed.
+pub(crate) fn cut_at_switches(domain: &Arc<Domain>, formula: &Formula) -> Option<Arrangement> {
+    let mut seen = HashSet::new();
+    let switches = [formula.cases(), formula.creases()].concat().into_iter().filter(is_bare).take(limits::SWITCHES);
+    let factors = switches.flat_map(|switch| switch.factors()).filter(|factor| seen.insert(factor.hash()));
+    let curves = Vec::from_iter(
+        factors.flat_map(|factor| zeros::curves(domain, &factor, limits::SWITCHES)).take(limits::SWITCHES),
+    );
+    Arrangement::new(Arc::clone(domain), curves)
+        .ok()
+        .filter(|cut| (2..limits::SWITCHED_FACES).contains(&cut.faces().len()))
+}
+
+/// Whether a switch has curves that are known before solving, and holds no other.
+fn is_bare(switch: &Formula) -> bool {
+    varies_in_space(switch) && !has_unknown(switch) && switch.cases().is_empty()
 }
 
 /// Points all over a face, which would show a curve that was missed.

@@ -15,7 +15,7 @@ use roundel_formula::{Formula, Variable};
 use roundel_geometry::vector::step;
 use roundel_geometry::{Arrangement, Border, Edge, Point};
 
-pub(crate) use self::layout::Layout;
+pub(crate) use self::layout::{Layout, cut_at_switches};
 pub(crate) use self::variant::{Variant, variants};
 use crate::equation::Equation;
 use crate::error::Result;
