@@ -86,7 +86,12 @@ impl Corners {
     }
 
     pub(crate) fn patches(&self, arrangement: &Arrangement) -> Result<Vec<Region>, CoverError> {
-        let patches: Result<Vec<_>, _> = self.circles.iter().map(|&(circle, _)| clip(arrangement, circle)).collect();
+        // Where the domain touches itself, two corners may have one circle.
+        let is_first = |&(k, circle): &(usize, Circle)| {
+            self.boxes.meeting(Bounds::at(circle.center)).all(|other| other >= k || self.circles[other].0 != circle)
+        };
+        let circles = self.circles.iter().map(|&(circle, _)| circle).enumerate().filter(is_first);
+        let patches: Result<Vec<_>, _> = circles.map(|(_, circle)| clip(arrangement, circle)).collect();
         Ok(patches?.into_iter().flatten().collect())
     }
 
@@ -127,7 +132,7 @@ pub(crate) fn add_missing(problem: &Problem, leaves: &[Cell], radii: &mut [f64])
         while circle.radius >= smallest_radius(domain) {
             // The singular functions need plain wedges: two walls and one arc each.
             let is_plain = |(_, wedge): (usize, &Region)| wedge.walls.len() == 2 && wedge.arcs.len() == 1;
-            if matches!(&clip(arrangement, circle)?[..], [patch] if patch.facets().all(is_plain)) {
+            if clip(arrangement, circle)?.iter().flat_map(Region::facets).all(is_plain) {
                 radii[index] = circle.radius;
                 break;
             }
@@ -159,10 +164,13 @@ fn is_negligible(problem: &Problem, junction: usize, clearance: f64) -> bool {
         // One of the many bends of a finely drawn outline, too slight to show at this tolerance. Without a bend, it is
         // the condition or its data that make the vertex singular.
         ([wedge], _) | ([wedge, _], []) => {
-            let bend = (wedge.vertex.angle / PI - 1.0).abs();
+            let (bend, edges) = ((wedge.vertex.angle / PI - 1.0).abs(), faces[wedge.face].domain.edges());
+            let curvature_jump =
+                (edges[wedge.vertex.incoming].curvature(1.0) - edges[wedge.vertex.outgoing].curvature(0.0)).abs();
             walls.iter().all(|&wall| piece(wall) == piece(walls[0]))
                 && (1e-9..0.1).contains(&bend)
-                && bend * clearance < problem.settings().tolerance * problem.domain().diameter()
+                && (bend + curvature_jump * clearance) * clearance
+                    < problem.settings().tolerance * problem.domain().diameter()
         }
         _ => false,
     }

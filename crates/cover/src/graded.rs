@@ -101,7 +101,9 @@ pub(crate) fn first(problem: &Problem) -> Result<(Grading, usize), CoverError> {
     let domain = problem.domain();
     let overlap = problem.settings().cover.overlap;
     let (roots, per_circle) = roots(problem)?;
-    let is_awkward = |patch: &Region| turns_too_far(problem, patch) || is_slender_fin(problem, patch);
+    // An island that lies whole in one circle would have no knots.
+    let is_awkward =
+        |patch: &Region| patch.arcs.is_empty() || turns_too_far(problem, patch) || is_slender_fin(problem, patch);
     let examined = subdivide(problem, roots, |cell| {
         let patches = cell.patches(problem.arrangement(), overlap)?;
         Ok(if patches.is_empty() {

@@ -46,6 +46,10 @@ impl Panel {
         (Panel { range, origin, series: [position, velocity, acceleration] }, tail)
     }
 
+    pub(crate) fn moved(self, by: Point) -> Panel {
+        Panel { origin: step(self.origin, 1.0, by), ..self }
+    }
+
     /// The derivative of the given order, 0 to 2, by Clenshaw's recurrence.
     pub(crate) fn evaluate(&self, order: usize, u: f64) -> Point {
         let [low, high] = self.range;

@@ -7,7 +7,7 @@
 use std::f64::consts::TAU;
 
 use crate::domain::Domain;
-use crate::error::Place;
+use crate::error::Position;
 use crate::figures::Circle;
 use crate::region::{Region, RimArc, Wall};
 use crate::root::root;
@@ -19,7 +19,7 @@ const GRAZING: f64 = 1e-6;
 
 /// The rim passes so near a vertex, or so near to tangency, that its arcs are in doubt. Try a slightly larger circle.
 #[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
-#[error("a circle grazes the boundary at {}", Place(*point))]
+#[error("a circle grazes the boundary at {}", Position(*point))]
 pub struct Grazing {
     /// Where it happens.
     pub point: Point,
@@ -28,7 +28,7 @@ pub struct Grazing {
 impl Domain {
     /// The connected pieces of the intersection of `circle` with the domain, in the order of their first arcs.
     ///
-    /// A circle outside the domain has none. One around all of it has one piece without arcs.
+    /// A circle outside the domain has none. One around a whole part has a piece without arcs.
     ///
     /// # Errors
     /// If the rim is within about 1e-6 radii, or rounding error, of a vertex or of tangency.
@@ -37,21 +37,28 @@ impl Domain {
         let mut tracer = Tracer { domain: self, circle, margin, runs: Vec::new() };
         let reach = (circle.radius + margin).powi(2);
         self.tree.visit(|bounds| bounds.distance_squared(circle.center) <= reach, |span| tracer.follow(span))?;
-        let (open, closed) = tracer.finish();
+        let (open, mut closed) = tracer.finish();
 
         let mut regions = self.join(circle, &open)?;
-        if open.is_empty() {
-            let whole_rim = RimArc { start: 0.0, sweep: TAU, ends: None };
-            if self.contains(circle.point(0.0)) {
-                regions.push(Region::new(circle, vec![whole_rim]));
-            } else if !closed.is_empty() {
-                regions.push(Region::new(circle, Vec::new()));
-            }
+        if open.is_empty() && self.contains(circle.point(0.0)) {
+            regions.push(Region::new(circle, vec![RimArc { start: 0.0, sweep: TAU, ends: None }]));
         }
+        let is_hole = |run: &Run| self.topology.is_hole(self.topology.loop_of(run.walls[0].edge));
+        closed.sort_by_key(is_hole);
         for run in closed {
-            let point = self.edges()[run.walls[0].edge].ends[0];
-            let (last, others) = regions.split_last_mut().ok_or(Grazing { point })?;
-            others.iter_mut().find(|region| region.contains(self, point)).unwrap_or(last).walls.extend(run.walls);
+            if !is_hole(&run) {
+                regions.push(Region { walls: run.walls, ..Region::new(circle, Vec::new()) });
+                continue;
+            }
+            let (point, part) = (self.edges()[run.walls[0].edge].point(0.5), self.part_of(run.walls[0].edge));
+            let is_of_part = |region: &&mut Region| {
+                self.part_of(
+                    region.walls.first().map_or_else(|| self.nearest(circle.point(0.0)).edge, |wall| wall.edge),
+                ) == part
+            };
+            let mut candidates = Vec::from_iter(regions.iter_mut().filter(is_of_part));
+            let last = candidates.pop().ok_or(Grazing { point })?;
+            candidates.into_iter().find(|region| region.contains(self, point)).unwrap_or(last).walls.extend(run.walls);
         }
         Ok(regions)
     }

@@ -1,5 +1,6 @@
 //! A curve resolved to rounding error by Chebyshev panels, and the search for its kinks and cusps.
 
+use crate::bezier::Bezier;
 use crate::chebyshev::Panel;
 use crate::error::Fault;
 use crate::figures::Bounds;
@@ -72,6 +73,27 @@ impl Curve {
             start = end;
         }
         (!panels.is_empty()).then(|| Curve { corners: Vec::new(), joints: joints(&panels), panels })
+    }
+
+    /// Each takes a share of the parameter in proportion to its length.
+    pub(crate) fn of_beziers(spans: &[&Bezier]) -> Curve {
+        let (total, mut panels, mut start) = (spans.iter().map(|span| span.reach()).sum::<f64>(), Vec::new(), 0.0);
+        for (k, span) in spans.iter().enumerate() {
+            let (origin, noise) = (span.controls[0].0, 2.0 * f64::EPSILON * span.reach());
+            let end = if k + 1 == spans.len() { 1.0 } else { start + span.reach() / total };
+            let mut pending = vec![[0.0, 1.0]];
+            while let Some([low, high]) = pending.pop() {
+                let samples = Vec::from_iter(Panel::nodes([low, high]).into_iter().map(|t| span.offset(origin, t)));
+                let (panel, tail) = Panel::fit([low, high].map(|t| start * (1.0 - t) + end * t), &samples, noise);
+                if tail <= 4.0 * noise || high - low < 1e-3 {
+                    panels.push(panel.moved(origin));
+                } else {
+                    pending.extend([[0.5 * (low + high), high], [low, 0.5 * (low + high)]]);
+                }
+            }
+            start = end;
+        }
+        Curve { corners: Vec::new(), joints: joints(&panels), panels }
     }
 
     /// A derivative at `u`. At a kink it is the one on the side that lies `within` the given parameters.

@@ -12,7 +12,7 @@ use crate::outline::{Loop, Outline, SAME_VERTEX};
 use crate::span::Span;
 use crate::topology::{Link, Topology, Vertex};
 use crate::tree::Tree;
-use crate::validate::validate;
+use crate::validate::{TOUCHING, validate};
 use crate::vector::{Point, distance, dot, norm, scale, step, sub};
 
 /// Where a hole lies.
@@ -24,7 +24,7 @@ pub struct Hole {
     pub radius: f64,
 }
 
-/// A connected, bounded part of the plane.
+/// A bounded part of the plane, in one or more connected *parts*.
 #[derive(Clone, Debug)]
 pub struct Domain {
     edges: Vec<Edge>,
@@ -55,23 +55,42 @@ impl Domain {
             Ok(closed)
         };
         let loops = std::iter::once(outer).chain(holes).enumerate().map(oriented).collect::<Result<_, _>>()?;
-        let mut domain = Domain::assemble(loops);
-        validate(&domain.edges, &domain.topology, &domain.tree, domain.tolerance)?;
-        domain.diameter = diameter(&domain.loop_spans(0).iter().map(|span| span.ends[0]).collect::<Vec<_>>());
-
+        let domain = Domain::of_parts(vec![loops]);
+        validate(&domain.edges, &domain.topology, &domain.tree, TOUCHING * domain.tolerance)?;
         Ok(domain)
     }
 
-    /// A part of this domain, with its scales. The loops are an outline and holes, oriented, and may touch.
+    /// Each part has its outline and then its holes, oriented. They may touch.
+    pub(crate) fn of_parts(parts: Vec<Vec<Loop>>) -> Domain {
+        let domain = Domain::assemble(parts);
+        Domain { diameter: diameter(&Vec::from_iter(domain.tree.spans.iter().map(|span| span.ends[0]))), ..domain }
+    }
+
+    /// What [`Self::of_parts`] takes.
+    pub(crate) fn parts(&self) -> Vec<Vec<Loop>> {
+        self.by_loop(|range| Loop {
+            edges: self.edges[range.clone()].to_vec(),
+            seamless: self.topology.links[range.start].vertex.is_none(),
+        })
+    }
+
+    fn by_loop(&self, make: impl Fn(&Range<usize>) -> Loop) -> Vec<Vec<Loop>> {
+        let mut parts = vec![Vec::new(); self.part_count()];
+        self.topology.loops.iter().zip(&self.topology.parts).for_each(|(range, &part)| parts[part].push(make(range)));
+        parts
+    }
+
+    /// A connected piece of this domain, with its scales.
     pub(crate) fn face(&self, loops: Vec<Loop>) -> Domain {
-        Domain { diameter: self.diameter, tolerance: self.tolerance, ..Domain::assemble(loops) }
+        Domain { diameter: self.diameter, tolerance: self.tolerance, ..Domain::assemble(vec![loops]) }
     }
 
     /// Everything but the diameter.
-    fn assemble(closed_loops: Vec<Loop>) -> Domain {
+    fn assemble(by_part: Vec<Vec<Loop>>) -> Domain {
+        let parts = by_part.iter().enumerate().flat_map(|(part, loops)| vec![part; loops.len()]).collect();
         let (mut edges, mut vertices, mut links, mut spans) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
         let (mut loops, mut loop_spans) = (Vec::new(), Vec::new());
-        for (loop_index, closed) in closed_loops.into_iter().enumerate() {
+        for (loop_index, closed) in by_part.into_iter().flatten().enumerate() {
             let (range, loop_start) = (edges.len()..edges.len() + closed.edges.len(), spans.len());
             edges.extend(closed.edges);
             for outgoing in range.clone() {
@@ -88,13 +107,13 @@ impl Domain {
             loops.push(range);
             loop_spans.push(loop_start..spans.len());
         }
-        let topology = Topology { loops, vertices, links };
+        let topology = Topology { loops, parts, vertices, links };
         let tree = Tree::new(spans, &loop_spans);
-        let tolerance = tree.loop_bounds(0).rounding();
+        let tolerance = tree.bounds().rounding();
         Domain { edges, topology, holes: OnceLock::new(), tree, diameter: 0.0, tolerance }
     }
 
-    /// The edges: those of the outline in order, then those of each hole.
+    /// The edges: part by part, those of the outline in order, then those of each hole.
     pub fn edges(&self) -> &[Edge] {
         &self.edges
     }
@@ -104,14 +123,32 @@ impl Domain {
         &self.topology.vertices
     }
 
+    /// The number of connected parts.
+    pub fn part_count(&self) -> usize {
+        self.topology.parts.last().map_or(0, |last| last + 1)
+    }
+
+    /// The part that an edge bounds.
+    pub fn part_of(&self, edge: usize) -> usize {
+        self.topology.parts[self.topology.loop_of(edge)]
+    }
+
+    /// The same domain with other numbers for its pieces.
+    #[must_use]
+    pub fn renumbered(mut self, number: impl Fn(usize) -> usize) -> Domain {
+        self.edges.iter_mut().for_each(|edge| edge.piece = number(edge.piece));
+        self
+    }
+
     /// The holes, in the order given.
     pub fn holes(&self) -> &[Hole] {
-        self.holes.get_or_init(|| (1..self.topology.loops.len()).map(|index| self.locate_hole(index)).collect())
+        let holes = (0..self.topology.loops.len()).filter(|&index| self.topology.is_hole(index));
+        self.holes.get_or_init(|| holes.map(|index| self.locate_hole(index)).collect())
     }
 
     /// The least box around the domain.
     pub fn bounds(&self) -> Bounds {
-        self.tree.loop_bounds(0)
+        self.tree.bounds()
     }
 
     /// The largest distance between two points of the domain, to within a percent.
@@ -156,7 +193,7 @@ impl Domain {
     pub fn clearance(&self, vertices: &[usize]) -> f64 {
         let point = self.topology.vertices[vertices[0]].point;
         let own = || vertices.iter().map(|&k| self.topology.vertices[k]).flat_map(|v| [v.incoming, v.outgoing]);
-        let others = self.tree.nearest(&self.edges, point, |edge| own().all(|own| own != edge));
+        let others = self.tree.nearest(&self.edges, point, |edge| !self.edges[edge].ends.contains(&point));
         let gaps =
             own().flat_map(|edge| self.edges[edge].ends).filter(|&end| end != point).map(|end| distance(end, point));
         gaps.fold(others.distance.min(self.diameter), f64::min)
@@ -170,7 +207,7 @@ impl Domain {
             edges: range.clone().flat_map(|edge| self.split_edge(edge, cuts[edge].clone())).collect(),
             seamless: self.topology.links[range.start].vertex.is_none() && cuts[range.start].is_empty(),
         };
-        let split = Domain::assemble(self.topology.loops.iter().map(split_loop).collect());
+        let split = Domain::assemble(self.by_loop(split_loop));
         Domain { holes: OnceLock::from(self.holes().to_vec()), diameter: self.diameter, ..split }
     }
 

@@ -3,8 +3,9 @@
 use std::f64::consts::{FRAC_PI_2, TAU};
 use std::sync::Arc;
 
+use crate::bezier::Bezier;
 use crate::curve::{Curve, STANDSTILL};
-use crate::figures::Circle;
+use crate::figures::{Bounds, Circle};
 use crate::quadrature::integrate;
 use crate::root::sign_changes;
 use crate::vector::{Point, between, cross, distance, norm, rotate, scale, step, sub, turn, unit};
@@ -17,7 +18,7 @@ const LEAST_BREAK: f64 = 1e-9;
 /// A straight edge, a circular arc or a smooth curve. Its parameter t runs from 0 to 1 with the domain on the left.
 #[derive(Clone, Debug)]
 pub struct Edge {
-    piece: usize,
+    pub(crate) piece: usize,
     /// Neighbouring edges share these exactly.
     pub(crate) ends: [Point; 2],
     shape: Shape,
@@ -49,6 +50,27 @@ impl Edge {
     /// A whole circle, anticlockwise.
     pub fn circle(circle: Circle, piece: usize) -> Edge {
         Edge::arc([circle.point(0.0); 2], [0.0, TAU * circle.radius], TAU, piece)
+    }
+
+    /// The arc between two distinct points that turns anticlockwise by `sweep`. With no sweep it is a segment.
+    pub fn bent(ends: [Point; 2], sweep: f64, piece: usize) -> Edge {
+        let (chord, half) = (sub(ends[1], ends[0]), 0.5 * sweep);
+        if half.abs() < 1.0 && 0.25 * half.abs() * norm(chord) <= Bounds::around(ends).rounding() {
+            return Edge::straight(ends, piece);
+        }
+        Edge::arc(ends, scale(half / half.sin(), rotate(chord, -half)), sweep, piece)
+    }
+
+    /// A whole circle, from a point of it.
+    pub fn whole_turn(from: Point, center: Point, anticlockwise: bool, piece: usize) -> Edge {
+        let ([x, y], sweep) = (sub(from, center), if anticlockwise { TAU } else { -TAU });
+        Edge::arc([from; 2], scale(sweep, [-y, x]), sweep, piece)
+    }
+
+    /// Bézier curves that follow one another smoothly. There must be one.
+    pub fn beziers(spans: &[&Bezier], piece: usize) -> Edge {
+        let ends = [spans[0].point(0.0), spans[spans.len() - 1].point(1.0)];
+        Edge::curved(ends, Arc::new(Curve::of_beziers(spans)), [0.0, 1.0], piece)
     }
 
     /// The smooth curve through `points`, which lie so close that it is a graph over each chord. `onto` moves a point

@@ -27,13 +27,13 @@ pub enum Fault {
     NoArea,
     #[error(
         "is too small to resolve where it lies: {size:.1e} across, at {}; move the origin nearer or change the units",
-        Place(*point)
+        Position(*point)
     )]
     TooSmall { size: f64, point: Point },
     #[error(
         "has no circular arc from {} through {} to {}; the three points must be distinct, and `through` must be off \
          the line of the other two (for a whole circle use `disc`)",
-        Place(*from), Place(*through), Place(*to)
+        Position(*from), Position(*through), Position(*to)
     )]
     NoArc { from: Point, through: Point, to: Point },
     #[error("is a curve whose range of s, [{}, {}], is empty or not finite", range[0], range[1])]
@@ -43,27 +43,30 @@ pub enum Fault {
     #[error(
         "is a curve that is not closed: it starts at {} and ends at {}, {gap:.1e} away; give the range of s for \
          exactly one turn, such as [0, \"2*pi\"]",
-        Place(*start), Place(*end)
+        Position(*start), Position(*end)
     )]
     CurveNotClosed { start: Point, end: Point, gap: f64 },
     #[error(
         "is a curve that is not smooth near s = {}, at {}: it jumps, has an infinite derivative or varies too fast; \
          choose another parameter (the polar form often serves), or use `outline` or `polygon`",
-        Short(*s), Place(*point)
+        Short(*s), Position(*point)
     )]
     CurveNotSmooth { s: f64, point: Point },
-    #[error("crosses or touches itself at {}; it must go once around the shape, in order", Place(*point))]
+    #[error("crosses or touches itself at {}; it must go once around the shape, in order", Position(*point))]
     Crosses { point: Point },
-    #[error(
-        "crosses or touches {} at {}; holes must lie strictly inside the outline and apart from one another (draw a \
-         notch as part of the outline, and holes that overlap as one)",
-        name(*other), Place(*point)
-    )]
+    #[error("crosses or touches {} at {}", name(*other), Position(*point))]
     Meets { other: Option<usize>, point: Point },
-    #[error("lies outside the outline, at {}; a hole must lie strictly inside it", Place(*point))]
+    #[error("lies outside the outline, at {}; a hole must lie strictly inside it", Position(*point))]
     Outside { point: Point },
-    #[error("lies inside {}, at {}; holes must not overlap", name(Some(*other)), Place(*point))]
+    #[error("lies inside {}, at {}", name(Some(*other)), Position(*point))]
     Nested { other: usize, point: Point },
+}
+
+impl Fault {
+    /// Where outlines cross or touch, if that is the fault.
+    pub fn contact(&self) -> Option<Point> {
+        if let Self::Crosses { point } | Self::Meets { point, .. } = self { Some(*point) } else { None }
+    }
 }
 
 /// Why curves do not cut a domain into faces.
@@ -75,9 +78,16 @@ pub enum Tangle {
     #[error(
         "come so near to one another or to the boundary at {} that it is unclear whether they meet; make them \
          coincide there, or part them by more than 1e-8 diameters",
-        Place(*point)
+        Position(*point)
     )]
     Unclear { point: Point },
+}
+
+impl Tangle {
+    /// Where it is unclear whether curves meet, if that is the fault.
+    pub fn contact(&self) -> Option<Point> {
+        if let Self::Unclear { point } = self { Some(*point) } else { None }
+    }
 }
 
 fn name(hole: Option<usize>) -> String {
@@ -99,9 +109,9 @@ impl fmt::Display for Short {
 }
 
 /// A point as messages show it.
-pub(crate) struct Place(pub Point);
+pub struct Position(pub Point);
 
-impl fmt::Display for Place {
+impl fmt::Display for Position {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let largest = self.0[0].abs().max(self.0[1].abs());
         let [x, y] = self.0.map(|v| Short(if v.abs() < 1e-13 * largest { 0.0 } else { v }));

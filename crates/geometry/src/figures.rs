@@ -83,7 +83,7 @@ impl Bounds {
     }
 
     /// A generous bound on the rounding error of a point computed in the box.
-    pub(crate) fn rounding(&self) -> f64 {
+    pub fn rounding(&self) -> f64 {
         16.0 * f64::EPSILON * (self.magnitude() + norm(self.size()))
     }
 }

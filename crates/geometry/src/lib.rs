@@ -2,7 +2,8 @@
 //!
 //! A [`Domain`] is built from one [`Outline`] and one more for each hole. Its boundary is a list of [`Edge`]s, each with
 //! the domain on its left. [`Domain::clip`] cuts a circle into the [`Region`]s on which local problems are solved.
-//! Further curves cut a domain into an [`Arrangement`] of faces, each of which is a domain again.
+//! Further curves cut a domain into an [`Arrangement`] of faces, each of which is a domain again. An [`Overlay`]
+//! uses that to unite and subtract shapes.
 //!
 //! ```
 //! use roundel_geometry::{Circle, Domain, Outline};
@@ -20,6 +21,7 @@
 //! them. Where that description cannot decide a question, the span is halved.
 
 mod arrangement;
+mod bezier;
 mod chebyshev;
 mod clip;
 mod curve;
@@ -32,6 +34,7 @@ mod limits;
 mod measure;
 mod nearest;
 mod outline;
+mod overlay;
 mod quadrature;
 mod region;
 mod root;
@@ -42,14 +45,16 @@ mod validate;
 pub mod vector;
 
 pub use arrangement::{Arrangement, Border, Face, Junction, Wedge};
+pub use bezier::Bezier;
 pub use clip::Grazing;
 pub use domain::{Domain, Hole};
 pub use edge::Edge;
-pub use error::{Fault, GeometryError, Tangle};
+pub use error::{Fault, GeometryError, Position, Tangle};
 pub use figures::{Bounds, Circle};
 pub use index::BoxIndex;
 pub use nearest::Nearest;
 pub use outline::{Outline, Side};
+pub use overlay::Overlay;
 pub use region::{Facet, Region, RimArc, Wall};
 pub use topology::Vertex;
 pub use vector::Point;

@@ -8,7 +8,7 @@ use crate::edge::Edge;
 use crate::error::Fault;
 use crate::figures::{Bounds, Circle};
 use crate::limits::{check_size, is_in_range};
-use crate::vector::{Point, distance, norm, rotate, scale, segment_distance, sub, turn};
+use crate::vector::{Point, distance, norm, segment_distance, sub, turn};
 
 /// Vertices nearer than this fraction of their outline's size are one vertex.
 pub(crate) const SAME_VERTEX: f64 = 1e-10;
@@ -45,6 +45,22 @@ impl Outline {
     /// A polygon that is all one piece.
     pub fn polygon(vertices: &[Point], piece: usize) -> Outline {
         Outline::sides(&vertices.iter().map(|&from| Side { from, through: None, piece }).collect::<Vec<_>>())
+    }
+
+    /// Edges of which each begins exactly where the one before ends.
+    pub fn edges(edges: Vec<Edge>) -> Outline {
+        let bounds = Bounds::around(edges.iter().flat_map(|edge| [edge.point(0.0), edge.point(0.5)]));
+        let seamless = matches!(&edges[..], [only] if only.is_seamless());
+        Outline(if edges.is_empty() {
+            Err(Fault::NoArea)
+        } else {
+            check_size(bounds).map(|()| Loop { edges, seamless })
+        })
+    }
+
+    /// Its edges, or none if it is malformed.
+    pub fn as_edges(&self) -> &[Edge] {
+        self.0.as_ref().map_or(&[], |closed| &closed.edges)
     }
 
     /// A whole circle.
@@ -126,6 +142,5 @@ fn edge(side: Side, to: Point, rounding: f64) -> Result<Edge, Fault> {
     if segment_distance(ends, through) <= rounding {
         return Ok(Edge::straight(ends, side.piece));
     }
-    let velocity = scale(half_sweep / half_sweep.sin(), rotate(sub(to, side.from), -half_sweep));
-    Ok(Edge::arc(ends, velocity, 2.0 * half_sweep, side.piece))
+    Ok(Edge::bent(ends, 2.0 * half_sweep, side.piece))
 }

@@ -29,8 +29,10 @@ pub(crate) struct Link {
 /// The loops and vertices of a boundary.
 #[derive(Clone, Debug)]
 pub(crate) struct Topology {
-    /// The edges of each loop: the outline, then the holes.
+    /// The edges of each loop: part by part, the outline and then the holes.
     pub loops: Vec<Range<usize>>,
+    /// The part that each loop bounds.
+    pub parts: Vec<usize>,
     pub vertices: Vec<Vertex>,
     /// One for each edge.
     pub links: Vec<Link>,
@@ -39,6 +41,10 @@ pub(crate) struct Topology {
 impl Topology {
     pub(crate) fn loop_of(&self, edge: usize) -> usize {
         self.links[edge].loop_index
+    }
+
+    pub(crate) fn is_hole(&self, index: usize) -> bool {
+        index > 0 && self.parts[index] == self.parts[index - 1]
     }
 
     pub(crate) fn next_edge(&self, edge: usize) -> usize {

@@ -72,6 +72,10 @@ impl Tree {
         self.nodes.len() - 1
     }
 
+    pub(crate) fn bounds(&self) -> Bounds {
+        self.nodes[self.root()].bounds
+    }
+
     pub(crate) fn loop_bounds(&self, index: usize) -> Bounds {
         self.nodes[self.loops[index]].bounds
     }

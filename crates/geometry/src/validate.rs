@@ -10,13 +10,13 @@ use crate::tree::Tree;
 use crate::vector::{Point, between, cross, distance, norm, scale, segment_distance, sub, turn};
 
 /// Boundaries nearer than this many tolerances touch.
-const TOUCHING: f64 = 4.0;
+pub(crate) const TOUCHING: f64 = 4.0;
 /// The two sides of a cusp come within any gap of each other. They may, while its width is below this many gaps.
 const CUSP_WIDTH: f64 = 1e3;
 
-/// Finds the first fault of a domain whose loops are each closed and oriented.
-pub(crate) fn validate(edges: &[Edge], topology: &Topology, tree: &Tree, tolerance: f64) -> Result<(), GeometryError> {
-    let contacts = Contacts { edges, gap: TOUCHING * tolerance };
+/// Finds the first fault of a domain of one part, whose loops are each closed and oriented. Within `gap` they touch.
+pub(crate) fn validate(edges: &[Edge], topology: &Topology, tree: &Tree, gap: f64) -> Result<(), GeometryError> {
+    let contacts = Contacts { edges, gap };
     let follows = |a: &Span, b: &Span| {
         (a.edge == b.edge && a.t[1] == b.t[0])
             || (a.t[1] == 1.0 && b.t[0] == 0.0 && topology.next_edge(a.edge) == b.edge)

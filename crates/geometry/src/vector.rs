@@ -51,12 +51,14 @@ pub fn turn(a: Point, b: Point) -> f64 {
     cross(a, b).atan2(dot(a, b))
 }
 
-pub(crate) fn unit(a: Point) -> Point {
+/// The vector of length 1 along `a`.
+pub fn unit(a: Point) -> Point {
     let length = norm(a);
     a.map(|v| v / length)
 }
 
-pub(crate) fn rotate(a: Point, angle: f64) -> Point {
+/// `a`, turned anticlockwise.
+pub fn rotate(a: Point, angle: f64) -> Point {
     let (sin, cos) = angle.sin_cos();
     [cos * a[0] - sin * a[1], sin * a[0] + cos * a[1]]
 }

@@ -9,8 +9,8 @@ use std::sync::Arc;
 use roundel_formula::Variable::{self, *};
 use roundel_formula::{Anatomy, Formula, FormulaError, Scope, Table};
 use roundel_geometry::Point;
+use roundel_input::{Place, ProblemError, Result, suggestion};
 
-use crate::error::{Place, ProblemError, Result, suggestion};
 use crate::input::document::{Entry, Node, Value, home_of};
 
 pub(crate) const IN_SPACE: &[Variable] = &[X, Y];

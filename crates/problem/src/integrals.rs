@@ -5,12 +5,12 @@ use std::sync::Arc;
 
 use roundel_formula::Formula;
 use roundel_geometry::{Border, Bounds, Face, Point};
+use roundel_input::{Result, suggestion};
 
 use crate::boundary::Assignment;
-use crate::error::{Result, suggestion};
 use crate::form::UNKNOWNS;
 use crate::formulas::{IN_DOMAIN, ON_WALL, digest};
-use crate::input::document::{Entry, Node, Value};
+use crate::input::document::{Entry, Node};
 use crate::materials::{Layout, cut_at_switches};
 use crate::regions::Regions;
 use crate::tape::{Inputs, Tape};
@@ -145,14 +145,14 @@ impl Setting<'_> {
             }
             name => Err(item.place.error(format!("no region is named `{name}`. {}", suggestion(name, &known)))),
         };
-        items(node).iter().map(name).collect()
+        node.items().iter().map(name).collect()
     }
 
     /// The edges of the pieces that `node` names, and the regions that it does. `all` is the whole boundary.
     fn along<'n>(&self, node: &'n Node) -> Result<(Vec<usize>, Vec<&'n str>)> {
         let (domain, assignment, known) = (self.zones.arrangement.domain(), self.assignment, self.region_names());
         let (mut edges, mut regions) = (Vec::new(), Vec::new());
-        for item in items(node) {
+        for item in node.items() {
             let (name, all) = (item.text("the name of a piece or a region")?.trim(), 0..domain.edges().len());
             let named: Vec<usize> =
                 all.clone().filter(|&edge| assignment.answers(domain.edges()[edge].piece(), name)).collect();
@@ -175,13 +175,5 @@ impl Setting<'_> {
         }
         edges.sort_unstable();
         Ok((edges, regions))
-    }
-}
-
-/// The items of a list, or a lone value.
-fn items(node: &Node) -> &[Node] {
-    match &node.value {
-        Value::List(items) if !items.is_empty() => items,
-        _ => std::slice::from_ref(node),
     }
 }

@@ -1,13 +1,13 @@
 //! From a problem file to a validated [`Problem`].
 //!
-//! Loading (`model`) decodes the file (`input`), builds the domain (`shapes`), cuts it into `regions` and `materials`,
+//! Loading (`model`) decodes the TOML (`input`), builds the domain (`shapes`), cuts it into `regions` and `materials`,
 //! splits its walls where their data jump (`boundary`), linearises the equation (`form`, `equation`), and refuses what
 //! has no unique solution (`checks`). The numerical crates then read coefficients through [`Linearised`].
 
 mod boundary;
 mod checks;
 mod equation;
-mod error;
+
 mod fault;
 mod form;
 mod formulas;
@@ -31,9 +31,9 @@ mod trials;
 mod tuning;
 mod zones;
 
-pub use error::ProblemError;
 pub use fault::CoefficientError;
-pub use input::points::read_points;
+pub use roundel_input::ProblemError;
+
 pub use integrals::{Integral, Integrand};
 pub use linearised::Linearised;
 pub use problem::Problem;

@@ -1,11 +1,9 @@
 //! The largest inputs that are accepted. Each is checked before memory is allocated for it.
 
+pub(crate) use roundel_input::limits::{TABLE_VALUES, VERTICES};
+
 /// Bytes in a problem file.
 pub(crate) const PROBLEM_BYTES: u64 = 16 << 20;
-/// Bytes in a file of an outline or of points.
-pub(crate) const DATA_BYTES: u64 = 256 << 20;
-/// Vertices of all outlines together.
-pub(crate) const VERTICES: usize = 1_000_000;
 /// Holes in a domain.
 pub(crate) const HOLES: usize = 100_000;
 /// Points at which boundary data jump or kink.
@@ -22,5 +20,3 @@ pub(crate) const SWITCHES: usize = 400;
 pub(crate) const SWITCHED_FACES: usize = 2_000;
 /// Tables.
 pub(crate) const TABLES: usize = 1_000;
-/// Values in all tables together.
-pub(crate) const TABLE_VALUES: usize = 1 << 24;

@@ -5,10 +5,10 @@ use std::sync::Arc;
 
 use roundel_formula::Formula;
 use roundel_geometry::{Arrangement, Domain, Edge};
+use roundel_input::{Place, Result};
 
 use crate::boundary::{Assignment, Boundary};
 use crate::equation::Equation;
-use crate::error::{Place, Result};
 use crate::formulas::{Formulas, IN_DOMAIN, IN_SPACE, digest};
 use crate::input::document::Table;
 use crate::integrals::Setting;
@@ -33,6 +33,7 @@ pub(crate) struct Model {
     pub(crate) has_flux: bool,
     pub(crate) piece_names: Vec<String>,
     pub(crate) report: ReportRequest,
+    pub(crate) drawings: Vec<Vec<String>>,
 }
 
 impl Model {
@@ -76,9 +77,10 @@ pub(crate) fn read(root: Table, folder: &Path, record: &mut Record) -> Result<(M
     formulas.parse_equation(node, IN_DOMAIN)?;
     let guess = root.get("guess").map_or(Ok(Formula::number(0.0)), |node| formulas.parse(node, IN_SPACE))?;
     record.set("guess", digest([&guess]));
-    let (domain, pieces) = shapes::read(root, &formulas, folder, record)?;
+    let mut files = shapes::Files::new(folder);
+    let (domain, pieces) = shapes::read(root, &formulas, &mut files, record)?;
 
-    let regions = Regions::read(root, formulas, (domain, folder), record)?;
+    let regions = Regions::read(root, formulas, (domain, &mut files), record)?;
     let variants = materials::variants(node, &regions)?;
     let monte_carlo = tuning::monte_carlo(root)?;
     let layout = Layout::new(&regions, &variants, monte_carlo.is_none());
@@ -139,7 +141,7 @@ pub(crate) fn read(root: Table, folder: &Path, record: &mut Record) -> Result<(M
     record.warnings.extend(checks::run(&mut stated, &node.place, &boundary, &assignment.place, &guess)?);
 
     let materials = Materials::new(faces, &layout, &regions, (text, stated[0].0.sign))?;
-    let meaning = if interfaces.is_empty() {
+    let meaning = if materials.of_face.len() == 1 {
         digest(stated.iter().map(|own| &own.0.formula))
     } else {
         digest(&materials.formulas)
@@ -147,7 +149,18 @@ pub(crate) fn read(root: Table, folder: &Path, record: &mut Record) -> Result<(M
     record.set("equation", meaning);
     let has_flux = variants.iter().flatten().any(|variant| variant.anatomy.is_some());
     let piece_names = assignment.piece_names;
-    let model = Model { materials, zones, boundary, tables, guess, linear, has_flux, piece_names, report };
+    let model = Model {
+        materials,
+        zones,
+        boundary,
+        tables,
+        guess,
+        linear,
+        has_flux,
+        piece_names,
+        report,
+        drawings: files.summaries(),
+    };
     for (formula, site, _) in model.lookups() {
         model.tables.refuse_gaps(formula, site)?;
     }

@@ -5,11 +5,11 @@ use std::path::Path;
 use std::sync::Arc;
 
 use roundel_geometry::{Arrangement, Domain, Point, Region};
-
-use crate::error::ProblemError;
+use roundel_input::ProblemError;
+use roundel_input::text;
 
 use crate::input::document::Node;
-use crate::input::{syntax, text};
+use crate::input::syntax;
 use crate::limits;
 use crate::model::{self, Model};
 use crate::report::ReportRequest;
@@ -92,6 +92,11 @@ impl Problem {
     /// The name of each piece, as numbered by the edges' `piece()`. Several pieces may share a name.
     pub fn piece_names(&self) -> &[String] {
         &self.model.piece_names
+    }
+
+    /// For each file of a shape: a line about it, then what `where` can choose from.
+    pub fn drawings(&self) -> &[Vec<String>] {
+        &self.model.drawings
     }
 
     /// Whether the condition on an edge holds no derivative.

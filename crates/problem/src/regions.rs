@@ -1,15 +1,16 @@
 //! Reading `[[regions]]`, and finding which of them lies on top where.
 
 use std::collections::HashMap;
-use std::path::Path;
+
 use std::sync::Arc;
 
 use roundel_formula::Formula;
 use roundel_geometry::{Arrangement, Bounds, BoxIndex, Domain, Point};
+use roundel_input::{Place, Result};
 
-use crate::error::{Place, Result};
 use crate::formulas::{Formulas, IN_SPACE};
 use crate::input::document::{Entry, Table};
+use crate::shapes::Files;
 use crate::tuning::Record;
 use crate::{limits, shapes};
 
@@ -39,7 +40,7 @@ impl<'a> Regions<'a> {
     pub(crate) fn read(
         root: Table<'a>,
         formulas: Formulas<'a>,
-        (domain, folder): (Domain, &Path),
+        (domain, files): (Domain, &mut Files),
         record: &mut Record,
     ) -> Result<Self> {
         let nodes = root.tables("regions", "regions, each under its own [[regions]]")?;
@@ -50,7 +51,7 @@ impl<'a> Regions<'a> {
         let (mut by_definitions, mut by_name) = (HashMap::from([(Vec::new(), 0)]), HashMap::new());
         for (index, node) in nodes.iter().enumerate() {
             let table = node.table("regions")?;
-            let shape = shapes::read_region(table, &variants[0], folder, record)?;
+            let shape = shapes::read_region(table, &variants[0], files, record)?;
             edges += shape.edges().len();
             if edges > limits::VERTICES {
                 let message = format!("the shapes have more vertices than the limit of {}", limits::VERTICES);

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use roundel_geometry::Point;
+use roundel_input::Result;
 
-use crate::error::Result;
 use crate::formulas::{IN_SPACE, digest};
 use crate::input::document::{Node, Table};
 use crate::integrals::{Integral, Setting};

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 
 use roundel_geometry::Bounds;
+use roundel_input::{Place, Result};
 
-use crate::error::{Place, Result};
 use crate::formulas::Formulas;
 use crate::input::document::{Node, Table};
 use crate::input::syntax;

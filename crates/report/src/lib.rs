@@ -19,10 +19,12 @@ mod pieces;
 mod raster;
 mod regions;
 mod run;
+mod sketch;
 mod text;
 
 pub use export::Samples;
 pub use page::{Page, Picture};
 pub use pieces::domain_picture;
 pub use run::{Disc, History, Probe, Run, Sample, Series, VectorSample};
+pub use sketch::fault_picture;
 pub use text::{significant, supported};

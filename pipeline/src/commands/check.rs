@@ -3,16 +3,19 @@
 use std::collections::HashMap;
 use std::fs;
 use std::hash::Hash;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::ValueHint;
-use roundel_problem::{Lattice, Problem};
+use roundel_drawing::{Drawing, Piece};
+use roundel_geometry::Arrangement;
+use roundel_problem::{Lattice, Problem, ProblemError};
 
 use crate::frame::{self, Failure, Result};
 
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
-    /// The problem file
+    /// The problem file; or a drawing, to list what it offers
+
     #[arg(value_hint = ValueHint::FilePath)]
     problem: PathBuf,
     /// The directory of the picture, PROBLEM-domain.svg
@@ -26,32 +29,67 @@ pub(crate) struct Arguments {
 /// The most pieces, and the most regions, that the summary lists.
 const LISTED: usize = 30;
 
-pub(super) fn run(arguments: Arguments) -> Result<()> {
-    let problem = Problem::load(&arguments.problem, &arguments.set)?;
-    for warning in problem.warnings() {
-        eprintln!("warning: {warning}");
-    }
-    frame::print(&summary(&problem));
+/// Those of drawings, as against problem files.
+const EXTENSIONS: [&str; 8] = ["dxf", "svg", "shp", "geojson", "json", "wkt", "csv", "dat"];
 
+pub(super) fn run(arguments: Arguments) -> Result<()> {
     let stem = arguments.problem.file_stem().unwrap_or_default().display();
     let path = arguments.out.join(format!("{stem}-domain.svg"));
-    let zones = problem.zones();
-    let picture = roundel_report::domain_picture(&zones.arrangement, problem.piece_names(), &zones.titles());
-    fs::create_dir_all(&arguments.out).and_then(|()| fs::write(&path, picture)).map_err(Failure::writing(&path))?;
-    frame::print(&format!("The problem is valid. Its domain is drawn in {}", path.display()));
+    let write = |picture: String| {
+        fs::create_dir_all(&arguments.out).and_then(|()| fs::write(&path, picture)).map_err(Failure::writing(&path))
+    };
+    let extension = arguments.problem.extension().unwrap_or_default();
+    let is_drawing = EXTENSIONS.iter().any(|known| extension.eq_ignore_ascii_case(known));
+    match if is_drawing { check_drawing(&arguments.problem) } else { check_problem(&arguments) } {
+        Ok(picture) => write(picture)?,
+        Err(error) => {
+            let Some(sketch) = error.sketch() else { return Err(error.into()) };
+            write(roundel_report::fault_picture(&sketch.lines, &sketch.marks))?;
+            return Err(Failure::input(format!("{error}\nThe place is drawn in {}", path.display())));
+        }
+    }
+    let verdict = if is_drawing { "The drawing makes a shape. It" } else { "The problem is valid. Its domain" };
+    frame::print(&format!("{verdict} is drawn in {}", path.display()));
     Ok(())
+}
+
+/// Prints the summary, and returns the picture.
+fn check_problem(arguments: &Arguments) -> std::result::Result<String, ProblemError> {
+    let problem = Problem::load(&arguments.problem, &arguments.set)?;
+    problem.warnings().iter().for_each(|warning| eprintln!("warning: {warning}"));
+    frame::print(&summary(&problem));
+    let zones = problem.zones();
+    Ok(roundel_report::domain_picture(&zones.arrangement, problem.piece_names(), &zones.titles()))
+}
+
+/// The same for a drawing by itself.
+fn check_drawing(path: &Path) -> std::result::Result<String, ProblemError> {
+    let drawing = Drawing::read(path)?;
+    frame::print(&offers(&drawing.summary()));
+    let (filter, shape) =
+        drawing.likeliest().map_err(|refusal| ProblemError::new(refusal.message).with_sketch(refusal.sketch))?;
+    drawing.warnings().iter().chain(&shape.remarks).for_each(|warning| eprintln!("warning: {warning}"));
+    filter.inspect(|filter| frame::print(&format!("{:11}it needs a choice, such as where = {filter}", "note")));
+    let names = Vec::from_iter(shape.pieces.iter().map(Piece::name));
+    let arrangement = Arrangement::new(shape.domain.into(), Vec::new()).map_err(ProblemError::new)?;
+    Ok(roundel_report::domain_picture(&arrangement, &names, &[]))
+}
+
+fn offers(summary: &[String]) -> String {
+    format!("{:11}{}", "file", summary.join(&format!("\n{:13}", "")))
 }
 
 fn summary(problem: &Problem) -> String {
     let (domain, settings) = (problem.domain(), problem.settings());
     let kind = match problem.has_constant_operators() {
         _ if !problem.is_linear() => "nonlinear",
-        true if problem.arrangement().faces().len() > 1 => "linear, constant coefficients in each material",
+        true if problem.arrangement().interfaces().next().is_some() => "linear, constant coefficients in each material",
         true => "linear, constant coefficients",
         false => "linear, variable coefficients",
     };
     let ([x0, y0], [x1, y1]) = (domain.bounds().min.map(brief), domain.bounds().max.map(brief));
     let (vertices, holes, area) = (domain.vertices().len(), domain.holes().len(), brief(domain.area()));
+    let parts = if domain.part_count() > 1 { format!("; parts {}", domain.part_count()) } else { String::new() };
     let cover = match settings.cover.lattice {
         None => "adaptive".into(),
         Some(Lattice::Circles([nx, ny])) => format!("a lattice of {nx} x {ny}"),
@@ -61,8 +99,11 @@ fn summary(problem: &Problem) -> String {
     let parameters = problem.parameters();
     let mut lines = vec![
         format!("equation   {} ({kind})", problem.equation_text().trim()),
-        format!("domain     x from {x0} to {x1}, y from {y0} to {y1}; area {area}; vertices {vertices}; holes {holes}"),
+        format!(
+            "domain     x from {x0} to {x1}, y from {y0} to {y1}; area {area}; vertices {vertices}; holes {holes}{parts}"
+        ),
     ];
+    lines.extend(problem.drawings().iter().map(|summary| offers(summary)));
     let pieces = (domain.edges().iter().enumerate()).map(|(index, edge)| {
         ((problem.piece_names()[edge.piece()].as_str(), problem.condition_text(index)), edge.length())
     });

@@ -6,6 +6,7 @@ mod new;
 #[cfg(test)]
 mod reference;
 mod run;
+mod starter;
 mod status;
 mod submit;
 

@@ -2,10 +2,11 @@
 
 use std::fs::File;
 use std::io::{ErrorKind, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::{ValueEnum, ValueHint};
 
+use super::starter;
 use crate::frame::{self, Failure, Result};
 
 #[derive(clap::Args)]
@@ -16,6 +17,9 @@ pub(crate) struct Arguments {
     /// The example to copy
     #[arg(long, value_name = "NAME", value_enum, default_value_t = Example::Starter)]
     example: Example,
+    /// Start from the shape in this drawing, with its names
+    #[arg(long, value_name = "DRAWING", conflicts_with = "example", value_hint = ValueHint::FilePath)]
+    from: Option<PathBuf>,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -53,10 +57,13 @@ impl Example {
     }
 }
 
-pub(super) fn run(Arguments { file, example }: Arguments) -> Result<()> {
+pub(super) fn run(Arguments { file, example, from }: Arguments) -> Result<()> {
     // What the tests expect of an example stops being true at the first edit.
     let is_for_tests = |line: &&str| line.starts_with("# expect:") || line.starts_with("# reference:");
-    let text: String = example.text().split_inclusive('\n').filter(|line| !is_for_tests(line)).collect();
+    let text = match from {
+        Some(drawing) => starter::for_drawing(&drawing, file.parent().unwrap_or(Path::new("")))?,
+        None => example.text().split_inclusive('\n').filter(|line| !is_for_tests(line)).collect(),
+    };
     if file.as_os_str() == "-" {
         frame::print(&text);
         return Ok(());

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use roundel_artifact::{Kind, Provenance, Writer, write_atomically};
 use roundel_field::{Field, Sampler};
 use roundel_geometry::{Bounds, Point};
-use roundel_problem::{Iterate, read_points};
+use roundel_problem::Iterate;
 use roundel_report::Samples;
 
 use crate::Stage;
@@ -67,7 +67,12 @@ impl StageOptions for Sampling {
         }
         let domain = stage.problem().domain();
         let (points, shape) = match &self.points {
-            Some(file) => (read_points(file)?, None),
+            Some(file) => {
+                let mut warnings = Vec::new();
+                let points = roundel_input::points::read(file, &mut warnings)?;
+                warnings.iter().for_each(|warning| stage.warn(warning));
+                (points, None)
+            }
             None => {
                 let shape = self.grid.unwrap_or_else(|| default_shape(domain.bounds()));
                 (Samples::grid(domain.bounds(), shape), Some(shape))

@@ -17,8 +17,15 @@ use crate::outline::Loop;
 use crate::root::root;
 use crate::vector::{distance, sub};
 
-/// The faces, and for each link the faces on its left and on its right.
-pub(super) fn faces(net: &Net) -> Result<(Vec<Face>, Vec<[usize; 2]>), Tangle> {
+/// The faces, and for each link the faces on its left and on its right. Links with one face on both sides are removed.
+pub(super) fn faces(net: &mut Net) -> Result<(Vec<Face>, Vec<[usize; 2]>), Tangle> {
+    let mut cycle_of = vec![0; 2 * (net.domain.edges().len() + net.links.len())];
+    for (cycle, sides) in Graph::new(net).cycles()?.into_iter().enumerate() {
+        sides.into_iter().for_each(|side| cycle_of[side] = cycle);
+    }
+    let mut sides = cycle_of[2 * net.domain.edges().len()..].chunks(2);
+    net.links.retain(|_| sides.next().is_some_and(|sides| sides[0] != sides[1]));
+
     let graph = Graph::new(net);
     let cycles = graph.cycles()?;
     let loops: Vec<Loop> = cycles.iter().map(|sides| graph.closed(sides)).collect();

@@ -45,6 +45,8 @@ pub struct Junction {
 pub struct Arrangement {
     domain: Arc<Domain>,
     faces: Vec<Arc<Face>>,
+    /// The part of the domain in which each face lies.
+    parts: Vec<usize>,
     junctions: Vec<Junction>,
     index: BoxIndex,
     curves: Vec<Edge>,
@@ -53,22 +55,29 @@ pub struct Arrangement {
 }
 
 impl Arrangement {
-    /// Cuts a domain by curves, each of which is closed or ends outside the domain or on another.
+    /// Cuts a domain by curves. Their stretches that part no two faces are left out.
     ///
     /// # Errors
     /// If they cross too often, or come so near that it is unclear whether they meet.
     pub fn new(domain: Arc<Domain>, curves: Vec<Edge>) -> Result<Self, Tangle> {
-        let (domain, mut faces, links) = if curves.is_empty() {
+        let (domain, mut faces, links) = if curves.is_empty() && domain.part_count() == 1 {
             let whole = Face::new(Arc::clone(&domain), (0..domain.edges().len()).map(Border::Wall).collect());
             (domain, vec![whole], Vec::new())
         } else {
-            let net = Net::new(&domain, &curves)?;
-            let (faces, beside) = cycles::faces(&net)?;
+            let mut net = Net::new(&domain, &curves)?;
+            let (faces, beside) = cycles::faces(&mut net)?;
             (Arc::new(net.domain), faces, net.links.into_iter().zip(beside).collect())
         };
         let junctions = number_junctions(&domain, &mut faces);
         let index = BoxIndex::new(faces.iter().map(|face| face.domain.bounds().grown(domain.resolution())));
-        Ok(Self { domain, faces: faces.into_iter().map(Arc::new).collect(), junctions, index, curves, links })
+        let edge = |face: &Face| {
+            face.borders
+                .iter()
+                .find_map(|border| border.wall())
+                .unwrap_or_else(|| domain.nearest(face.domain.edges()[0].point(0.5)).edge)
+        };
+        let parts = faces.iter().map(|face| domain.part_of(edge(face))).collect();
+        Ok(Self { domain, parts, faces: faces.into_iter().map(Arc::new).collect(), junctions, index, curves, links })
     }
 
     /// The whole domain, with a vertex wherever a curve reaches its boundary.
@@ -164,13 +173,24 @@ impl Arrangement {
     pub fn clip(&self, circle: Circle) -> Result<Vec<Region>, Grazing> {
         let mut regions = self.domain.clip(circle)?;
         let faces = if self.faces.len() > 1 { self.faces_near(circle.bounds()) } else { Vec::new() };
+        let edge = |region: &Region| {
+            region.walls.first().map_or_else(|| self.domain.nearest(circle.center).edge, |wall| wall.edge)
+        };
+        let part = |region: &Region| if self.domain.part_count() > 1 { self.domain.part_of(edge(region)) } else { 0 };
+        let parts = Vec::from_iter(regions.iter().map(part));
         for face in faces {
             let domain = &self.faces[face].domain;
             for region in domain.clip(circle)? {
                 let on_wall = |wall: &Wall| domain.edges()[wall.edge].point(0.5 * (wall.from + wall.to));
                 let point = region.walls.first().map_or(circle.center, on_wall);
-                let (last, others) = regions.split_last_mut().ok_or(Grazing { point })?;
-                let whole = others.iter_mut().find(|whole| whole.contains(&self.domain, point)).unwrap_or(last);
+                let mut wholes =
+                    Vec::from_iter(regions.iter_mut().zip(&parts).filter(|(_, own)| **own == self.parts[face]));
+                let (last, _) = wholes.pop().ok_or(Grazing { point })?;
+                let whole = wholes
+                    .into_iter()
+                    .map(|(whole, _)| whole)
+                    .find(|whole| whole.contains(&self.domain, point))
+                    .unwrap_or(last);
                 whole.facets.push(Facet { face, region });
             }
         }

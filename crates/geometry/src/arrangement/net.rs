@@ -31,8 +31,10 @@ pub(super) struct Net {
 }
 
 impl Net {
-    /// There must be a curve.
     pub(super) fn new(domain: &Domain, curves: &[Edge]) -> Result<Self, Tangle> {
+        if curves.is_empty() {
+            return Ok(Self { domain: domain.clone(), nodes: domain.vertices().len(), links: Vec::new() });
+        }
         let same = domain.resolution();
         let all = [domain.edges(), curves].concat();
         let meetings = Curves::new(&all).meetings(domain.edges().len(), same, MOST_CROSSINGS);

@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use roundel_formula::Formula;
 use roundel_geometry::{Domain, Edge};
+use roundel_input::{Place, Result, listed, suggestion};
 
-use crate::error::{Place, Result, listed, suggestion};
 use crate::form::{UNKNOWNS, has_unknown};
 use crate::formulas::{Formulas, ON_WALL};
 use crate::input::document::{Entry, Table, Value, home_of};

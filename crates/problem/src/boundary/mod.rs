@@ -11,12 +11,12 @@ use std::sync::Arc;
 
 use roundel_formula::Formula;
 use roundel_geometry::{Domain, Edge, Vertex};
+use roundel_input::Result;
 
 pub(crate) use self::assignment::Assignment;
 use self::branches::Branches;
 use self::condition::Condition;
 pub(crate) use self::condition::Wall;
-use crate::error::Result;
 use crate::form::spatial_switches;
 use crate::formulas::digest;
 use crate::limits;

@@ -5,8 +5,8 @@ use std::collections::HashMap;
 use roundel_formula::{Anatomy, Formula};
 use roundel_geometry::vector::step;
 use roundel_geometry::{Edge, Point};
+use roundel_input::Result;
 
-use crate::error::Result;
 use crate::fault::at;
 use crate::input::document::Node;
 use crate::materials::flux::{correspond, is_flux, outer_factors};

@@ -2,9 +2,9 @@
 
 use roundel_formula::DifferentiatedJump;
 use roundel_geometry::{Domain, Point};
+use roundel_input::Result;
 
 use super::search;
-use crate::error::Result;
 use crate::fault::{at, brief};
 use crate::form::has_unknown;
 use crate::materials::{Layout, Variant};

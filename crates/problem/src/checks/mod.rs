@@ -8,10 +8,11 @@ mod search;
 mod walls;
 
 use roundel_geometry::{Domain, Point};
+use roundel_input::{Place, Result};
 
 use crate::boundary::Boundary;
 use crate::equation::Equation;
-use crate::error::{Place, Result};
+use crate::fault::at;
 use crate::form::has_unknown;
 use crate::tape::{Inputs, Tape};
 use crate::terms::Jet;
@@ -41,24 +42,33 @@ pub(crate) fn run(
     walls::check(boundary)?;
 
     // If u appears only through its derivatives, then u plus any constant is a solution too, or there is none.
-    let is_anchored = |state: &dyn Fn(&[Point]) -> Vec<Jet>| {
-        let has_term = |((equation, _), points): (&(Equation, _), &Vec<Point>)| {
-            let inputs = Inputs { points, jets: &state(points), ..Inputs::default() };
-            equation.all.evaluate(inputs).iter().any(|row| row[5] != 0.0)
-        };
-        walls::is_anchored(boundary, state) || stated.iter().zip(&tested).any(has_term)
+    let (domain, stated) = (&boundary.domain, &*stated);
+    let part_at = |point: Point| if domain.part_count() > 1 { domain.part_of(domain.nearest(point).edge) } else { 0 };
+    let adrift = |state: &dyn Fn(&[Point]) -> Vec<Jet>| {
+        let mut is_anchored = walls::anchored_parts(boundary, state);
+        for ((equation, faces), points) in stated.iter().zip(&tested) {
+            let rows = equation.all.evaluate(Inputs { points, jets: &state(points), ..Inputs::default() });
+            let everywhere = faces
+                .iter()
+                .map(|face| face.inner_points()[0])
+                .filter(|_| equation.all.constant(5).is_some_and(|term| term != 0.0));
+            let held = points.iter().zip(rows).filter(|(_, row)| row[5] != 0.0).map(|(&point, _)| point);
+            held.chain(everywhere).for_each(|point| is_anchored[part_at(point)] = true);
+        }
+        is_anchored.iter().position(|is_anchored| !is_anchored)
     };
-    if is_anchored(&guess) {
-        return Ok(None);
-    }
+    let Some(part) = adrift(&guess) else { return Ok(None) };
     let nonlinear = stated.iter().any(|(equation, _)| has_unknown(&equation.terms[5]))
         || boundary.walls.iter().any(|w| has_unknown(&w.condition.terms[2]));
-    if nonlinear && TRIAL_JETS.iter().any(|&jet| is_anchored(&|points| vec![jet; points.len()])) {
+    if nonlinear && TRIAL_JETS.iter().any(|&jet| adrift(&|points| vec![jet; points.len()]).is_none()) {
         let message = "linearised about `guess`, the problem fixes u only up to a constant. Give a nearer `guess`.";
         return Ok(Some(place.warning(message)));
     }
-    Err(table.error(
-        "the problem has no unique solution: every condition is on the flux and the equation has no term in u, so a \
-         constant can be added to any solution. Fix u on some piece, or use a Robin condition such as u_n + u = 0.",
-    ))
+    let edge = (0..domain.edges().len()).find(|&edge| domain.part_of(edge) == part).filter(|_| domain.part_count() > 1);
+    let scope =
+        edge.map_or(String::new(), |edge| format!(" on the separate part at {}", at(&domain.edges()[edge].point(0.0))));
+    Err(table.error(format!(
+    "the problem has no unique solution{scope}: every condition is on the flux and the equation has no term in u, so a \
+     constant can be added to any solution. Fix u on some piece, or use a Robin condition such as u_n + u = 0."
+)))
 }

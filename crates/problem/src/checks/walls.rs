@@ -1,10 +1,10 @@
 //! Each condition must be finite, and must fix u or its normal derivative, all along its edges.
 
 use roundel_geometry::{Domain, Edge, Point};
+use roundel_input::Result;
 
 use super::divergence::{APPROACH, LOGARITHM, POLE, diverges};
 use crate::boundary::{Boundary, Wall};
-use crate::error::Result;
 use crate::fault::at;
 use crate::tape::Ranges;
 use crate::terms::{Jet, WallRow};
@@ -84,9 +84,12 @@ fn is_bounded(edge: &Edge, wall: &Wall, end: f64) -> bool {
     source.iter().all(|bound| bound.is_finite()) && factors.iter().any(|&[low, high]| low > 0.0 || high < 0.0)
 }
 
-/// Whether some condition, linearised about `state`, involves u itself.
-pub(super) fn is_anchored(Boundary { domain, walls, .. }: &Boundary, state: &dyn Fn(&[Point]) -> Vec<Jet>) -> bool {
-    walls.iter().enumerate().any(|(index, wall)| {
+/// For each part of the domain, whether some condition on it, linearised about `state`, involves u itself.
+pub(super) fn anchored_parts(
+    Boundary { domain, walls, .. }: &Boundary,
+    state: &dyn Fn(&[Point]) -> Vec<Jet>,
+) -> Vec<bool> {
+    let anchors = |index: usize, wall: &Wall| {
         let edge = &domain.edges()[index];
         wall.condition.all.constant(2).map(|u| u != 0.0).unwrap_or_else(|| {
             let mut ts = samples(domain, index);
@@ -94,5 +97,10 @@ pub(super) fn is_anchored(Boundary { domain, walls, .. }: &Boundary, state: &dyn
             let jets = state(&ts.iter().map(|&t| edge.point(t)).collect::<Vec<_>>());
             wall.condition.rows(edge, &ts, 0.0, &jets).iter().any(|row| row[2] != 0.0)
         })
-    })
+    };
+    let mut is_anchored = vec![false; domain.part_count()];
+    for (index, wall) in walls.iter().enumerate() {
+        is_anchored[domain.part_of(index)] = is_anchored[domain.part_of(index)] || anchors(index, wall);
+    }
+    is_anchored
 }

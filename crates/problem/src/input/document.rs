@@ -3,8 +3,8 @@
 use std::ops::{Range, RangeInclusive};
 use std::path::{Path, PathBuf};
 
-use super::text::plain;
-use crate::error::{Place, ProblemError, Result, suggestion};
+use roundel_input::text::plain;
+use roundel_input::{Place, ProblemError, Result, suggestion};
 
 #[derive(Debug)]
 pub(crate) struct Node {
@@ -52,10 +52,12 @@ const KEYS: &[(&str, &[&str])] = &[
             "newton",
         ],
     ),
-    ("domain", &["rectangle", "polygon", "disc", "outline", "curve", "file", "name", "names", "holes"]),
-    ("domain.holes", &["rectangle", "polygon", "disc", "outline", "curve", "file", "name", "names"]),
-    ("regions", &["rectangle", "polygon", "disc", "outline", "curve", "file", "name", "holes", "define", "resistance"]),
-    ("regions.holes", &["rectangle", "polygon", "disc", "outline", "curve", "file"]),
+    ("domain", &["name", "names", "holes", "parts"]),
+    ("domain.holes", &["name", "names"]),
+    ("domain.parts", &["name", "names"]),
+    ("regions", &["name", "holes", "parts", "define", "resistance"]),
+    ("regions.holes", &[]),
+    ("regions.parts", &[]),
     ("tables.NAME", &["file", "values", "interpolation", "extent", "at"]),
     ("disc", &["center", "radius"]),
     ("outline", &["from", "through", "name"]),
@@ -69,6 +71,15 @@ const KEYS: &[(&str, &[&str])] = &[
     ("solver", &["method", "parts", "overlap", "tolerance", "max_iterations"]),
     ("newton", &["max_steps"]),
 ];
+
+/// The keys that the domain, regions, and their parts and holes all have too.
+const SHAPE_KEYS: &[&str] =
+    &["rectangle", "polygon", "disc", "outline", "curve", "file", "where", "scale", "fillet", "smooth"];
+
+fn keys_of(table: &str) -> Vec<&'static str> {
+    let shared = if table.starts_with("domain") || table.starts_with("regions") { SHAPE_KEYS } else { &[] };
+    [shared, KEYS.iter().find(|(name, _)| *name == table).map_or(&[], |(_, keys)| keys)].concat()
+}
 
 /// A table whose keys are all known. An absent table is an empty one.
 #[derive(Clone, Copy)]
@@ -126,7 +137,7 @@ impl<'a> Table<'a> {
 
 /// Where else `key` is valid. A key written below the wrong `[header]` is a common slip.
 pub(crate) fn home_of(key: &str) -> Option<String> {
-    let &(home, _) = KEYS.iter().find(|(_, keys)| keys.contains(&key))?;
+    let &(home, _) = KEYS.iter().find(|(table, _)| keys_of(table).contains(&key))?;
     Some(match home {
         "" => format!("`{key}` belongs at the top of the file, above the first [table]."),
         "disc" | "outline" | "curve" => format!("`{key}` belongs inside the braces of `{home}`."),
@@ -155,7 +166,7 @@ impl Node {
 
     /// The table called `name` in [`KEYS`]. Unknown keys are refused, and the case of known ones does not matter.
     pub(crate) fn table(&self, name: &'static str) -> Result<Table<'_>> {
-        let keys = KEYS.iter().find(|(table, _)| *table == name).map_or(&[][..], |(_, keys)| keys);
+        let keys = &keys_of(name);
         let entries = self.entries()?;
         for (index, Entry { key, place, .. }) in entries.iter().enumerate() {
             if !keys.iter().any(|known| known.eq_ignore_ascii_case(key)) {
@@ -174,6 +185,14 @@ impl Node {
         match &self.value {
             Value::List(items) => Ok(items),
             _ => Err(self.expected(what)),
+        }
+    }
+
+    /// The items of a list, or a lone value.
+    pub(crate) fn items(&self) -> &[Node] {
+        match &self.value {
+            Value::List(items) if !items.is_empty() => items,
+            _ => std::slice::from_ref(self),
         }
     }
 

@@ -6,8 +6,8 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use super::document::{Entry, Node, Value};
-use super::text::plain;
-use crate::error::{Place, Result, Source};
+use roundel_input::text::plain;
+use roundel_input::{Place, Result, Source};
 
 /// Parses a problem file, and applies each `KEY=VALUE` of `overrides` in turn.
 pub(crate) fn parse(name: &str, text: &str, overrides: &[String]) -> Result<Node> {

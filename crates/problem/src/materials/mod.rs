@@ -14,11 +14,11 @@ use std::f64::consts::PI;
 use roundel_formula::{Formula, Variable};
 use roundel_geometry::vector::step;
 use roundel_geometry::{Arrangement, Border, Edge, Point};
+use roundel_input::Result;
 
 pub(crate) use self::layout::{Layout, cut_at_switches};
 pub(crate) use self::variant::{Variant, variants};
 use crate::equation::Equation;
-use crate::error::Result;
 use crate::fault::{CoefficientError, at, brief};
 use crate::form::{UNKNOWNS, linearise};
 use crate::regions::Regions;

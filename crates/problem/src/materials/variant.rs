@@ -2,9 +2,9 @@
 
 use roundel_formula::{Anatomy, Formula};
 use roundel_geometry::Point;
+use roundel_input::Result;
 
 use super::flux::flux;
-use crate::error::Result;
 use crate::formulas::IN_DOMAIN;
 use crate::input::document::Node;
 use crate::regions::{Regions, inner_point};

@@ -6,9 +6,9 @@ mod read;
 use roundel_formula::Variable::{X, Y};
 use roundel_formula::{Formula, Table};
 use roundel_geometry::{Domain, Edge, Point};
+use roundel_input::Result;
 
 pub(crate) use self::read::{Tabulated, read};
-use crate::error::Result;
 use crate::fault::{at, brief};
 use crate::form::has_unknown;
 use crate::tape::{Inputs, Tape};

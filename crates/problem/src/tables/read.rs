@@ -4,13 +4,13 @@ use std::path::Path;
 use std::sync::Arc;
 
 use roundel_formula::{Interpolation, Scope, Table};
+use roundel_input::raster::{self, Contents, Raster};
+use roundel_input::{Place, Result};
 
 use super::gaps::Gaps;
-use crate::error::{Place, Result};
 use crate::fault::brief;
 use crate::formulas::Formulas;
 use crate::input::document::{self, Entry, Node};
-use crate::input::raster::{self, Contents, Raster};
 use crate::limits;
 use crate::tuning::Record;
 
@@ -53,7 +53,9 @@ fn one(
         keys.get("interpolation").map_or(Ok(choices[0]), |node| node.choice("interpolation", &choices))?;
     let extent = keys.get("extent").map(|node| extent(node, formulas)).transpose()?;
     let (source, contents) = match keys.one_of(&["file", "values"])? {
-        Some(("file", node)) => (node, raster::read(&node.path(folder)?, extent.is_some(), *room)?),
+        Some(("file", node)) => {
+            (node, raster::read(&node.path(folder)?, extent.is_some(), *room, &mut record.warnings)?)
+        }
         Some((_, node)) => (node, Contents::Rows(listed(node, formulas)?)),
         None => return Err(place.error(r#"this table needs file = "k.csv", or values = [[0, 20], [100, 24]]"#)),
     };

@@ -6,23 +6,28 @@ use std::sync::Arc;
 use crate::error::{Place, Result, Source};
 use crate::limits;
 
-pub(crate) enum Contents {
+/// What a file of numbers holds.
+pub enum Contents {
     /// Rows as they stand, each with its place. NaN marks a missing value.
     Rows(Vec<(Vec<f64>, Place)>),
+    /// A matrix.
     Raster(Raster),
 }
 
 /// A matrix, row by row. NaN marks a missing value.
-pub(crate) struct Raster {
-    pub(crate) columns: usize,
-    pub(crate) values: Vec<f64>,
+pub struct Raster {
+    /// The length of a row.
+    pub columns: usize,
+    /// The entries.
+    pub values: Vec<f64>,
     /// The outer sides of the cells, if the file gives them: the first column's, the last row's, the last column's and
     /// the first row's.
-    pub(crate) extent: Option<[f64; 4]>,
+    pub extent: Option<[f64; 4]>,
 }
 
 impl Raster {
-    pub(crate) fn of_rows(rows: &[(Vec<f64>, Place)]) -> Result<Self> {
+    /// Refuses ragged rows.
+    pub fn of_rows(rows: &[(Vec<f64>, Place)]) -> Result<Self> {
         let columns = rows.first().map_or(0, |(row, _)| row.len());
         if let Some((row, place)) = rows.iter().find(|(row, _)| row.len() != columns) {
             let message =
@@ -39,6 +44,7 @@ impl Raster {
     }
 }
 
-pub(crate) fn too_large() -> String {
+/// The message for more values than the limit.
+pub fn too_large() -> String {
     format!("the tables hold more values than the limit of {}. Crop or coarsen them.", limits::TABLE_VALUES)
 }

@@ -8,13 +8,13 @@ mod sheet;
 
 use std::path::Path;
 
-pub(crate) use self::grid::{Contents, Raster, too_large};
-use super::{cells, text};
-use crate::error::{ProblemError, Result};
+pub use self::grid::{Contents, Raster, too_large};
+use crate::error::{ProblemError, Result, Source};
 use crate::limits;
+use crate::text;
 
 /// The format is told from the contents. `is_grid` says what a bare matrix is meant as, and `room` is the most values.
-pub(crate) fn read(path: &Path, is_grid: bool, room: usize) -> Result<Contents> {
+pub fn read(path: &Path, is_grid: bool, room: usize, warnings: &mut Vec<String>) -> Result<Contents> {
     let bytes = text::bytes(path, limits::DATA_BYTES)?;
     let invalid =
         |kind: &str, cause: String| ProblemError::new(format!("cannot read {} as {kind}: {cause}", path.display()));
@@ -28,11 +28,11 @@ pub(crate) fn read(path: &Path, is_grid: bool, room: usize) -> Result<Contents> 
             Ok(if raster.columns == 2 && !is_grid { raster.into_rows(path) } else { Contents::Raster(raster) })
         }
         _ => {
-            let source = cells::source(path)?;
+            let source = Source::decode(path, &bytes)?.plain();
             if esri::is_grid(&source.text) {
                 return esri::read(&source, room).map(Contents::Raster);
             }
-            sheet::read(&source, is_grid, room).map(Contents::Rows)
+            sheet::read(&source, is_grid, room, warnings).map(Contents::Rows)
         }
     }
 }

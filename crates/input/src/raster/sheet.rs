@@ -3,42 +3,50 @@
 use std::sync::Arc;
 
 use super::grid::too_large;
+use crate::cells::{Row, check_comments, delimiter, is_meant_as_number, is_numeric, rows};
 use crate::error::{Place, Result, Source};
-use crate::input::cells::{DecimalMarks, Row, delimiter, is_numeric, number, refuse_failed_cells, rows};
+use crate::notation::{Notation, number};
 
 /// Titles above the data are skipped. In a grid an empty cell is a missing value, and otherwise no cell at all.
-pub(super) fn read(source: &Arc<Source>, is_grid: bool, mut room: usize) -> Result<Vec<(Vec<f64>, Place)>> {
-    refuse_failed_cells(source, "number")?;
-    let (delimiter, mut marks) = (delimiter(&source.text), DecimalMarks::default());
+pub(super) fn read(
+    source: &Arc<Source>,
+    is_grid: bool,
+    mut room: usize,
+    warnings: &mut Vec<String>,
+) -> Result<Vec<(Vec<f64>, Place)>> {
+    let delimiter = delimiter(&source.text);
+    check_comments(source, delimiter, "number", warnings)?;
     let is_blank = |cell: &str| cell.is_empty() || ["nan", "na"].iter().any(|mark| cell.eq_ignore_ascii_case(mark));
     // A row that may be data with a mistyped cell is never skipped.
     let is_title = |row: &Row| match row.filled()[..] {
         [only] => number(only).is_none(),
         [first, ref rest @ ..] if rest.iter().all(|cell| number(cell).is_some()) => {
-            !is_grid && first.len() > 3 && !first.contains(|c: char| c.is_ascii_digit())
+            !is_grid && first.len() > 3 && !first.contains(|c: char| c.is_ascii_digit()) && !is_meant_as_number(first)
         }
-        ref all => {
-            !is_numeric(all[0]) && !is_blank(all[0]) && !(is_grid && all.iter().any(|cell| number(cell).is_some()))
-        }
+        ref all => !is_meant_as_number(all[0]) && !(is_grid && all.iter().any(|cell| number(cell).is_some())),
     };
-    let mut found: Vec<(Vec<f64>, Place)> = Vec::new();
-    for row in rows(&source.text, delimiter).skip_while(is_title) {
-        let place = row.place(source);
-        let mut cells = if is_grid { row.cells.iter().map(String::as_str).collect() } else { row.filled() };
-        // Notes may follow the two numbers of a curve.
-        while !is_grid && cells.len() > 2 && cells.last().is_some_and(|last| !is_numeric(last)) {
-            cells.pop();
-        }
-        room = room.checked_sub(cells.len()).ok_or_else(|| place.error(too_large()))?;
-        let mut value = |cell: &str| {
-            marks.note(cell, delimiter, || place.clone());
-            number(cell).filter(|value| value.is_finite()).or(is_blank(cell).then_some(f64::NAN)).ok_or_else(|| {
-                place.error(format!("`{cell}` is not a number. Write plain numbers, without units or grouping."))
-            })
-        };
-        found.push((cells.into_iter().map(&mut value).collect::<Result<Vec<f64>>>()?, place));
+    let (mut rows, mut data) = (rows(&source.text, delimiter).peekable(), Vec::new());
+    while let Some(title) = rows.next_if(is_title) {
+        warnings.extend(title.doubt(source, 2));
     }
-    marks.check()?;
+    for mut row in rows {
+        row.cells.retain(|cell| is_grid || !cell.is_empty());
+        // Notes may follow the two numbers of a curve.
+        while !is_grid && row.cells.len() > 2 && row.cells.pop_if(|last| !is_numeric(last)).is_some() {}
+        room = room.checked_sub(row.cells.len()).ok_or_else(|| row.place(source).error(too_large()))?;
+        data.push(row);
+    }
+    let used = data.iter().flat_map(|row| row.cells.iter().map(|cell| (cell.as_str(), || row.place(source))));
+    let notation = Notation::of(used, std::iter::empty(), delimiter, warnings)?;
+    let values = |row: &Row| {
+        let place = row.place(source);
+        let value = |cell: &String| {
+            let value = notation.read(cell).or(is_blank(cell).then_some(f64::NAN));
+            value.ok_or_else(|| place.error(format!("`{cell}` is not a number. Write plain numbers, without units.")))
+        };
+        Ok((row.cells.iter().map(value).collect::<Result<_>>()?, place))
+    };
+    let mut found: Vec<(Vec<f64>, Place)> = data.iter().map(values).collect::<Result<_>>()?;
     if is_grid {
         refuse_margins(source, delimiter, &found)?;
     }

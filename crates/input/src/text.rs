@@ -3,14 +3,30 @@
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
+use std::sync::Arc;
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use crate::error::{ProblemError, Result};
+use crate::error::{ProblemError, Result, Source};
 
 /// Reads a text file of at most `limit` bytes, with `\n` for every kind of line end.
-pub(crate) fn read(path: &Path, limit: u64) -> Result<String> {
+pub fn read(path: &Path, limit: u64) -> Result<String> {
     decode(&bytes(path, limit)?).map_err(|cause| unreadable(path, &cause))
+}
+
+impl Source {
+    /// A data file, from its bytes.
+    pub fn decode(path: &Path, bytes: &[u8]) -> Result<Arc<Self>> {
+        let text = decode(bytes).map_err(|cause| unreadable(path, &cause))?;
+        Ok(Arc::new(Self { name: path.display().to_string(), text, precedence: 0 }))
+    }
+
+    /// The same with plain characters for look-alikes.
+    pub fn plain(self: &Arc<Self>) -> Arc<Self> {
+        let changed =
+            || Arc::new(Self { name: self.name.clone(), text: self.text.chars().map(plain).collect(), ..**self });
+        if self.text.is_ascii() { Arc::clone(self) } else { changed() }
+    }
 }
 
 fn unreadable(path: &Path, cause: &dyn std::fmt::Display) -> ProblemError {
@@ -18,7 +34,7 @@ fn unreadable(path: &Path, cause: &dyn std::fmt::Display) -> ProblemError {
 }
 
 /// Reads any file of at most `limit` bytes.
-pub(crate) fn bytes(path: &Path, limit: u64) -> Result<Vec<u8>> {
+pub fn bytes(path: &Path, limit: u64) -> Result<Vec<u8>> {
     let fail = |cause: &dyn std::fmt::Display| unreadable(path, cause);
     let too_large = || fail(&format!("it is larger than the limit of {} MiB", limit >> 20));
     let file = File::open(path).map_err(|error| fail(&error))?;
@@ -57,7 +73,8 @@ fn decode(bytes: &[u8]) -> Result<String, &'static str> {
     Ok(unix_lines(text))
 }
 
-pub(crate) fn unix_lines(text: &str) -> String {
+/// Without a byte order mark, and with `\n` for every kind of line end.
+pub fn unix_lines(text: &str) -> String {
     text.trim_start_matches('\u{feff}').replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n")
 }
 
@@ -84,7 +101,7 @@ fn utf8_or_legacy(bytes: &[u8]) -> String {
 }
 
 /// The ASCII character for which a word processor or an input method put `c`, or else `c`.
-pub(crate) fn plain(c: char) -> char {
+pub fn plain(c: char) -> char {
     match c {
         '\u{2212}' | '\u{2010}'..='\u{2015}' | '\u{fe63}' => '-',
         '\u{a0}' | '\u{2000}'..='\u{200d}' | '\u{202f}' | '\u{205f}' | '\u{2060}' | '\u{3000}' | '\u{feff}' => ' ',

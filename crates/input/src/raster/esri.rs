@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::grid::{Raster, too_large};
 use crate::error::{Place, Result, Source};
-use crate::input::cells::number;
+use crate::notation::number;
 
 const KEYWORDS: [&str; 10] =
     ["ncols", "nrows", "xllcorner", "xllcenter", "yllcorner", "yllcenter", "cellsize", "dx", "dy", "nodata_value"];

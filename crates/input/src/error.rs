@@ -6,49 +6,88 @@ use std::sync::Arc;
 
 /// The input is wrong. It displays as the cause and the remedy, then the file, line and column, and that line with
 /// a caret.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{0}")]
-pub struct ProblemError(String);
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{message}")]
+pub struct ProblemError {
+    message: String,
+    sketch: Option<Arc<Sketch>>,
+}
 
-pub(crate) type Result<T, E = ProblemError> = std::result::Result<T, E>;
+/// Outlines that make no domain, and the places at fault.
+#[derive(Clone, Debug)]
+pub struct Sketch {
+    /// Polylines.
+    pub lines: Vec<Vec<[f64; 2]>>,
+    /// The places.
+    pub marks: Vec<[f64; 2]>,
+}
+
+/// What reading input gives.
+pub type Result<T, E = ProblemError> = std::result::Result<T, E>;
 
 impl ProblemError {
-    pub(crate) fn new(message: impl Display) -> Self {
-        Self(message.to_string())
+    /// An error that has no place.
+    pub fn new(message: impl Display) -> Self {
+        Self { message: message.to_string(), sketch: None }
+    }
+
+    /// The same with something to draw, if there is anything.
+    #[must_use]
+    pub fn with_sketch(self, sketch: Option<Sketch>) -> Self {
+        Self { sketch: sketch.map(Arc::new), ..self }
+    }
+
+    /// What there is to draw.
+    pub fn sketch(&self) -> Option<&Sketch> {
+        self.sketch.as_deref()
     }
 }
 
+impl PartialEq for ProblemError {
+    fn eq(&self, other: &Self) -> bool {
+        self.message == other.message
+    }
+}
+
+impl Eq for ProblemError {}
+
 /// A decoded file, or one `--set` option.
 #[derive(Debug)]
-pub(crate) struct Source {
-    pub(crate) name: String,
-    pub(crate) text: String,
+pub struct Source {
+    /// What messages call it.
+    pub name: String,
+    /// With `\n` for line ends.
+    pub text: String,
     /// 0 for a file, and from 1 for the overrides in their order.
-    pub(crate) precedence: usize,
+    pub precedence: usize,
 }
 
 /// A range of bytes in a source.
 #[derive(Clone, Debug)]
-pub(crate) struct Place {
-    pub(crate) source: Arc<Source>,
-    pub(crate) span: Range<usize>,
+pub struct Place {
+    /// The text.
+    pub source: Arc<Source>,
+    /// The bytes.
+    pub span: Range<usize>,
 }
 
 /// Characters shown on each side of the caret in a long line.
 const CONTEXT: usize = 60;
 
 impl Place {
-    pub(crate) fn new(source: &Arc<Source>, span: Range<usize>) -> Self {
+    /// The span is moved into the text if need be.
+    pub fn new(source: &Arc<Source>, span: Range<usize>) -> Self {
         let clamp = |offset| source.text.floor_char_boundary(offset);
         Self { source: source.clone(), span: clamp(span.start)..clamp(span.end.max(span.start)) }
     }
 
-    pub(crate) fn text(&self) -> &str {
+    /// What stands there.
+    pub fn text(&self) -> &str {
         &self.source.text[self.span.clone()]
     }
 
     /// The parts of the line before the place and from it on.
-    pub(crate) fn line(&self) -> (&str, &str) {
+    pub fn line(&self) -> (&str, &str) {
         let (before, after) = self.source.text.split_at(self.span.start);
         (before.rsplit('\n').next().unwrap_or(""), after.split('\n').next().unwrap_or(""))
     }
@@ -61,11 +100,13 @@ impl Place {
         format!("{}:{line}:{}", self.source.name, self.line().0.chars().count() + 1)
     }
 
-    pub(crate) fn warning(&self, message: impl Display) -> String {
+    /// A message after the file, line and column.
+    pub fn warning(&self, message: impl Display) -> String {
         format!("{}: {message}", self.location())
     }
 
-    pub(crate) fn error(&self, message: impl Display) -> ProblemError {
+    /// A message above the line, with a caret.
+    pub fn error(&self, message: impl Display) -> ProblemError {
         let printable = |c: char| if c.is_control() { ' ' } else { c };
         let (before, after) = self.line();
         let skipped = before.chars().count().saturating_sub(CONTEXT);
@@ -79,12 +120,12 @@ impl Place {
         }
         let mut report = format!("{message}\n --> {}\n", self.location());
         let _ = write!(report, "  | {shown}\n  | {}{}", " ".repeat(indent), "^".repeat(width));
-        ProblemError(report)
+        ProblemError::new(report)
     }
 }
 
 /// A sentence or two that offer the nearest valid name and list the others.
-pub(crate) fn suggestion(wrong: &str, names: &[&str]) -> String {
+pub fn suggestion(wrong: &str, names: &[&str]) -> String {
     let abbreviated = || names.iter().copied().find(|name| wrong.len() >= 3 && name.starts_with(wrong));
     let nearest = roundel_formula::nearest_name(wrong, names.iter().copied()).or_else(abbreviated);
     let guess = nearest.map(|name| format!("Did you mean `{name}`? ")).unwrap_or_default();
@@ -92,7 +133,7 @@ pub(crate) fn suggestion(wrong: &str, names: &[&str]) -> String {
 }
 
 /// Names in backquotes, cut short if there are many.
-pub(crate) fn listed(names: &[&str]) -> String {
+pub fn listed(names: &[&str]) -> String {
     const SHOWN: usize = 16;
     let quoted: Vec<String> = names.iter().take(SHOWN).map(|name| format!("`{name}`")).collect();
     let more = if names.len() > SHOWN { format!(" and {} more", names.len() - SHOWN) } else { String::new() };

@@ -1,0 +1,107 @@
+//! Joining loose strokes into loops, in any order and direction.
+
+use std::collections::HashMap;
+
+use roundel_geometry::Point;
+use roundel_geometry::vector::distance;
+
+use crate::stroke::Stroke;
+
+/// What loose strokes make.
+pub(crate) struct Chains {
+    pub(crate) loops: Vec<Vec<Stroke>>,
+    /// Those that lead nowhere.
+    pub(crate) spare: Vec<Stroke>,
+    /// The points at which only one stroke ends, each with its piece.
+    pub(crate) ends: Vec<(Point, usize)>,
+    /// The points at which an odd number of the others meet, so that it is unclear which belong together.
+    pub(crate) forks: Vec<(Point, usize)>,
+}
+
+/// Points, of which each stands for all within `gap` of it.
+struct Nodes {
+    points: Vec<Point>,
+    gap: f64,
+    by_cell: HashMap<[i64; 2], Vec<usize>>,
+}
+
+impl Nodes {
+    fn at(&mut self, point: Point) -> usize {
+        let origin = self.points.first().copied().unwrap_or(point);
+        let [i, j] = [0, 1].map(|k| ((point[k] - origin[k]) / self.gap).floor().clamp(-1e18, 1e18) as i64);
+        let near = (0..9).filter_map(|k| self.by_cell.get(&[i + k % 3 - 1, j + k / 3 - 1])).flatten().copied();
+        near.filter(|&node| distance(self.points[node], point) <= self.gap).min().unwrap_or_else(|| {
+            self.by_cell.entry([i, j]).or_default().push(self.points.len());
+            self.points.push(point);
+            self.points.len() - 1
+        })
+    }
+}
+
+/// Ends within `gap` of one another are joined. Of two strokes that coincide, the first is taken.
+pub(crate) fn chain(mut strokes: Vec<Stroke>, gap: f64) -> Chains {
+    let mut nodes = Nodes { points: Vec::new(), gap, by_cell: HashMap::new() };
+    // Lines give way to curves, whose shapes depend on their ends.
+    strokes
+        .iter()
+        .filter(|stroke| !stroke.form.is_line())
+        .flat_map(|stroke| stroke.form.ends())
+        .for_each(|end| _ = nodes.at(end));
+    let links = Vec::from_iter(strokes.iter().map(|stroke| stroke.form.ends().map(|end| nodes.at(end))));
+    let (mut at_node, mut is_free) = (vec![Vec::new(); nodes.points.len()], vec![false; strokes.len()]);
+    let mut between: HashMap<[usize; 2], Vec<usize>> = HashMap::new();
+    for (k, &[a, b]) in links.iter().enumerate() {
+        let (rivals, middle) = (between.entry([a.min(b), a.max(b)]).or_default(), strokes[k].form.point(0.5));
+        let is_repeated =
+            rivals.iter().take(16).any(|&rival| distance(strokes[rival].form.point(0.5), middle) <= 2.0 * gap);
+        if !is_repeated && (a != b || strokes[k].form.reach() > 4.0 * gap) {
+            rivals.push(k);
+            is_free[k] = true;
+            [a, b].into_iter().for_each(|node| at_node[node].push(k));
+        }
+    }
+
+    let mut degrees = Vec::from_iter(at_node.iter().map(Vec::len));
+    let named = |node: usize| (nodes.points[node], strokes[at_node[node][0]].piece);
+    let mut dangling = Vec::from_iter((0..degrees.len()).filter(|&node| degrees[node] == 1));
+    let (ends, mut spare) = (dangling.iter().map(|&node| named(node)).collect(), Vec::new());
+    while let Some(node) = dangling.pop() {
+        if let Some(&k) = at_node[node].iter().find(|&&k| is_free[k]) {
+            is_free[k] = false;
+            spare.push(strokes[k].clone());
+            links[k].into_iter().for_each(|end| degrees[end] -= 1);
+            dangling.extend(links[k].into_iter().filter(|&end| degrees[end] == 1));
+        }
+    }
+    let forks = (0..degrees.len()).filter(|&node| degrees[node] % 2 == 1).map(named).collect();
+
+    for (stroke, link) in strokes.iter_mut().zip(&links) {
+        (0..2).for_each(|end| stroke.form.set_end(end, nodes.points[link[end]]));
+    }
+    Chains { loops: walk(&strokes, &links, at_node, is_free), spare, ends, forks }
+}
+
+/// The loops of the strokes that are free. A walk that comes back to any node on it has closed one.
+fn walk(
+    strokes: &[Stroke],
+    links: &[[usize; 2]],
+    mut at_node: Vec<Vec<usize>>,
+    mut is_free: Vec<bool>,
+) -> Vec<Vec<Stroke>> {
+    let (mut loops, mut visited) = (Vec::new(), vec![None; at_node.len()]);
+    for start in 0..at_node.len() {
+        let (mut walk, mut node) = (Vec::<(usize, Stroke)>::new(), start);
+        while let Some(k) = std::iter::from_fn(|| at_node[node].pop()).find(|&k| std::mem::take(&mut is_free[k])) {
+            let (is_forward, Stroke { form, piece }) = (links[k][0] == node, &strokes[k]);
+            visited[node] = Some(walk.len());
+            walk.push((node, Stroke { form: if is_forward { form.clone() } else { form.reversed() }, piece: *piece }));
+            node = links[k][usize::from(is_forward)];
+            if let Some(first) = visited[node] {
+                walk[first..].iter().for_each(|(node, _)| visited[*node] = None);
+                loops.push(walk.drain(first..).map(|(_, stroke)| stroke).collect());
+            }
+        }
+        walk.iter().for_each(|(node, _)| visited[*node] = None);
+    }
+    loops
+}
