@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use rand::{RngExt, SeedableRng, rngs::StdRng};
 use roundel_geometry::vector::distance;
-use roundel_geometry::{Arrangement, Border, Circle, Domain, Outline};
+use roundel_geometry::{Arrangement, Border, Circle, Domain, Outline, Overlay};
 
 fn shape(outline: Outline) -> Domain {
     Domain::new(outline, Vec::new()).unwrap()
@@ -127,6 +127,27 @@ fn random_shapes_tile_the_domain_before_and_after_merging() {
                 let face = region.facets().nth(merged.facet_at(&region, point, None)).unwrap().0;
                 assert_eq!(face, merged.face_at(point), "seed {seed} at {point:?}");
             }
+        }
+    }
+}
+
+#[test]
+fn overlays_keep_the_laws_of_sets() {
+    for seed in 0..300 {
+        let mut dice = StdRng::seed_from_u64(seed);
+        let shapes = Vec::from_iter((0..2 + seed % 4).map(|_| random_shape(&mut dice)));
+        let overlay = Overlay::new(&shapes, &[]).unwrap();
+        let [union, first_alone, others] = [|_: &[usize]| true, |by: &[usize]| by == [0], |by: &[usize]| by != [0]]
+            .map(|keep| overlay.domain(keep).unwrap_or_else(|tangle| panic!("seed {seed}: {tangle}")));
+        let area = |domain: &Option<Domain>| domain.as_ref().map_or(0.0, Domain::area);
+        assert!((area(&union) - area(&first_alone) - area(&others)).abs() < 1e-12, "seed {seed}");
+        let first = overlay.domain(|by| by.contains(&0)).unwrap();
+        assert!((area(&first) - shapes[0].area()).abs() < 1e-12, "seed {seed}");
+        for _ in 0..100 {
+            let point = [(); 2].map(|()| dice.random_range(-0.6..1.4));
+            let holds = |domain: &Option<Domain>| domain.as_ref().is_some_and(|domain| domain.contains(point));
+            let in_others = shapes[1..].iter().any(|shape| shape.contains(point));
+            assert_eq!([holds(&others), holds(&first_alone)], [in_others, holds(&union) && !in_others], "seed {seed}");
         }
     }
 }
