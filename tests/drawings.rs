@@ -66,6 +66,18 @@ fn parts_and_holes_may_cross_and_touch() {
 }
 
 #[test]
+fn a_region_may_pass_through_a_point_where_holes_touch() {
+    let case = Case::new(
+        "equation = 'div(k*grad(u)) = 0'\ntolerance = 1e-9\ndefine = { k = 1, w = 'x + (y - 2)/k' }\n\
+         regions = [{ rectangle = [-1, -1, 5, 2], define.k = 5 }]\nboundary.default = 'u = w'\nreport.exact = 'w'\n\
+         [domain]\nrectangle = [0, 0, 4, 4]\n\
+         holes = [{ polygon = [[1, 1], [2, 1], [2, 2]] }, { polygon = [[2, 2], [3, 3], [2, 3]] }]",
+    );
+    case.run(&[]).succeeds();
+    assert!(case.number("knot_error.max") < 1e-8);
+}
+
+#[test]
 fn check_draws_where_an_outline_is_open() {
     let case = Case::new("equation = 'lap(u) = 0'\nboundary.default = 'u = x'\ndomain.file = 'plan.svg'");
     case.write("plan.svg", r#"<svg><path id="wall" d="M0 0H4V3H0V0.5"/></svg>"#);
@@ -77,7 +89,9 @@ fn check_draws_where_an_outline_is_open() {
 fn a_problem_started_from_a_drawing_runs_as_it_is() {
     let features = "name;shape\n\"a \"\"b\"\" \\\";POLYGON ((0 0, 1 0, 0 1, 0 0))\nc;POLYGON ((2 0, 3 0, 2 1, 2 0))";
     let odd = PIPE.replace("bore", "a.b = &quot;c").replace("skin", "default");
-    for (name, contents, shown) in [("pipe.svg", PIPE, "bore"), ("odd.svg", &odd, "a.b"), ("lakes.csv", features, "where")] {
+    for (name, contents, shown) in
+        [("pipe.svg", PIPE, "bore"), ("odd.svg", &odd, "a.b"), ("lakes.csv", features, "where")]
+    {
         let case = Case::new("");
         fs::remove_file(&case.problem).unwrap();
         let drawing = case.write(name, contents);

@@ -82,7 +82,7 @@ impl<'a> Builder<'a> {
         let (mut lengths, mut loose) = (vec![0.0; self.names.len()], self.loose.clone());
         self.strokes().for_each(|stroke| lengths[stroke.piece] += stroke.form.reach());
         loose.sort_by(|a, b| lengths[a.piece].total_cmp(&lengths[b.piece]));
-        let mut chains = chain(loose, (PRECISION * size).max(f64::MIN_POSITIVE));
+        let mut chains = chain(&loose, (PRECISION * size).max(f64::MIN_POSITIVE));
 
         let (mut pieces, mut of_ring, mut rings) = (Vec::new(), Vec::new(), Vec::new());
         let chained = std::mem::take(&mut chains.loops).into_iter().map(|strokes| (strokes, 0, None));
@@ -143,6 +143,10 @@ impl<'a> Builder<'a> {
         let name = culprit.as_ref().map_or(String::new(), |name| format!(" of `{name}`"));
         let gap = ends.iter().map(|end| distance(end.0, point)).filter(|&gap| gap > 0.0).fold(f64::INFINITY, f64::min);
         let message = match open {
+            Some(_) if is_on_loop(point) => {
+                format!("a line{name} branches off the outline at {}, and stays open.", Position(point))
+            }
+
             Some(_) if gap < 0.01 * size => format!("the outline{name} is open at {}, by {gap:.1e}.", Position(point)),
             Some(_) => format!("the outline{name} is open at {}.", Position(point)),
             None => format!("the outline{name} forks at {}, so that one branch stays open.", Position(point)),

@@ -38,8 +38,15 @@ impl Nodes {
     }
 }
 
-/// Ends within `gap` of one another are joined. Of two strokes that coincide, the first is taken.
-pub(crate) fn chain(mut strokes: Vec<Stroke>, gap: f64) -> Chains {
+/// Ends within `gap` of one another are joined. Of two strokes that coincide, the first is taken. If that makes a fork, they
+/// may be a side that two outlines share, and both are dropped.
+pub(crate) fn chain(strokes: &[Stroke], gap: f64) -> Chains {
+    let chains = linked(strokes.to_vec(), gap, false);
+    let united = (!chains.forks.is_empty()).then(|| linked(strokes.to_vec(), gap, true));
+    united.filter(|united| united.forks.is_empty() && united.spare.len() == chains.spare.len()).unwrap_or(chains)
+}
+
+fn linked(mut strokes: Vec<Stroke>, gap: f64, twins_cancel: bool) -> Chains {
     let mut nodes = Nodes { points: Vec::new(), gap, by_cell: HashMap::new() };
     // Lines give way to curves, whose shapes depend on their ends.
     strokes
@@ -52,14 +59,15 @@ pub(crate) fn chain(mut strokes: Vec<Stroke>, gap: f64) -> Chains {
     let mut between: HashMap<[usize; 2], Vec<usize>> = HashMap::new();
     for (k, &[a, b]) in links.iter().enumerate() {
         let (rivals, middle) = (between.entry([a.min(b), a.max(b)]).or_default(), strokes[k].form.point(0.5));
-        let is_repeated =
-            rivals.iter().take(16).any(|&rival| distance(strokes[rival].form.point(0.5), middle) <= 2.0 * gap);
-        if !is_repeated && (a != b || strokes[k].form.reach() > 4.0 * gap) {
+        let twin = rivals.iter().take(16).find(|&&rival| distance(strokes[rival].form.point(0.5), middle) <= 2.0 * gap);
+        if let Some(&twin) = twin {
+            is_free[twin] ^= twins_cancel;
+        } else if a != b || strokes[k].form.reach() > 4.0 * gap {
             rivals.push(k);
             is_free[k] = true;
-            [a, b].into_iter().for_each(|node| at_node[node].push(k));
         }
     }
+    (0..links.len()).filter(|&k| is_free[k]).for_each(|k| links[k].into_iter().for_each(|node| at_node[node].push(k)));
 
     let mut degrees = Vec::from_iter(at_node.iter().map(Vec::len));
     let named = |node: usize| (nodes.points[node], strokes[at_node[node][0]].piece);

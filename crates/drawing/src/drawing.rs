@@ -91,6 +91,8 @@ impl Drawing {
         let shape = builder.shape(finish, self.contents.has_features, culprit).map_err(|mut refusal| {
             if culprit.is_some() {
                 refusal.message += &format!(" Mend it, or leave it out with `where`. {}", self.offer());
+            } else if refusal.message.ends_with('.') && refusal.sketch.is_some() {
+                refusal.message += " Mend the drawing there.";
             }
             refusal
         })?;
@@ -101,12 +103,14 @@ impl Drawing {
         format!("{} offers:\n  {}", self.name, offers::summary(&self.contents.items).join("\n  "))
     }
 
-    /// Numbers are alike in any spelling, and so are the cases of a DXF layer.
+    /// A feature's numbers and truth values are alike in any spelling, and so are the cases of a DXF layer.
     fn is_same(&self, wanted: &str, value: &str) -> bool {
-        let are_equal_numbers =
-            || self.contents.has_features && wanted.parse::<f64>().is_ok_and(|wanted| value.parse() == Ok(wanted));
+        let are_equal = || match wanted {
+            "true" | "false" => [wanted, &wanted[..1]].iter().any(|word| word.eq_ignore_ascii_case(value)),
+            _ => wanted.parse::<f64>().is_ok_and(|wanted| value.parse() == Ok(wanted)),
+        };
         wanted == value
-            || are_equal_numbers()
+            || (self.contents.has_features && are_equal())
             || (self.contents.format == "DXF" && wanted.to_lowercase() == value.to_lowercase())
     }
 

@@ -32,6 +32,20 @@ pub(crate) enum Body {
     Unsupported(String, Option<Place>),
 }
 
+impl Body {
+    /// A feature's polygons, or else its lines if any of them closes. Others, such as rivers, are passed over.
+    pub(crate) fn of_feature(mut polygons: Vec<Vec<Vec<Point>>>, lines: &[Vec<Point>]) -> Self {
+        polygons.retain(|rings| rings.first().is_some_and(|outer| !outer.is_empty()));
+        let is_closed = |line: &Vec<Point>| line.len() > 3 && line.first() == line.last();
+        if !polygons.is_empty() || !lines.iter().any(is_closed) {
+            return Self::Polygons(polygons);
+        }
+        let path =
+            |line: &Vec<Point>| (line.windows(2).map(|ends| Form::line(ends[0], ends[1])).collect(), is_closed(line));
+        Self::Paths(lines.iter().map(path).collect())
+    }
+}
+
 /// All that a reader found.
 #[derive(Default)]
 pub(crate) struct Contents {

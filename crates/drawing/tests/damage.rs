@@ -8,13 +8,15 @@ use roundel_drawing::{Drawing, Finish};
 use crate::files::{self, File};
 
 const WORDS: [&str; 20] = [
-    "0", "-1", "1", "2", "3", "25", "1e-9", "1e9", "1e308", "1e-308", "nan", "inf", "", "(", ")", "\"", "é", "\n", ",", "#",
+    "0", "-1", "1", "2", "3", "25", "1e-9", "1e9", "1e308", "1e-308", "nan", "inf", "", "(", ")", "\"", "é", "\n", ",",
+    "#",
 ];
 
 /// One of the tests' drawings, with a few faults.
 pub(crate) fn damaged(seed: u64) -> Vec<File> {
     let dice = &mut StdRng::seed_from_u64(seed);
-    let fitted = "SPLINE 70=1 11=0 21=0 11=2 21=0 11=2 21=1 11=0 21=2 ELLIPSE 10=1 20=0.7 11=0.3 21=0 40=0.5 41=0 42=6.3";
+    let fitted =
+        "SPLINE 70=1 11=0 21=0 11=2 21=0 11=2 21=1 11=0 21=2 ELLIPSE 10=1 20=0.7 11=0.3 21=0 40=0.5 41=0 42=6.3";
     let sheet = "Plan\nx;y\n0;0\n1.200,5;0\n# a comment\n1 200,5;800\n0;1.200\n";
     let texts = [files::slot(), files::rational_circle(), files::dxf("", "", fitted), files::plate(), sheet.into()];
     let singles = texts.into_iter().chain(files::airfoils()).map(Vec::from).chain([files::binary_dxf(&files::slot())]);

@@ -12,7 +12,9 @@ fn loose_entities_and_blocks_make_one_shape_with_the_names_of_their_layers() {
     for bytes in [slot().into_bytes(), binary_dxf(&slot())] {
         let slot = with_area(shape(bytes.clone(), ""), 8.0 + PI - PI / 4.0);
         assert!((length_of(&slot, "HOT") - PI).abs() < 1e-12 && (length_of(&slot, "WALL") - 8.0 - PI).abs() < 1e-12);
-        assert!(slot.domain.holes().len() == 2 && !slot.domain.contains([4.4, 0.0]) && slot.domain.contains([4.0, 0.3]));
+        assert!(
+            slot.domain.holes().len() == 2 && !slot.domain.contains([4.4, 0.0]) && slot.domain.contains([4.0, 0.3])
+        );
         assert!(slot.remarks[0].contains("hidden"));
         assert_eq!(with_area(shape(bytes.clone(), "layer=bore"), PI / 4.0).domain.part_count(), 2);
         assert_refused(shape(bytes.clone(), "layer=WALL"), "open");

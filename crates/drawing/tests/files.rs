@@ -138,7 +138,9 @@ pub(crate) fn dbf(fields: &[(&str, u8)], rows: &[&[u8]]) -> Vec<u8> {
 /// A lens of two parabolas through 11 points each, in Selig's order and in Lednicer's.
 pub(crate) fn airfoils() -> [String; 2] {
     let surface = |height: f64| {
-        Vec::from_iter((0..=10).map(|k| f64::from(k) / 10.0).map(|x| format!("{x:.4}  {:.4}\n", height * x * (1.0 - x))))
+        Vec::from_iter(
+            (0..=10).map(|k| f64::from(k) / 10.0).map(|x| format!("{x:.4}  {:.4}\n", height * x * (1.0 - x))),
+        )
     };
     let (mut upper, lower) = (surface(0.4), surface(-0.2));
     let lednicer = format!("20-32C AIRFOIL\n  11.  11.\n\n{}\n{}", upper.concat(), lower.concat());

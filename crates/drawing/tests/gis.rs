@@ -42,6 +42,14 @@ fn wkt_may_have_heights_with_or_without_a_tag() {
 }
 
 #[test]
+fn lines_that_close_nest() {
+    let hole = "(1 1, 2 1, 2 2, 1 2, 1 1)";
+    with_area(shape(format!("MULTILINESTRING ((0 0, 4 0, 4 3, 0 3, 0 0), {hole})"), ""), 11.0);
+    with_area(shape(format!("MULTILINESTRING ((0 0, 4 0, 4 3), {hole}, (0 0, 0 3, 4 3))"), ""), 11.0);
+    with_area(shape(format!("LINESTRING {hole}\nLINESTRING (0 0, 4 0, 4 3, 0 3, 0 0)"), "index=0,1"), 11.0);
+}
+
+#[test]
 fn a_ring_may_touch_itself_but_not_cross() {
     let touching = "POLYGON ((0 0, 2 0, 1 1, 3 1, 2 0, 4 0, 4 4, 0 4, 0 0))";
     assert!(!with_area(shape(touching, ""), 15.0).remarks.is_empty());

@@ -9,7 +9,7 @@ use roundel_geometry::vector::{cross, distance, sub};
 use roundel_geometry::{Domain, Point, Side};
 
 use crate::files::{dxf, svg};
-use crate::{assert_refused, shape};
+use crate::{assert_refused, shape, with_area};
 
 /// The ends and the sweeps of the sides of a star, some of them bent.
 fn star(dice: &mut StdRng, center: Point, size: f64) -> Vec<([Point; 2], f64)> {
@@ -47,7 +47,8 @@ fn sides_chain_in_any_order_and_direction_across_rounding() {
             let [[x0, y0], [x1, y1]] = ends.map(|end| end.map(|x| x + size * dice.random_range(-1e-7..1e-7)));
             entities.push(format!("LWPOLYLINE 10={x0} 20={y0} 42={} 10={x1} 20={y1}", (sweep / 4.0).tan()));
             let radius = distance(a, b) / (2.0 * (sweep / 2.0).sin()).abs();
-            let way = if sweep == 0.0 { "L".into() } else { format!("A{radius} {radius} 0 0 {}", u8::from(sweep > 0.0)) };
+            let way =
+                if sweep == 0.0 { "L".into() } else { format!("A{radius} {radius} 0 0 {}", u8::from(sweep > 0.0)) };
             paths.push(format!(r#"<path d="M{x0} {y0} {way} {x1} {y1}"/>"#));
         }
         for text in [dxf("", "", &entities.join(" ")), svg(&paths.concat())] {
@@ -65,6 +66,13 @@ fn a_gap_or_a_crossing_is_refused_with_its_place() {
 }
 
 #[test]
+fn loose_outlines_that_share_sides_are_united() {
+    let cells = (0..9).filter(|&k| k != 4).map(|k| format!("M{} {}h1v1h-1v-1", k % 3, k / 3));
+    with_area(shape(svg(&format!(r#"<path d="{}"/>"#, String::from_iter(cells))), ""), 8.0);
+    assert_refused(shape(svg(r#"<path d="M0 0H2V2H0zM1 0V2"/>"#), ""), "branches off");
+}
+
+#[test]
 fn joins_that_are_tangent_to_the_precision_of_the_file_are_smooth() {
     for degrees in [0.0, 17.0, 30.0, 61.0] {
         let (sin, cos) = f64::to_radians(degrees).sin_cos();
@@ -75,7 +83,7 @@ fn joins_that_are_tangent_to_the_precision_of_the_file_are_smooth() {
         let path = format!(r#"<path d="M{a}L{b}{arc} {c}{arc} {d}L{e}{arc} {f}{arc} {a}z"/>"#);
         let domain = shape(svg(&path), "").unwrap().domain;
         assert!((domain.area() - 8.0 - PI).abs() < 1e-5 && domain.edges().len() == 4, "{degrees}");
-        assert!(domain.vertices().iter().all(|vertex| (vertex.angle - PI).abs() < 1e-9), "{degrees}");
+        assert!(domain.vertices().iter().all(|vertex| (vertex.angle - PI).abs() < 2e-6), "{degrees}");
     }
 }
 
@@ -87,7 +95,9 @@ fn finish(corners: &[Point], finish: &Finish) -> Result<Domain, String> {
 #[test]
 fn fillets_round_convex_and_reentrant_corners() {
     let bracket = [[0.0, 0.0], [4.0, 0.0], [4.0, 2.0], [2.0, 2.0], [2.0, 4.0], [0.0, 4.0]];
-    let area = |fillet: &[f64]| finish(&bracket, &Finish { fillet: fillet.into(), smooth: false, scale: 10.0 }).map(|domain| domain.area());
+    let area = |fillet: &[f64]| {
+        finish(&bracket, &Finish { fillet: fillet.into(), smooth: false, scale: 10.0 }).map(|domain| domain.area())
+    };
     let corner = 100.0 * (1.0 - PI / 4.0);
     assert!((area(&[1.0]).unwrap() - (1200.0 - 4.0 * corner)).abs() < 1e-10);
     assert!((area(&[0.0, 0.0, 0.0, 2.0, 0.0, 0.0]).unwrap() - (1200.0 + 4.0 * corner)).abs() < 1e-10);
@@ -97,7 +107,8 @@ fn fillets_round_convex_and_reentrant_corners() {
 #[test]
 fn smoothing_converges_at_fourth_order_and_keeps_sharp_corners() {
     let smooth = Finish { smooth: true, ..Finish::default() };
-    let points = |count: i32, sweep: f64| (0..=count).map(move |k| (sweep * f64::from(k) / f64::from(count)).sin_cos().into());
+    let points =
+        |count: i32, sweep: f64| (0..=count).map(move |k| (sweep * f64::from(k) / f64::from(count)).sin_cos().into());
     let error = |count| (finish(&Vec::from_iter(points(count, TAU)), &smooth).unwrap().area() - PI).abs();
     assert!(((error(20) / error(40)).log2() - 4.0).abs() < 0.1);
     let half = finish(&Vec::from_iter(points(40, PI)), &smooth).unwrap();

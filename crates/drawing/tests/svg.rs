@@ -33,7 +33,8 @@ fn every_element_and_path_command_keeps_its_area_under_a_transform() {
         (r#"<path d="M0 0A.1.1 0 0 0 2 0z"/>"#, 0.5 * PI),
     ] {
         with_area(shape(svg(element), ""), area);
-        let sheared = format!(r#"<g transform="rotate(20 1 1) skewX(30)"><g transform="scale(-2,3)">{element}</g></g>"#);
+        let sheared =
+            format!(r#"<g transform="rotate(20 1 1) skewX(30)"><g transform="scale(-2,3)">{element}</g></g>"#);
         with_area(shape(svg(&sheared), ""), 6.0 * area);
     }
 }
@@ -52,6 +53,28 @@ fn what_would_change_the_shape_is_refused_by_name() {
         assert_refused(shape(text.clone(), ""), words);
         with_area(shape(text, "id=disc"), 100.0 * PI);
     }
+}
+
+#[test]
+fn a_frame_that_cuts_nothing_is_harmless() {
+    let framed = |radius: f64| {
+        let frame = r#"<clipPath id="c"><rect width="4" height="4" transform="translate(-2 -2)"/></clipPath>"#;
+        shape(svg(&format!(r#"{frame}<g clip-path="url(#c)" transform="scale(3)"><circle r="{radius}"/></g>"#)), "")
+    };
+    with_area(framed(2.0), 36.0 * PI);
+    assert_refused(framed(2.01), "clip-path");
+}
+
+#[test]
+fn what_is_transparent_cuts_no_hole() {
+    assert!(!with_area(shape(svg(r#"<circle r="2"/><circle r="1" opacity="0"/>"#), ""), 4.0 * PI).remarks.is_empty());
+}
+
+#[test]
+fn a_path_closes_across_the_rounding_of_its_relative_steps() {
+    let disc = "M10,0c5.523,0,10,4.477,10,10s-4.477,10-10,10s-10-4.477-10-10c0-5.523,4.477-10,10.001-10z";
+    assert!((shape(svg(&format!(r#"<path d="{disc}"/>"#)), "").unwrap().domain.area() - 100.0 * PI).abs() < 0.1);
+    with_area(shape(svg(r#"<path d="m0 0h10v.001h-10z"/>"#), ""), 0.01);
 }
 
 #[test]

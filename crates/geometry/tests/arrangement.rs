@@ -143,6 +143,11 @@ fn overlays_keep_the_laws_of_sets() {
         assert!((area(&union) - area(&first_alone) - area(&others)).abs() < 1e-12, "seed {seed}");
         let first = overlay.domain(|by| by.contains(&0)).unwrap();
         assert!((area(&first) - shapes[0].area()).abs() < 1e-12, "seed {seed}");
+        // Such domains often touch themselves, and curves may pass there.
+        for domain in [&first_alone, &others].into_iter().flatten() {
+            let area: f64 = cut(domain, &shapes).faces().iter().map(|face| face.domain.area()).sum();
+            assert!((area - domain.area()).abs() < 1e-12, "seed {seed}");
+        }
         for _ in 0..100 {
             let point = [(); 2].map(|()| dice.random_range(-0.6..1.4));
             let holds = |domain: &Option<Domain>| domain.as_ref().is_some_and(|domain| domain.contains(point));

@@ -14,11 +14,34 @@ use crate::{limits, text};
 /// data, empty rows and `#` comments are skipped. A header that names the columns `x` and `y` picks them from any
 /// number of columns; without one there must be exactly two.
 pub fn read(path: &Path, warnings: &mut Vec<String>) -> Result<Vec<[f64; 2]>> {
-    parse(&Source::decode(path, &text::bytes(path, limits::DATA_BYTES)?)?.plain(), usize::MAX, warnings)
+    let source = Source::decode(path, &text::bytes(path, limits::DATA_BYTES)?)?.plain();
+    Ok(parse(&source, usize::MAX, warnings)?.0)
 }
 
-/// The same from text, with at most `limit` points.
-pub fn parse(source: &Arc<Source>, limit: usize, warnings: &mut Vec<String>) -> Result<Vec<[f64; 2]>> {
+/// The same for the vertices of one outline, with a warning if they look like several.
+pub fn outline(source: &Arc<Source>, warnings: &mut Vec<String>) -> Result<Vec<[f64; 2]>> {
+    let (points, rows) = parse(source, limits::VERTICES, warnings)?;
+    let starts = Vec::from_iter(rows.iter().map(|row| row.place(source).span.start));
+    let follows_gap =
+        |k: usize| source.text[starts[k - 1]..starts[k]].lines().skip(1).any(|line| !line.starts_with('#'));
+    // Some files have an empty line after every row.
+    let gap = (1..rows.len()).find(|&k| follows_gap(k)).filter(|_| !(1..rows.len()).all(follows_gap));
+    let new_label = (0..rows[0].cells.len()).filter(|_| rows[0].filled().len() > 2).find_map(|column| {
+        let cells = Vec::from_iter(rows.iter().map(|row| row.cells.get(column)));
+        let runs = Vec::from_iter(cells.chunk_by(PartialEq::eq).map(<[_]>::len));
+        (runs.len() > 1 && runs.iter().all(|&run| run > 2)).then_some(runs[0])
+    });
+    let doubt = gap.map(|k| (k, "follows an empty one")).or(new_label.map(|k| (k, "seems to begin another outline")));
+    warnings.extend(doubt.map(|(k, cause)| {
+        rows[k]
+            .place(source)
+            .warning(format!("this row {cause}, but all rows are taken as the vertices of one polygon"))
+    }));
+    Ok(points)
+}
+
+/// At most `limit` points, and their rows.
+fn parse(source: &Arc<Source>, limit: usize, warnings: &mut Vec<String>) -> Result<(Vec<[f64; 2]>, Vec<Row>)> {
     let delimiter = delimiter(&source.text);
     check_comments(source, delimiter, "coordinate", warnings)?;
     let (mut header, mut rows, mut doubt) = (None::<Header>, rows(&source.text, delimiter).peekable(), None);
@@ -51,7 +74,8 @@ pub fn parse(source: &Arc<Source>, limit: usize, warnings: &mut Vec<String>) -> 
             row.place(source).error(format!("{what} is not a coordinate. Write plain numbers, without units."))
         })
     };
-    rows.iter().zip(pairs).map(|(row, [x, y])| Ok([value(row, x)?, value(row, y)?])).collect()
+    let points = rows.iter().zip(pairs).map(|(row, [x, y])| Ok([value(row, x)?, value(row, y)?]));
+    Ok((points.collect::<Result<_>>()?, rows))
 }
 
 impl Row {
@@ -83,8 +107,11 @@ impl Header {
     fn of(cells: &[String]) -> Option<Self> {
         const NAMES: [[&[&str]; 2]; 3] = [
             [&["x"], &["y"]],
-            [&["lon", "long", "lng", "longitude"], &["lat", "latitude"]],
-            [&["east", "easting"], &["north", "northing"]],
+            [
+                &["lon", "long", "lng", "longitude", "longitud", "longitudine"],
+                &["lat", "latitude", "latitud", "latitudine"],
+            ],
+            [&["e", "east", "easting", "rechtswert"], &["n", "north", "northing", "hochwert"]],
         ];
         // A unit or a suffix may follow the name, as in "X (mm)" and "x_coord".
         let named = |cell: &str, names: &[&str]| {
@@ -106,7 +133,8 @@ mod tests {
     fn warned(text: &str) -> (Result<Vec<[f64; 2]>>, Vec<String>) {
         let mut warnings = Vec::new();
         (
-            parse(&Arc::new(Source { name: "p.csv".into(), text: text.into(), precedence: 0 }), 3, &mut warnings),
+            parse(&Arc::new(Source { name: "p.csv".into(), text: text.into(), precedence: 0 }), 3, &mut warnings)
+                .map(|found| found.0),
             warnings,
         )
     }
@@ -141,6 +169,22 @@ mod tests {
     }
 
     #[test]
+    fn an_outline_that_looks_like_several_gets_a_warning() {
+        for (text, count) in [
+            ("0,0\n4,0\n,\n0,4", 1),
+            ("0 0\n4 0\n0 4\n\n1 1\n2 1\n1 2", 1),
+            ("id,x,y\n1,0,0\n1,4,0\n1,0,4\n2,1,1\n2,2,1\n2,1,2", 1),
+            ("\nx,y,z\n\n0,0,1\n\n4,0,1\n\n0,4,1\n\n", 0),
+            ("0,0\n# side\n1,0\n2,0\n2,1\n1,1\n0,1\n,\n", 0),
+        ] {
+            let mut warnings = Vec::new();
+            outline(&Arc::new(Source { name: "p.csv".into(), text: text.into(), precedence: 0 }), &mut warnings)
+                .unwrap();
+            assert_eq!(warnings.len(), count, "{text}");
+        }
+    }
+
+    #[test]
     fn spreadsheet_dialects_agree() {
         for text in [
             "0.5,-1\n2,3.25",
@@ -151,6 +195,7 @@ mod tests {
             "# surveyed\n  5.0D-1   -1\n  2   3.25\n",
             "0,5 -1,0\n2,0 3,25\n",
             "\"x\",\"y\"\n\"0,5\",\"-1\"\n\"2\",\"3,25\"\n",
+            "N,E\n-1,0.5\n3.25,2",
             ",Lat,Lon\n0,-1,0.5\n1,3.25,2\n",
             ",0.5,-1,\n,2,3.25,\n",
             "x,y\nmm,mm\n0.5,-1\n2,3.25",

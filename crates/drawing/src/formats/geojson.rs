@@ -6,7 +6,6 @@ use roundel_geometry::Point;
 use roundel_input::{Place, ProblemError, Result, Source};
 use serde_json::Value;
 
-use super::wkt::closed;
 use crate::item::{Body, Contents, Tags};
 
 /// Each number takes a comma, which bounds the memory before parsing.
@@ -33,9 +32,9 @@ pub(super) fn read(source: &Arc<Source>) -> Result<Contents> {
     let features =
         roots.iter().flat_map(|root| root["features"].as_array().map_or(std::slice::from_ref(root), Vec::as_slice));
     for (index, feature) in features.enumerate() {
-        let mut polygons = Vec::new();
-        let body = match collect(feature, &mut polygons) {
-            Some(()) => Body::Polygons(polygons),
+        let (mut polygons, mut lines) = (Vec::new(), Vec::new());
+        let body = match collect(feature, &mut polygons, &mut lines) {
+            Some(()) => Body::of_feature(polygons, &lines),
             None => Body::Unsupported(invalid("its coordinates are not lists of [x, y] numbers").to_string(), None),
         };
         contents.add_feature(index, tags(feature), body).map_err(|cause| invalid(&cause))?;
@@ -53,21 +52,23 @@ fn tags(feature: &Value) -> Tags {
     properties.chain(feature["properties"]["id"].is_null().then_some(("id", &feature["id"]))).filter_map(tag).collect()
 }
 
-/// Points and open lines, such as labels and rivers, are passed over, and so are empty geometries.
-fn collect(value: &Value, polygons: &mut Vec<Vec<Vec<Point>>>) -> Option<()> {
+/// Points and empty geometries are passed over.
+fn collect(value: &Value, polygons: &mut Vec<Vec<Vec<Point>>>, lines: &mut Vec<Vec<Point>>) -> Option<()> {
     let ring = |ring: &Value| ring.as_array()?.iter().map(|p| Some([p[0].as_f64()?, p[1].as_f64()?])).collect();
     let rings = |rings: &Value| rings.as_array()?.iter().map(ring).collect::<Option<Vec<Vec<Point>>>>();
     let coordinates = &value["coordinates"];
     match value["type"].as_str().unwrap_or("").to_ascii_lowercase().as_str() {
-        "geometrycollection" => value["geometries"].as_array()?.iter().try_for_each(|item| collect(item, polygons))?,
-        "feature" => collect(&value["geometry"], polygons)?,
+        "geometrycollection" => {
+            value["geometries"].as_array()?.iter().try_for_each(|item| collect(item, polygons, lines))?
+        }
+        "feature" => collect(&value["geometry"], polygons, lines)?,
         _ if coordinates.is_null() => {}
         "polygon" => polygons.push(rings(coordinates)?),
         "multipolygon" => polygons.extend(coordinates.as_array()?.iter().map(rings).collect::<Option<Vec<_>>>()?),
-        "linestring" => polygons.extend(closed(ring(coordinates)?)),
-        "multilinestring" => polygons.extend(rings(coordinates)?.into_iter().filter_map(closed)),
+        "linestring" => lines.push(ring(coordinates)?),
+        "multilinestring" => lines.extend(rings(coordinates)?),
         _ => {}
     }
-    polygons.retain(|rings| rings.first().is_some_and(|outer| !outer.is_empty()));
+
     Some(())
 }

@@ -12,7 +12,7 @@ pub(super) fn read(source: &Arc<Source>) -> Result<Contents> {
     let mut warnings = Vec::new();
     let (format, ring) = match airfoil(source) {
         Some(found) => found,
-        None => ("a list of vertices", points::parse(source, limits::VERTICES, &mut warnings)?),
+        None => ("a list of vertices", points::outline(source, &mut warnings)?),
     };
     let (format, ring) = lednicer(&ring).map_or((format, ring), |ring| ("an airfoil in Lednicer's order", ring));
     let mut contents = Contents::new(format, false);

@@ -10,7 +10,6 @@ use roundel_input::{ProblemError, Result, limits, text};
 use shapefile::record::traits::HasXY;
 use shapefile::{PolygonRing, Shape, ShapeReader};
 
-use super::wkt::closed;
 use crate::item::{Body, Contents, Tags};
 
 pub(super) fn read(path: &Path, bytes: &[u8]) -> Result<Contents> {
@@ -51,7 +50,7 @@ fn body(shape: &Shape) -> Body {
         Body::Rings(rings.iter().map(|ring| line(ring.points())).collect())
     }
     fn lines<P: HasXY>(parts: &[Vec<P>]) -> Body {
-        Body::Rings(parts.iter().filter_map(|part| closed(line(part))).flatten().collect())
+        Body::of_feature(Vec::new(), &Vec::from_iter(parts.iter().map(|part| line(part))))
     }
     match shape {
         Shape::Polygon(polygon) => rings(polygon.rings()),

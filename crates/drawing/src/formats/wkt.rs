@@ -35,15 +35,12 @@ pub(super) fn read(source: &Arc<Source>) -> Option<Result<Contents>> {
     features.map(|(format, features)| {
         let mut contents = Contents::new(format, true);
         for (index, (offset, tags, text)) in features.into_iter().enumerate() {
-            let body = polygons(&text).map_or_else(
-                |cause| {
-                    Body::Unsupported(
-                        format!("this is not a valid WKT polygon: {cause}"),
-                        Some(Place::new(source, offset..offset)),
-                    )
-                },
-                Body::Polygons,
-            );
+            let body = body(&text).unwrap_or_else(|cause| {
+                Body::Unsupported(
+                    format!("this is not a valid WKT polygon: {cause}"),
+                    Some(Place::new(source, offset..offset)),
+                )
+            });
             contents
                 .add_feature(index, tags, body)
                 .map_err(|cause| ProblemError::new(format!("cannot read {}: {cause}", source.name)))?;
@@ -125,16 +122,17 @@ fn table(text: &str) -> Option<Vec<Feature>> {
     Some(rows.map(feature).collect())
 }
 
-fn polygons(text: &str) -> Result<Vec<Vec<Vec<Point>>>, String> {
-    let (text, mut polygons) = (text.chars().map(plain).collect::<String>().to_ascii_uppercase(), Vec::new());
+fn body(text: &str) -> Result<Body, String> {
+    let text = text.chars().map(plain).collect::<String>().to_ascii_uppercase();
+    let (mut polygons, mut lines) = (Vec::new(), Vec::new());
     if let Some(kind) =
         text.split(|c: char| !c.is_ascii_alphabetic()).find(|word| OTHERS.iter().any(|kind| word.starts_with(kind)))
     {
         return Err(format!("{kind} is not supported. Export it as polygons, or as DXF to keep its arcs."));
     } else if !["", "NULL", "NA"].contains(&&text[..]) {
-        collect(&Wkt::from_str(&planar(&text)?)?, &mut polygons);
+        collect(&Wkt::from_str(&planar(&text)?)?, &mut polygons, &mut lines);
     }
-    Ok(polygons)
+    Ok(Body::of_feature(polygons, &lines))
 }
 
 /// Without heights and measures, which writers tag in several ways or not at all.
@@ -161,20 +159,14 @@ fn planar(text: &str) -> Result<String, String> {
     Ok(planar)
 }
 
-/// A line as a polygon, if it closes.
-pub(super) fn closed(line: Vec<Point>) -> Option<Vec<Vec<Point>>> {
-    (line.len() > 3 && line.first() == line.last()).then(|| vec![line])
-}
-
-fn collect(geometry: &Wkt<f64>, polygons: &mut Vec<Vec<Vec<Point>>>) {
+fn collect(geometry: &Wkt<f64>, polygons: &mut Vec<Vec<Vec<Point>>>, lines: &mut Vec<Vec<Point>>) {
     let ring = |line: &LineString<f64>| line.coords().iter().map(|c| [c.x, c.y]).collect::<Vec<_>>();
     match geometry {
         Wkt::Polygon(polygon) => polygons.push(polygon.rings().iter().map(ring).collect()),
         Wkt::MultiPolygon(all) => polygons.extend(all.polygons().iter().map(|p| p.rings().iter().map(ring).collect())),
-        Wkt::GeometryCollection(all) => all.geometries().iter().for_each(|item| collect(item, polygons)),
-        Wkt::LineString(line) => polygons.extend(closed(ring(line))),
-        Wkt::MultiLineString(all) => polygons.extend(all.line_strings().iter().map(ring).filter_map(closed)),
+        Wkt::GeometryCollection(all) => all.geometries().iter().for_each(|item| collect(item, polygons, lines)),
+        Wkt::LineString(line) => lines.push(ring(line)),
+        Wkt::MultiLineString(all) => lines.extend(all.line_strings().iter().map(ring)),
         Wkt::Point(_) | Wkt::MultiPoint(_) => {}
     }
-    polygons.retain(|rings| rings.first().is_some_and(|outer| !outer.is_empty()));
 }

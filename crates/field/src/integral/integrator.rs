@@ -75,9 +75,10 @@ pub(super) struct Integrator<'a> {
 impl<'a> Integrator<'a> {
     pub(super) fn new(sampler: Sampler<'a>, integrand: &'a Integrand) -> Self {
         let field_accuracy = sampler.field.error_estimate() / sampler.field.max_abs;
-        let accuracy = (0.01 * field_accuracy * 10_f64.powi(integrand.order() as i32)).clamp(1e-14, 1e-7);
-        let accuracy = if accuracy.is_nan() { 1e-14 } else { accuracy };
+        let accuracy = (0.01 * field_accuracy * 10_f64.powi(integrand.order() as i32)).clamp(0.0, 1e-7);
         let (Field { patches, expansions, .. }, domain) = (sampler.field, &*integrand.face.domain);
+        // Far from the origin, the points of a rule are no better placed than this.
+        let accuracy = accuracy.max(1e-14).max(domain.tolerance() / domain.diameter());
         let near = sampler.field.circles().meeting(domain.bounds());
         let (mut on_walls, mut on_interfaces) = (HashMap::new(), f64::INFINITY);
         for &patch in &near {

@@ -75,7 +75,8 @@ impl<'a> Graph<'a> {
     fn new(net: &'a Net) -> Self {
         let (domain, links) = (&net.domain, net.links.iter());
         let walls = domain.edges().len();
-        let of_walls = (0..walls).flat_map(|edge| [1.0, 0.0].map(|t| domain.vertex_index(edge, t)));
+        let of_walls =
+            (0..walls).flat_map(|edge| [1.0, 0.0].map(|t| Some(net.of_vertex[domain.vertex_index(edge, t)?])));
         let of_links = links.clone().flat_map(|link| [1, 0].map(|end| link.nodes.map(|nodes| nodes[end])));
         let edges = domain.edges().iter().chain(links.map(|link| &link.edge)).collect();
         let mut graph = Self { edges, walls, heads: of_walls.chain(of_links).collect(), fans: Vec::new() };

@@ -27,13 +27,17 @@ pub(super) struct Net {
     /// With a vertex wherever a curve reaches the boundary.
     pub(super) domain: Domain,
     pub(super) nodes: usize,
+    /// The node of each vertex. Where the domain touches itself, several share the first one's.
+    pub(super) of_vertex: Vec<usize>,
+
     pub(super) links: Vec<Link>,
 }
 
 impl Net {
     pub(super) fn new(domain: &Domain, curves: &[Edge]) -> Result<Self, Tangle> {
         if curves.is_empty() {
-            return Ok(Self { domain: domain.clone(), nodes: domain.vertices().len(), links: Vec::new() });
+            let nodes = domain.vertices().len();
+            return Ok(Self { domain: domain.clone(), nodes, of_vertex: Vec::from_iter(0..nodes), links: Vec::new() });
         }
         let same = domain.resolution();
         let all = [domain.edges(), curves].concat();
@@ -48,9 +52,12 @@ impl Net {
         let mut nodes = Nodes::new(&domain);
         points.into_iter().for_each(|point| _ = nodes.add(point));
 
+        let first_at = |point: Point| nodes.near(point).filter(|&node| nodes.points[node] == point).min();
+        let of_vertex = Vec::from_iter(domain.vertices().iter().filter_map(|vertex| first_at(vertex.point)));
+
         let mut stops = vec![Vec::new(); curves.len()];
         let curves = Curves::new(curves);
-        for (node, &point) in nodes.points.iter().enumerate() {
+        for (node, &point) in nodes.points.iter().enumerate().filter(|&(node, &point)| first_at(point) == Some(node)) {
             curves.through(point, nodes.reach).into_iter().for_each(|near| stops[near.edge].push((near.t, node)));
         }
         let links = stops.into_iter().enumerate().flat_map(|(curve, stops)| cut(curves.edges, curve, stops, &nodes));
@@ -72,7 +79,7 @@ impl Net {
             }
             kept.push(link);
         }
-        Ok(Self { nodes: nodes.points.len(), domain, links: kept })
+        Ok(Self { nodes: nodes.points.len(), of_vertex, domain, links: kept })
     }
 }
 
@@ -126,10 +133,13 @@ impl Nodes {
         self.points.push(point);
     }
 
-    fn find(&self, point: Point) -> Option<usize> {
+    fn near(&self, point: Point) -> impl Iterator<Item = usize> {
         let [i, j] = self.cell(point);
-        let near = (0..9).filter_map(|k| self.by_cell.get(&[i + k % 3 - 1, j + k / 3 - 1])).flatten();
-        near.copied().filter(|&node| distance(self.points[node], point) <= self.reach).min()
+        (0..9).filter_map(move |k| self.by_cell.get(&[i + k % 3 - 1, j + k / 3 - 1])).flatten().copied()
+    }
+
+    fn find(&self, point: Point) -> Option<usize> {
+        self.near(point).filter(|&node| distance(self.points[node], point) <= self.reach).min()
     }
 
     /// Whether the point is new.

@@ -50,8 +50,7 @@ fn outline_formats_agree() {
 #[test]
 fn unusable_outlines_are_refused() {
     for (outline, wanted) in [
-        ("MULTIPOLYGON (((0 0, 1 0, 0 1, 0 0)), ((5 0, 6 0, 5 1, 5 0)))", "2 polygons"),
-        ("POLYGON ((0 0, 1 0, 0 1, 0 0))\nPOLYGON ((5 0, 6 0, 5 1, 5 0))", "more follows"),
+        ("POLYGON ((0 0, 1 0, 0 1, 0 0))\nPOLYGON ((5 0, 6 0, 5 1, 5 0))", "2 features"),
         ("POLYGON ((0 0, 1 0, 0 1", "not a valid WKT"),
         (&("GEOMETRYCOLLECTION (".repeat(100_000) + ")"), "nest"),
         (r#"{"type": "Point", "coordinates": [0, 0]}"#, "no polygon"),

@@ -101,6 +101,6 @@ fn missing_data_matter_only_inside_the_domain() {
         load("1,NaN\n1,NaN", "extent = [-2, 0, 1, 1]\n[report.integrals]\na = { of = 'T(x, y)' }", "1"),
         &["no data"],
     );
-    assert_gives(load("NaN,9,10,11\nNaN,1,2,3", "extent = [-1, 0, 2, 1]\nat = 'nodes'", "T(x - 0.4, y)"), 5.7);
+    assert_gives(load("NaN,11,12,13\nNaN,3,4,5", "extent = [-1, 0, 2, 1]\nat = 'nodes'", "T(x - 0.4, y)"), 7.7);
     assert_gives(load(format!("{HEADER}-9999 2 2\n2 2 2"), "", "T(x, y)"), 2.0);
 }

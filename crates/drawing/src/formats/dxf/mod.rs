@@ -12,6 +12,7 @@ use roundel_input::{ProblemError, Result, Source, limits};
 
 use self::records::{BINARY, Record, name};
 use crate::item::{Body, Contents, Item};
+use crate::stroke::Form;
 
 /// The deepest that blocks may be inserted into one another.
 const MOST_NESTED: usize = 32;
@@ -118,8 +119,7 @@ impl<'a> Reader<'a> {
                 "INSERT" => self.insert(entity, map, (layer, hidden_by))?.map(|()| (Vec::new(), false)),
                 _ => entities::path(entity, vertices),
             };
-            let forms =
-                |forms: Vec<_>| Vec::from_iter(forms.iter().flat_map(|form: &crate::stroke::Form| form.mapped(map)));
+            let forms = |forms: Vec<_>| Vec::from_iter(forms.iter().flat_map(|form: &Form| form.mapped(map)));
             let found = found.map(|(own, is_closed)| (forms(own), is_closed));
             let body = match found.and_then(|path| {
                 path.0.iter().all(|form| form.is_sound()).then_some(path).ok_or("has a number that is not valid")

@@ -1,18 +1,21 @@
 //! SVG: the shapes that are drawn, in user units with y upwards.
 
+mod clip;
 mod shapes;
 mod style;
+mod xml;
 
 use std::collections::HashMap;
 use std::sync::Arc;
 
 use kurbo::Affine;
 use roundel_input::{Place, ProblemError, Result, Source, limits};
-use roxmltree::{Document, Node, ParsingOptions};
-use svgtypes::Transform;
+use roxmltree::Node;
 
+use self::clip::Frame;
 use self::style::Styles;
 use crate::item::{Body, Contents, Item, Tags};
+use crate::stroke::Form;
 
 const SVG: &str = "http://www.w3.org/2000/svg";
 const XLINK: &str = "http://www.w3.org/1999/xlink";
@@ -22,8 +25,6 @@ const INKSCAPE: &str = "http://www.inkscape.org/namespaces/inkscape";
 const MOST_NESTED: usize = 100;
 /// The most elements, counting each use of each.
 const MOST_ELEMENTS: usize = 2 * limits::VERTICES;
-/// The most bytes of one XML entity, with all that it names. Illustrator keeps namespaces and styles in them.
-const LONGEST_ENTITY: usize = 1024;
 
 /// Elements that draw no outline where they stand.
 const UNDRAWN: [&str; 26] = [
@@ -56,13 +57,7 @@ const UNDRAWN: [&str; 26] = [
 ];
 
 pub(super) fn read(source: &Arc<Source>) -> Result<Contents> {
-    check_entities(source)?;
-    let (text, options) = (
-        source.text.trim_start(),
-        ParsingOptions { allow_dtd: true, nodes_limit: 4 * MOST_ELEMENTS as u32, entity_resolver: None },
-    );
-    let document = Document::parse_with_options(text, options)
-        .map_err(|error| ProblemError::new(format!("{} is not valid XML: {error}", source.name)))?;
+    let document = xml::parse(source, 4 * MOST_ELEMENTS)?;
     let root = document.root_element();
     if root.tag_name().name() != "svg" {
         let kind = root.tag_name().name();
@@ -79,42 +74,14 @@ pub(super) fn read(source: &Arc<Source>) -> Result<Contents> {
     let by_id = document.descendants().filter_map(|node| Some((node.attribute("id")?, node))).collect();
     let mut reader = Reader {
         source,
-        skipped: source.text.len() - text.len(),
+        skipped: source.text.len() - document.input_text().len(),
         styles: Styles::new(&document),
         by_id,
         work: 0,
         contents,
     };
-    reader.draw(root, Context { map: Affine::FLIP_Y, ..Context::default() })?;
+    reader.draw(root, Context { map: Affine::FLIP_Y, lacks_paint: [false, true], ..Context::default() })?;
     Ok(reader.contents)
-}
-
-/// Entities that are short and name no others can neither swell the file much nor reach outside it.
-fn check_entities(source: &Arc<Source>) -> Result<()> {
-    for (start, _) in source.text.match_indices("<!ENTITY") {
-        let declaration = &source.text[start..];
-        let value = declaration.find(['"', '\'']).and_then(|open| {
-            Some((&declaration[..open], declaration[open + 1..].split_once(&declaration[open..=open])?.0))
-        });
-        if value.is_none_or(|(head, value)| {
-            head.split_whitespace().count() != 2 || value.len() > LONGEST_ENTITY || value.contains(['&', '<'])
-        }) {
-            let message = format!(
-                "an XML entity must be plain text within the limit of {LONGEST_ENTITY} bytes, and name no other entity or file. Save the drawing as plain SVG."
-            );
-            return Err(Place::new(source, start..start + 8).error(message));
-        }
-    }
-    let is_swollen = source.text.contains("<!ENTITY")
-        && source.text.matches('&').count() * LONGEST_ENTITY > limits::DATA_BYTES as usize;
-    if is_swollen {
-        Err(ProblemError::new(format!(
-            "{} uses its XML entities more often than the limit. Save it as plain SVG.",
-            source.name
-        )))
-    } else {
-        Ok(())
-    }
 }
 
 /// What an element takes from those around it.
@@ -127,6 +94,10 @@ struct Context {
     /// The id of an element that is not displayed, or nothing if it has none.
     hidden_by: Option<String>,
     is_invisible: bool,
+    /// Whether it has no fill, and no stroke.
+    lacks_paint: [bool; 2],
+    frames: Vec<Frame>,
+
     /// Why the shapes in it cannot be taken as they are drawn.
     obstacle: Option<(String, Place)>,
 }
@@ -175,7 +146,9 @@ impl<'a> Reader<'a> {
         });
         let refusal = |(cause, place): (String, Place)| {
             Body::Unsupported(
-                format!("{cause}. Convert it to a plain path, or leave it out with `where`."),
+                format!(
+                    "{cause}. Apply it in the drawing program, so that plain paths remain, or leave it out with `where`."
+                ),
                 Some(place),
             )
         };
@@ -186,10 +159,18 @@ impl<'a> Reader<'a> {
             (Err(cause), _) => refusal((format!("this <{kind}> {cause}"), self.place(node))),
             (_, Some(obstacle)) => refusal(obstacle),
             (Ok((_, Some(paths))), None) => {
-                let mapped = |(forms, is_closed): (Vec<crate::stroke::Form>, bool)| {
+                let mapped = |(forms, is_closed): (Vec<Form>, bool)| {
                     (forms.iter().flat_map(|form| form.mapped(context.map)).collect(), is_closed)
                 };
-                Body::Paths(paths.into_iter().map(mapped).collect())
+                let paths: Vec<(Vec<Form>, bool)> = paths.into_iter().map(mapped).collect();
+                if context.lacks_paint == [true; 2] && context.hidden_by.is_none() && self.contents.warnings.is_empty()
+                {
+                    let doubt = "this shape counts, though it has neither fill nor stroke and cannot be seen";
+                    self.contents.warnings.push(self.place(node).warning(doubt));
+                }
+                let cuts = |frame: &&Frame| !paths.iter().flat_map(|(forms, _)| forms).all(|form| frame.holds(form));
+                let cutting = context.frames.iter().find(cuts);
+                cutting.map_or(Body::Paths(paths), |frame| refusal(frame.obstacle.clone()))
             }
         };
         let names = Vec::from_iter(context.tags.iter().rev().map(|(_, name)| name.clone()));
@@ -207,42 +188,41 @@ impl<'a> Reader<'a> {
         context.tags.extend(
             names.into_iter().filter(|_| !is_root).filter_map(|(key, name)| Some((key.into(), name?.to_owned()))),
         );
-        if property("display") == Some("none") {
+        if property("display") == Some("none") || property("opacity").is_some_and(|value| value.parse() == Ok(0.0)) {
             context.hidden_by = Some(node.attribute("id").unwrap_or("").to_owned());
         }
         context.is_invisible = property("visibility")
             .filter(|&value| value != "inherit")
             .map_or(context.is_invisible, |value| value != "visible");
 
-        let is_set = |value: Option<&str>| value.is_some_and(|value| value != "none");
-        let has_viewport =
-            !is_root && node.has_attribute("viewBox") && ["svg", "symbol"].contains(&node.tag_name().name());
-        let obstacle = ["clip-path", "mask", "transform-origin"].into_iter().find(|name| is_set(property(name)));
-        let obstacle = obstacle
-            .or(["transform", "d", "r"].into_iter().find(|name| is_set(by_css(name))))
-            .or(has_viewport.then_some("viewBox"));
-        if let Some(name) = obstacle {
-            context.obstacle = Some((
-                format!(
-                    "the `{name}` of this <{}> would change the shape, and is not supported",
-                    node.tag_name().name()
-                ),
-                self.place(node),
-            ));
+        for (name, is_bare) in ["fill", "stroke"].into_iter().zip(&mut context.lacks_paint) {
+            *is_bare = property(name).filter(|&value| value != "inherit").map_or(*is_bare, |value| value == "none");
         }
-        let Transform { a, b, c, d, e, f } = node
-            .attribute("transform")
-            .filter(|&text| text != "none")
-            .unwrap_or("")
-            .parse()
-            .map_err(|error| format!("has a faulty transform: {error}"))?;
-        context.map *= Affine::new([a, b, c, d, e, f]);
+        context.map *= shapes::transform(node)?;
         if !is_root && ["svg", "use"].contains(&node.tag_name().name()) {
             context.map *= Affine::translate((
                 shapes::length(node, "x")?.unwrap_or(0.0),
                 shapes::length(node, "y")?.unwrap_or(0.0),
             ));
         }
+
+        let obstacle = |name: &str| {
+            let kind = node.tag_name().name();
+            (format!("the `{name}` of this <{kind}> would change the shape, and is not supported"), self.place(node))
+        };
+        let frame = property("clip-path").and_then(|address| {
+            let id = svgtypes::FuncIRI::from_str(address).ok()?.0;
+            Frame::new(*self.by_id.get(id)?, context.map, obstacle("clip-path"))
+        });
+        let is_set = |value: Option<&str>| value.is_some_and(|value| value != "none");
+        let has_viewport =
+            !is_root && node.has_attribute("viewBox") && ["svg", "symbol"].contains(&node.tag_name().name());
+        let unsupported = (["mask", "transform-origin"].into_iter().chain(frame.is_none().then_some("clip-path")))
+            .find(|name| is_set(property(name)))
+            .or(["transform", "d", "r"].into_iter().find(|name| is_set(by_css(name))))
+            .or(has_viewport.then_some("viewBox"));
+        context.obstacle = unsupported.map(obstacle).or(context.obstacle.take());
+        context.frames.extend(frame);
         Ok(())
     }
 

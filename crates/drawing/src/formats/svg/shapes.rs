@@ -3,10 +3,10 @@
 use std::f64::consts::{FRAC_PI_2, TAU};
 
 use kurbo::{Affine, Arc, SvgArc};
-use roundel_geometry::vector::{step, sub};
+use roundel_geometry::vector::{distance, step, sub};
 use roundel_geometry::{Bezier, Point};
 use roxmltree::Node;
-use svgtypes::{Length, LengthUnit, NumberListParser, PathParser, PathSegment};
+use svgtypes::{Length, LengthUnit, NumberListParser, PathParser, PathSegment, Transform};
 
 use crate::stroke::Form;
 
@@ -28,6 +28,12 @@ pub(super) fn length(node: Node, name: &str) -> Result<Option<f64>, String> {
         _ => return Err(unreadable()),
     };
     Ok(Some(number * pixels))
+}
+
+pub(super) fn transform(node: Node) -> Result<Affine, String> {
+    let text = node.attribute("transform").filter(|&text| text != "none").unwrap_or("");
+    let Transform { a, b, c, d, e, f } = text.parse().map_err(|error| format!("has a faulty transform: {error}"))?;
+    Ok(Affine::new([a, b, c, d, e, f]))
 }
 
 /// `None` if the element is no shape.
@@ -81,8 +87,12 @@ fn path(data: &str) -> Result<Paths, svgtypes::Error> {
     let (mut paths, mut forms, mut start, mut pen) = (Vec::new(), Vec::new(), [0.0; 2], [0.0; 2]);
     // The last handle, if the segment before was a quadratic or a cubic.
     let mut handles: [Option<Point>; 2] = [None; 2];
+    let decimals = data.split('.').skip(1).map(|rest| rest.bytes().take_while(u8::is_ascii_digit).count()).max();
+    let (rounding, mut relative) = (decimals.map_or(0.0, |decimals| 0.1_f64.powi(decimals as i32)), 0.0_f64);
     for segment in PathParser::from(data) {
         let segment = segment?;
+        relative += f64::from(!segment.is_abs());
+
         let at = |x: f64, y: f64| if segment.is_abs() { [x, y] } else { step(pen, 1.0, [x, y]) };
         let [quadratic, cubic] =
             std::mem::take(&mut handles).map(|handle| handle.map_or(pen, |handle| step(pen, 1.0, sub(pen, handle))));
@@ -93,7 +103,15 @@ fn path(data: &str) -> Result<Paths, svgtypes::Error> {
                 vec![start]
             }
             PathSegment::ClosePath { .. } => {
-                forms.extend((pen != start).then(|| Form::line(pen, start)));
+                // Each relative step is rounded, so a curve that is meant to close may miss by a few last digits.
+                let is_closing = |last: &&mut Form| {
+                    !last.is_line() && distance(pen, start) <= (rounding * relative.sqrt()).min(1e-3 * last.reach())
+                };
+                match forms.last_mut().filter(is_closing) {
+                    Some(last) => last.set_end(1, start),
+                    None => forms.extend((pen != start).then(|| Form::line(pen, start))),
+                }
+
                 paths.push((std::mem::take(&mut forms), true));
                 vec![start]
             }

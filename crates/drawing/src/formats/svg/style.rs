@@ -4,8 +4,20 @@ use roxmltree::{Document, Node};
 use simplecss::{AttributeOperator, DeclarationTokenizer, PseudoClass, StyleSheet};
 
 /// The properties that bear on what shape is drawn.
-const TELLING: [&str; 9] =
-    ["display", "visibility", "transform", "transform-origin", "transform-box", "clip-path", "mask", "d", "r"];
+const TELLING: [&str; 12] = [
+    "display",
+    "visibility",
+    "opacity",
+    "fill",
+    "stroke",
+    "transform",
+    "transform-origin",
+    "transform-box",
+    "clip-path",
+    "mask",
+    "d",
+    "r",
+];
 
 pub(super) struct Styles<'a>(StyleSheet<'a>);
 
