@@ -3,7 +3,8 @@
 import json
 import math
 import struct
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable
+from pathlib import Path
 
 from measure import Bench, table, timed
 
@@ -62,16 +63,15 @@ CASES: dict[str, tuple[Callable[[Ring], bytes], str]] = {
 
 def drawings(bench: Bench) -> None:
     """`roundel check` of a coast in each format."""
-
-    def rows() -> Iterable[Sequence[object]]:
+    cells: dict[str, list[str]] = {title: [title] for title in CASES}
+    # The smallest first, since a child's peak memory starts at that of this process.
+    for size in SIZES:
+        ring = coast(size)
         for title, (writer, extra) in CASES.items():
-            name, cells = f"coast.{writer.__name__}", []
+            name = f"coast.{writer.__name__}"
+            (bench.scratch / name).write_bytes(writer(ring))
             text = f'equation = "lap(u) = 1"\nboundary.default = "u = 0"\n[domain]\nfile = "{name}"\n{extra}'
-            for size in SIZES:
-                (bench.scratch / name).write_bytes(writer(coast(size)))
-                command = [bench.bin / "roundel", "check", bench.write("coast", text), "--out", bench.scratch]
-                cost = min((timed(command) for _ in range(3)), key=lambda cost: cost.seconds)
-                cells.append(f"{cost.seconds:.2f} s, {cost.megabytes:.0f} MB")
-            yield [title, *cells]
-
-    table("By the number of vertices:", ["File", *(f"{size:,}" for size in SIZES)], rows())
+            command: list[str | Path] = [bench.bin / "roundel", "check", bench.write("coast", text), "--out", bench.scratch]
+            cost = min((timed(command) for _ in range(3)), key=lambda cost: cost.seconds)
+            cells[title].append(f"{cost.seconds:.2f} s, {cost.megabytes:.0f} MB")
+    table("By the number of vertices:", ["File", *(f"{size:,}" for size in SIZES)], cells.values())

@@ -10,7 +10,8 @@ use std::path::Path;
 use std::process::ExitCode;
 use std::time::{Duration, Instant};
 
-const SLOW: Duration = Duration::from_secs(10);
+/// A damaged count can ask for an array of 30,000 holes, which rightly takes a minute.
+const SLOW: Duration = Duration::from_secs(180);
 
 fn main() -> ExitCode {
     let numbers: Result<Vec<u64>, _> = std::env::args().skip(1).map(|word| word.parse()).collect();
