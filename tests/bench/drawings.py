@@ -71,7 +71,13 @@ def drawings(bench: Bench) -> None:
             name = f"coast.{writer.__name__}"
             (bench.scratch / name).write_bytes(writer(ring))
             text = f'equation = "lap(u) = 1"\nboundary.default = "u = 0"\n[domain]\nfile = "{name}"\n{extra}'
-            command: list[str | Path] = [bench.bin / "roundel", "check", bench.write("coast", text), "--out", bench.scratch]
+            command: list[str | Path] = [
+                bench.bin / "roundel",
+                "check",
+                bench.write("coast", text),
+                "--out",
+                bench.scratch,
+            ]
             cost = min((timed(command) for _ in range(3)), key=lambda cost: cost.seconds)
             cells[title].append(f"{cost.seconds:.2f} s, {cost.megabytes:.0f} MB")
     table("By the number of vertices:", ["File", *(f"{size:,}" for size in SIZES)], cells.values())

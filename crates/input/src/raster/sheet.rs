@@ -23,7 +23,7 @@ pub(super) fn read(
         [first, ref rest @ ..] if rest.iter().all(|cell| number(cell).is_some()) => {
             !is_grid && first.len() > 3 && !first.contains(|c: char| c.is_ascii_digit()) && !is_meant_as_number(first)
         }
-        ref all => !is_meant_as_number(all[0]) && !(is_grid && all.iter().any(|cell| number(cell).is_some())),
+        ref all => !is_meant_as_number(all[0]) && (!is_grid || all.iter().all(|cell| number(cell).is_none())),
     };
     let (mut rows, mut data) = (rows(&source.text, delimiter).peekable(), Vec::new());
     while let Some(title) = rows.next_if(is_title) {

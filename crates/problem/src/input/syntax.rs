@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
+use roundel_input::text::plain;
+use roundel_input::{Place, Result, Source};
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use super::document::{Entry, Node, Value};
-use roundel_input::text::plain;
-use roundel_input::{Place, Result, Source};
 
 /// Parses a problem file, and applies each `KEY=VALUE` of `overrides` in turn.
 pub(crate) fn parse(name: &str, text: &str, overrides: &[String]) -> Result<Node> {

@@ -20,7 +20,8 @@ impl Gaps {
         missing.contains(&true).then_some(())?;
         let (columns, count) = (axes[0].len(), values.len());
         let beside = |node: usize| {
-            let sides = [(node % columns > 0).then(|| node - 1), (node % columns + 1 < columns).then_some(node + 1)];
+            let sides =
+                [(!node.is_multiple_of(columns)).then(|| node - 1), (node % columns + 1 < columns).then_some(node + 1)];
             sides
                 .into_iter()
                 .chain([node.checked_sub(columns), Some(node + columns).filter(|&above| above < count)])

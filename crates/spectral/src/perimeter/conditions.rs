@@ -11,6 +11,9 @@ use super::joints::{Joint, joints};
 use super::{patch::Patch, samples::Samples};
 use crate::{Family, basis};
 
+/// The values of a source at some points.
+type Source<'a> = &'a dyn Fn(&[Point]) -> Vec<f64>;
+
 /// The fit ignores combinations of its functions, each of unit norm, that are smaller than this on the patch.
 const REGULARISATION: f64 = 1e-14;
 
@@ -89,7 +92,7 @@ impl Conditions {
 
     /// The right-hand sides of each facet's rows, then of all joints: for another source if one is given, and
     /// otherwise the problem's own.
-    pub(super) fn data(&self, source: Option<&dyn Fn(&[Point]) -> Vec<f64>>) -> impl Iterator<Item = Vec<f64>> {
+    pub(super) fn data(&self, source: Option<Source>) -> impl Iterator<Item = Vec<f64>> {
         let own =
             self.samples.iter().map(move |samples| source.map_or_else(|| samples.data.clone(), |f| samples.data_of(f)));
         let across = self.joints.iter().flat_map(|joint| &joint.data).map(|&datum| source.map_or(datum, |_| 0.0));
