@@ -81,7 +81,7 @@ fn a_region_may_pass_through_a_point_where_holes_touch() {
 fn check_draws_where_an_outline_is_open() {
     let case = Case::new("equation = 'lap(u) = 0'\nboundary.default = 'u = x'\ndomain.file = 'plan.svg'");
     case.write("plan.svg", r#"<svg><path id="wall" d="M0 0H4V3H0V0.5"/></svg>"#);
-    case.stage("roundel check", &[]).exits(2).says("open").says("(0, -0.5)").says("problem-domain.svg");
+    case.stage("roundel check", &[]).exits(2).says("`wall` is open at (0, 0)").says("problem-domain.svg");
     assert!(fs::read_to_string(case.out.join("problem-domain.svg")).unwrap().contains("<circle"));
 }
 

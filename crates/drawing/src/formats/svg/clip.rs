@@ -4,7 +4,8 @@ use kurbo::{Affine, Rect};
 use roundel_input::Place;
 use roxmltree::Node;
 
-use super::{is_drawn, shapes};
+use super::shapes;
+use super::xml::is_drawn;
 use crate::edges::PRECISION;
 use crate::stroke::Form;
 

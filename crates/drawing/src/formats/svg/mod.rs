@@ -14,10 +14,10 @@ use roxmltree::Node;
 
 use self::clip::Frame;
 use self::style::Styles;
+use self::xml::is_drawn;
 use crate::item::{Body, Contents, Item, Tags};
 use crate::stroke::Form;
 
-const SVG: &str = "http://www.w3.org/2000/svg";
 const XLINK: &str = "http://www.w3.org/1999/xlink";
 const INKSCAPE: &str = "http://www.inkscape.org/namespaces/inkscape";
 
@@ -25,36 +25,6 @@ const INKSCAPE: &str = "http://www.inkscape.org/namespaces/inkscape";
 const MOST_NESTED: usize = 100;
 /// The most elements, counting each use of each.
 const MOST_ELEMENTS: usize = 2 * limits::VERTICES;
-
-/// Elements that draw no outline where they stand.
-const UNDRAWN: [&str; 26] = [
-    "animate",
-    "animateMotion",
-    "animateTransform",
-    "clipPath",
-    "defs",
-    "desc",
-    "filter",
-    "flowRoot",
-    "font",
-    "font-face",
-    "foreignObject",
-    "image",
-    "linearGradient",
-    "marker",
-    "mask",
-    "metadata",
-    "pattern",
-    "radialGradient",
-    "script",
-    "set",
-    "solidColor",
-    "style",
-    "symbol",
-    "text",
-    "title",
-    "view",
-];
 
 pub(super) fn read(source: &Arc<Source>) -> Result<Contents> {
     let document = xml::parse(source, 4 * MOST_ELEMENTS)?;
@@ -231,10 +201,4 @@ impl<'a> Reader<'a> {
         let id = address.strip_prefix('#').ok_or("refers to another file, which is never opened")?;
         self.by_id.get(id).copied().ok_or(format!("refers to `{id}`, which the file lacks"))
     }
-}
-
-fn is_drawn(node: &Node) -> bool {
-    node.is_element()
-        && node.tag_name().namespace().is_none_or(|space| space == SVG)
-        && !UNDRAWN.contains(&node.tag_name().name())
 }

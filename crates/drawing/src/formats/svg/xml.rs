@@ -1,9 +1,41 @@
-//! XML, within limits.
+//! The XML of an SVG file, parsed within limits, and which of its elements are drawn.
 
 use std::sync::Arc;
 
 use roundel_input::{Place, ProblemError, Result, Source, limits};
-use roxmltree::{Document, ParsingOptions};
+use roxmltree::{Document, Node, ParsingOptions};
+
+const SVG: &str = "http://www.w3.org/2000/svg";
+
+/// Elements that draw no outline where they stand.
+const UNDRAWN: [&str; 26] = [
+    "animate",
+    "animateMotion",
+    "animateTransform",
+    "clipPath",
+    "defs",
+    "desc",
+    "filter",
+    "flowRoot",
+    "font",
+    "font-face",
+    "foreignObject",
+    "image",
+    "linearGradient",
+    "marker",
+    "mask",
+    "metadata",
+    "pattern",
+    "radialGradient",
+    "script",
+    "set",
+    "solidColor",
+    "style",
+    "symbol",
+    "text",
+    "title",
+    "view",
+];
 
 /// The most bytes of one XML entity. Illustrator keeps namespaces and styles in them.
 const LONGEST_ENTITY: usize = 1024;
@@ -41,4 +73,10 @@ fn check_entities(source: &Arc<Source>) -> Result<()> {
     } else {
         Ok(())
     }
+}
+
+pub(super) fn is_drawn(node: &Node) -> bool {
+    node.is_element()
+        && node.tag_name().namespace().is_none_or(|space| space == SVG)
+        && !UNDRAWN.contains(&node.tag_name().name())
 }
