@@ -23,9 +23,7 @@ impl CircleIndex {
 
     /// The patches whose circles' boxes meet `bounds`, in order.
     pub fn meeting(&self, bounds: Bounds) -> Vec<usize> {
-        let mut near: Vec<usize> = self.0.meeting(bounds).collect();
-        near.sort_unstable();
-        near
+        self.0.meeting_in_order(bounds)
     }
 
     /// The other patches whose circles overlap this patch's.

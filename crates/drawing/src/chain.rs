@@ -2,8 +2,8 @@
 
 use std::collections::HashMap;
 
-use roundel_geometry::Point;
 use roundel_geometry::vector::distance;
+use roundel_geometry::{Nodes, Point};
 
 use crate::stroke::Stroke;
 
@@ -18,26 +18,6 @@ pub(crate) struct Chains {
     pub(crate) forks: Vec<(Point, usize)>,
 }
 
-/// Points, of which each stands for all within `gap` of it.
-struct Nodes {
-    points: Vec<Point>,
-    gap: f64,
-    by_cell: HashMap<[i64; 2], Vec<usize>>,
-}
-
-impl Nodes {
-    fn at(&mut self, point: Point) -> usize {
-        let origin = self.points.first().copied().unwrap_or(point);
-        let [i, j] = [0, 1].map(|k| ((point[k] - origin[k]) / self.gap).floor().clamp(-1e18, 1e18) as i64);
-        let near = (0..9).filter_map(|k| self.by_cell.get(&[i + k % 3 - 1, j + k / 3 - 1])).flatten().copied();
-        near.filter(|&node| distance(self.points[node], point) <= self.gap).min().unwrap_or_else(|| {
-            self.by_cell.entry([i, j]).or_default().push(self.points.len());
-            self.points.push(point);
-            self.points.len() - 1
-        })
-    }
-}
-
 /// Ends within `gap` of one another are joined. Of two strokes that coincide, the first is taken. If that makes a fork, they
 /// may be a side that two outlines share, and both are dropped.
 pub(crate) fn chain(strokes: &[Stroke], gap: f64) -> Chains {
@@ -47,7 +27,7 @@ pub(crate) fn chain(strokes: &[Stroke], gap: f64) -> Chains {
 }
 
 fn linked(mut strokes: Vec<Stroke>, gap: f64, twins_cancel: bool) -> Chains {
-    let mut nodes = Nodes { points: Vec::new(), gap, by_cell: HashMap::new() };
+    let mut nodes = Nodes::new(gap, []);
     // Lines give way to curves, whose shapes depend on their ends.
     strokes
         .iter()
@@ -55,7 +35,7 @@ fn linked(mut strokes: Vec<Stroke>, gap: f64, twins_cancel: bool) -> Chains {
         .flat_map(|stroke| stroke.form.ends())
         .for_each(|end| _ = nodes.at(end));
     let links = Vec::from_iter(strokes.iter().map(|stroke| stroke.form.ends().map(|end| nodes.at(end))));
-    let (mut at_node, mut is_free) = (vec![Vec::new(); nodes.points.len()], vec![false; strokes.len()]);
+    let (mut at_node, mut is_free) = (vec![Vec::new(); nodes.points().len()], vec![false; strokes.len()]);
     let mut between: HashMap<[usize; 2], Vec<usize>> = HashMap::new();
     for (k, &[a, b]) in links.iter().enumerate() {
         let (rivals, middle) = (between.entry([a.min(b), a.max(b)]).or_default(), strokes[k].form.point(0.5));
@@ -70,7 +50,7 @@ fn linked(mut strokes: Vec<Stroke>, gap: f64, twins_cancel: bool) -> Chains {
     (0..links.len()).filter(|&k| is_free[k]).for_each(|k| links[k].into_iter().for_each(|node| at_node[node].push(k)));
 
     let mut degrees = Vec::from_iter(at_node.iter().map(Vec::len));
-    let named = |node: usize| (nodes.points[node], strokes[at_node[node][0]].piece);
+    let named = |node: usize| (nodes.points()[node], strokes[at_node[node][0]].piece);
     let mut dangling = Vec::from_iter((0..degrees.len()).filter(|&node| degrees[node] == 1));
     let (ends, mut spare) = (dangling.iter().map(|&node| named(node)).collect(), Vec::new());
     while let Some(node) = dangling.pop() {
@@ -84,7 +64,7 @@ fn linked(mut strokes: Vec<Stroke>, gap: f64, twins_cancel: bool) -> Chains {
     let forks = (0..degrees.len()).filter(|&node| degrees[node] % 2 == 1).map(named).collect();
 
     for (stroke, link) in strokes.iter_mut().zip(&links) {
-        (0..2).for_each(|end| stroke.form.set_end(end, nodes.points[link[end]]));
+        (0..2).for_each(|end| stroke.form.set_end(end, nodes.points()[link[end]]));
     }
     Chains { loops: walk(&strokes, &links, at_node, is_free), spare, ends, forks }
 }

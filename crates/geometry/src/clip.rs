@@ -51,12 +51,7 @@ impl Domain {
                 continue;
             }
             let (point, part) = (self.edges()[run.walls[0].edge].point(0.5), self.part_of(run.walls[0].edge));
-            let is_of_part = |region: &&mut Region| {
-                self.part_of(
-                    region.walls.first().map_or_else(|| self.nearest(circle.point(0.0)).edge, |wall| wall.edge),
-                ) == part
-            };
-            let mut candidates = Vec::from_iter(regions.iter_mut().filter(is_of_part));
+            let mut candidates = Vec::from_iter(regions.iter_mut().filter(|region| region.part(self) == part));
             let last = candidates.pop().ok_or(Grazing { point })?;
             candidates.into_iter().find(|region| region.contains(self, point)).unwrap_or(last).walls.extend(run.walls);
         }

@@ -133,6 +133,11 @@ impl Domain {
         self.topology.parts[self.topology.loop_of(edge)]
     }
 
+    /// The part that holds a point.
+    pub fn part_at(&self, point: Point) -> usize {
+        if self.part_count() > 1 { self.part_of(self.nearest(point).edge) } else { 0 }
+    }
+
     /// The same domain with other numbers for its pieces.
     #[must_use]
     pub fn renumbered(mut self, number: impl Fn(usize) -> usize) -> Domain {

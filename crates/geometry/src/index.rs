@@ -21,4 +21,11 @@ impl BoxIndex {
     pub fn meeting(&self, bounds: Bounds) -> impl Iterator<Item = usize> + use<'_> {
         self.0.locate_in_envelope_intersecting(&AABB::from_corners(bounds.min, bounds.max)).map(|entry| entry.data)
     }
+
+    /// The same in order, for results that must not depend on how the index is built.
+    pub fn meeting_in_order(&self, bounds: Bounds) -> Vec<usize> {
+        let mut near: Vec<usize> = self.meeting(bounds).collect();
+        near.sort_unstable();
+        near
+    }
 }

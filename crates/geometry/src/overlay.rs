@@ -32,9 +32,7 @@ impl Overlay {
         let arrangement = Arrangement::new(Arc::new(frame.map_err(|_| Tangle::Unclear { point: min })?), curves)?;
         let boxes = BoxIndex::new(shapes.iter().map(Domain::bounds));
         let holders = |point: Point| {
-            let mut holders = Vec::from_iter(boxes.meeting(Bounds::at(point)).filter(|&k| shapes[k].contains(point)));
-            holders.sort_unstable();
-            holders
+            boxes.meeting_in_order(Bounds::at(point)).into_iter().filter(|&k| shapes[k].contains(point)).collect()
         };
         Ok(Self {
             holders: arrangement.faces().iter().map(|face| holders(face.domain.inner_points()[0])).collect(),

@@ -62,6 +62,11 @@ impl Region {
         self.walls.is_empty() && !self.is_cut()
     }
 
+    /// The part of its domain in which it lies.
+    pub(crate) fn part(&self, domain: &Domain) -> usize {
+        self.walls.first().map_or_else(|| domain.part_at(self.circle.point(0.0)), |wall| domain.part_of(wall.edge))
+    }
+
     /// Whether an interface runs through it.
     pub fn is_cut(&self) -> bool {
         self.facets.len() > 1

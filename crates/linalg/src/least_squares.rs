@@ -48,14 +48,9 @@ impl Triangle {
         Self { strips: (0..columns).step_by(PANEL).map(strip).collect() }
     }
 
-    /// Adds rows to A.
-    pub fn absorb(&mut self, rows: Matrix) -> Reflections {
-        self.absorb_block(0, rows)
-    }
-
-    /// Adds rows that are zero but for a block of columns from the `first` on, at the cost of that block alone. Unless
+    /// Adds rows to A that are zero but for a block of columns from the `first` on, at the cost of that block alone. Unless
     /// it reaches the last column, no earlier row may have entries both within it and beyond it.
-    pub fn absorb_block(&mut self, first: usize, mut rows: Matrix) -> Reflections {
+    pub fn absorb(&mut self, first: usize, mut rows: Matrix) -> Reflections {
         let start = first - first % PANEL;
         let end = (first + rows.columns()).next_multiple_of(PANEL).min(self.strips.first().map_or(0, Matrix::columns));
         if end - start > rows.columns() {
@@ -207,7 +202,10 @@ mod tests {
         // The first batch alone leaves the fit undetermined.
         let batches = [0..35, 35..100].map(|rows| {
             let matrix = Matrix::from_fn(rows.len(), 40, |i, j| node(rows.start + i).powi(j as i32) / 10.0);
-            (triangle.absorb(matrix), Matrix::from_fn(rows.len(), 1, |i, _| (3.0 * node(rows.start + i)).sin() / 10.0))
+            (
+                triangle.absorb(0, matrix),
+                Matrix::from_fn(rows.len(), 1, |i, _| (3.0 * node(rows.start + i)).sin() / 10.0),
+            )
         });
         let mut at_point = Matrix::from_fn(40, 1, |j, _| 0.3_f64.powi(j as i32));
         let dot = |a: &Matrix, b: &Matrix| product(a.view().transpose(), b.view())[(0, 0)];

@@ -118,9 +118,7 @@ pub(crate) fn inner_point(face: &roundel_geometry::Face) -> Point {
 }
 
 fn holders(list: &[Region], boxes: &BoxIndex, point: Point) -> Vec<usize> {
-    let mut holders: Vec<usize> = boxes.meeting(Bounds::at(point)).filter(|&k| list[k].shape.contains(point)).collect();
-    holders.sort_unstable();
-    holders
+    boxes.meeting_in_order(Bounds::at(point)).into_iter().filter(|&k| list[k].shape.contains(point)).collect()
 }
 
 /// Refuses a region that holds no face, and warns of those that are on top of none.

@@ -69,9 +69,7 @@ impl Face {
             let index = BoxIndex::new(rounds.iter().map(Circle::bounds));
             (rounds, index)
         });
-        let mut near: Vec<usize> = index.meeting(bounds).collect();
-        near.sort_unstable();
-        near.into_iter().map(|k| rounds[k]).collect()
+        index.meeting_in_order(bounds).into_iter().map(|k| rounds[k]).collect()
     }
 
     /// The one of [`Self::rounds`] on which an edge lies.

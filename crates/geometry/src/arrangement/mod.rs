@@ -70,13 +70,11 @@ impl Arrangement {
         };
         let junctions = number_junctions(&domain, &mut faces);
         let index = BoxIndex::new(faces.iter().map(|face| face.domain.bounds().grown(domain.resolution())));
-        let edge = |face: &Face| {
-            face.borders
-                .iter()
-                .find_map(|border| border.wall())
-                .unwrap_or_else(|| domain.nearest(face.domain.edges()[0].point(0.5)).edge)
+        let part = |face: &Face| {
+            let wall = face.borders.iter().find_map(|border| border.wall());
+            wall.map_or_else(|| domain.part_at(face.domain.edges()[0].point(0.5)), |wall| domain.part_of(wall))
         };
-        let parts = faces.iter().map(|face| domain.part_of(edge(face))).collect();
+        let parts = faces.iter().map(part).collect();
         Ok(Self { domain, parts, faces: faces.into_iter().map(Arc::new).collect(), junctions, index, curves, links })
     }
 
@@ -141,9 +139,7 @@ impl Arrangement {
 
     /// The faces whose boxes meet `bounds`, in order.
     pub fn faces_near(&self, bounds: Bounds) -> Vec<usize> {
-        let mut near: Vec<usize> = self.index.meeting(bounds).collect();
-        near.sort_unstable();
-        near
+        self.index.meeting_in_order(bounds)
     }
 
     /// The face that holds a point, or else the nearest.
@@ -173,11 +169,7 @@ impl Arrangement {
     pub fn clip(&self, circle: Circle) -> Result<Vec<Region>, Grazing> {
         let mut regions = self.domain.clip(circle)?;
         let faces = if self.faces.len() > 1 { self.faces_near(circle.bounds()) } else { Vec::new() };
-        let edge = |region: &Region| {
-            region.walls.first().map_or_else(|| self.domain.nearest(circle.center).edge, |wall| wall.edge)
-        };
-        let part = |region: &Region| if self.domain.part_count() > 1 { self.domain.part_of(edge(region)) } else { 0 };
-        let parts = Vec::from_iter(regions.iter().map(part));
+        let parts = Vec::from_iter(regions.iter().map(|region| region.part(&self.domain)));
         for face in faces {
             let domain = &self.faces[face].domain;
             for region in domain.clip(circle)? {

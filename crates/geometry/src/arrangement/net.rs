@@ -6,7 +6,8 @@ use super::contacts::Curves;
 use crate::domain::Domain;
 use crate::edge::Edge;
 use crate::error::Tangle;
-use crate::vector::{Point, distance};
+use crate::nodes::Nodes;
+use crate::vector::Point;
 
 /// The most points at which curves may cross.
 const MOST_CROSSINGS: usize = 200_000;
@@ -45,20 +46,22 @@ impl Net {
         let ends = curves.iter().filter(|curve| !curve.is_seamless()).flat_map(|curve| curve.ends);
         let points: Vec<Point> = ends.chain(meetings.ok_or(Tangle::TooMany { limit: MOST_CROSSINGS })?).collect();
 
-        let mut on_walls = Nodes::new(domain);
+        let mut on_walls = vertex_nodes(domain);
         let walls = points.iter().map(|&point| domain.nearest(point)).filter(|wall| wall.distance <= same);
-        let cuts: Vec<_> = walls.filter(|wall| on_walls.add(wall.point)).map(|wall| (wall.edge, wall.t)).collect();
+        let mut is_new = |point: Point| on_walls.points().len() == on_walls.at(point);
+        let cuts: Vec<_> = walls.filter(|wall| is_new(wall.point)).map(|wall| (wall.edge, wall.t)).collect();
         let domain = domain.split(&cuts);
-        let mut nodes = Nodes::new(&domain);
-        points.into_iter().for_each(|point| _ = nodes.add(point));
+        let mut nodes = vertex_nodes(&domain);
+        points.into_iter().for_each(|point| _ = nodes.at(point));
 
-        let first_at = |point: Point| nodes.near(point).filter(|&node| nodes.points[node] == point).min();
-        let of_vertex = Vec::from_iter(domain.vertices().iter().filter_map(|vertex| first_at(vertex.point)));
+        let of_vertex = Vec::from_iter(domain.vertices().iter().filter_map(|vertex| nodes.first_at(vertex.point)));
 
         let mut stops = vec![Vec::new(); curves.len()];
         let curves = Curves::new(curves);
-        for (node, &point) in nodes.points.iter().enumerate().filter(|&(node, &point)| first_at(point) == Some(node)) {
-            curves.through(point, nodes.reach).into_iter().for_each(|near| stops[near.edge].push((near.t, node)));
+        for (node, &point) in
+            nodes.points().iter().enumerate().filter(|&(node, &point)| nodes.first_at(point) == Some(node))
+        {
+            curves.through(point, nodes.reach()).into_iter().for_each(|near| stops[near.edge].push((near.t, node)));
         }
         let links = stops.into_iter().enumerate().flat_map(|(curve, stops)| cut(curves.edges, curve, stops, &nodes));
 
@@ -67,19 +70,19 @@ impl Net {
         let mut kept: Vec<Link> = Vec::new();
         for link in links {
             let middle = link.edge.point(0.5);
-            if !domain.contains(middle) || domain.nearest(middle).distance <= nodes.reach {
+            if !domain.contains(middle) || domain.nearest(middle).distance <= nodes.reach() {
                 continue;
             }
             if let Some([a, b]) = link.nodes {
                 let rivals = between.entry([a.min(b), a.max(b)]).or_default();
-                if rivals.iter().any(|&rival| kept[rival].edge.passes(middle, 2.0 * nodes.reach)) {
+                if rivals.iter().any(|&rival| kept[rival].edge.passes(middle, 2.0 * nodes.reach())) {
                     continue;
                 }
                 rivals.push(kept.len());
             }
             kept.push(link);
         }
-        Ok(Self { nodes: nodes.points.len(), of_vertex, domain, links: kept })
+        Ok(Self { nodes: nodes.points().len(), of_vertex, domain, links: kept })
     }
 }
 
@@ -97,53 +100,17 @@ fn cut(curves: &[Edge], curve: usize, mut stops: Vec<(f64, usize)>, nodes: &Node
         return vec![Link { edge: edge.clone(), nodes: None, curve, range: [0.0, 1.0] }];
     }
     let has_length = |pair: &&[(f64, usize)]| {
-        pair[0].0 < pair[1].0 && (pair[0].1 != pair[1].1 || (pair[1].0 - pair[0].0) * edge.length() > 8.0 * nodes.reach)
+        pair[0].0 < pair[1].0
+            && (pair[0].1 != pair[1].1 || (pair[1].0 - pair[0].0) * edge.length() > 8.0 * nodes.reach())
     };
     let link = |pair: &[(f64, usize)]| {
         let (range, ends) = ([pair[0].0, pair[1].0], [pair[0].1, pair[1].1]);
-        let edge = edge.part_between(range[0], range[1], ends.map(|node| nodes.points[node]));
+        let edge = edge.part_between(range[0], range[1], ends.map(|node| nodes.points()[node]));
         Link { edge, nodes: Some(ends), curve, range }
     };
     stops.windows(2).filter(has_length).map(link).collect()
 }
 
-/// Points, of which each stands for all within its reach.
-struct Nodes {
-    points: Vec<Point>,
-    origin: Point,
-    reach: f64,
-    by_cell: HashMap<[i64; 2], Vec<usize>>,
-}
-
-impl Nodes {
-    /// The vertices of a domain.
-    fn new(domain: &Domain) -> Self {
-        let (origin, reach) = (domain.bounds().min, 2.0 * domain.resolution());
-        let mut nodes = Self { points: Vec::new(), origin, reach, by_cell: HashMap::new() };
-        domain.vertices().iter().for_each(|vertex| nodes.push(vertex.point));
-        nodes
-    }
-
-    fn cell(&self, point: Point) -> [i64; 2] {
-        [0, 1].map(|k| ((point[k] - self.origin[k]) / self.reach).floor().clamp(-1e18, 1e18) as i64)
-    }
-
-    fn push(&mut self, point: Point) {
-        self.by_cell.entry(self.cell(point)).or_default().push(self.points.len());
-        self.points.push(point);
-    }
-
-    fn near(&self, point: Point) -> impl Iterator<Item = usize> {
-        let [i, j] = self.cell(point);
-        (0..9).filter_map(move |k| self.by_cell.get(&[i + k % 3 - 1, j + k / 3 - 1])).flatten().copied()
-    }
-
-    fn find(&self, point: Point) -> Option<usize> {
-        self.near(point).filter(|&node| distance(self.points[node], point) <= self.reach).min()
-    }
-
-    /// Whether the point is new.
-    fn add(&mut self, point: Point) -> bool {
-        self.find(point).is_none().then(|| self.push(point)).is_some()
-    }
+fn vertex_nodes(domain: &Domain) -> Nodes {
+    Nodes::new(2.0 * domain.resolution(), domain.vertices().iter().map(|vertex| vertex.point))
 }

@@ -43,7 +43,6 @@ pub(crate) fn run(
 
     // If u appears only through its derivatives, then u plus any constant is a solution too, or there is none.
     let (domain, stated) = (&boundary.domain, &*stated);
-    let part_at = |point: Point| if domain.part_count() > 1 { domain.part_of(domain.nearest(point).edge) } else { 0 };
     let adrift = |state: &dyn Fn(&[Point]) -> Vec<Jet>| {
         let mut is_anchored = walls::anchored_parts(boundary, state);
         for ((equation, faces), points) in stated.iter().zip(&tested) {
@@ -53,7 +52,7 @@ pub(crate) fn run(
                 .map(|face| face.inner_points()[0])
                 .filter(|_| equation.all.constant(5).is_some_and(|term| term != 0.0));
             let held = points.iter().zip(rows).filter(|(_, row)| row[5] != 0.0).map(|(&point, _)| point);
-            held.chain(everywhere).for_each(|point| is_anchored[part_at(point)] = true);
+            held.chain(everywhere).for_each(|point| is_anchored[domain.part_at(point)] = true);
         }
         is_anchored.iter().position(|is_anchored| !is_anchored)
     };

@@ -53,8 +53,8 @@ pub(crate) struct Reach {
 pub(crate) struct Tables(pub(crate) Vec<Tabulated>);
 
 impl Tables {
-    fn of(&self, table: &Table) -> &Tabulated {
-        self.0.iter().find(|own| own.table.name() == table.name()).expect("formulas call only these tables")
+    fn place_of(&self, table: &Table) -> usize {
+        self.0.iter().position(|own| own.table.name() == table.name()).expect("formulas call only these tables")
     }
 
     /// Refuses missing data that a formula would look up on a site, whatever u is.
@@ -62,7 +62,8 @@ impl Tables {
         for (table, arguments) in
             formula.lookups().into_iter().filter(|(_, arguments)| !arguments.iter().any(has_unknown))
         {
-            let (Tabulated { gaps: Some(gaps), place, .. }, [a, b]) = (self.of(&table), &arguments[..]) else {
+            let (Tabulated { gaps: Some(gaps), place, .. }, [a, b]) = (&self.0[self.place_of(&table)], &arguments[..])
+            else {
                 continue;
             };
             let ((points, normals), tape) = (site.samples(20_000), Tape::new(&[a.clone(), b.clone()]));
@@ -89,7 +90,7 @@ impl Tables {
     /// Adds to `reached` the values that a formula gives the arguments of each table.
     pub(crate) fn watch(&self, formula: &Formula, inputs: Inputs, reached: &mut [Reach]) {
         for (table, arguments) in formula.lookups() {
-            let own = self.0.iter().position(|own| own.table.name() == table.name()).expect("formulas call only these");
+            let own = self.place_of(&table);
             let Reach { ranges, gap } = &mut reached[own];
             for at in Tape::new(&[0, arguments.len() - 1].map(|k| arguments[k].clone())).evaluate(inputs) {
                 *ranges = [0, 1].map(|k| [ranges[k][0].min(at[k]), ranges[k][1].max(at[k])]);

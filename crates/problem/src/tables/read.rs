@@ -98,7 +98,7 @@ type Grid = (Vec<Vec<f64>>, Vec<f64>, Vec<[f64; 2]>);
 fn curve(rows: &[(Vec<f64>, Place)], source: &Node) -> Result<Grid> {
     for (k, (row, place)) in rows.iter().enumerate() {
         let cause = match row[..] {
-            [a, b] if !(a.is_finite() && b.is_finite()) => {
+            [_] | [_, _] if row.iter().filter(|cell| cell.is_finite()).count() < 2 => {
                 "this row lacks a number. Fill it in, or remove the row.".into()
             }
             [a, _] if k > 0 && a <= rows[k - 1].0[0] => format!(
@@ -107,7 +107,7 @@ fn curve(rows: &[(Vec<f64>, Place)], source: &Node) -> Result<Grid> {
                 brief(rows[k - 1].0[0])
             ),
             [_, _] => continue,
-            [_] => "this row lacks a number. Fill it in, or remove the row.".into(),
+
             _ => format!(
                 "expected two cells, the argument and the value, but this row has {}. A grid of values needs `extent`.",
                 row.len()

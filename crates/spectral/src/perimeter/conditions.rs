@@ -84,8 +84,7 @@ impl Conditions {
         }
         let (mut triangle, rows) =
             (Triangle::new(columns, REGULARISATION), batches.iter().map(|(_, batch)| batch.rows()).sum());
-        let mut reflections: Vec<_> =
-            batches.into_iter().map(|(first, batch)| triangle.absorb_block(first, batch)).collect();
+        let mut reflections: Vec<_> = batches.into_iter().map(|(first, batch)| triangle.absorb(first, batch)).collect();
         let of_rim = reflections.pop().expect("the rim is a batch");
         (Factors { scales, triangle, of_rim, rim_weights, rows }, reflections)
     }
