@@ -4,6 +4,10 @@ mod expect;
 #[macro_use]
 mod variants;
 mod with_materials;
+mod with_open_space;
+mod with_seams;
+mod with_unknowns;
+mod with_wells;
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -29,6 +33,17 @@ problems! {
     benchmarks_nist_peak: "benchmarks/nist-peak",
     benchmarks_siam_10: "benchmarks/siam-10",
     benchmarks_torsion: "benchmarks/torsion",
+    conditions_capacity_of_a_square: "conditions/capacity-of-a-square",
+    conditions_given_flow_rate: "conditions/given-flow-rate",
+    conditions_hollow_shaft: "conditions/hollow-shaft",
+    conditions_one_pole: "conditions/one-pole",
+    conditions_periodic_fibres: "conditions/periodic-fibres",
+    conditions_stripline: "conditions/stripline",
+    conditions_two_wires: "conditions/two-wires",
+    conditions_unbalanced: "conditions/unbalanced",
+    conditions_upper_branch: "conditions/upper-branch",
+    conditions_warping: "conditions/warping",
+    conditions_well: "conditions/well",
     drawings_ball_on_the_axis: "drawings/ball-on-the-axis",
     drawings_ipe_300: "drawings/ipe-300",
     drawings_lug: "drawings/lug",

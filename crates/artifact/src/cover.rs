@@ -11,6 +11,9 @@ impl Artifact for Cover {
         patches::write(file, &self.patches)?;
         file.attribute("per_circle", self.per_circle)?;
         file.dataset("raised", &self.raised)?;
+        if self.follows.contains(&true) {
+            file.dataset("follows", &Vec::from_iter(self.follows.iter().map(|&follows| u8::from(follows))))?;
+        }
         let Some(grading) = &self.grading else { return Ok(()) };
         let leaf = |cell: &Cell| [cell.center[0], cell.center[1], cell.half[0], cell.half[1]];
         file.table("leaves", &grading.leaves.iter().map(leaf).collect::<Vec<_>>())?;
@@ -28,6 +31,9 @@ impl Artifact for Cover {
         // In version 1 all patches had one degree.
         if file.format_version()? >= 2 {
             cover.raised = file.dataset("raised")?;
+        }
+        if file.has("follows")? {
+            cover.follows = file.dataset::<u8>("follows")?.into_iter().map(|follows| follows != 0).collect();
         }
         Ok(cover)
     }

@@ -2,8 +2,10 @@
 
 use std::iter::repeat;
 
+use num_complex::Complex64;
 use roundel_cover::Refinement;
 use roundel_field::{Estimate, Field};
+use roundel_problem::Term;
 use roundel_spectral::{Expansion, Family, Frame, Functions, Part, Power};
 
 use crate::{
@@ -18,6 +20,8 @@ const POWERS: f64 = 2.0;
 const DECAYING: f64 = 3.0;
 const HARMONIC: f64 = 4.0;
 const POLES: f64 = 5.0;
+const SCREENED: f64 = 6.0;
+const SOURCE: f64 = 7.0;
 
 /// A part's code in the dataset `powers` is its place here.
 const PARTS: [Part; 3] = [Part::Both, Part::Real, Part::Imaginary];
@@ -29,10 +33,16 @@ impl Artifact for Field {
     const KIND: Kind = Kind { name: "field", made_by: "field-eval" };
 
     fn write(&self, file: &mut Writer) -> Result<()> {
-        let Estimate { corrections, margin, errors, drifts, budget } = &self.estimate;
+        let Estimate { corrections, margin, errors, drifts, budget, constant_corrections, constant_errors } =
+            &self.estimate;
         patches::write(file, &self.patches)?;
         write_expansions(file, "", &self.expansions)?;
         write_expansions(file, CORRECTION, corrections)?;
+        if !self.constants.is_empty() {
+            file.dataset("constants", &self.constants)?;
+            file.dataset("constant_corrections", constant_corrections)?;
+            file.dataset("constant_errors", constant_errors)?;
+        }
         file.dataset("error", errors)?;
         file.dataset("drift", drifts)?;
         file.dataset("halvings", &self.refinements.iter().map(|next| next.halvings).collect::<Vec<_>>())?;
@@ -52,6 +62,11 @@ impl Artifact for Field {
         let estimate = &mut field.estimate;
         (estimate.errors, estimate.drifts) = (file.dataset("error")?, file.dataset("drift")?);
         estimate.budget = file.json("error_budget")?;
+        if file.has("constants")? {
+            field.constants = file.dataset("constants")?;
+            (estimate.constant_corrections, estimate.constant_errors) =
+                (file.dataset("constant_corrections")?, file.dataset("constant_errors")?);
+        }
         let halvings: Vec<u8> = file.dataset("halvings")?;
         let mut degrees = vec![0; halvings.len()];
         // Version 1 did not solve for the error, or raise degrees.
@@ -69,13 +84,16 @@ impl Artifact for Field {
 /// The names of the datasets begin with `prefix`.
 fn write_expansions(file: &mut Writer, prefix: &str, expansions: &[Expansion]) -> Result<()> {
     let name = |dataset: &str| format!("{prefix}{dataset}");
-    let mut powers = Vec::new();
+    let (mut powers, mut numbers) = (Vec::new(), Vec::new());
     let families = expansions.iter().flat_map(|expansion| &expansion.families);
     let facets: Vec<usize> = families.clone().map(|family| family.facet).collect();
-    let families: Vec<_> = families.map(|family| family_row(family, &mut powers)).collect();
+    let families: Vec<_> = families.map(|family| family_row(family, &mut powers, &mut numbers)).collect();
     if facets.iter().any(|&facet| facet > 0) {
         file.dataset(&name("family_facets"), &facets)?;
         file.dataset(&name("twists"), &Vec::from_iter(powers.iter().map(|power| power.twist)))?;
+    }
+    if !numbers.is_empty() {
+        file.dataset(&name("family_numbers"), &numbers)?;
     }
     let powers: Vec<_> = powers
         .iter()
@@ -103,12 +121,14 @@ fn read_expansions(file: &Reader, prefix: &str, count: usize) -> Result<Vec<Expa
         Default::default()
     };
     let powers: Vec<_> = file.table(&name("powers"))?.into_iter().zip(twists.into_iter().chain(repeat(0.0))).collect();
-    let mut unread = &powers[..];
+    let numbers: Vec<f64> =
+        if file.has(&name("family_numbers"))? { file.dataset(&name("family_numbers"))? } else { Vec::new() };
+    let (mut unread, mut numbers) = (&powers[..], &numbers[..]);
     let families: Option<Vec<_>> = file
         .table(&name("families"))?
         .into_iter()
         .zip(facets.into_iter().chain(repeat(0)))
-        .map(|(row, facet)| family(row, facet, &mut unread))
+        .map(|(row, facet)| family(row, facet, &mut unread, &mut numbers))
         .collect();
     let families = families.ok_or_else(|| file.damaged("a family of functions is of no known kind"))?;
     let coefficients = file.dataset::<f64>(&name("coefficients"))?;
@@ -118,14 +138,26 @@ fn read_expansions(file: &Reader, prefix: &str, count: usize) -> Result<Vec<Expa
     Ok(expansions.collect())
 }
 
-/// A family's kind, its degree or its number of powers, and its frame. Its powers are added to `powers`.
-fn family_row(family: &Family, powers: &mut Vec<Power>) -> [f64; 8] {
+/// A family's kind, its degree or its number of powers, and its frame. Its powers are added to `powers`, and
+/// whatever else describes it to `numbers`.
+fn family_row(family: &Family, powers: &mut Vec<Power>, numbers: &mut Vec<f64>) -> [f64; 8] {
     let (kind, size) = match &family.functions {
         Functions::Zernike(degree) => (ZERNIKE, *degree),
         Functions::Chebyshev(degree) => (CHEBYSHEV, *degree),
         Functions::Decaying(degree) => (DECAYING, *degree),
         Functions::Harmonic(degree) => (HARMONIC, *degree),
         Functions::Poles(order) => (POLES, *order),
+        Functions::Screened(order, kappa) => {
+            numbers.push(*kappa);
+            (SCREENED, *order)
+        }
+        Functions::Source(terms) => {
+            let row = |&Term { powers: [a, b], is_logarithmic, coefficient }: &Term| {
+                [a.into(), b.into(), is_logarithmic.into(), coefficient.re, coefficient.im]
+            };
+            numbers.extend(terms.iter().flat_map::<[f64; 5], _>(row));
+            (SOURCE, terms.len())
+        }
         Functions::Powers(own) => {
             powers.extend(own);
             (POWERS, own.len())
@@ -135,13 +167,25 @@ fn family_row(family: &Family, powers: &mut Vec<Power>) -> [f64; 8] {
     [kind, size as f64, x, y, a, b, c, d]
 }
 
-/// Undoes [`family_row`], taking any powers from the front of `powers`.
-fn family([kind, size, x, y, a, b, c, d]: [f64; 8], facet: usize, powers: &mut &[([f64; 5], f64)]) -> Option<Family> {
+/// Undoes [`family_row`], taking what it added from the front of `powers` and `numbers`.
+fn family(
+    [kind, size, x, y, a, b, c, d]: [f64; 8],
+    facet: usize,
+    powers: &mut &[([f64; 5], f64)],
+    numbers: &mut &[f64],
+) -> Option<Family> {
     let power = |&([exponent, conjugates, logarithms, detuning, part], twist): &([f64; 5], f64)| {
         let part = *PARTS.get(part as usize)?;
         Some(Power { exponent, twist, conjugates, logarithms: logarithms as u32, detuning, part })
     };
+    let term = |&[a, b, logarithm, re, im]: &[f64; 5]| Term {
+        powers: [a as i32, b as i32],
+        is_logarithmic: logarithm != 0.0,
+        coefficient: Complex64::new(re, im),
+    };
     let functions = match kind {
+        SCREENED => Functions::Screened(size as usize, *numbers.split_off_first()?),
+        SOURCE => Functions::Source(numbers.split_off(..5 * size as usize)?.as_chunks().0.iter().map(term).collect()),
         ZERNIKE => Functions::Zernike(size as usize),
         CHEBYSHEV => Functions::Chebyshev(size as usize),
         DECAYING => Functions::Decaying(size as usize),

@@ -13,6 +13,9 @@ const FACET: &str = "facet_";
 pub(crate) fn write(file: &mut Writer, patches: &[Region]) -> Result<()> {
     write_regions(file, "", &Vec::from_iter(patches))?;
     file.dataset("floating", &patches.iter().map(|patch| u8::from(patch.is_floating())).collect::<Vec<_>>())?;
+    if let Some(outer) = patches.iter().position(|patch| patch.is_outside) {
+        file.attribute("outer_patch", outer)?;
+    }
     let facets: Vec<&Facet> = patches.iter().flat_map(|patch| &patch.facets).collect();
     if facets.is_empty() {
         return Ok(());
@@ -29,6 +32,12 @@ pub(crate) fn read(file: &Reader) -> Result<Vec<Region>> {
         let facets: Vec<Facet> = facets.map(|(face, region)| Facet { face, region }).collect();
         let lists = split(file, "facet_start", &facets, patches.len())?;
         patches.iter_mut().zip(lists).for_each(|(patch, facets)| patch.facets = facets.to_vec());
+    }
+    if file.has("outer_patch")? {
+        let outer = patches
+            .get_mut(file.attribute::<usize>("outer_patch")?)
+            .ok_or_else(|| file.damaged("outer_patch is no patch"))?;
+        *outer = Region::outside(outer.circle, outer.facets.first().map(|facet| facet.face));
     }
     Ok(patches)
 }
@@ -65,6 +74,7 @@ fn read_regions(file: &Reader, prefix: &str) -> Result<Vec<Region>> {
         arcs: arcs[k].iter().map(arc).collect(),
         walls: walls[k].iter().map(|&[edge, from, to]| Wall { edge: edge as usize, from, to }).collect(),
         facets: Vec::new(),
+        is_outside: false,
     };
     Ok(circles.into_iter().enumerate().map(region).collect())
 }

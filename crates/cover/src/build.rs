@@ -2,10 +2,13 @@
 
 use std::collections::HashMap;
 
-use roundel_geometry::{Bounds, Point, Region};
+use roundel_geometry::{Bounds, Point, Region, vector::distance};
 use roundel_problem::Problem;
 
-use crate::{Cover, CoverError, Grading, cover::usual_count, graded, lattice};
+use crate::{Cover, CoverError, Grading, cover::usual_count, graded, group::Group, lattice};
+
+/// The most by which any degree is raised.
+const MOST_RAISED: u8 = 32;
 
 /// What is to become of one patch's circle.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -22,34 +25,61 @@ pub fn cover(problem: &Problem) -> Result<Cover, CoverError> {
     let settings = problem.settings();
     let Some(shape) = settings.cover.lattice else {
         let (grading, per_circle) = graded::first(problem)?;
-        let (patches, grading) = graded::patches(problem, grading)?;
-        return Ok(ordered(problem, patches, per_circle, Some(grading)));
+        let (groups, grading) = graded::patches(problem, grading)?;
+        return ordered(problem, groups, per_circle, Some(grading));
     };
-    let patches = lattice::patches(problem.arrangement(), shape, settings.cover.overlap)?;
-    Ok(ordered(problem, patches, usual_count(settings), None))
+    ordered(problem, lattice::groups(problem, shape)?, usual_count(settings), None)
 }
 
 /// The cover that follows from a refinement for each patch. The parts of a halved circle have the cover's usual degree.
 pub fn refined(problem: &Problem, cover: &Cover, refinements: &[Refinement]) -> Result<Cover, CoverError> {
     let Some(grading) = cover.grading.as_ref().filter(|_| !refinements.is_empty()) else { return Ok(cover.clone()) };
-    // The pieces of one circle share its fate.
-    let mut wanted: HashMap<[u64; 2], Refinement> = HashMap::new();
-    for ((patch, refinement), raised) in cover.patches.iter().zip(refinements).zip(&cover.raised) {
-        let entry = wanted.entry(patch.circle.center.map(f64::to_bits)).or_default();
-        entry.halvings = entry.halvings.max(refinement.halvings);
-        entry.degrees = entry.degrees.max(raised + refinement.degrees);
+    // The pieces of one circle share its fate, and so do its images.
+    let key = |patch: &Region| (patch.circle.center.map(f64::to_bits), patch.is_outside);
+    let mut wanted: HashMap<_, Refinement> = HashMap::new();
+    for (index, (refinement, raised)) in refinements.iter().zip(&cover.raised).enumerate() {
+        // The outer patch cannot be halved.
+        let more = if cover.patches[index].is_outside { 4 * refinement.halvings.min(1) } else { 0 };
+        for member in &cover.patches[cover.group(index)] {
+            let entry = wanted.entry(key(member)).or_default();
+            entry.halvings = entry.halvings.max(refinement.halvings);
+            entry.degrees = entry.degrees.max((raised + refinement.degrees + more).min(MOST_RAISED));
+        }
     }
-    let at = |center: Point| wanted.get(&center.map(f64::to_bits)).copied().unwrap_or_default();
-    let (patches, grading) = graded::patches(problem, graded::halved(problem, grading, |center| at(center).halvings))?;
-    let mut finer = ordered(problem, patches, cover.per_circle, Some(grading));
-    finer.raised = finer.patches.iter().map(|patch| at(patch.circle.center).degrees).collect();
+    let halvings = |center: Point| wanted.get(&(center.map(f64::to_bits), false)).map_or(0, |wanted| wanted.halvings);
+    let (groups, grading) = graded::patches(problem, graded::halved(problem, grading, halvings))?;
+    let mut finer = ordered(problem, groups, cover.per_circle, Some(grading))?;
+    let raised =
+        |patch: usize| wanted.get(&key(&finer.patches[finer.group(patch).start])).map_or(0, |wanted| wanted.degrees);
+    finer.raised = (0..finer.patches.len()).map(raised).collect();
     Ok(finer)
 }
 
-fn ordered(problem: &Problem, mut patches: Vec<Region>, per_circle: usize, grading: Option<Grading>) -> Cover {
-    let bounds = problem.domain().bounds();
-    patches.sort_by_cached_key(|patch| hilbert_index(bounds, patch.circle.center));
-    Cover::new(patches, per_circle, grading)
+/// The cover of some groups, and of the outer patch if the domain is unbounded.
+fn ordered(
+    problem: &Problem,
+    mut groups: Vec<Group>,
+    per_circle: usize,
+    grading: Option<Grading>,
+) -> Result<Cover, CoverError> {
+    let (bounds, arrangement) = (problem.domain().bounds(), problem.arrangement());
+    groups.sort_by_cached_key(|group| hilbert_index(bounds, group[0].circle.center));
+    if let Some(exterior) = problem.exterior() {
+        let reaches = |Region { circle, .. }: &Region| {
+            distance(circle.center, exterior.frame().center) + circle.radius >= exterior.frame().radius
+        };
+        if groups.iter().flatten().any(reaches) {
+            return Err(CoverError::ReachesFrame);
+        }
+        groups.push(vec![Region::outside(
+            exterior.rim(),
+            (arrangement.faces().len() > 1).then(|| exterior.face_in(arrangement)),
+        )]);
+    }
+    let follows = groups.iter().flat_map(|group| (0..group.len()).map(|member| member > 0)).collect();
+    let mut cover = Cover::new(groups.into_iter().flatten().collect(), per_circle, grading);
+    cover.follows = follows;
+    Ok(cover)
 }
 
 /// How far along a Hilbert curve through the box a point lies.

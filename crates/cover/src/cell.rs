@@ -5,6 +5,8 @@ use roundel_geometry::{
     vector::{norm, sub},
 };
 
+use roundel_problem::Problem;
+
 use crate::CoverError;
 
 /// A curved wall is tested against a cell as this many chords.
@@ -39,7 +41,7 @@ impl Cell {
 
     /// The pieces of the cell's circle that cover the cell's share of the domain.
     pub fn patches(&self, arrangement: &Arrangement, overlap: f64) -> Result<Vec<Region>, CoverError> {
-        Ok(self.own(arrangement.domain(), clip(arrangement, self.circle(overlap))?))
+        Ok(self.own(arrangement.domain(), cleanly(self.circle(overlap), |circle| arrangement.clip(circle))?))
     }
 
     /// The walls of a domain that pass through the cell, and perhaps others nearby.
@@ -48,7 +50,7 @@ impl Cell {
         Ok(self.own(domain, regions).into_iter().flat_map(|region| region.walls).collect())
     }
 
-    fn own(&self, domain: &Domain, mut regions: Vec<Region>) -> Vec<Region> {
+    pub(crate) fn own(&self, domain: &Domain, mut regions: Vec<Region>) -> Vec<Region> {
         regions.retain(|region| {
             region.walls.is_empty()
                 || region.walls.iter().any(|wall| self.meets_wall(domain, wall))
@@ -81,14 +83,14 @@ pub(crate) fn smallest_cell(domain: &Domain) -> f64 {
     1e-11 * magnitude
 }
 
-/// The pieces of a circle inside the domain.
-pub(crate) fn clip(arrangement: &Arrangement, circle: Circle) -> Result<Vec<Region>, CoverError> {
-    cleanly(circle, |circle| arrangement.clip(circle))
+/// The box that the cells tile.
+pub(crate) fn tiled_box(problem: &Problem) -> Bounds {
+    problem.exterior().map_or(problem.domain().bounds(), |exterior| exterior.covered().bounds())
 }
 
 /// A rim that is tangent to an edge or passes through a vertex is enlarged until it crosses cleanly; a larger circle
 /// still covers its cell.
-fn cleanly(circle: Circle, clip: impl Fn(Circle) -> Result<Vec<Region>, Grazing>) -> Result<Vec<Region>, CoverError> {
+pub(crate) fn cleanly<T>(circle: Circle, clip: impl Fn(Circle) -> Result<T, Grazing>) -> Result<T, CoverError> {
     let mut point = circle.center;
     for attempt in 0..24 {
         match clip(Circle { radius: circle.radius * (1.0 + 0.00413 * f64::from(attempt)), ..circle }) {

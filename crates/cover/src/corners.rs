@@ -3,10 +3,11 @@
 //! The fit on such a circle includes the corner's singular functions, so the circle can be as large as the corner's
 //! distance from other features allows. The quadtree need only grade towards its rim, not towards the corner itself.
 
+use std::collections::HashSet;
 use std::f64::consts::PI;
 
 use roundel_geometry::{
-    Arrangement, Bounds, BoxIndex, Circle, Domain, Region, Wedge,
+    Bounds, BoxIndex, Circle, Domain, Region, Wedge,
     vector::{norm, step, sub},
 };
 use roundel_problem::Problem;
@@ -14,8 +15,10 @@ use roundel_problem::Problem;
 use crate::{
     Cell, CoverError,
     anisotropy::Anisotropy,
-    cell::{clip, smallest_cell},
+    cell::smallest_cell,
     cover::usual_count,
+    group::{Group, groups},
+    poles::with_sources,
 };
 
 /// A cell within this share of a corner circle's radius needs no circle of its own.
@@ -25,6 +28,9 @@ const CORE: f64 = 0.8;
 /// proved too large. Empirical.
 const HOPEFUL: f64 = 1e4;
 const WARY: f64 = 30.0;
+
+/// Each circle evaluates the singular parts of at most this many point sources.
+const MOST_SOURCES: usize = 40;
 
 /// The circles on a domain's corners.
 pub(crate) struct Corners {
@@ -85,14 +91,25 @@ impl Corners {
             .any(|(corner, anisotropy)| anisotropy.length(sub(corner.center, wide.center)) < clear)
     }
 
-    pub(crate) fn patches(&self, arrangement: &Arrangement) -> Result<Vec<Region>, CoverError> {
-        // Where the domain touches itself, two corners may have one circle.
-        let is_first = |&(k, circle): &(usize, Circle)| {
-            self.boxes.meeting(Bounds::at(circle.center)).all(|other| other >= k || self.circles[other].0 != circle)
+    /// The same for the images of point sources. The sources themselves are taken out of u.
+    pub(crate) fn crowd_sources(&self, problem: &Problem, circle: Circle) -> bool {
+        let is_among_many = problem.point_sources(with_sources(circle)).nth(MOST_SOURCES).is_some();
+        is_among_many
+            || problem.mirrored_sources(Circle { radius: circle.radius / self.reach, ..circle }).next().is_some()
+    }
+
+    pub(crate) fn groups(&self, problem: &Problem) -> Result<Vec<Group>, CoverError> {
+        let all = self.circles.iter().map(|&(circle, _)| groups(problem, circle, |pieces| pieces));
+        // Where the domain touches itself, or a seam joins them, two corners may have one circle.
+        let key = |patch: &Region| {
+            (
+                patch.circle.center.map(f64::to_bits),
+                patch.circle.radius.to_bits(),
+                patch.arcs.first().map(|arc| arc.start.to_bits()),
+            )
         };
-        let circles = self.circles.iter().map(|&(circle, _)| circle).enumerate().filter(is_first);
-        let patches: Result<Vec<_>, _> = circles.map(|(_, circle)| clip(arrangement, circle)).collect();
-        Ok(patches?.into_iter().flatten().collect())
+        let (all, mut seen) = (all.collect::<Result<Vec<_>, _>>()?, HashSet::new());
+        Ok(all.into_iter().flatten().filter(|group| seen.insert(group.iter().map(key).min())).collect())
     }
 
     fn meeting(&self, bounds: Bounds) -> impl Iterator<Item = (Circle, Anisotropy)> {
@@ -121,10 +138,12 @@ pub(crate) fn add_missing(problem: &Problem, leaves: &[Cell], radii: &mut [f64])
         if radii[index] > 0.0 || !problem.has_corner_functions(index) {
             continue;
         }
-        let place = Bounds::at(junction.point).grown(smallest_cell(domain));
-        let leaf = boxes.meeting(place).map(|k| norm(leaves[k].half)).fold(f64::INFINITY, f64::min);
-        let clearance = arrangement.clearance(index);
-        if leaf > clearance && is_negligible(problem, index, clearance) {
+        let orbit = problem.orbit(index);
+        let places = orbit.iter().map(|&k| Bounds::at(arrangement.junctions()[k].point).grown(smallest_cell(domain)));
+        let leaf =
+            places.flat_map(|place| boxes.meeting(place)).map(|k| norm(leaves[k].half)).fold(f64::INFINITY, f64::min);
+        let clearance = orbit.iter().map(|&k| arrangement.clearance(k)).fold(f64::INFINITY, f64::min);
+        if leaf > clearance && orbit.len() == 1 && is_negligible(problem, index, clearance) {
             continue;
         }
         let mut circle =
@@ -132,8 +151,8 @@ pub(crate) fn add_missing(problem: &Problem, leaves: &[Cell], radii: &mut [f64])
         while circle.radius >= smallest_radius(domain) {
             // The singular functions need plain wedges: two walls and one arc each.
             let is_plain = |(_, wedge): (usize, &Region)| wedge.walls.len() == 2 && wedge.arcs.len() == 1;
-            if clip(arrangement, circle)?.iter().flat_map(Region::facets).all(is_plain) {
-                radii[index] = circle.radius;
+            if groups(problem, circle, |pieces| pieces)?.iter().flatten().flat_map(Region::facets).all(is_plain) {
+                orbit.iter().for_each(|&k| radii[k] = circle.radius);
                 break;
             }
             circle.radius /= 2.0;
@@ -156,7 +175,12 @@ fn is_negligible(problem: &Problem, junction: usize, clearance: f64) -> bool {
             let is_straight =
                 |wedge: &Wedge| sides(wedge).iter().all(|&edge| faces[wedge.face].domain.edges()[edge].is_straight());
             let is_insulated = |&wall: &usize| {
-                problem.linearised(None).wall(wall, &[0.5]).is_ok_and(|rows| rows[0].u == 0.0 && rows[0].source == 0.0)
+                problem.seam(wall).is_none()
+                    && problem.constants_on(wall).next().is_none()
+                    && problem
+                        .linearised(None)
+                        .wall(wall, &[0.5])
+                        .is_ok_and(|rows| rows[0].u == 0.0 && rows[0].source == 0.0)
             };
             wedges.iter().all(|wedge| is_straight(wedge) && (wedge.vertex.angle - PI / 2.0).abs() < 1e-9)
                 && walls.iter().all(is_insulated)

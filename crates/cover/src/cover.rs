@@ -1,5 +1,6 @@
 //! The cover (4)-(7): the patches, in an order that keeps neighbours together.
 
+use std::ops::Range;
 use std::sync::OnceLock;
 
 use rayon::prelude::*;
@@ -17,6 +18,8 @@ pub struct Cover {
     pub per_circle: usize,
     /// By how much refinement has raised each patch's degree.
     pub raised: Vec<u8>,
+    /// Whether each patch shares the fit of the one before it, across a seam.
+    pub follows: Vec<bool>,
     /// What an adaptive cover was built on. `None` for a fixed lattice.
     pub grading: Option<Grading>,
     neighbours: OnceLock<Vec<Vec<usize>>>,
@@ -34,7 +37,20 @@ pub struct Grading {
 impl Cover {
     /// A cover whose patches all have one degree.
     pub fn new(patches: Vec<Region>, per_circle: usize, grading: Option<Grading>) -> Self {
-        Self { raised: vec![0; patches.len()], patches, per_circle, grading, neighbours: OnceLock::new() }
+        Self {
+            raised: vec![0; patches.len()],
+            follows: vec![false; patches.len()],
+            patches,
+            per_circle,
+            grading,
+            neighbours: OnceLock::new(),
+        }
+    }
+
+    /// The patches that share a fit with this one, itself included.
+    pub fn group(&self, patch: usize) -> Range<usize> {
+        let before = self.follows[..=patch].iter().rev().take_while(|&&follows| follows).count();
+        patch - before..patch + 1 + self.follows[patch + 1..].iter().take_while(|&&follows| follows).count()
     }
 
     /// For each patch, the others whose circles overlap its own, in an order that depends only on where they lie

@@ -26,10 +26,14 @@ pub enum CoverError {
     )]
     TooManyCircles { limit: usize },
     #[error(
-        "interfaces cut the circle at ({:.6}, {:.6}) into more than {limit} parts. Use more circles, or leave out \
+        "interfaces or periodic pieces cut the circle at ({:.6}, {:.6}) into too many parts. Use more circles, or leave out \
          cover.circles and cover.spacing so that the cover adapts.", .point[0], .point[1]
     )]
-    TooManyFacets { point: Point, limit: usize },
+    TooManyFacets { point: Point },
+    #[error(
+        "the circles are too large for an unbounded domain. Lower cover.overlap, use more circles, or leave out cover.circles and cover.spacing."
+    )]
+    ReachesFrame,
     #[error("the cover has {count} knots, and at most {} are possible. Use fewer circles or knots.", u32::MAX)]
     TooManyKnots { count: usize },
     #[error(transparent)]

@@ -3,15 +3,17 @@
 use std::collections::HashMap;
 
 use rayon::prelude::*;
-use roundel_geometry::{Domain, Junction, Point, Region};
+use roundel_geometry::{Bounds, Circle, Domain, Junction, Point, Region};
 use roundel_problem::{PerimeterMethod, Problem};
 
 use crate::{
     Cell, CoverError, Grading,
-    cell::smallest_cell,
+    cell::{smallest_cell, tiled_box},
     corners::{self, Corners},
     cover::usual_count,
-    data, lattice,
+    data,
+    group::{Group, MOST_MEMBERS},
+    lattice,
     poles::LARGEST_BESIDE_ROUND,
 };
 
@@ -65,7 +67,7 @@ fn can_split(domain: &Domain, cell: &Cell) -> bool {
 }
 
 /// The patches of a grading, and the grading once it has its corners' circles and is fine enough around them.
-pub(crate) fn patches(problem: &Problem, grading: Grading) -> Result<(Vec<Region>, Grading), CoverError> {
+pub(crate) fn patches(problem: &Problem, grading: Grading) -> Result<(Vec<Group>, Grading), CoverError> {
     let domain = problem.domain();
     let settings = problem.settings();
     let Grading { leaves, mut corner_radii } = grading;
@@ -74,45 +76,32 @@ pub(crate) fn patches(problem: &Problem, grading: Grading) -> Result<(Vec<Region
         corners::add_missing(problem, &leaves, &mut corner_radii)?;
     }
     let corners = Corners::hopeful(problem, &corner_radii);
-    let overlap = settings.cover.overlap;
+    let is_crowded = |circle: Circle| corners.crowd(circle) || corners.crowd_sources(problem, circle);
     let examined = subdivide(problem, leaves, |cell| {
         if corners.hide(cell) {
             return Ok(Examined::Keep(Vec::new()));
         }
-        Ok(match cell.patches(problem.arrangement(), overlap)? {
-            patches if patches.is_empty() => Examined::Outside,
-            patches
-                if can_split(domain, cell)
-                    && (corners.crowd(cell.circle(overlap))
-                        || patches.iter().any(|patch| is_splintered(problem, patch))) =>
-            {
-                Examined::Split
-            }
-            patches => Examined::Keep(patches),
-        })
+        let (groups, circle) = (cell.groups(problem)?, cell.circle(settings.cover.overlap));
+        let is_unfit = |group: &Group| {
+            is_splintered(problem, group)
+                || group.iter().any(|patch| is_crowded(Circle { center: patch.circle.center, ..circle }))
+        };
+        Ok(Examined::of(can_split(domain, cell) && groups.iter().any(is_unfit), groups))
     })?;
-    let (leaves, patches): (Vec<Cell>, Vec<Vec<Region>>) = examined.into_iter().unzip();
-    let patches = patches.into_iter().flatten().chain(corners.patches(problem.arrangement())?).collect();
-    Ok((patches, Grading { leaves, corner_radii }))
+    let (leaves, groups): (Vec<Cell>, Vec<Vec<Group>>) = examined.into_iter().unzip();
+    Ok((groups.into_iter().flatten().chain(corners.groups(problem)?).collect(), Grading { leaves, corner_radii }))
 }
 
 /// Leaves that follow curved walls and thin gaps, and resolve the data; and the knots on a whole rim.
 pub(crate) fn first(problem: &Problem) -> Result<(Grading, usize), CoverError> {
     let domain = problem.domain();
-    let overlap = problem.settings().cover.overlap;
     let (roots, per_circle) = roots(problem)?;
     // An island that lies whole in one circle would have no knots.
     let is_awkward =
         |patch: &Region| patch.arcs.is_empty() || turns_too_far(problem, patch) || is_slender_fin(problem, patch);
     let examined = subdivide(problem, roots, |cell| {
-        let patches = cell.patches(problem.arrangement(), overlap)?;
-        Ok(if patches.is_empty() {
-            Examined::Outside
-        } else if patches.iter().any(is_awkward) && can_split(domain, cell) {
-            Examined::Split
-        } else {
-            Examined::Keep(patches)
-        })
+        let groups = cell.groups(problem)?;
+        Ok(Examined::of(groups.iter().flatten().any(is_awkward) && can_split(domain, cell), groups))
     })?;
     let leaves = data::resolve(problem, per_circle, examined.into_iter().map(|(leaf, _)| leaf).collect())?;
     Ok((Grading { leaves, corner_radii: vec![0.0; problem.arrangement().junctions().len()] }, per_circle))
@@ -121,12 +110,13 @@ pub(crate) fn first(problem: &Problem) -> Result<(Grading, usize), CoverError> {
 /// The cells from which the quadtree grows, and the knots on a whole rim.
 fn roots(problem: &Problem) -> Result<(Vec<Cell>, usize), CoverError> {
     let (domain, settings) = (problem.domain(), problem.settings());
-    let (size, per_circle) = (domain.bounds().size(), usual_count(settings));
+    let (bounds, per_circle) = (tiled_box(problem), usual_count(settings));
+    let size = bounds.size();
     // Two across the box, unless it is very slender.
     let coarsest = (size[0].min(size[1]) / 2.0).max(size[0].max(size[1]) / 32.0);
-    let roots = tiling(domain, coarsest);
+    let roots = tiling(bounds, coarsest);
     lattice::check_overlap(domain, &roots, settings.cover.overlap)?;
-    let fills_box = domain.area() > 0.1 * size[0] * size[1];
+    let fills_box = problem.exterior().is_none() && domain.area() > 0.1 * size[0] * size[1];
     let even_side = |per_circle| if fills_box { data::even_side(problem, per_circle, &roots) } else { Ok(None) };
     let Some(side) = even_side(per_circle)? else { return Ok((roots, per_circle)) };
 
@@ -136,14 +126,13 @@ fn roots(problem: &Problem) -> Result<(Vec<Cell>, usize), CoverError> {
         && settings.knots.per_circle.is_none()
         && let Some(side) = even_side(per_circle + MORE_KNOTS)?
     {
-        return Ok((tiling(domain, side.min(coarsest)), per_circle + MORE_KNOTS));
+        return Ok((tiling(bounds, side.min(coarsest)), per_circle + MORE_KNOTS));
     }
-    Ok((tiling(domain, side.min(coarsest)), per_circle))
+    Ok((tiling(bounds, side.min(coarsest)), per_circle))
 }
 
 /// Nearly square cells that tile the bounding box.
-fn tiling(domain: &Domain, side: f64) -> Vec<Cell> {
-    let bounds = domain.bounds();
+fn tiling(bounds: Bounds, side: f64) -> Vec<Cell> {
     let size = bounds.size();
     let counts = size.map(|length| (length / side).round().max(1.0));
     let half = [0, 1].map(|k| (size[k] / counts[k]).max(0.6 * side) / 2.0);
@@ -174,10 +163,10 @@ fn turns_too_far(problem: &Problem, patch: &Region) -> bool {
     })
 }
 
-/// Whether interfaces cut a patch into so many facets that four smaller fits are cheaper than its own.
-fn is_splintered(problem: &Problem, patch: &Region) -> bool {
+/// Whether interfaces and seams cut a circle into so many facets that four smaller fits are cheaper than its own.
+fn is_splintered(problem: &Problem, group: &Group) -> bool {
     let cost = |(face, _)| if problem.linearised(None).within(face).harmonic_operator().is_some() { 1 } else { 3 };
-    patch.facets().map(cost).sum::<usize>() > MOST_HARMONIC_FACETS
+    group.len() > MOST_MEMBERS || group.iter().flat_map(Region::facets).map(cost).sum::<usize>() > MOST_HARMONIC_FACETS
 }
 
 /// Whether a patch is a thin strip whose walls do not hold u. Across such a strip the fit hardly feels the equation
@@ -191,7 +180,17 @@ fn is_slender_fin(problem: &Problem, patch: &Region) -> bool {
 enum Examined {
     Outside,
     Split,
-    Keep(Vec<Region>),
+    Keep(Vec<Group>),
+}
+
+impl Examined {
+    fn of(is_too_large: bool, groups: Vec<Group>) -> Self {
+        match is_too_large {
+            _ if groups.is_empty() => Self::Outside,
+            true => Self::Split,
+            false => Self::Keep(groups),
+        }
+    }
 }
 
 /// Splits cells until `examine` is content with each.
@@ -199,7 +198,7 @@ fn subdivide(
     problem: &Problem,
     mut pending: Vec<Cell>,
     examine: impl Fn(&Cell) -> Result<Examined, CoverError> + Sync,
-) -> Result<Vec<(Cell, Vec<Region>)>, CoverError> {
+) -> Result<Vec<(Cell, Vec<Group>)>, CoverError> {
     let limit = problem.settings().cover.max_circles;
     let (mut kept, mut circles) = (Vec::new(), 0);
     while !pending.is_empty() {

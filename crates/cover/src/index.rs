@@ -11,27 +11,67 @@ pub fn depth(circle: Circle, point: Point) -> f64 {
     distance(circle.center, point) / circle.radius
 }
 
+/// Measures how deep points lie in a patch.
+#[derive(Clone, Copy, Debug)]
+pub struct Gauge {
+    center: Point,
+    per_square: f64,
+    is_outside: bool,
+}
+
+impl Gauge {
+    /// That of a patch.
+    pub fn of(patch: &Region) -> Self {
+        Self {
+            center: patch.circle.center,
+            per_square: 1.0 / (patch.circle.radius * patch.circle.radius),
+            is_outside: patch.is_outside,
+        }
+    }
+
+    /// The square of the [`depth`], or its inverse for the outside of a circle.
+    #[inline]
+    pub fn squared_depth(&self, point: Point) -> f64 {
+        let square = dot(sub(point, self.center), sub(point, self.center)) * self.per_square;
+        if self.is_outside { 1.0 / square } else { square }
+    }
+}
+
 /// A spatial index of the circles of a cover's patches.
 #[derive(Clone, Debug)]
-pub struct CircleIndex(BoxIndex);
+pub struct CircleIndex {
+    boxes: BoxIndex,
+    /// The outer patch, which comes last and has no box.
+    outside: Option<usize>,
+}
 
 impl CircleIndex {
     /// Indexes patches.
     pub fn new(patches: &[Region]) -> Self {
-        Self(BoxIndex::new(patches.iter().map(|patch| patch.circle.bounds())))
+        let outside = patches.last().filter(|last| last.is_outside).map(|_| patches.len() - 1);
+        Self {
+            boxes: BoxIndex::new(patches[..outside.unwrap_or(patches.len())].iter().map(|patch| patch.circle.bounds())),
+            outside,
+        }
     }
 
-    /// The patches whose circles' boxes meet `bounds`, in order.
+    /// The patches whose circles' boxes meet `bounds`, in order, without the outer one.
     pub fn meeting(&self, bounds: Bounds) -> Vec<usize> {
-        self.0.meeting_in_order(bounds)
+        self.boxes.meeting_in_order(bounds)
     }
 
-    /// The other patches whose circles overlap this patch's.
+    /// The other patches that overlap this one.
     pub(crate) fn overlapping(&self, patches: &[Region], patch: usize) -> impl Iterator<Item = usize> {
-        let circle = patches[patch].circle;
-        self.0.meeting(circle.bounds()).filter(move |&other| {
-            let near = patches[other].circle;
-            other != patch && distance(near.center, circle.center) < near.radius + circle.radius
+        let own = &patches[patch];
+        let bounds = own.circle.bounds().grown(if own.is_outside { 1e3 * own.circle.radius } else { 0.0 });
+        self.boxes.meeting(bounds).chain(self.outside).filter(move |&other| {
+            let [a, b] = [own.circle, patches[other].circle];
+            other != patch
+                && match [own.is_outside, patches[other].is_outside] {
+                    [false, false] => distance(a.center, b.center) < a.radius + b.radius,
+                    [true, _] => distance(a.center, b.center) > a.radius - b.radius,
+                    [_, true] => distance(a.center, b.center) > b.radius - a.radius,
+                }
         })
     }
 }
@@ -64,18 +104,19 @@ impl PatchIndex<'_> {
     fn search(&self, points: &[Point], found: &mut Vec<Option<usize>>) {
         const FEW: usize = 24;
         let most = if points.len() > 1 { FEW + 1 } else { usize::MAX };
-        let mut near: Vec<usize> = self.circles.0.meeting(Bounds::around(points.iter().copied())).take(most).collect();
+        let mut near: Vec<usize> =
+            self.circles.boxes.meeting(Bounds::around(points.iter().copied())).take(most).collect();
         if near.len() == most {
             return points.chunks(points.len().div_ceil(4)).for_each(|points| self.search(points, found));
         }
         // The order of the search must not decide a tie.
         near.sort_unstable();
-        let circles: Vec<(Point, f64)> =
-            near.iter().map(|&patch| self.patches[patch].circle).map(|c| (c.center, c.radius.powi(-2))).collect();
+        near.extend(self.circles.outside);
+        let gauges = Vec::from_iter(near.iter().map(|&patch| Gauge::of(&self.patches[patch])));
         let mut depths = Vec::with_capacity(near.len());
         for &point in points {
             depths.clear();
-            depths.extend(circles.iter().map(|&(center, scale)| dot(sub(point, center), sub(point, center)) * scale));
+            depths.extend(gauges.iter().map(|gauge| gauge.squared_depth(point)));
             found.push(loop {
                 let lesser =
                     |least: (usize, f64), (k, &depth): (usize, &f64)| if depth < least.1 { (k, depth) } else { least };

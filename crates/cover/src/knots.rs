@@ -46,6 +46,12 @@ impl Knots {
         self.stencil_start[patch]..self.stencil_start[patch + 1]
     }
 
+    /// Those on the rims of its whole group, which its local solution depends on.
+    pub fn group_stencil(&self, cover: &Cover, patch: usize) -> Range<usize> {
+        let group = cover.group(patch);
+        self.stencil_start[group.start]..self.stencil_start[group.end]
+    }
+
     /// The number of knots on each of a patch's arcs.
     pub fn arcs(&self, patch: usize) -> &[usize] {
         &self.arc_counts[self.arc_start[patch]..self.arc_start[patch + 1]]
@@ -68,17 +74,22 @@ impl Knots {
         self.targets(patch).iter().map(|&knot| self.point(knot as usize)).collect()
     }
 
-    /// A digest of a patch's shape and stencil. For one linear problem, equal keys mean equal local problems.
+    /// A digest of the shape and the stencil of a patch's group. For one linear problem, equal keys mean equal local problems.
     pub fn stencil_key(&self, cover: &Cover, patch: usize) -> u128 {
-        let region = &cover.patches[patch];
-        let circle = [region.circle.center[0], region.circle.center[1], region.circle.radius];
-        let arcs = region.rim().zip(self.arcs(patch)).flat_map(|((_, arc), &n)| [arc.start, arc.sweep, n as f64]);
-        circle.into_iter().chain(arcs).fold(MULTIPLIER, mix)
+        let numbers = |patch: usize| {
+            let region = &cover.patches[patch];
+            let circle = [region.circle.center[0], region.circle.center[1], region.circle.radius];
+            circle
+                .into_iter()
+                .chain(region.rim().zip(self.arcs(patch)).flat_map(|((_, arc), &n)| [arc.start, arc.sweep, n as f64]))
+        };
+        cover.group(patch).flat_map(numbers).fold(MULTIPLIER, mix)
     }
 
     /// The same with the patch's targets, so that equal keys mean equal rows.
     pub fn row_key(&self, cover: &Cover, patch: usize) -> u128 {
-        self.target_points(patch).into_iter().flatten().fold(self.stencil_key(cover, patch), mix)
+        let place = (cover.group(patch).start..patch).map(|_| f64::INFINITY);
+        self.target_points(patch).into_iter().flatten().chain(place).fold(self.stencil_key(cover, patch), mix)
     }
 
     /// The Dirichlet value g of each fixed knot of a patch's stencil.

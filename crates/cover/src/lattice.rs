@@ -1,17 +1,17 @@
 //! The paper's cover: equal circles on a lattice that includes the edges and corners of the bounding box.
 
 use rayon::prelude::*;
-use roundel_geometry::{Arrangement, Domain, Point, Region};
-use roundel_problem::Lattice;
+use roundel_geometry::{Domain, Point, Region};
+use roundel_problem::{Lattice, Problem};
 
-use crate::{Cell, CoverError};
+use crate::group::{Group, MOST_MEMBERS};
+use crate::{Cell, CoverError, cell::tiled_box};
 
 /// One fit joins all the facets of a patch, at a cost that grows as the cube of their number.
 const MOST_FACETS: usize = 32;
 
-pub(crate) fn patches(arrangement: &Arrangement, lattice: Lattice, overlap: f64) -> Result<Vec<Region>, CoverError> {
-    let domain = arrangement.domain();
-    let bounds = domain.bounds();
+pub(crate) fn groups(problem: &Problem, lattice: Lattice) -> Result<Vec<Group>, CoverError> {
+    let bounds = tiled_box(problem);
     let size = bounds.size();
     let counts = match lattice {
         Lattice::Circles(counts) => counts,
@@ -24,13 +24,14 @@ pub(crate) fn patches(arrangement: &Arrangement, lattice: Lattice, overlap: f64)
         .map(|i| [i % counts[0], i / counts[0]])
         .map(|at| Cell { center: [0, 1].map(|k| first[k] + at[k] as f64 * pitch[k]), half: pitch.map(|p| p / 2.0) })
         .collect();
-    check_overlap(domain, &cells, overlap)?;
-    let patches: Result<Vec<_>, _> =
-        cells.par_iter().with_min_len(256).map(|c| c.patches(arrangement, overlap)).collect();
-    let patches: Vec<Region> = patches?.into_iter().flatten().collect();
-    match patches.iter().find(|patch| patch.facets.len() > MOST_FACETS) {
-        Some(patch) => Err(CoverError::TooManyFacets { point: patch.circle.center, limit: MOST_FACETS }),
-        None => Ok(patches),
+    check_overlap(problem.domain(), &cells, problem.settings().cover.overlap)?;
+    let groups: Result<Vec<_>, _> = cells.par_iter().with_min_len(256).map(|cell| cell.groups(problem)).collect();
+    let groups: Vec<Group> = groups?.into_iter().flatten().collect();
+    let is_splintered =
+        |group: &&Group| group.len() >= 4 * MOST_MEMBERS || group.iter().flat_map(Region::facets).count() > MOST_FACETS;
+    match groups.iter().find(is_splintered) {
+        Some(group) => Err(CoverError::TooManyFacets { point: group[0].circle.center }),
+        None => Ok(groups),
     }
 }
 

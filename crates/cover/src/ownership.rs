@@ -1,10 +1,10 @@
 //! Which patches give each knot its row (section 3.2).
 
 use rayon::prelude::*;
-use roundel_geometry::{Circle, Point, vector::sub};
+
 use roundel_problem::{PerimeterMethod, Problem, RowRule};
 
-use crate::{Cover, CoverError, Knots, holds};
+use crate::{Cover, CoverError, Gauge, Knots, group::MOST_MEMBERS, holds};
 
 /// Squared depths that differ by less than this are a tie. Ties go by position, the same way all over a lattice, so
 /// that alike circles get alike targets and can share a block.
@@ -15,6 +15,8 @@ const DEEPEST_FITTED: f64 = 0.9;
 
 /// An average has at most this many rows, however large the overlap.
 const MOST_ROWS: usize = 32;
+/// C lists a row of a group once for each member, and counts those in a byte.
+const MOST_GROUPED_ROWS: usize = u8::MAX as usize / (4 * MOST_MEMBERS);
 
 /// Fills in the targets and multiplicities. `fixed` marks the knots that need no row.
 pub(crate) fn assign(
@@ -57,17 +59,12 @@ fn claims_on_rim(
     patch: usize,
 ) -> Result<Vec<(u32, u32)>, CoverError> {
     let settings = problem.settings();
-    let circles: Vec<(Point, f64)> = (near.iter().map(|&other| cover.patches[other].circle))
-        .map(|Circle { center, radius }| (center, 1.0 / (radius * radius)))
-        .collect();
+    let gauges = Vec::from_iter(near.iter().map(|&other| Gauge::of(&cover.patches[other])));
     let mut claims = Vec::with_capacity(knots.stencil(patch).len());
     for knot in knots.stencil(patch).filter(|&knot| !fixed[knot]) {
         let point = knots.point(knot);
         let holds = |other: usize| holds(&cover.patches[other], problem.domain(), point);
-        let squared_depths = near.iter().zip(&circles).map(|(&other, &(center, inverse_area))| {
-            let [dx, dy] = sub(point, center);
-            (other, (dx * dx + dy * dy) * inverse_area)
-        });
+        let squared_depths = near.iter().zip(&gauges).map(|(&other, gauge)| (other, gauge.squared_depth(point)));
         let (mut deepest, mut least) = (None, 1.0);
         for (other, depth) in squared_depths.clone() {
             if depth < least - TIE && holds(other) {
@@ -83,7 +80,8 @@ fn claims_on_rim(
             };
             let limit = |m| if is_fitted(m) { DEEPEST_FITTED * DEEPEST_FITTED } else { 1.0 - TIE };
             let others = squared_depths.filter(|&(m, depth)| m != deepest && depth < limit(m) && holds(m));
-            claims.extend(others.take(MOST_ROWS - 1).map(|(other, _)| (other as u32, knot as u32)));
+            let most = if problem.has_seams() { MOST_GROUPED_ROWS } else { MOST_ROWS };
+            claims.extend(others.take(most - 1).map(|(other, _)| (other as u32, knot as u32)));
         }
     }
     Ok(claims)

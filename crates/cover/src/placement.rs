@@ -8,6 +8,9 @@ use roundel_problem::{PerimeterMethod, Problem, RowRule};
 
 use crate::{Cover, CoverError, Knots, anisotropy::Anisotropy, ownership, poles};
 
+/// The outer patch has this many times the knots of a circle, since the shapes come far nearer its rim. Empirical.
+const OUTER_DENSITY: usize = 4;
+
 /// Places the knots and decides which patches give each its row.
 pub fn place_knots(problem: &Problem, cover: &Cover) -> Result<Knots, CoverError> {
     place(problem, cover, 0, problem.settings().perimeter.method, problem.settings().knots.rows)
@@ -30,7 +33,11 @@ fn place(
     for (patch, &raised) in cover.patches.iter().zip(&cover.raised) {
         let whole = cover.per_circle + 2 * (usize::from(raised) + more);
         for (face, arc) in patch.rim() {
-            let whole = whole + poles::more_knots(problem, patch, (face, arc), whole / 2);
+            let whole = if patch.is_outside {
+                OUTER_DENSITY * whole + 1
+            } else {
+                whole + poles::more_knots(problem, patch, (face, arc), whole / 2)
+            };
             // On an ellipse the usual knots give rows in the thousands. But a lattice's must not depend on the equation.
             let adapts = cover.grading.is_some() && arc.ends.is_some() && method == PerimeterMethod::LeastSquares;
             let middle = patch.circle.point(arc.start + arc.sweep / 2.0);

@@ -57,3 +57,8 @@ pub(crate) fn more_knots(problem: &Problem, patch: &Region, (face, arc): (usize,
     let along = nearest.chain([arc.start, arc.start + arc.sweep]).map(|angle| circle.point(angle));
     (KNOTS_PER_WAVE * patch.circle.radius * wavenumber(&poles, along)) as usize
 }
+
+/// The disc whose point sources are taken out of u on a circle. Polynomials cope with the others.
+pub fn with_sources(circle: Circle) -> Circle {
+    Circle { radius: REACH * circle.radius, ..circle }
+}

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-/// A dense block of weights: one row for each target of a patch, one column for each knot of its stencil.
+/// A dense block of weights: one row for each target of a patch, one column for each knot of its group's stencil.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Block {
     /// The number of targets.

@@ -1,16 +1,17 @@
 //! The local problems of one pass.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use rayon::prelude::*;
 use roundel_cover::{Cover, Knots, PatchRows};
 use roundel_field::Field;
-use roundel_problem::{Iterate, Linearised, Problem};
+use roundel_problem::{CoefficientError, Iterate, Linearised, Problem};
 use roundel_skeleton::Hazards;
 use roundel_spectral::{Expansion, Factors, Load, LocalError, LocalSolution, LocalSolver, Piecewise};
 use roundel_stochastic::{Drawn, add_paths};
 
-use crate::{blend::Blend, fault::Fault};
+use crate::{blend::Blend, fault::Fault, size::largest};
 
 /// Is told that one more of a step's patches is done, and may stop the step. Any thread calls it.
 pub type Advance<'a> = &'a (dyn Fn() -> Result<(), Fault> + Sync);
@@ -27,6 +28,8 @@ pub struct Circles {
     pub(crate) newton: Option<(Blend, usize)>,
     /// What continuation adds to the equation.
     pub(crate) viscosity: f64,
+    /// The values of the unknown constants at which the rows hold.
+    pub(crate) constants: Vec<f64>,
 }
 
 impl Circles {
@@ -46,7 +49,7 @@ impl Circles {
     }
 
     pub(crate) fn equation(&self) -> Linearised<'_> {
-        self.problem.linearised(self.iterate()).with_viscosity(self.viscosity)
+        self.problem.linearised(self.iterate()).with_viscosity(self.viscosity).with_constants(&self.constants)
     }
 
     pub(crate) fn solver(&self) -> LocalSolver<'_> {
@@ -55,7 +58,54 @@ impl Circles {
 
     /// The solution on a patch, from u at all knots.
     pub(crate) fn extension(&self, patch: usize, u: &[f64], load: Load) -> Result<LocalSolution, LocalError> {
-        self.solver().solve(patch, &u[self.knots.stencil(patch)], load, None)
+        self.solver().solve(patch, &u[self.knots.group_stencil(&self.cover, patch)], load, None)
+    }
+
+    /// The solution on every patch, as a field whose error is not yet known, and the tail of each local solution.
+    pub(crate) fn field(&self, u: &[f64], load: Load) -> Result<(Field, Vec<f64>), Fault> {
+        let solutions = self.each(|patch| self.extension(patch, u, load), &|| Ok(()))?;
+        let (expansions, tails) = solutions.into_iter().map(|local| (local.expansion, local.tail)).unzip();
+        let mut field = Field::new(self.cover.patches.clone(), expansions);
+        field.max_abs = self.size_at(u, 0..u.len());
+        field.constants = self.constants.iter().enumerate().map(|(k, held)| held + load.weight(Some(k))).collect();
+        Ok((field, tails))
+    }
+
+    /// The largest |u| at those of some knots that max |u| covers.
+    pub(crate) fn size_at(&self, u: &[f64], knots: impl Iterator<Item = usize>) -> f64 {
+        let all_count = self.problem.exterior().is_none() && self.problem.all_point_sources().is_empty();
+        largest(knots.filter(|&knot| all_count || self.problem.counts(self.knots.point(knot))).map(|knot| u[knot]))
+    }
+
+    /// The r of C u = r for a load. It is what the load does at each patch's targets while its rim is held at zero (30).
+    pub(crate) fn right_hand_side(&self, load: Load) -> Result<Vec<f64>, Fault> {
+        let (knots, zeros) = (&self.knots, vec![0.0; self.knots.count()]);
+        let held = self.each(|patch| self.extension(patch, &zeros, load), &|| Ok(()))?;
+        let mut rhs = self.at_knots(knots, |patch| &held[patch].expansion);
+        for patch in 0..held.len() {
+            self.fix(knots, patch..patch + 1, load, &mut rhs[knots.stencil(patch)])?;
+        }
+        Ok(rhs)
+    }
+
+    /// Adds a load's Dirichlet values to the fixed knots on the rims of some patches.
+    pub(crate) fn fix(
+        &self,
+        knots: &Knots,
+        patches: Range<usize>,
+        load: Load,
+        rims: &mut [f64],
+    ) -> Result<(), CoefficientError> {
+        let first = knots.stencil_start[patches.start];
+        for patch in patches {
+            let fixed = Vec::from_iter(knots.stencil(patch).filter(|&knot| knots.multiplicity[knot] == 0));
+            let columns = (0..load.columns.len()).map(Some).chain([None]);
+            for column in columns.filter(|&column| !fixed.is_empty() && load.weight(column) != 0.0) {
+                let values = knots.fixed_values(&self.cover, &self.equation().column(column), patch)?;
+                fixed.iter().zip(values).for_each(|(knot, value)| rims[knot - first] += load.weight(column) * value);
+            }
+        }
+        Ok(())
     }
 
     /// An expansion as a function on a patch.

@@ -1,12 +1,13 @@
 //! The surroundings of singular points, which the tolerance leaves out.
 
-use roundel_geometry::{Point, Region, Wedge, vector::distance};
+use roundel_geometry::{Circle, Point, Region, Wedge, vector::distance};
 use roundel_problem::Problem;
 
 /// The singular points that concern one patch.
 pub(crate) struct Exempt {
     pub(crate) radius: f64,
     pub(crate) wedges: Vec<Wedge>,
+    pub(crate) sources: Vec<Point>,
 }
 
 impl Exempt {
@@ -25,12 +26,15 @@ impl Exempt {
         ends.dedup();
         let is_near = |&k: &usize| distance(arrangement.junctions()[k].point, circle.center) < circle.radius + radius;
         let singular = ends.into_iter().filter(is_near).filter(|&k| problem.is_singular(k));
-        Self { radius, wedges: singular.flat_map(|k| arrangement.wedges(k)).collect() }
+        let sources =
+            problem.point_sources(Circle { radius: circle.radius + radius, ..circle }).map(|source| source.point);
+        Self { radius, wedges: singular.flat_map(|k| arrangement.wedges(k)).collect(), sources: sources.collect() }
     }
 
     /// The share of an error at a point that reaches the places where the tolerance holds: 1 in those places. From
     /// nearer a corner errors decay like its first singular function, which for a crack is the root of the distance.
     pub(crate) fn exposure(&self, point: Point) -> f64 {
-        self.wedges.iter().map(|wedge| distance(wedge.vertex.point, point) / self.radius).fold(1.0, f64::min).sqrt()
+        let singular = self.wedges.iter().map(|wedge| wedge.vertex.point).chain(self.sources.iter().copied());
+        singular.map(|center| distance(center, point) / self.radius).fold(1.0, f64::min).sqrt()
     }
 }

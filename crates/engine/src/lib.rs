@@ -33,6 +33,7 @@
 //! The items on this page, with [`Problem::parse`] and [`Problem::load`], keep working in later releases.
 
 mod blend;
+mod border;
 mod circles;
 mod continuation;
 mod defect;

@@ -180,7 +180,8 @@ impl Memory<'_> {
             weights.extend_from_slice(block);
             Ok::<_, Fault>(())
         };
-        let mut system = steps::merge(&*self.cover()?, &*self.knots()?, rows.into_iter().map(Ok), keep)?.system;
+        let mut system =
+            steps::merge(self.problem, (&*self.cover()?, &*self.knots()?), rows.into_iter().map(Ok), keep)?.system;
         system.patches.weights = weights;
         Ok(system)
     }
@@ -197,13 +198,13 @@ impl Memory<'_> {
 
     fn field(&mut self) -> Result<(), Fault> {
         let (solver, Solution { iterate, failure, estimates, .. }) = made(self.pass.solved.take());
-        let inverse = Inverse { circles: steps::circles(self)?, solver };
+        let mut inverse = Inverse::new(steps::circles(self)?, solver);
         let errors =
             SolverErrors::new(estimates.algebraic_error, estimates.amplification, &estimates.statistical_error);
         let failure = failure.map(|failure| failure.to_string());
         let solved = Solved { u: &iterate.u, iterations: iterate.iterations(), errors, failure };
         let patches = inverse.circles.cover.patches.len();
-        let (field, verdict) = steps::field(&inverse, &self.plan, solved, &self.counter(Step::Field, patches))?;
+        let (field, verdict) = steps::field(&mut inverse, &self.plan, solved, &self.counter(Step::Field, patches))?;
         let mut finished = Finished { inverse, errors, field: Arc::new(field), shortfall: None };
         match verdict {
             Verdict::Done => {}

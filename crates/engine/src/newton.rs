@@ -4,7 +4,8 @@
 
 use roundel_cover::Knots;
 use roundel_field::{Field, NewtonStep, Sampler};
-use roundel_geometry::{Point, vector::step};
+use roundel_geometry::Point;
+use roundel_geometry::vector::{norm, step};
 use roundel_problem::{CoefficientError, Iterate, Jet, Linearised, Operator, PerimeterMethod, Problem};
 
 use crate::{blend::combine, circles::Circles, exempt::Exempt, plan::Plan, size::largest};
@@ -70,11 +71,17 @@ impl Assessment {
 }
 
 /// `None` for a linear problem, and for Monte Carlo, which makes a single pass about a pilot that has converged.
-pub(crate) fn assess(circles: &Circles, plan: &Plan, field: &Field) -> Result<Option<Assessment>, CoefficientError> {
+/// `of_constants` is the most that the change of one unknown constant does to u.
+pub(crate) fn assess(
+    circles: &Circles,
+    plan: &Plan,
+    field: &Field,
+    of_constants: f64,
+) -> Result<Option<Assessment>, CoefficientError> {
     let problem = &circles.problem;
     let is_single = problem.settings().perimeter.method == PerimeterMethod::MonteCarlo;
     let Some(iterate) = circles.iterate().filter(|_| !is_single) else { return Ok(None) };
-    let assessment = damp(circles, iterate, &field.sampler(problem.arrangement()))?;
+    let assessment = damp(circles, iterate, &field.sampler(problem.arrangement()), of_constants)?;
     let before = plan.history[plan.since()..].last().and_then(|record| record.newton);
     let distance_left =
         if circles.viscosity > 0.0 { field.max_abs } else { distance_left(assessment.record(), before) };
@@ -99,6 +106,8 @@ struct Witnesses {
     ends: [Vec<Jet>; 2],
     /// At each point, the linearised residual at both ends of the step, and a weight that gives it the units of u.
     linear: Vec<([f64; 2], f64)>,
+    /// At each point, what stands for the fall of residuals that no point shows. Empty if there are none.
+    unseen: Vec<f64>,
     /// How much each point counts. Very near a corner the tolerance does not hold, and iterates never settle.
     exposures: Vec<f64>,
 }
@@ -108,30 +117,43 @@ impl Witnesses {
     fn fall_and_surprise(&self, equation: &Linearised, share: f64) -> Vec<[f64; 2]> {
         let jets = combine(1.0 - share, &self.ends[0], share, &self.ends[1]);
         let actual = match &self.wall {
-            Some((edge, ts)) => equation.problem().wall_residual(*edge, ts, &jets),
+            Some((edge, ts)) => equation.wall_residual(*edge, ts, &jets),
             None => equation.residual(&self.points, &jets),
         };
-        let at = |((actual, &([from, to], weight)), exposure): ((&f64, &([f64; 2], f64)), &f64)| {
-            [share * (from - to), actual - from - share * (to - from)].map(|term| (term * weight * exposure).powi(2))
+        let at = |(k, actual): (usize, f64)| {
+            let ([from, to], weight) = self.linear[k];
+            let fall = (from - to).abs() + self.unseen.get(k).unwrap_or(&0.0);
+            [share * fall, actual - from - share * (to - from)].map(|term| (term * weight * self.exposures[k]).powi(2))
         };
-        actual.iter().zip(&self.linear).zip(&self.exposures).map(at).collect()
+        actual.into_iter().enumerate().map(at).collect()
     }
 }
 
 /// Finds the largest share of the step from `iterate` to `field` that lowers the residual and keeps the equation
 /// elliptic. The residual is compared with its linear prediction, so that the cover's own error plays no part.
-fn damp(circles: &Circles, iterate: &dyn Iterate, field: &Sampler) -> Result<Assessment, CoefficientError> {
+fn damp(
+    circles: &Circles,
+    iterate: &dyn Iterate,
+    field: &Sampler,
+    of_constants: f64,
+) -> Result<Assessment, CoefficientError> {
     let (equation, (patches, points)) = (circles.equation(), interior_points(field, &circles.knots));
-    let groups = witnesses(&equation, iterate, field, &patches, &points)?;
+    let moves = Vec::from_iter(field.constants().iter().zip(&circles.constants).map(|(to, from)| to - from));
+    let stated = &moves[..circles.problem.unknowns().guesses.len()];
+    let groups = witnesses(&equation, (iterate, field, stated), &patches, &points)?;
     let changes = groups.iter().flat_map(|group| {
         let change = |k: usize| largest([(group.ends[1][k].u - group.ends[0][k].u) * group.exposures[k]]);
         group.points.iter().enumerate().map(move |(k, &at)| (change(k), at))
     });
-    let step = changes.max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default();
+    let (change, place) = changes.max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default();
+    let step = (change.max(of_constants), place);
 
     let (mut share, mut fault, switches) = (1.0, None, circles.problem.switches_with_u());
     let size = largest(groups.iter().flat_map(|group| &group.ends[0]).map(|jet| jet.u));
     while share >= LEAST_DAMPING.min((LEAST_OF_ITERATE * size / step.0).max(LEAST_OF_A_LEAP)) {
+        let constants =
+            Vec::from_iter(circles.constants.iter().zip(&moves).map(|(from, change)| from + share * change));
+        let equation = equation.with_constants(&constants);
         let mut terms = Vec::from_iter(groups.iter().flat_map(|group| group.fall_and_surprise(&equation, share)));
         if switches && terms.iter().flatten().all(|term| term.is_finite()) {
             terms.sort_by(|a, b| a[1].total_cmp(&b[1]));
@@ -141,7 +163,13 @@ fn damp(circles: &Circles, iterate: &dyn Iterate, field: &Sampler) -> Result<Ass
         // Once steps are this small, rounding errors would decide the comparison.
         let descends = surprise <= 0.9 * fall || step.0 <= 1e-6 * field.field.max_abs;
         let partway = Partway { from: iterate, to: field, share };
-        match circles.problem.linearised(Some(&partway)).with_viscosity(circles.viscosity).interior(&points) {
+        match circles
+            .problem
+            .linearised(Some(&partway))
+            .with_viscosity(circles.viscosity)
+            .with_constants(&constants)
+            .interior(&points)
+        {
             Ok((operators, _)) if descends => {
                 let resonates = |&(k, &patch): &(usize, &usize)| {
                     // On a corner's circle c may grow like 1/r², which no halving would cure.
@@ -192,10 +220,10 @@ fn interior_points(field: &Sampler, knots: &Knots) -> (Vec<usize>, Vec<Point>) {
     found.into_iter().unzip()
 }
 
+/// The step leads from `iterate` to `field`, and `moves` the constants of `[solve_for]`.
 fn witnesses(
     equation: &Linearised,
-    iterate: &dyn Iterate,
-    field: &Sampler,
+    (iterate, field, moves): (&dyn Iterate, &Sampler, &[f64]),
     patches: &[usize],
     points: &[Point],
 ) -> Result<Vec<Witnesses>, CoefficientError> {
@@ -204,30 +232,70 @@ fn witnesses(
 
     let (operators, sources) = equation.interior(points)?;
     let jets = ends(points);
+    let mut after = sources.clone();
+    for (constant, change) in moves.iter().enumerate() {
+        let slopes = equation.column(Some(constant)).sources(points)?;
+        after.iter_mut().zip(slopes).for_each(|(source, slope)| *source += change * slope);
+    }
     let linear = (0..points.len()).map(|k| {
         let (o, radius) = (&operators[k], regions[patches[k]].circle.radius);
-        ([0, 1].map(|end| o.applied(&jets[end][k]) + sources[k]), 1.0 / o.stiffness(radius))
+        ([o.applied(&jets[0][k]) + sources[k], o.applied(&jets[1][k]) + after[k]], 1.0 / o.stiffness(radius))
     });
+    // A step may serve only to meet a constraint, a seam, a point source or infinity. Its gain is then taken as the source
+    // that would make it, which for the smoothest change has the wavelength of about twice the domain.
+    let has_unseen = !problem.unknowns().constraints.is_empty()
+        || problem.has_seams()
+        || problem.exterior().is_some()
+        || !problem.all_point_sources().is_empty();
+    let width = norm(problem.domain().view().size()) / 6.0;
+    let gain = |k: usize| (jets[1][k].u - jets[0][k].u).abs() * operators[k].stiffness(width);
+    let unseen = (0..points.len()).filter(|_| has_unseen).map(gain).collect();
     let exposures = points
         .iter()
         .zip(patches)
         .map(|(&point, &patch)| Exempt::near(problem, &regions[patch]).exposure(point))
         .collect();
-    let mut groups =
-        vec![Witnesses { wall: None, points: points.to_vec(), linear: linear.collect(), ends: jets, exposures }];
+    let mut groups = vec![Witnesses {
+        wall: None,
+        points: points.to_vec(),
+        linear: linear.collect(),
+        unseen,
+        ends: jets,
+        exposures,
+    }];
 
-    let walls: Vec<_> = regions.iter().flat_map(|region| region.walls.iter().map(move |wall| (wall, region))).collect();
+    let walls: Vec<_> = regions
+        .iter()
+        .flat_map(|region| region.walls.iter().map(move |wall| (wall, region)))
+        .filter(|(wall, _)| problem.seam(wall.edge).is_none())
+        .collect();
     for &(wall, region) in walls.iter().step_by(walls.len() * 4 / WITNESSES + 1) {
         let ts = [0.125, 0.375, 0.625, 0.875].map(|fraction| wall.from + fraction * (wall.to - wall.from)).to_vec();
         let points: Vec<Point> = ts.iter().map(|&t| field.domain.edges()[wall.edge].point(t)).collect();
         let jets = ends(&points);
-        let linear = equation.wall(wall.edge, &ts)?.into_iter().enumerate().map(|(k, row)| {
+        let rows = equation.wall(wall.edge, &ts)?;
+        let mut after = Vec::from_iter(rows.iter().map(|row| row.source));
+        for constant in problem.constants_on(wall.edge) {
+            let slopes = equation.column(Some(constant)).wall(wall.edge, &ts)?;
+            after.iter_mut().zip(slopes).for_each(|(source, slope)| *source += moves[constant] * slope.source);
+        }
+        let linear = rows.into_iter().enumerate().map(|(k, row)| {
             let o = row.operator();
-            ([0, 1].map(|end| o.applied(&jets[end][k]) + row.source), 1.0 / o.stiffness(region.circle.radius))
+            (
+                [o.applied(&jets[0][k]) + row.source, o.applied(&jets[1][k]) + after[k]],
+                1.0 / o.stiffness(region.circle.radius),
+            )
         });
         let exempt = Exempt::near(problem, region);
         let exposures = points.iter().map(|&point| exempt.exposure(point)).collect();
-        groups.push(Witnesses { wall: Some((wall.edge, ts)), points, linear: linear.collect(), ends: jets, exposures });
+        groups.push(Witnesses {
+            wall: Some((wall.edge, ts)),
+            points,
+            linear: linear.collect(),
+            unseen: Vec::new(),
+            ends: jets,
+            exposures,
+        });
     }
     Ok(groups)
 }

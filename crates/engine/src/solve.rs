@@ -6,6 +6,7 @@ use roundel_geometry::Point;
 use roundel_problem::{Iterate, Problem};
 use roundel_spectral::{Load, Use};
 
+use crate::border::check_balances;
 use crate::defect::{SolverErrors, estimate};
 use crate::memory::{self, Finished};
 use crate::{Error, Progress, Solution, operator::Inverse};
@@ -42,7 +43,8 @@ pub enum Source<'a> {
 /// A problem's equation and conditions, factorised once to answer many sources.
 ///
 /// Write the equation as `L u + f = 0`, signed so that u_xx has a positive coefficient. The operator solves it for any
-/// f, with the data of the conditions set to zero. A nonlinear problem gives its linearisation at the last iterate.
+/// f, with the data of the conditions and of the constraints set to zero. A nonlinear problem gives its linearisation at
+/// the last iterate.
 pub struct Operator {
     inverse: Inverse,
     errors: SolverErrors,
@@ -50,8 +52,12 @@ pub struct Operator {
 }
 
 impl Operator {
-    /// Solves the problem, and keeps the circles that met its tolerance.
+    /// Solves the problem, and keeps the circles that met its tolerance. Its domain must be bounded.
     pub fn new(problem: &Problem) -> Result<Self, Error> {
+        if problem.exterior().is_some() {
+            let message = "an operator cannot take sources all over an unbounded domain. Give the domain an outline";
+            return Err(Error::Input(message.into()));
+        }
         let finished = rayon::scope(|_| memory::solve(problem, Use::Sources, &|_| true))?;
         Ok(Self { solution: solution(problem, &finished)?, inverse: finished.inverse, errors: finished.errors })
     }
@@ -73,15 +79,18 @@ impl Operator {
             }
             Source::Field(solution) => solution.sampler().jets(points).iter().map(|jet| jet.u).collect(),
         };
-        let load = Load::Source(&values);
-        let Some(u) = self.inverse.respond(load)? else {
+        let load = Load { source: Some(&values), ..Load::NONE };
+        let Some([u, constants]) = self.inverse.respond(load)? else {
             let message = "GMRES did not converge for this source. Check that it is finite in all of the domain".into();
             return Err(Error::NotConverged { message, best: None });
         };
         // Whatever GMRES left is in the defect.
         let errors = SolverErrors::new(0.0, self.errors.amplification, &[]);
-        let (mut field, tails) = self.inverse.field(&u, load)?;
+        let load = Load { columns: &constants, ..load };
+        let (mut field, tails) = self.inverse.circles.field(&u, load)?;
+        field.constants.clone_from(&constants);
         estimate(&self.inverse, (&mut field, &u, &tails), load, &errors, &|| Ok(()))?;
+        check_balances(&self.solution.problem, &self.inverse.border, &field, 10.0)?;
         Ok(Solution { problem: self.solution.problem.clone(), field: Arc::new(field) })
     }
 }

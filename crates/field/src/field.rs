@@ -15,6 +15,8 @@ pub struct Field {
     pub patches: Vec<Region>,
     /// The solution on each patch.
     pub expansions: Vec<Expansion>,
+    /// The unknown constants that go with it.
+    pub constants: Vec<f64>,
     /// How far it can be trusted.
     pub estimate: Estimate,
     /// The largest |u|.
@@ -39,6 +41,10 @@ pub struct Estimate {
     pub drifts: Vec<f64>,
     /// The largest error of all, by cause.
     pub budget: ErrorBudget,
+    /// What to add to each unknown constant along with the corrections.
+    pub constant_corrections: Vec<f64>,
+    /// The error of each. Only the last pass has them.
+    pub constant_errors: Vec<f64>,
 }
 
 impl Field {

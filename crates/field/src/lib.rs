@@ -9,5 +9,5 @@ mod sampler;
 pub use budget::ErrorBudget;
 pub use field::{Estimate, Field};
 pub use history::{NewtonStep, PassRecord};
-pub use integral::Quadrature;
+pub use integral::{Functional, Quadrature};
 pub use sampler::Sampler;

@@ -86,7 +86,9 @@ impl<'a> Sampler<'a> {
         let (patch, estimate) = (self.locate(&[point])[0]?, &self.field.estimate);
         let (region, correction) = (&self.field.patches[patch], estimate.corrections.get(patch)?);
         // The correction may be flat at the point where the true error is not, so it is taken over a ripple's length.
-        let ripple = region.circle.radius / self.field.expansions[patch].degree() as f64;
+        let own = &self.field.expansions[patch];
+        let ripple =
+            region.circle.radius / if region.is_outside { own.coefficients.len() / 2 } else { own.degree() } as f64;
         let shortest = ripple.min(self.smooth_length(patch, point));
         let ring = |radius| (0..7).map(move |k| Circle { center: point, radius }.point(TAU * f64::from(k) / 7.0));
         let around = ring(ripple).chain(ring(shortest)).filter(|&near| holds(region, self.domain, near));
@@ -108,9 +110,13 @@ impl<'a> Sampler<'a> {
         points: &[Point],
         evaluate: impl Fn(usize, &[Point]) -> Vec<T>,
     ) -> Vec<T> {
+        by_patch(points, self.servers(points).map(Some).collect(), evaluate, T::default())
+    }
+
+    /// Those patches.
+    pub(crate) fn servers(&self, points: &[Point]) -> impl Iterator<Item = usize> {
         let found = self.index.deepest_of_each(points).into_iter().zip(points);
-        let patches = found.map(|(patch, &point)| patch.or_else(|| Some(self.index.nearest(point)))).collect();
-        by_patch(points, patches, evaluate, T::default())
+        found.map(|(patch, &point)| patch.unwrap_or_else(|| self.index.nearest(point)))
     }
 
     /// The patch that serves each point, if it lies in the domain or on its boundary.
@@ -151,5 +157,9 @@ impl Iterate for Sampler<'_> {
 
     fn jets_within(&self, face: usize, points: &[Point]) -> Vec<Jet> {
         self.within(face).jets(points)
+    }
+
+    fn constants(&self) -> &[f64] {
+        &self.field.constants
     }
 }

@@ -6,6 +6,7 @@ use std::ops::Range;
 use crate::derivative::plus;
 use crate::expr::Expr;
 use crate::graph::Graph;
+use crate::lacking::SECOND_ORDER;
 use crate::operation::{Binary, Operation, Unary};
 use crate::{DifferentiatedJump, Formula, FormulaError, Variable};
 
@@ -102,9 +103,11 @@ impl<'a> Calculus<'a> {
         use Variable::*;
         let uses = |variables: &[Variable]| variables.iter().any(|variable| expr.variables() & variable.bit() != 0);
         if uses(&[Uxx, Uxy, Uyy]) {
-            return Err(
-                FormulaError::new(span, "this is a third derivative of u").help("equations are of second order")
-            );
+            return Err(FormulaError::new(span, "this takes a third or fourth derivative of u").help(SECOND_ORDER));
+        }
+        if uses(&[Delta]) {
+            return Err(FormulaError::new(span, "a point source cannot be differentiated")
+                .help("write a dipole as two opposite sources close together"));
         }
         if uses(&[Nx, Ny]) {
             return Err(FormulaError::new(span, "the normal cannot be differentiated")

@@ -20,6 +20,8 @@ const LARGEST_PRODUCT_POWER: f64 = 16.0;
 pub(crate) enum Kernel {
     Load(Variable),
     Fill(f64),
+    /// Fills with an unknown constant, or else with this guess.
+    Unknown(usize, f64),
     /// Copies a to an output.
     Store(usize),
     /// p a + q
@@ -114,6 +116,7 @@ fn select_instructions(graph: &Graph) -> Vec<Instruction> {
         // Adding -0 changes no number, not even -0.
         let (kernel, sources) = match (step.operation, constant(a), constant(b)) {
             (Operation::Number(value), ..) => (Kernel::Fill(value), vec![]),
+            (Operation::Unknown(index, guess), ..) => (Kernel::Unknown(index, guess), vec![]),
             (Operation::Mark(_), ..) => (Kernel::Fill(f64::NAN), vec![]),
             (Operation::Lookup(orders), ..) => (Kernel::Lookup(Arc::clone(step.table()), orders), vec![a, b]),
             (Operation::Variable(variable), ..) => (Kernel::Load(variable), vec![]),

@@ -13,13 +13,20 @@ const BRANCH_DEPTH: usize = 4;
 impl Graph {
     /// The derivative of each root, given that of each variable.
     pub(crate) fn differentiate(&self, slope_of: impl Fn(Variable) -> Expr) -> Vec<Expr> {
+        self.slopes(
+            |leaf| if let Operation::Variable(variable) = leaf { slope_of(variable) } else { Expr::number(0.0) },
+        )
+    }
+
+    /// The same, given that of each variable and each unknown constant.
+    pub(crate) fn slopes(&self, slope_of: impl Fn(Operation) -> Expr) -> Vec<Expr> {
         let zero = Expr::number(0.0);
         let mut slopes: Vec<Expr> = Vec::with_capacity(self.steps.len());
         for step in &self.steps {
             let (value, operands) = (&step.expr, step.expr.operands());
             let slope = |k: usize| &slopes[step.slots[k]];
             slopes.push(match step.operation {
-                Operation::Variable(variable) => slope_of(variable),
+                leaf @ (Operation::Variable(_) | Operation::Unknown(..)) => slope_of(leaf),
                 _ if step.operands().iter().all(|&k| slopes[k].is(0.0)) => zero.clone(),
                 Operation::Number(_) | Operation::Mark(_) => zero.clone(),
                 Operation::Lookup([i, j]) => {
@@ -85,7 +92,7 @@ fn binary(function: Binary, value: &Expr, [a, b]: [&Expr; 2], [da, db]: [&Expr; 
         Binary::Min => a.binary(Binary::LessOrEqual, b).select(da, db),
         Binary::Max => a.binary(Binary::LessOrEqual, b).select(db, da),
         Binary::Hypot => chain(&plus(&times(da, a), &times(db, b)), &value.reciprocal()),
-        Binary::Less | Binary::LessOrEqual | Binary::And | Binary::Or => Expr::number(0.0),
+        Binary::Less | Binary::LessOrEqual | Binary::And | Binary::Or | Binary::Delta => Expr::number(0.0),
     }
 }
 

@@ -43,10 +43,12 @@ impl Expr {
             Operation::Number(value) => (1, if value.is_nan() { u64::MAX } else { value.to_bits() }, 0),
             Operation::Variable(variable) => (2, variable as u64, variable.bit()),
             Operation::Unary(function) => (3, function as u64, 0),
+            Operation::Binary(Binary::Delta) => (4, Binary::Delta as u64, Variable::Delta.bit()),
             Operation::Binary(function) => (4, function as u64, 0),
             Operation::Select => (5, 0, 0),
             Operation::Lookup(orders) => (6, u16::from_le_bytes(orders).into(), 0),
             Operation::Mark(call) => (7, call as u64, 0),
+            Operation::Unknown(index, guess) => (8 + index as u128, guess.to_bits(), Variable::Unknown.bit()),
         };
         let seed = scramble(kind << 64 | u128::from(detail)) ^ table.as_ref().map_or(0, |table| table.digest());
         let digest = operands.iter().fold(seed, |digest, operand| scramble(scramble(digest) ^ operand.digest()));

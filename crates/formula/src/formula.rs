@@ -52,6 +52,11 @@ impl Formula {
         Self::new(Expr::variable(variable))
     }
 
+    /// Its square root.
+    pub fn sqrt(&self) -> Self {
+        Self::new(self.expr.unary(Unary::Sqrt))
+    }
+
     /// The derivative with respect to `variable`, with all other variables held fixed.
     pub fn partial(&self, variable: Variable) -> Self {
         if !self.depends_on(variable) {
@@ -59,6 +64,23 @@ impl Formula {
         }
         let slope_of = |other| Expr::number(if other == variable { 1.0 } else { 0.0 });
         Self::new(Graph::new([&self.expr]).differentiate(slope_of).remove(0))
+    }
+
+    /// The index of each unknown constant that it holds, in order, with the derivative with respect to that.
+    pub fn by_unknowns(&self) -> Vec<(usize, Self)> {
+        if !self.depends_on(Variable::Unknown) {
+            return Vec::new();
+        }
+        let graph = Graph::new([&self.expr]);
+        let slope = |leaf: Operation| match leaf {
+            Operation::Unknown(index, _) => {
+                Some((index, Self::new(graph.slopes(|other| Expr::number(f64::from(other == leaf))).remove(0))))
+            }
+            _ => None,
+        };
+        let mut slopes = Vec::from_iter(graph.steps.iter().filter_map(|step| slope(step.operation)));
+        slopes.sort_by_key(|(index, _)| *index);
+        slopes
     }
 
     /// This formula with `replacement` in the place of `variable`, simplified.

@@ -9,7 +9,7 @@ use crate::expr::Expr;
 use crate::operation::{Binary, Unary};
 use crate::table::Table;
 use crate::value::{Term, Value};
-use crate::{FormulaError, Variable, nearest_name};
+use crate::{FormulaError, Variable, delta, nearest_name};
 
 #[derive(Clone, Copy)]
 pub(crate) enum Function<'a> {
@@ -25,7 +25,7 @@ pub(crate) enum Function<'a> {
     Lap,
 }
 
-const FUNCTIONS: [(&str, Function); 29] = {
+const FUNCTIONS: [(&str, Function); 30] = {
     use {Binary::*, Function::*, Unary::*};
     [
         ("sin", Of(Sin)),
@@ -50,6 +50,7 @@ const FUNCTIONS: [(&str, Function); 29] = {
         ("max", OfTwo(Max)),
         ("hypot", OfTwo(Hypot)),
         ("erf", Of(Erf)),
+        ("delta", OfTwo(Delta)),
         ("if", If),
         ("dx", Dx),
         ("dy", Dy),
@@ -68,6 +69,7 @@ pub(crate) fn named(name: &str) -> Option<Function<'static>> {
 pub(crate) fn advice(name: &str) -> String {
     let instead = match name.to_lowercase().as_str() {
         "pow" | "power" => "a^b",
+        "dirac" | "diracdelta" | "dirac_delta" => "delta(x - a, y - b)",
         "laplace" | "laplacian" | "δ" | "del2" => "lap(u)",
         "sign" | "sgn" => "if(x < 0, -1, 1)",
         "heaviside" | "step" => "if(x < 0, 0, 1)",
@@ -107,6 +109,7 @@ pub(crate) fn apply(
 ) -> Result<Value, FormulaError> {
     let (count, usage) = match function {
         Function::OfTwo(Binary::Min | Binary::Max) if !decimal_comma => (arguments.len().max(2), "A, B"),
+        Function::OfTwo(Binary::Delta) => (2, "x - a, y - b"),
         Function::OfTwo(_) => (2, "A, B"),
         Function::Lookup(table) if table.arguments() == 2 => (2, "x, y"),
         Function::If => (3, "CONDITION, A, B"),
@@ -130,6 +133,7 @@ pub(crate) fn apply(
             Expr::lookup(table, [0; 2], &[first.number()?.clone(), second.clone()])
         }
         Function::Of(function) => first.number()?.unary(function),
+        Function::OfTwo(Binary::Delta) => delta::call([first.number()?, arguments[1].number()?], span)?,
         Function::OfTwo(function) => {
             let fold = |so_far: Expr, next: &Term| Ok(so_far.binary(function, next.number()?));
             arguments[1..].iter().try_fold(first.number()?.clone(), fold)?

@@ -120,8 +120,10 @@ impl Lookout {
                 }
                 _ => node.switch().map(|switch| (switch, Score::Case)).into_iter().collect(),
             };
-            let in_space =
-                |g: &Expr| g.variables() != 0 && g.variables() & !(Variable::X.bit() | Variable::Y.bit()) == 0;
+            let in_space = |g: &Expr| {
+                [Variable::X.bit(), Variable::Y.bit(), Variable::X.bit() | Variable::Y.bit()]
+                    .contains(&(g.variables() & !Variable::Unknown.bit()))
+            };
             watches.extend(
                 found
                     .into_iter()

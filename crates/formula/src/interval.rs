@@ -103,6 +103,7 @@ impl Interval {
             Binary::Mul | Binary::Chain => self.times(other),
             Binary::Div => self.times(other.reciprocal()),
             Binary::Pow => self.power(other),
+            Binary::Delta => Self::between(0.0, 0.0),
             Binary::Atan2 if self.holds_zero() && other.low <= 0.0 => Self::between(-PI, PI),
             Binary::Hypot => self.abs().corners(other.abs(), at),
             Binary::Atan2 | Binary::Less | Binary::LessOrEqual => self.corners(other, at),
@@ -117,7 +118,7 @@ impl Graph {
         for (k, step) in self.steps.iter().enumerate() {
             let [a, b, c] = step.slots.map(|slot| bounds[slot]);
             bounds[k] = match step.operation {
-                Operation::Number(value) => Interval::between(value, value),
+                Operation::Number(value) | Operation::Unknown(_, value) => Interval::between(value, value),
                 Operation::Variable(variable) => ranges
                     .iter()
                     .find(|range| range.0 == variable)

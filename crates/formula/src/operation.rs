@@ -9,6 +9,8 @@ use crate::Variable;
 pub(crate) enum Operation {
     Number(f64),
     Variable(Variable),
+    /// An unknown constant: its index and its first guess.
+    Unknown(usize, f64),
     Unary(Unary),
     Binary(Binary),
     /// `if(condition, then, otherwise)`
@@ -60,12 +62,14 @@ pub(crate) enum Binary {
     Or,
     /// A product in which 0 times infinity is 0: the slope of a cone at its tip.
     Chain,
+    /// A point source where both operands vanish. Elsewhere it is 0.
+    Delta,
 }
 
 impl Operation {
     pub(crate) fn arity(self) -> usize {
         match self {
-            Self::Number(_) | Self::Variable(_) | Self::Mark(_) => 0,
+            Self::Number(_) | Self::Variable(_) | Self::Unknown(..) | Self::Mark(_) => 0,
             Self::Unary(_) => 1,
             Self::Binary(_) | Self::Lookup(_) => 2,
             Self::Select => 3,
@@ -75,7 +79,7 @@ impl Operation {
     /// The value from the operands' values. It is NaN where they do not settle it.
     pub(crate) fn apply(self, [a, b, c]: [f64; 3]) -> f64 {
         match self {
-            Self::Number(value) => value,
+            Self::Number(value) | Self::Unknown(_, value) => value,
             Self::Variable(_) | Self::Lookup(_) | Self::Mark(_) => f64::NAN,
             Self::Unary(function) => function.apply(a),
             Self::Binary(function) => function.apply(a, b),
@@ -137,6 +141,7 @@ impl Binary {
             Self::Or => a + b,
             Self::Chain if (a == 0.0) & b.is_infinite() => 0.0,
             Self::Chain => a * b,
+            Self::Delta => 0.0,
         }
     }
 }

@@ -13,7 +13,7 @@ use crate::lexer::{Kind, Token};
 use crate::operation::Binary;
 use crate::table::Table;
 use crate::value::{Term, Value};
-use crate::{FormulaError, Variable, nearest_name};
+use crate::{FormulaError, Variable, lacking, nearest_name};
 
 /// The deepest nesting of brackets, calls and exponents.
 const MAX_NESTING: usize = 200;
@@ -232,16 +232,27 @@ impl<'a> Parser<'a> {
     fn check_variables(&self, name: &str, term: &Term) -> Result<(), FormulaError> {
         let Some(allowed) = self.allowed else { return Ok(()) };
         let barred = |variable: &Variable| term.value.variables() & variable.bit() != 0 && !allowed.contains(variable);
+        if barred(&Variable::Delta) {
+            return Err(FormulaError::new(&term.span, "a point source cannot be used here")
+                .help("`delta` belongs in the equation"));
+        } else if barred(&Variable::Unknown) {
+            return Err(FormulaError::new(&term.span, format!("`{name}` is solved for, so it cannot be used here"))
+                .help("an unknown of [solve_for] may stand in the equation, the conditions and integrands"));
+        }
         let Some(variable) = Variable::ALL.into_iter().rev().find(barred) else { return Ok(()) };
         let message = match variable {
             _ if name == variable.name() || name == "u_n" => format!("`{name}` cannot be used here"),
             _ => format!("`{name}` brings in `{}`, which cannot be used here", variable.name()),
         };
-        let names: Vec<&str> = allowed.iter().map(|variable| variable.name()).collect();
+        let names: Vec<&str> = allowed
+            .iter()
+            .filter(|variable| Variable::ALL.contains(variable))
+            .map(|variable| variable.name())
+            .collect();
         Err(FormulaError::new(&term.span, message).help(match variable {
             Variable::Nx | Variable::Ny => "the normal exists only on the boundary".to_owned(),
             Variable::S => "`s` is the parameter of a curve; for another meaning, add it under [define]".to_owned(),
-            _ if allowed.is_empty() => "this must be a constant".to_owned(),
+            _ if names.is_empty() => "this must be a constant".to_owned(),
             _ => format!("this formula may depend on {}", names.join(", ")),
         }))
     }
@@ -282,6 +293,9 @@ impl<'a> Parser<'a> {
             ),
             Kind::Symbol("==" | "!=") => error("this is not an operator", "write an equation with a single `=`"),
             Kind::Symbol("=") => error("this `=` is one too many", "an equation has one `=`, and a formula has none"),
+            Kind::Name(name) if lacking::is_imaginary_unit(name) && self.lookup(name).is_none() => {
+                lacking::imaginary_unit(name, span)
+            }
             _ => error("an operator is missing before this", "write products with `*`: 2*x, not 2x"),
         }
     }
@@ -291,6 +305,9 @@ impl<'a> Parser<'a> {
         if self.function(name).is_some() {
             return FormulaError::new(span, format!("`{name}` is a function")).help(format!("write {name}(...)"));
         }
+        if let Some(error) = lacking::name(self.tokens, self.at - 1, self.definitions) {
+            return error;
+        }
         let variables = self.allowed.unwrap_or(&Variable::ALL);
         let normal = variables.contains(&Variable::Nx).then_some("u_n");
         let defined = self.definitions.keys().map(String::as_str);
@@ -299,7 +316,7 @@ impl<'a> Parser<'a> {
             "e" => "write exp(1) for Euler's number, and exp(x) for e^x".to_owned(),
             "Δu" | "Δ" => "write lap(u)".to_owned(),
             "xy" | "yx" => "write x*y".to_owned(),
-            "u_t" | "u_tt" | "u_z" | "u_zz" => "problems are steady and plane: u depends on x and y only".to_owned(),
+
             _ => match nearest_name(name, known) {
                 Some(nearest) => format!("did you mean `{nearest}`?"),
                 None => "give it a value under [define]".to_owned(),
@@ -313,6 +330,9 @@ impl<'a> Parser<'a> {
         if self.lookup(name).is_some() {
             return FormulaError::new(span, format!("`{name}` is not a function"))
                 .help(format!("write `{name}` without arguments, or {name}*(...) for a product"));
+        }
+        if let Some(error) = lacking::function(name, span) {
+            return error;
         }
         let table = nearest_name(name, self.tables.iter().map(|table| table.name()));
         let help = table.map_or_else(|| functions::advice(name), |table| format!("did you mean the table `{table}`?"));

@@ -58,6 +58,11 @@ impl Program {
     /// # Panics
     /// Unless there is one output for each formula, an input for each variable used, and all are of one length.
     pub fn evaluate(&self, inputs: &[(Variable, &[f64])], outputs: &mut [&mut [f64]]) {
+        self.evaluate_with(&[], inputs, outputs);
+    }
+
+    /// The same with values for the unknown constants, in the place of their guesses.
+    pub fn evaluate_with(&self, constants: &[f64], inputs: &[(Variable, &[f64])], outputs: &mut [&mut [f64]]) {
         assert_eq!(outputs.len(), self.graph.roots.len(), "one output for each formula");
         let points = outputs.first().map_or(0, |output| output.len());
         let mut columns: [&[f64]; Variable::ALL.len()] = Default::default();
@@ -82,7 +87,7 @@ impl Program {
                     for start in (0..points).step_by(BATCH) {
                         let count = BATCH.min(points - start);
                         for instruction in &self.tape.instructions {
-                            execute(instruction, registers, &columns, outputs, start, count);
+                            execute(instruction, registers, (&columns, constants), outputs, start, count);
                         }
                     }
                 },
@@ -173,13 +178,14 @@ fn mend_large_angles(values: &mut Register, angles: &Register, count: usize, fun
 fn execute(
     Instruction { kernel, sources, target }: &Instruction,
     registers: &mut [Register],
-    inputs: &[&[f64]],
+    (inputs, constants): (&[&[f64]], &[f64]),
     outputs: &mut [&mut [f64]],
     start: usize,
     count: usize,
 ) {
     match *kernel {
         Kernel::Fill(value) => return registers[*target].0.fill(value),
+        Kernel::Unknown(index, guess) => return registers[*target].0.fill(*constants.get(index).unwrap_or(&guess)),
         Kernel::Load(variable) => {
             let (lanes, spare) = registers[*target].0.split_at_mut(count);
             lanes.copy_from_slice(&inputs[variable as usize][start..start + count]);
@@ -252,6 +258,6 @@ fn execute(
         Kernel::Lookup(ref table, orders) => {
             (0..count).for_each(|k| out.0[k] = table.evaluate(orders, [from[0].0[k], from[1].0[k]]))
         }
-        Kernel::Fill(_) | Kernel::Load(_) | Kernel::Store(_) | Kernel::SinCos(_) => {}
+        Kernel::Fill(_) | Kernel::Unknown(..) | Kernel::Load(_) | Kernel::Store(_) | Kernel::SinCos(_) => {}
     }
 }

@@ -6,16 +6,19 @@ use std::sync::Arc;
 
 use crate::calculus::{Budget, Calculus, Call};
 use crate::definition::{Definition, Definitions};
+use crate::expr::Expr;
 use crate::lexer::{Kind, Token, as_name, tokenize};
+use crate::operation::Operation;
 use crate::parser::Parser;
 use crate::value::Value;
-use crate::{Anatomy, Formula, FormulaError, Table, Variable, functions};
+use crate::{Anatomy, Formula, FormulaError, Table, Unknown, Variable, functions};
 
 /// The names that formulas may use, beside the built-in ones. The default scope has none.
 #[derive(Clone, Default)]
 pub struct Scope {
     definitions: Definitions,
     tables: Vec<Arc<Table>>,
+    unknowns: Vec<Unknown>,
     /// The definitions as they were given.
     texts: Vec<(String, String)>,
 }
@@ -36,7 +39,16 @@ impl Scope {
 
     /// The same with tables, which formulas call by their names.
     pub fn with_tables(definitions: &[(String, String)], tables: &[Arc<Table>]) -> Result<Self, FormulaError> {
-        Self::build(definitions, tables, None)
+        Self::build(definitions, tables, &[], None)
+    }
+
+    /// The same with unknown constants too.
+    pub fn with_unknowns(
+        definitions: &[(String, String)],
+        tables: &[Arc<Table>],
+        unknowns: &[Unknown],
+    ) -> Result<Self, FormulaError> {
+        Self::build(definitions, tables, unknowns, None)
     }
 
     /// Why a table cannot have this name, if it cannot.
@@ -44,14 +56,15 @@ impl Scope {
         if as_name(name).as_deref() != Some(name) {
             return Some("a name starts with a letter, and has only letters, digits and `_`");
         }
-        (functions::named(name).is_some() || valid_name(name).is_err())
+        // Tables were called `delta` before the function was.
+        ((functions::named(name).is_some() && name != "delta") || valid_name(name).is_err())
             .then_some("it already has a meaning in formulas")
     }
 
     /// Takes apart an equation that [`Self::parse_equation`] accepts.
     pub fn anatomy(&self, text: &str) -> Result<Anatomy, FormulaError> {
         let (mut calls, mut budget, tokens) = (Vec::new(), Budget::default(), tokenize(text)?);
-        let marked = Self::build(&self.texts, &self.tables, Some(&mut calls))?;
+        let marked = Self::build(&self.texts, &self.tables, &self.unknowns, Some(&mut calls))?;
         let equation = marked.parser(&tokens, None, Calculus::new(&mut budget, Some(&mut calls))).equation()?;
         let used = self.used_by(&tokens);
         let is_used = |name: &String| as_name(name).is_some_and(|name| used.contains(name.as_str()));
@@ -70,6 +83,7 @@ impl Scope {
     fn build(
         definitions: &[(String, String)],
         tables: &[Arc<Table>],
+        unknowns: &[Unknown],
         mut calls: Option<&mut Vec<Call>>,
     ) -> Result<Self, FormulaError> {
         let mut index = BTreeMap::new();
@@ -93,10 +107,20 @@ impl Scope {
         let mut scope = Self {
             definitions: index.into_keys().map(|name| (name, placeholder.clone())).collect(),
             tables: tables.to_vec(),
+            unknowns: unknowns.to_vec(),
             texts: definitions.to_vec(),
         };
+        let mut solved = BTreeSet::new();
+        for Unknown { name: given, index, guess } in unknowns {
+            let (name, value) = (
+                valid_name(given).map_err(|error| error.within(given))?,
+                Expr::raw(Operation::Unknown(*index, *guess), Vec::new()),
+            );
+            scope.definitions.insert(name.clone(), Definition { value: Value::Number(value), ..placeholder.clone() });
+            solved.insert(name);
+        }
         let mut budget = Budget::default();
-        for k in dependency_order(&uses, definitions)? {
+        for k in dependency_order(&uses, definitions)?.into_iter().filter(|&k| !solved.contains(&sources[k].0)) {
             let ((name, tokens), given) = (&sources[k], &definitions[k].0);
             let known = calls.as_ref().map_or(0, |calls| calls.len());
             let mut parser = scope.parser(tokens, None, Calculus::new(&mut budget, calls.as_deref_mut()));

@@ -12,7 +12,7 @@ impl Expr {
     /// The same operation on other operands.
     pub(crate) fn with_operands(&self, operands: &[Expr]) -> Expr {
         match self.operation() {
-            Operation::Number(_) | Operation::Variable(_) | Operation::Mark(_) => self.clone(),
+            Operation::Number(_) | Operation::Variable(_) | Operation::Unknown(..) | Operation::Mark(_) => self.clone(),
             Operation::Lookup(orders) => {
                 Expr::lookup(self.as_lookup().expect("a lookup has a table").0, orders, operands)
             }

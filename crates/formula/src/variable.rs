@@ -25,16 +25,21 @@ pub enum Variable {
     Nx,
     /// `ny`, the second component of the outward normal.
     Ny,
+    /// Any of the [`Unknown`](crate::Unknown) constants.
+    Unknown,
+    /// Any point source, `delta(x - a, y - b)`.
+    Delta,
 }
 
 impl Variable {
-    /// Every variable.
+    /// Those that take a value at each point.
     pub const ALL: [Self; 11] =
         [Self::X, Self::Y, Self::S, Self::U, Self::Ux, Self::Uy, Self::Uxx, Self::Uxy, Self::Uyy, Self::Nx, Self::Ny];
 
     /// How it is written in a formula.
     pub fn name(self) -> &'static str {
-        ["x", "y", "s", "u", "u_x", "u_y", "u_xx", "u_xy", "u_yy", "nx", "ny"][self as usize]
+        ["x", "y", "s", "u", "u_x", "u_y", "u_xx", "u_xy", "u_yy", "nx", "ny", "an unknown of [solve_for]", "delta"]
+            [self as usize]
     }
 
     pub(crate) fn named(name: &str) -> Option<Self> {
@@ -46,4 +51,15 @@ impl Variable {
     pub(crate) const fn bit(self) -> u16 {
         1 << self as u16
     }
+}
+
+/// A constant that is solved for. Wherever no other value is given, it has its first guess.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Unknown {
+    /// What formulas call it. It takes the place of a definition of this name.
+    pub name: String,
+    /// Its place among the values that a [`Program`](crate::Program) is given.
+    pub index: usize,
+    /// Its first guess.
+    pub guess: f64,
 }

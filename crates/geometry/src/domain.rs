@@ -1,19 +1,21 @@
 //! A validated domain and the questions that it answers.
 
+use std::collections::HashMap;
 use std::ops::Range;
 use std::sync::OnceLock;
 
 use crate::edge::Edge;
 use crate::error::{Fault, GeometryError};
-use crate::figures::Bounds;
+use crate::figures::{Bounds, Circle};
 use crate::measure::{diameter, interior_angle, swept_areas};
 use crate::nearest::Nearest;
+use crate::nodes::Nodes;
 use crate::outline::{Loop, Outline, SAME_VERTEX};
 use crate::span::Span;
 use crate::topology::{Link, Topology, Vertex};
 use crate::tree::Tree;
 use crate::validate::{TOUCHING, validate};
-use crate::vector::{Point, distance, dot, norm, scale, step, sub};
+use crate::vector::{Point, between, distance, dot, norm, scale, step, sub};
 
 /// Where a hole lies.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -33,6 +35,8 @@ pub struct Domain {
     pub(crate) tree: Tree,
     diameter: f64,
     tolerance: f64,
+    /// What is shown of it, if that is not all.
+    window: Option<Circle>,
 }
 
 impl Domain {
@@ -110,7 +114,7 @@ impl Domain {
         let topology = Topology { loops, parts, vertices, links };
         let tree = Tree::new(spans, &loop_spans);
         let tolerance = tree.bounds().rounding();
-        Domain { edges, topology, holes: OnceLock::new(), tree, diameter: 0.0, tolerance }
+        Domain { edges, topology, holes: OnceLock::new(), tree, diameter: 0.0, tolerance, window: None }
     }
 
     /// The edges: part by part, those of the outline in order, then those of each hole.
@@ -145,15 +149,39 @@ impl Domain {
         self
     }
 
-    /// The holes, in the order given.
+    /// The holes, in the order given. Slits are none.
     pub fn holes(&self) -> &[Hole] {
-        let holes = (0..self.topology.loops.len()).filter(|&index| self.topology.is_hole(index));
+        let holes = (0..self.topology.loops.len()).filter(|&index| {
+            self.topology.is_hole(index)
+                && !self.edges[self.topology.loops[index].clone()].iter().all(Edge::is_slit_side)
+        });
         self.holes.get_or_init(|| holes.map(|index| self.locate_hole(index)).collect())
     }
 
     /// The least box around the domain.
     pub fn bounds(&self) -> Bounds {
         self.tree.bounds()
+    }
+
+    /// The same domain as the near part of an unbounded one, of which this disc is shown.
+    #[must_use]
+    pub fn with_window(self, window: Circle) -> Domain {
+        Domain { window: Some(window), ..self }
+    }
+
+    /// The box that pictures show.
+    pub fn view(&self) -> Bounds {
+        self.window.map_or(self.bounds(), |window| window.bounds())
+    }
+
+    /// Whether a point of it lies in the part that is shown.
+    pub fn shows(&self, point: Point) -> bool {
+        self.window.is_none_or(|window| distance(point, window.center) <= window.radius)
+    }
+
+    /// The edges, but for those at which an unbounded domain is cut off.
+    pub fn shown_edges(&self) -> impl Iterator<Item = &Edge> {
+        self.edges.iter().filter(|edge| self.shows(edge.point(0.0)))
     }
 
     /// The largest distance between two points of the domain, to within a percent.
@@ -204,36 +232,48 @@ impl Domain {
         gaps.fold(others.distance.min(self.diameter), f64::min)
     }
 
-    /// The same domain with a vertex at each (edge, t) that is not at one already. Edges are numbered anew.
+    /// The same domain with a vertex at each (edge, t) that is not at one already. Both sides of a slit get it. Edges are
+    /// numbered anew.
     pub fn split(&self, at: &[(usize, f64)]) -> Domain {
-        let mut cuts = vec![Vec::new(); self.edges.len()];
-        at.iter().filter(|(_, t)| (0.0..=1.0).contains(t)).for_each(|&(edge, t)| cuts[edge].push(t));
+        let key = |ends: [Point; 2]| ends.map(|end| end.map(f64::to_bits));
+        let sides = self.edges.iter().enumerate().filter(|(_, edge)| edge.is_slit_side());
+        let sides: HashMap<_, usize> = sides.map(|(index, edge)| (key(edge.ends), index)).collect();
+        let (mut cuts, mut on_slits) = (vec![Vec::new(); self.edges.len()], Nodes::new(self.resolution(), []));
+        for &(index, t) in at.iter().filter(|(_, t)| (0.0..=1.0).contains(t)) {
+            let edge = &self.edges[index];
+            match sides.get(&key([edge.ends[1], edge.ends[0]])).filter(|_| edge.is_slit_side()) {
+                Some(&twin) => {
+                    let node = on_slits.at(between(edge.ends, t));
+                    cuts[index].push((t, on_slits.points()[node]));
+                    cuts[twin].push((1.0 - t, on_slits.points()[node]));
+                }
+                None => cuts[index].push((t, edge.point(t))),
+            }
+        }
         let split_loop = |range: &Range<usize>| Loop {
             edges: range.clone().flat_map(|edge| self.split_edge(edge, cuts[edge].clone())).collect(),
             seamless: self.topology.links[range.start].vertex.is_none() && cuts[range.start].is_empty(),
         };
         let split = Domain::assemble(self.by_loop(split_loop));
-        Domain { holes: OnceLock::from(self.holes().to_vec()), diameter: self.diameter, ..split }
+        Domain { holes: OnceLock::from(self.holes().to_vec()), diameter: self.diameter, window: self.window, ..split }
     }
 
-    fn split_edge(&self, index: usize, mut cuts: Vec<f64>) -> Vec<Edge> {
+    fn split_edge(&self, index: usize, mut cuts: Vec<(f64, Point)>) -> Vec<Edge> {
         let edge = &self.edges[index];
         if cuts.is_empty() {
             return vec![edge.clone()];
         }
         let same = (SAME_VERTEX * self.diameter + 16.0 * self.tolerance) / edge.length();
-        cuts.sort_by(f64::total_cmp);
+        cuts.sort_by(|a, b| a.0.total_cmp(&b.0));
         if self.topology.links[index].vertex.is_some() {
-            cuts.insert(0, 0.0);
+            cuts.insert(0, (0.0, edge.ends[0]));
         }
-        cuts.dedup_by(|later, earlier| *later - *earlier <= same);
+        cuts.dedup_by(|later, earlier| later.0 - earlier.0 <= same || later.1 == earlier.1);
         // A closed edge now starts at its first cut, so that its seam does not become a vertex.
-        let (start, end) = (cuts[0], cuts[0] + 1.0);
-        cuts.retain(|&t| t == start || end - t > same);
-        let mut points: Vec<Point> = cuts.iter().map(|&t| edge.point(t)).collect();
-        points.push(edge.point(if start == 0.0 { 1.0 } else { start }));
-        cuts.push(end);
-        cuts.windows(2).zip(points.windows(2)).map(|(t, p)| edge.part_between(t[0], t[1], [p[0], p[1]])).collect()
+        let (start, end) = (cuts[0].0, cuts[0].0 + 1.0);
+        cuts.retain(|&(t, _)| t == start || end - t > same);
+        cuts.push((end, if start == 0.0 { edge.ends[1] } else { cuts[0].1 }));
+        cuts.windows(2).map(|pair| edge.part_between(pair[0].0, pair[1].0, [pair[0].1, pair[1].1])).collect()
     }
 
     /// For each edge, points along it whose chords stray from it by at most `max_deviation`.

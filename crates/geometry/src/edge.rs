@@ -25,6 +25,9 @@ pub struct Edge {
     length: f64,
     /// Empty for a straight edge.
     breaks: Vec<f64>,
+    /// On a side of a slit, the way from the line to its points: a few rounding errors towards its own side, so that
+    /// every question about such a point is answered for that side. The ends are exact. Elsewhere it is zero.
+    aside: Point,
 }
 
 #[derive(Clone, Debug)]
@@ -81,13 +84,20 @@ impl Edge {
     }
 
     pub(crate) fn straight(ends: [Point; 2], piece: usize) -> Edge {
-        Edge { piece, ends, shape: Shape::Straight, length: distance(ends[0], ends[1]), breaks: Vec::new() }
+        Edge {
+            piece,
+            ends,
+            shape: Shape::Straight,
+            length: distance(ends[0], ends[1]),
+            breaks: Vec::new(),
+            aside: [0.0; 2],
+        }
     }
 
     /// The arc that leaves `ends[0]` with `velocity` and turns anticlockwise by `sweep`.
     pub(crate) fn arc(ends: [Point; 2], velocity: Point, sweep: f64, piece: usize) -> Edge {
         let shape = Shape::Arc { velocities: [velocity, rotate(velocity, sweep)], sweep };
-        let mut edge = Edge { piece, ends, shape, length: norm(velocity), breaks: Vec::new() };
+        let mut edge = Edge { piece, ends, shape, length: norm(velocity), breaks: Vec::new(), aside: [0.0; 2] };
         let heading = velocity[1].atan2(velocity[0]);
         edge.set_breaks((-6..=6).map(|quarter| (f64::from(quarter) * FRAC_PI_2 - heading) / sweep).collect());
         edge
@@ -97,12 +107,29 @@ impl Edge {
     pub(crate) fn curved(ends: [Point; 2], curve: Arc<Curve>, range: [f64; 2], piece: usize) -> Edge {
         let periodic = curve.joints.iter().flat_map(|u| [u - 1.0, *u, u + 1.0, u + 2.0]);
         let joints = periodic.map(|u| (u - range[0]) / (range[1] - range[0])).collect();
-        let mut edge = Edge { piece, ends, shape: Shape::Curve { curve, range }, length: 0.0, breaks: Vec::new() };
+        let mut edge = Edge {
+            piece,
+            ends,
+            shape: Shape::Curve { curve, range },
+            length: 0.0,
+            breaks: Vec::new(),
+            aside: [0.0; 2],
+        };
         // `tangent` needs a rough length to recognise a standstill.
         edge.length = integrate(&[0.0, 0.5, 1.0], |t| norm(edge.velocity(t)));
         edge.set_breaks(joints);
         edge.length = integrate(&edge.breaks, |t| norm(edge.velocity(t)));
         edge
+    }
+
+    /// A segment as the side of a slit, whose points lie `gap` to its left.
+    pub(crate) fn into_slit_side(self, gap: f64) -> Edge {
+        Edge { aside: scale(-gap, self.normal(0.5)), ..self }
+    }
+
+    /// Whether it is one of the two sides of a slit.
+    pub fn is_slit_side(&self) -> bool {
+        self.aside != [0.0; 2]
     }
 
     /// The number of the named piece of boundary that the edge belongs to.
@@ -113,8 +140,8 @@ impl Edge {
     /// The point at `t`.
     pub fn point(&self, t: f64) -> Point {
         match &self.shape {
-            Shape::Straight => between(self.ends, t),
             _ if t == 0.0 || t == 1.0 => self.ends[t as usize],
+            Shape::Straight => step(between(self.ends, t), 1.0, self.aside),
             Shape::Arc { velocities, sweep } => {
                 let end = usize::from(t > 0.5);
                 let half = 0.5 * sweep * (t - end as f64);
@@ -216,7 +243,7 @@ impl Edge {
     /// As [`Edge::part`], with the end points given.
     pub(crate) fn part_between(&self, from: f64, to: f64, ends: [Point; 2]) -> Edge {
         match &self.shape {
-            Shape::Straight => Edge::straight(ends, self.piece),
+            Shape::Straight => Edge { aside: self.aside, ..Edge::straight(ends, self.piece) },
             Shape::Arc { sweep, .. } => {
                 Edge::arc(ends, scale(to - from, self.velocity(from)), sweep * (to - from), self.piece)
             }

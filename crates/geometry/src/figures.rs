@@ -55,12 +55,24 @@ impl Bounds {
         step(self.min, 0.5, self.size())
     }
 
+    /// The four corners.
+    pub fn corners(&self) -> [Point; 4] {
+        [self.min, [self.max[0], self.min[1]], [self.min[0], self.max[1]], self.max]
+    }
+
+    /// The four quarters.
+    pub fn quarters(&self) -> [Bounds; 4] {
+        self.corners().map(|corner| Bounds::around([corner, self.center()]))
+    }
+
     /// The box with `margin` added on every side.
     pub fn grown(self, margin: f64) -> Bounds {
         Bounds { min: self.min.map(|v| v - margin), max: self.max.map(|v| v + margin) }
     }
 
-    pub(crate) fn union(self, other: Bounds) -> Bounds {
+    /// The least box around both.
+    #[must_use]
+    pub fn union(self, other: Bounds) -> Bounds {
         Bounds {
             min: [self.min[0].min(other.min[0]), self.min[1].min(other.min[1])],
             max: [self.max[0].max(other.max[0]), self.max[1].max(other.max[1])],

@@ -18,8 +18,17 @@ pub(crate) fn swept_areas(edges: &[Edge]) -> impl Iterator<Item = f64> {
     })
 }
 
+/// Whether a loop runs anticlockwise round some area. The two sides of a slit enclose none.
+pub(crate) fn is_outline(edges: &[Edge], tolerance: f64) -> bool {
+    swept_areas(edges).sum::<f64>()
+        > tolerance * edges.iter().filter(|edge| edge.is_slit_side()).map(Edge::length).sum::<f64>()
+}
+
 /// The angle inside the domain where `incoming` ends and `outgoing` begins.
 pub(crate) fn interior_angle(incoming: &Edge, outgoing: &Edge) -> f64 {
+    if incoming.is_slit_side() && incoming.ends == [outgoing.ends[1], outgoing.ends[0]] {
+        return 2.0 * PI;
+    }
     let mut bend = turn(incoming.tangent(1.0), outgoing.tangent(0.0));
     if bend.abs() > PI - 1e-5 && !(incoming.is_straight() && outgoing.is_straight()) {
         // The tangents cannot tell a spike from a slit; points at equal distances along the two edges can.

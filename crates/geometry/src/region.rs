@@ -41,6 +41,8 @@ pub struct Region {
     pub walls: Vec<Wall>,
     /// Its parts in each face, in their order. Empty unless it comes from an arrangement of several faces.
     pub facets: Vec<Facet>,
+    /// Whether it is all of the plane outside the circle, in the place of the inside. It then has no walls.
+    pub is_outside: bool,
 }
 
 /// One connected piece of the intersection of a circle with a face.
@@ -54,16 +56,23 @@ pub struct Facet {
 
 impl Region {
     pub(crate) fn new(circle: Circle, arcs: Vec<RimArc>) -> Self {
-        Self { circle, arcs, walls: Vec::new(), facets: Vec::new() }
+        Self { circle, arcs, walls: Vec::new(), facets: Vec::new(), is_outside: false }
     }
 
-    /// Whether the region is a whole disc within one face.
+    /// The outside of a circle. It lies in `face`, if there are several.
+    pub fn outside(circle: Circle, face: Option<usize>) -> Self {
+        let region =
+            Self { is_outside: true, ..Self::new(circle, vec![RimArc { start: 0.0, sweep: 2.0 * PI, ends: None }]) };
+        Self { facets: Vec::from_iter(face.map(|face| Facet { face, region: region.clone() })), ..region }
+    }
+
+    /// Whether the region is a whole disc, or the outside of one, within one face.
     pub fn is_floating(&self) -> bool {
         self.walls.is_empty() && !self.is_cut()
     }
 
     /// The part of its domain in which it lies.
-    pub(crate) fn part(&self, domain: &Domain) -> usize {
+    pub fn part(&self, domain: &Domain) -> usize {
         self.walls.first().map_or_else(|| domain.part_at(self.circle.point(0.0)), |wall| domain.part_of(wall.edge))
     }
 
@@ -90,8 +99,21 @@ impl Region {
             edge.is_straight() && cross(edge.velocity(0.0), sub(point, edge.point(0.0))) >= 0.0
         };
         // The disc is convex, so the way to the nearest wall crosses neither the rim nor another wall.
-        let by_nearest = || self.nearest_wall(domain, point).is_none_or(|nearest| is_within(domain, &nearest, point));
+        let by_nearest = || {
+            self.nearest_wall(domain, point).is_none_or(|nearest| {
+                is_within(domain, &nearest, point)
+                    || self.twins(domain, nearest).any(|twin| is_within(domain, &twin, point))
+            })
+        };
         in_circle && (self.walls.iter().all(is_plainly_within) || by_nearest())
+    }
+
+    /// If a point of the walls is a vertex, those that begin there too, as the two sides of a slit do at its bends.
+    fn twins(&self, domain: &Domain, at: Nearest) -> impl Iterator<Item = Nearest> {
+        let walls = if at.t == 0.0 || at.t == 1.0 { &self.walls[..] } else { &[] };
+        let begin_there =
+            walls.iter().filter(move |wall| wall.from == 0.0 && domain.edges()[wall.edge].ends[0] == at.point);
+        begin_there.map(move |wall| Nearest { edge: wall.edge, t: 0.0, ..at })
     }
 
     /// The point of this region's walls that is nearest to `point`.

@@ -22,13 +22,22 @@ pub(crate) struct Span {
 impl Edge {
     /// Whether it comes within `reach` of a point.
     pub fn passes(&self, point: Point, reach: f64) -> bool {
+        self.approach(point, reach).distance <= reach
+    }
+
+    /// The parameter of its point that is nearest to one that lies within `reach` of it.
+    pub fn parameter_of(&self, point: Point, reach: f64) -> f64 {
+        self.approach(point, reach).t
+    }
+
+    fn approach(&self, point: Point, reach: f64) -> Nearest {
         let (edges, mut best) = (std::slice::from_ref(self), Nearest::NONE);
         for t in self.breaks().windows(2) {
             if Bounds::around([self.point(t[0]), self.point(t[1])]).distance_squared(point) <= reach * reach {
                 Span::new(edges, 0, [t[0], t[1]]).approach(edges, point, &mut best);
             }
         }
-        best.distance <= reach
+        best
     }
 }
 

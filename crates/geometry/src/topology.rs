@@ -13,7 +13,7 @@ pub struct Vertex {
     pub incoming: usize,
     /// The edge that begins here.
     pub outgoing: usize,
-    /// The angle inside the domain, in (0, 2π).
+    /// The angle inside the domain, in (0, 2π). At the tip of a slit it is 2π.
     pub angle: f64,
 }
 

@@ -5,10 +5,10 @@ use roundel_geometry::{Domain, Point};
 
 use crate::fault::CoefficientError;
 use crate::form::{UNKNOWNS, has_unknown, linearise};
-use crate::tape::{Inputs, Tape};
-use crate::terms::{Jet, Operator};
+use crate::tape::{Slopes, State, Tape};
+use crate::terms::Operator;
 
-const TERMS: [&str; 7] = [
+pub(crate) const TERMS: [&str; 7] = [
     "the coefficient of u_xx",
     "the coefficient of u_xy",
     "the coefficient of u_yy",
@@ -29,6 +29,7 @@ pub(crate) struct Equation {
     pub(crate) all: Tape<7>,
     pub(crate) source: Tape<1>,
     pub(crate) residual: Tape<1>,
+    pub(crate) slopes: Slopes,
     pub(crate) is_fully_nonlinear: bool,
     /// The switches of a linear equation's source, unless its operator has some too.
     pub(crate) source_switches: Vec<Tape<1>>,
@@ -47,6 +48,7 @@ impl Equation {
         let state_switches = switches.iter().filter(|switch| has_unknown(switch)).map(Tape::single).collect();
         Self {
             text: text.into(),
+            slopes: Slopes::of(&formula),
             formula,
             terms,
             sign: 1.0,
@@ -77,13 +79,13 @@ impl Equation {
         &self,
         domain: &Domain,
         points: &[Point],
-        jets: &[Jet],
+        state: State,
     ) -> Result<Vec<f64>, CoefficientError> {
-        let mut sources = self.source.evaluate(Inputs { points, jets, ..Inputs::default() }).into_flattened();
+        let mut sources = self.source.evaluate(state.at(points)).into_flattened();
         if !all_finite(&sources) {
             for (i, source) in sources.iter_mut().enumerate().filter(|(_, source)| !source.is_finite()) {
-                [*source] =
-                    limit(&self.source, domain, points[i], jets.get(i)).ok_or_else(|| self.not_finite(6, points[i]))?;
+                [*source] = limit(&self.source, domain, points[i], state.skip(i))
+                    .ok_or_else(|| self.not_finite(6, points[i]))?;
             }
         }
         if self.sign < 0.0 {
@@ -96,13 +98,13 @@ impl Equation {
         &self,
         domain: &Domain,
         points: &[Point],
-        jets: &[Jet],
+        state: State,
         viscosity: f64,
     ) -> Result<(Vec<Operator>, Vec<f64>), CoefficientError> {
-        let mut rows = self.all.evaluate(Inputs { points, jets, ..Inputs::default() });
+        let mut rows = self.all.evaluate(state.at(points));
         if !all_finite(rows.as_flattened()) {
             for (i, row) in rows.iter_mut().enumerate() {
-                *row = self.finite(*row, domain, points[i], jets.get(i))?;
+                *row = self.finite(*row, domain, points[i], state.skip(i))?;
             }
         }
         for row in &mut rows {
@@ -120,10 +122,10 @@ impl Equation {
         row: [f64; 7],
         domain: &Domain,
         point: Point,
-        jet: Option<&Jet>,
+        state: State,
     ) -> Result<[f64; 7], CoefficientError> {
         let Some(term) = row.iter().position(|value| !value.is_finite()) else { return Ok(row) };
-        limit(&self.all, domain, point, jet).ok_or_else(|| self.not_finite(term, point))
+        limit(&self.all, domain, point, state).ok_or_else(|| self.not_finite(term, point))
     }
 
     pub(crate) fn not_finite(&self, term: usize, point: Point) -> CoefficientError {
@@ -151,15 +153,11 @@ pub(crate) fn is_elliptic(&[xx, xy, yy, ..]: &[f64; 7], sign: f64) -> bool {
 ///
 /// It is extrapolated from pairs of points at distances h, 4h and 16h. A pole is told by values that drift apart
 /// as the distance shrinks. The larger h is for formulas that lose most of their digits near the point.
-fn limit<const N: usize>(tape: &Tape<N>, domain: &Domain, point: Point, jet: Option<&Jet>) -> Option<[f64; N]> {
+fn limit<const N: usize>(tape: &Tape<N>, domain: &Domain, point: Point, state: State) -> Option<[f64; N]> {
     [2e-5, 3e-4].into_iter().find_map(|h| {
         let h = h * domain.diameter();
         let points = [1.0, -1.0, 4.0, -4.0, 16.0, -16.0].map(|k| [point[0] + 0.8 * k * h, point[1] + 0.6 * k * h]);
-        let rows = tape.evaluate(Inputs {
-            points: &points,
-            jets: &[jet.copied().unwrap_or_default(); 6],
-            ..Inputs::default()
-        });
+        let rows = tape.evaluate(State { jets: &[state.first(); 6], ..state }.at(&points));
         let mut limits = [0.0; N];
         for (term, limit) in limits.iter_mut().enumerate() {
             let [near, middle, far] = [0, 2, 4].map(|i| (rows[i][term] + rows[i + 1][term]) / 2.0);

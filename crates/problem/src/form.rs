@@ -47,3 +47,9 @@ pub(crate) fn jet(formula: &Formula) -> [Formula; 6] {
     let (xx, xy, yy) = (x.partial(Variable::X), x.partial(Variable::Y), y.partial(Variable::Y));
     [formula.clone(), x, y, xx, xy, yy]
 }
+
+/// Whether each unknown constant in a formula is only a factor of some known term.
+pub(crate) fn is_affine_in_constants(formula: &Formula) -> bool {
+    formula.by_unknowns().iter().all(|(_, slope)| !has_unknown(slope) && !slope.depends_on(Variable::Unknown))
+        && formula.cases().iter().all(|switch| !switch.depends_on(Variable::Unknown))
+}

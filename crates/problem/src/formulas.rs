@@ -14,21 +14,48 @@ use roundel_input::{Place, ProblemError, Result, suggestion};
 use crate::input::document::{Entry, Node, Value, home_of};
 
 pub(crate) const IN_SPACE: &[Variable] = &[X, Y];
-pub(crate) const IN_DOMAIN: &[Variable] = &[X, Y, U, Ux, Uy, Uxx, Uxy, Uyy];
-pub(crate) const ON_WALL: &[Variable] = &[X, Y, U, Ux, Uy, Uxx, Uxy, Uyy, Nx, Ny];
+pub(crate) const IN_DATA: &[Variable] = &[X, Y, Unknown];
+pub(crate) const IN_DOMAIN: &[Variable] = &[X, Y, U, Ux, Uy, Uxx, Uxy, Uyy, Unknown];
+pub(crate) const IN_EQUATION: &[Variable] = &[X, Y, U, Ux, Uy, Uxx, Uxy, Uyy, Unknown, Delta];
+pub(crate) const ON_WALL: &[Variable] = &[X, Y, U, Ux, Uy, Uxx, Uxy, Uyy, Nx, Ny, Unknown];
 
 #[derive(Default)]
 pub(crate) struct Formulas<'a> {
     definitions: Vec<&'a Entry>,
     tables: Vec<Arc<Table>>,
+    unknowns: Vec<roundel_formula::Unknown>,
     scope: Scope,
     /// Every text parsed so far, here or with overrides, to tell which definitions are used.
     texts: Rc<RefCell<BTreeSet<String>>>,
 }
 
 impl<'a> Formulas<'a> {
-    pub(crate) fn new(definitions: &'a [Entry], tables: &[Arc<Table>]) -> Result<Self> {
-        Self::of(definitions.iter().collect(), tables)
+    /// `solved` are the entries of `[solve_for]`. The definition of such a name is its first guess, which is otherwise 1.
+    pub(crate) fn new(definitions: &'a [Entry], tables: &[Arc<Table>], solved: &[Entry]) -> Result<Self> {
+        let unknown =
+            |(index, entry): (usize, &Entry)| roundel_formula::Unknown { name: entry.key.clone(), index, guess: 1.0 };
+        let mut unknowns = Vec::from_iter(solved.iter().enumerate().map(unknown));
+        if let Some((entry, error)) = solved
+            .iter()
+            .zip(&unknowns)
+            .find_map(|(entry, own)| Some((entry, Scope::with_unknowns(&[], &[], std::slice::from_ref(own)).err()?)))
+        {
+            return Err(entry.place.error(error));
+        }
+        let rough = Self::of(definitions.iter().collect(), tables, unknowns.clone())?;
+        if solved.is_empty() {
+            return Ok(rough);
+        }
+        for unknown in &mut unknowns {
+            unknown.guess =
+                rough.definition(Some(&unknown.name)).map_or(Ok(unknown.guess), |entry| rough.number(&entry.node))?;
+        }
+        Ok(Self::of(definitions.iter().collect(), tables, unknowns)?.after(&rough))
+    }
+
+    /// The first guess of each unknown constant.
+    pub(crate) fn guesses(&self) -> Vec<f64> {
+        self.unknowns.iter().map(|unknown| unknown.guess).collect()
     }
 
     /// The same, counting what another has parsed.
@@ -51,14 +78,15 @@ impl<'a> Formulas<'a> {
             *old = entry;
             self.texts.borrow_mut().insert(entry.node.formula_text()?);
         }
-        Ok(Self::of(definitions, &self.tables)?.after(self))
+        let unknowns = self.unknowns.iter().filter(|unknown| overrides.iter().all(|entry| entry.key != unknown.name));
+        Ok(Self::of(definitions, &self.tables, unknowns.cloned().collect())?.after(self))
     }
 
-    fn of(definitions: Vec<&'a Entry>, tables: &[Arc<Table>]) -> Result<Self> {
+    fn of(definitions: Vec<&'a Entry>, tables: &[Arc<Table>], unknowns: Vec<roundel_formula::Unknown>) -> Result<Self> {
         let pair = |entry: &&Entry| Ok((entry.key.clone(), entry.node.formula_text()?));
         let pairs: Vec<_> = definitions.iter().map(pair).collect::<Result<_>>()?;
-        let mut formulas = Self { definitions, tables: tables.to_vec(), ..Self::default() };
-        formulas.scope = Scope::with_tables(&pairs, tables).map_err(|error| {
+        let mut formulas = Self { definitions, tables: tables.to_vec(), unknowns, ..Self::default() };
+        formulas.scope = Scope::with_unknowns(&pairs, tables, &formulas.unknowns).map_err(|error| {
             let entry = formulas.definition(error.definition.as_deref()).unwrap_or(formulas.definitions[0]);
             match home_of(&entry.key).filter(|_| entry.key == "equation") {
                 Some(advice) => entry.place.error(advice),

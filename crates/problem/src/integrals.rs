@@ -1,60 +1,112 @@
-//! Integrals over and around the domain and its regions.
+//! Quantities: formulas in u at a point, or integrated over and around the domain and its regions.
 
 use std::collections::HashMap;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use roundel_formula::Formula;
-use roundel_geometry::{Border, Bounds, Face, Point};
+use roundel_geometry::{Border, Bounds, Circle, Face, Point};
 use roundel_input::{Result, suggestion};
 
 use crate::boundary::Assignment;
+use crate::exterior::Exterior;
+use crate::fault::at;
 use crate::form::UNKNOWNS;
 use crate::formulas::{IN_DOMAIN, ON_WALL, digest};
-use crate::input::document::{Entry, Node};
+use crate::input::document::{Node, Table};
 use crate::materials::{Layout, cut_at_switches};
 use crate::regions::Regions;
-use crate::tape::{Inputs, Tape};
-use crate::terms::Jet;
+use crate::shapes::INFINITY;
+use crate::tape::{Inputs, Slopes, Tape};
+use crate::terms::{Jet, Operator};
 use crate::tuning::Record;
 use crate::zones::Zones;
 
-/// A sum of integrals over faces, or along their edges.
+/// A quantity: a sum of integrals over faces or along their edges, and of values at points.
 #[derive(Clone)]
 pub struct Integral {
-    /// Its key in `[report.integrals]`.
+    /// Its key in `[report.integrals]` or `[solve_for]`.
     pub name: String,
     /// One for each face that it touches.
     pub parts: Vec<Integrand>,
 }
 
-/// The part of an integral on one face of the [`Zones`], or the part of one between its own switches, with the definitions that hold there.
+/// The part of an integral on one face of the [`Zones`], or the part of one between its own switches, with the
+/// definitions that hold there.
 #[derive(Clone)]
 pub struct Integrand {
     /// The face.
     pub face: Arc<Face>,
     /// The face of [`Problem::arrangement`](crate::Problem::arrangement) from which u is taken.
     pub side: usize,
-    /// The edges of the face along which it runs, or `None` for the face itself.
-    pub along: Option<Vec<usize>>,
-    pub(crate) formula: Formula,
-    tape: Arc<Tape<1>>,
+    /// Where it is taken.
+    pub extent: Extent,
+    compiled: Arc<Compiled>,
+}
+
+/// Where an integrand is taken.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Extent {
+    /// Over its face.
+    Face,
+    /// Along these edges of it.
+    Edges(Vec<usize>),
+    /// At these points, of which it is the mean.
+    Points(Vec<Point>),
+    /// Outside the circle at which an unbounded face is cut off.
+    Beyond(Circle),
+}
+
+struct Compiled {
+    formula: Formula,
+    tape: Tape<1>,
+    /// Its derivatives with respect to u and to the constants.
+    slopes: OnceLock<(Tape<6>, Slopes)>,
+}
+
+impl Compiled {
+    fn new(formula: Formula) -> Arc<Self> {
+        Arc::new(Self { tape: Tape::single(&formula), formula, slopes: OnceLock::new() })
+    }
 }
 
 impl Integrand {
+    pub(crate) fn formula(&self) -> &Formula {
+        &self.compiled.formula
+    }
+
     /// Its value at each point. Along edges it needs the unit normals out of the face.
-    pub fn evaluate(&self, points: &[Point], normals: &[Point], jets: &[Jet]) -> Vec<f64> {
-        self.tape.evaluate(Inputs { points, normals, jets, parameters: &[] }).into_flattened()
+    pub fn evaluate(&self, points: &[Point], normals: &[Point], (jets, constants): (&[Jet], &[f64])) -> Vec<f64> {
+        self.compiled.tape.evaluate(Inputs { points, normals, jets, constants, parameters: &[] }).into_flattened()
+    }
+
+    /// How those values change with u, and with each unknown constant that it holds.
+    pub fn linearised(
+        &self,
+        points: &[Point],
+        normals: &[Point],
+        (jets, constants): (&[Jet], &[f64]),
+    ) -> (Vec<Operator>, Vec<(usize, Vec<f64>)>) {
+        let (formula, inputs) = (self.formula(), Inputs { points, normals, jets, constants, parameters: &[] });
+        let (of_u, slopes) = self
+            .compiled
+            .slopes
+            .get_or_init(|| (Tape::new(&UNKNOWNS.map(|u| formula.partial(u))), Slopes::of(formula)));
+        let operators = of_u.evaluate(inputs).into_iter().map(|[xx, xy, yy, x, y, u]| Operator { xx, xy, yy, x, y, u });
+        (
+            operators.collect(),
+            slopes.constants().map(|constant| (constant, slopes.evaluate(constant, inputs))).collect(),
+        )
     }
 
     /// A point within `bounds` at which it has a feature, such as a narrow peak, that sampling would miss.
     pub fn hidden_point(&self, bounds: Bounds) -> Option<Point> {
-        let is_on_face = |point: Point| self.along.is_some() || self.face.domain.contains(point);
-        self.tape.program().hidden_point(bounds.min, bounds.max, &is_on_face)
+        let is_on_face = |point: Point| self.extent != Extent::Face || self.face.domain.contains(point);
+        self.compiled.tape.program().hidden_point(bounds.min, bounds.max, &is_on_face)
     }
 
     /// The highest derivative of u in it: 0, 1 or 2.
     pub fn order(&self) -> usize {
-        let used = UNKNOWNS.iter().zip([2, 2, 2, 1, 1, 0]).find(|(unknown, _)| self.tape.uses(**unknown));
+        let used = UNKNOWNS.iter().zip([2, 2, 2, 1, 1, 0]).find(|(unknown, _)| self.compiled.tape.uses(**unknown));
         used.map_or(0, |(_, order)| order)
     }
 }
@@ -65,14 +117,30 @@ pub(crate) struct Setting<'a> {
     pub(crate) layout: &'a Layout,
     pub(crate) zones: &'a Arc<Zones>,
     pub(crate) assignment: &'a Assignment,
+    pub(crate) exterior: Option<&'a Exterior>,
 }
 
 impl Setting<'_> {
-    pub(crate) fn integral(&self, Entry { key, node, .. }: &Entry, record: &mut Record) -> Result<Integral> {
-        let table = node.table("report.integrals.NAME")?;
+    /// A formula on one face of the zones.
+    pub(crate) fn part(&self, face: usize, extent: Extent, formula: Formula) -> Integrand {
+        Integrand {
+            face: Arc::clone(&self.zones.arrangement.faces()[face]),
+            side: self.zones.materials[face],
+            extent,
+            compiled: Compiled::new(formula),
+        }
+    }
+
+    /// The quantity that a table states. Its meaning is recorded as `key` under `section`.
+    pub(crate) fn quantity(&self, table: Table, [section, key]: [&str; 2], record: &mut Record) -> Result<Integral> {
+        let of = table.require("of", r#"{ of = "u" }"#)?;
+        if let Some(node) = table.get("at") {
+            let part = self.at(node, of, table)?;
+            record.set(&format!("{section}.{key}"), format!("{} at {}", digest([part.formula()]), node.place.text()));
+            return Ok(Integral { name: key.into(), parts: vec![part] });
+        }
         let along = table.get("along").map(|node| self.along(node)).transpose()?;
         let over = table.get("over").map(|node| self.over(node)).transpose()?;
-        let of = table.require("of", r#"{ of = "u" }"#)?;
         let allowed = if along.is_some() { ON_WALL } else { IN_DOMAIN };
         let written =
             self.regions.variants.iter().map(|formulas| formulas.parse(of, allowed)).collect::<Result<Vec<_>>>()?;
@@ -93,15 +161,19 @@ impl Setting<'_> {
                 over.as_ref().is_none_or(|names| self.zones.name(index).is_some_and(|name| names.contains(&name)));
             if is_over && along.as_ref().is_none_or(|edges| !edges.is_empty()) {
                 let formula = self.layout.decided(&written[self.zones.variants[index]], face);
-                let tape = Arc::clone(tapes.entry(formula.hash()).or_insert_with(|| Arc::new(Tape::single(&formula))));
-                let whole = Integrand {
-                    face: Arc::clone(face),
-                    side: self.zones.materials[index],
-                    along,
-                    formula: formula.clone(),
-                    tape,
+                let compiled =
+                    Arc::clone(tapes.entry(formula.hash()).or_insert_with(|| Compiled::new(formula.clone())));
+                let extent = along.map_or(Extent::Face, Extent::Edges);
+                let whole = Integrand { face: Arc::clone(face), side: self.zones.materials[index], extent, compiled };
+                let is_open = |exterior: &&Exterior| {
+                    whole.extent == Extent::Face && exterior.face_in(&self.zones.arrangement) == index
                 };
-                match whole.along.is_none().then(|| cut_at_switches(&face.domain, &formula)).flatten() {
+                parts.extend(
+                    self.exterior
+                        .filter(is_open)
+                        .map(|exterior| Integrand { extent: Extent::Beyond(exterior.frame()), ..whole.clone() }),
+                );
+                match (whole.extent == Extent::Face).then(|| cut_at_switches(&face.domain, &formula)).flatten() {
                     Some(smooth) => parts.extend(
                         smooth.faces().iter().map(|face| Integrand { face: Arc::clone(face), ..whole.clone() }),
                     ),
@@ -111,20 +183,42 @@ impl Setting<'_> {
                 faces.push(index);
             }
         }
-        let edges = parts.iter().filter_map(|part| part.along.as_ref()).map(|edges| format!("{edges:?}"));
+        let edges = parts
+            .iter()
+            .filter_map(|part| if let Extent::Edges(edges) = &part.extent { Some(format!("{edges:?}")) } else { None });
         let mut places: String = edges.collect();
         if self.zones.regions.len() > 1 {
             places += &format!("{faces:?}");
         }
         let places =
             (!places.is_empty()).then(|| format!(" along {}", &blake3::hash(places.as_bytes()).to_hex()[..16]));
-        record.set(&format!("report.integrals.{key}"), digest(&formulas) + &places.unwrap_or_default());
+        record.set(&format!("{section}.{key}"), digest(&formulas) + &places.unwrap_or_default());
         if parts.is_empty() {
             record
                 .warnings
-                .push(node.place.warning(format!("the integral `{key}` is 0 since its regions do not show there")));
+                .push(table.place.warning(format!("the integral `{key}` is 0 since its regions do not show there")));
         }
-        Ok(Integral { name: key.clone(), parts })
+        Ok(Integral { name: key.into(), parts })
+    }
+
+    /// The formula `of` at the point `node`.
+    fn at(&self, node: &Node, of: &Node, table: Table) -> Result<Integrand> {
+        if let Some(rival) = ["along", "over"].iter().find_map(|key| table.entry(key)) {
+            return Err(rival.place.error(format!("`at` and `{}` exclude each other. Keep one.", rival.key)));
+        }
+        let (point, domain) = (self.regions.variants[0].point(node)?, self.zones.arrangement.domain());
+        let is_far = self.exterior.is_some_and(|exterior| exterior.holds(point));
+        if !(is_far || domain.contains(point) || domain.nearest(point).distance <= domain.resolution()) {
+            return Err(node
+                .place
+                .error(format!("the point {} is outside the domain. Check its coordinates.", at(&point))));
+        }
+        let face = self
+            .exterior
+            .filter(|_| is_far)
+            .map_or_else(|| self.zones.arrangement.face_at(point), |far| far.face_in(&self.zones.arrangement));
+        let formula = self.regions.variants[self.zones.variants[face]].parse(of, IN_DOMAIN)?;
+        Ok(self.part(face, Extent::Points(vec![point]), formula))
     }
 
     fn region_names(&self) -> Vec<&str> {
@@ -153,7 +247,15 @@ impl Setting<'_> {
         let (domain, assignment, known) = (self.zones.arrangement.domain(), self.assignment, self.region_names());
         let (mut edges, mut regions) = (Vec::new(), Vec::new());
         for item in node.items() {
-            let (name, all) = (item.text("the name of a piece or a region")?.trim(), 0..domain.edges().len());
+            let name = item.text("the name of a piece or a region")?.trim();
+            if self.exterior.is_some() && name == INFINITY {
+                return Err(item.place.error(
+                    "nothing can be integrated along infinity. The flux that arrives there is what leaves `all`.",
+                ));
+            }
+            let is_wall =
+                |&edge: &usize| self.exterior.is_none() || !assignment.answers(domain.edges()[edge].piece(), INFINITY);
+            let all = (0..domain.edges().len()).filter(is_wall);
             let named: Vec<usize> =
                 all.clone().filter(|&edge| assignment.answers(domain.edges()[edge].piece(), name)).collect();
             match (named.is_empty(), known.contains(&name)) {

@@ -18,5 +18,7 @@ pub(crate) const REGIONS: usize = 10_000;
 pub(crate) const SWITCHES: usize = 400;
 /// Faces that those curves may add.
 pub(crate) const SWITCHED_FACES: usize = 2_000;
+/// Unknown constants. Each takes a solve, and keeps a field.
+pub(crate) const UNKNOWNS: usize = 1_000;
 /// Tables.
 pub(crate) const TABLES: usize = 1_000;

@@ -1,14 +1,18 @@
 //! The linear problem that one pass solves.
 
 use std::convert::Infallible;
+use std::sync::Arc;
 
 use roundel_geometry::{Bounds, Circle, Domain, Point, vector::step};
 
 use crate::equation::Equation;
+use crate::exterior::Growth;
 use crate::fault::CoefficientError;
 use crate::problem::Problem;
-use crate::tape::{Inputs, Ranges};
-use crate::terms::{Iterate, Jet, Operator, WallRow};
+use crate::sources::{Parametrix, PointSource};
+use crate::tape::{Inputs, Ranges, State};
+use crate::terms::{Iterate, Jet, Operator, Passage, WallRow};
+use crate::unknowns::Balance;
 
 /// A linear problem itself, or Newton's equations for the next iterate (not the correction) of a nonlinear one.
 ///
@@ -20,11 +24,21 @@ pub struct Linearised<'a> {
     viscosity: f64,
     /// The face in which all points lie, if that is known.
     face: Option<usize>,
+    constants: &'a [f64],
+    column: Option<usize>,
 }
 impl Problem {
     /// The linear problem about an iterate, or about the guess for `None`. A linear problem ignores both.
     pub fn linearised<'a>(&'a self, about: Option<&'a dyn Iterate>) -> Linearised<'a> {
-        Linearised { problem: self, about, viscosity: 0.0, face: (self.arrangement().faces().len() == 1).then_some(0) }
+        let face = (self.arrangement().faces().len() == 1).then_some(0);
+        Linearised {
+            problem: self,
+            about,
+            viscosity: 0.0,
+            face,
+            constants: about.map_or(&[], Iterate::constants),
+            column: None,
+        }
     }
 }
 
@@ -38,6 +52,23 @@ impl<'a> Linearised<'a> {
     #[must_use]
     pub fn with_viscosity(self, viscosity: f64) -> Self {
         Self { viscosity, ..self }
+    }
+
+    /// The same with these values of the unknown constants.
+    #[must_use]
+    pub fn with_constants(self, constants: &'a [f64]) -> Self {
+        Self { constants, ..self }
+    }
+
+    /// The same operator, with the derivatives of all data with respect to one unknown constant in their place. It gives
+    /// that constant's column of the bordered system.
+    #[must_use]
+    pub fn column(self, column: Option<usize>) -> Self {
+        Self { column, ..self }
+    }
+
+    fn state<'j>(&'j self, jets: &'j [Jet]) -> State<'j> {
+        State { jets, constants: self.constants }
     }
 
     /// The same for points of one face of the problem's arrangement, its edges included.
@@ -85,7 +116,7 @@ impl<'a> Linearised<'a> {
                 self.by_face(points, |own, at| Ok::<_, Infallible>(own.residual(&pick(points, at), &pick(jets, at))));
             return residuals;
         };
-        let residuals = equation.residual.evaluate(Inputs { points, jets, ..Inputs::default() });
+        let residuals = equation.residual.evaluate(self.state(jets).at(points));
         residuals.iter().zip(jets).map(|([f], jet)| equation.sign * f + self.viscosity * (jet.xx + jet.yy)).collect()
     }
 
@@ -106,8 +137,24 @@ impl<'a> Linearised<'a> {
         let Some(equation) = self.equation() else {
             return self.by_face(points, |own, at| own.sources(&pick(points, at)));
         };
+        if let Some(constant) = self.column {
+            return Ok(self.slopes(equation, constant, points));
+        }
         let jets = if equation.source.needs_jets() { self.jets(points) } else { Vec::new() };
-        equation.sources(self.domain(), points, &jets)
+        equation.sources(self.domain(), points, self.state(&jets))
+    }
+
+    /// The derivative of the equation with respect to a constant. Where it has no value, it is left out.
+    fn slopes(&self, equation: &Equation, constant: usize, points: &[Point]) -> Vec<f64> {
+        if let Some(Balance { body, area }) = self.problem.unknowns().balance(constant) {
+            return points
+                .iter()
+                .map(|&point| f64::from(area.is_some() && self.problem.body_at(point) == body))
+                .collect();
+        }
+        let jets = if equation.slopes.needs_jets() { self.jets(points) } else { Vec::new() };
+        let slopes = equation.slopes.evaluate(constant, self.state(&jets).at(points)).into_iter();
+        slopes.map(|slope| if slope.is_finite() { equation.sign * slope } else { 0.0 }).collect()
     }
 
     /// The operator and the source at points inside the domain.
@@ -120,7 +167,8 @@ impl<'a> Linearised<'a> {
             return Ok((vec![operator; points.len()], self.sources(points)?));
         }
         let jets = if equation.all.needs_jets() { self.jets(points) } else { Vec::new() };
-        equation.interior(self.domain(), points, &jets, self.viscosity)
+        let (operators, sources) = equation.interior(self.domain(), points, self.state(&jets), self.viscosity)?;
+        Ok((operators, self.column.map_or(sources, |constant| self.slopes(equation, constant, points))))
     }
 
     /// The flux out of a face, at parameters `ts` of one of its edges.
@@ -128,13 +176,17 @@ impl<'a> Linearised<'a> {
         let (materials, own) = (&self.problem.model.materials, self.within(face));
         let line = &own.domain().edges()[edge];
         let points = || ts.iter().map(|&t| line.point(t)).collect::<Vec<_>>();
-        let jets = if materials.on(face).across.needs_jets() { own.jets(&points()) } else { Vec::new() };
+        let jets = if materials.on(face).across.needs_jets() || materials.on(face).slopes.needs_jets() {
+            own.jets(&points())
+        } else {
+            Vec::new()
+        };
         let viscosity = if own.constant_operator().is_some() { 0.0 } else { self.viscosity };
         let viscous = |(row, &t): (WallRow, &f64)| {
             let [x, y] = step([row.x, row.y], viscosity, line.normal(t));
             WallRow { x, y, ..row }
         };
-        Ok(materials.flux(face, edge, ts, &jets)?.into_iter().zip(ts).map(viscous).collect())
+        Ok(materials.flux(face, edge, ts, (self.state(&jets), self.column))?.into_iter().zip(ts).map(viscous).collect())
     }
 
     /// The contact resistance at parameters `ts` of an edge of a face, if it has one.
@@ -144,25 +196,70 @@ impl<'a> Linearised<'a> {
 
     /// The condition at parameters `ts` of an edge. At an end where the data jump, it is the limit along this edge.
     pub fn wall(&self, edge: usize, ts: &[f64]) -> Result<Vec<WallRow>, CoefficientError> {
-        self.problem.model.boundary.walls[edge].rows(self.problem.domain(), edge, ts, &self.wall_jets(edge, ts))
+        let (domain, wall, jets) =
+            (self.problem.domain(), &self.problem.model.boundary.walls[edge], self.wall_jets(edge, ts));
+        let mut rows = wall.rows(domain, edge, ts, self.state(&jets))?;
+        if let Some(constant) = self.column {
+            let slopes = wall.slopes(&domain.edges()[edge], ts, self.state(&jets), constant);
+            rows.iter_mut()
+                .zip(slopes)
+                .for_each(|(row, slope)| row.source = if slope.is_finite() { slope } else { 0.0 });
+        }
+        Ok(rows)
+    }
+
+    /// LEFT - RIGHT of the condition at parameters `ts` of an edge. The values may not be finite.
+    pub fn wall_residual(&self, edge: usize, ts: &[f64], jets: &[Jet]) -> Vec<f64> {
+        self.problem.model.boundary.walls[edge].residuals(self.problem.domain(), edge, ts, self.state(jets))
+    }
+
+    /// How u at parameters `ts` of a periodic edge follows from u on its twin.
+    pub fn passages(&self, edge: usize, ts: &[f64]) -> Vec<Passage> {
+        let Some(seam) = self.problem.model.boundary.seams.on(edge) else { return vec![Passage::PLAIN; ts.len()] };
+        let points = ts.iter().map(|&t| self.problem.domain().edges()[edge].point(t));
+        let points = Vec::from_iter(points.map(|point| if seam.is_stated { point } else { seam.image(point) }));
+        let jumps = seam.jump.evaluate(&points, self.constants, self.column).into_iter();
+        jumps
+            .map(|jump| Passage { sign: seam.sign, offset: if seam.is_stated { jump } else { -seam.sign * jump } })
+            .collect()
+    }
+
+    /// The singular parts of the point sources of its face that lie in a circle: each a point, a factor and a function.
+    pub fn singular_parts(&self, circle: Circle) -> Vec<(Point, f64, Arc<Parametrix>)> {
+        let (model, face) = (&self.problem.model, self.face.expect("a facet lies in one face"));
+        let near = model.sources.within(circle, false).filter(|source| source.faces.contains(&face));
+        let parts = |source: &PointSource| {
+            let (point, parts) =
+                (source.point, source.singular_part(&model.materials, face, self.constants, self.column));
+            parts.into_iter().map(move |(factor, function)| (point, factor, function))
+        };
+        near.flat_map(parts).collect()
+    }
+
+    /// The part of u that does not decay far away. Nothing for a bounded domain.
+    pub fn growth(&self) -> Growth {
+        match self.column.and_then(|constant| self.problem.unknowns().balance(constant)) {
+            Some(Balance { area, .. }) => Growth { logarithm: f64::from(area.is_none()), ..Growth::default() },
+            None => self.problem.exterior().map_or_else(Growth::default, |far| far.growth(self.constants, self.column)),
+        }
     }
 
     /// The same where the wall would be if its points were not rounded, which matters beside a singular point.
     pub fn unrounded_wall(&self, edge: usize, ts: &[f64]) -> Result<Vec<WallRow>, CoefficientError> {
         let (domain, wall) = (self.problem.domain(), &self.problem.model.boundary.walls[edge]);
+        if self.column.is_some() {
+            return self.wall(edge, ts);
+        }
         let jets = self.wall_jets(edge, ts);
-        let gains = wall.source_rounding(&domain.edges()[edge], ts, &jets);
-        let rows = wall.rows(domain, edge, ts, &jets)?.into_iter().zip(gains);
+        let gains = wall.source_rounding(&domain.edges()[edge], ts, self.state(&jets));
+        let rows = wall.rows(domain, edge, ts, self.state(&jets))?.into_iter().zip(gains);
         Ok(rows.map(|(row, gain)| WallRow { source: row.source + gain, ..row }).collect())
     }
 
     fn wall_jets(&self, edge: usize, ts: &[f64]) -> Vec<Jet> {
         let points = || ts.iter().map(|&t| self.problem.domain().edges()[edge].point(t)).collect::<Vec<_>>();
-        if self.problem.model.boundary.walls[edge].condition.all.needs_jets() {
-            self.jets(&points())
-        } else {
-            Vec::new()
-        }
+        let condition = &self.problem.model.boundary.walls[edge].condition;
+        if condition.all.needs_jets() || condition.slopes.needs_jets() { self.jets(&points()) } else { Vec::new() }
     }
 
     /// A point of the domain within `bounds` at which the equation's data have a feature, such as a narrow source,
@@ -212,7 +309,7 @@ impl<'a> Linearised<'a> {
                 }));
             let jets = self.jets(&points);
             state_switches.iter().any(|switch| {
-                let values = switch.evaluate(Inputs { points: &points, jets: &jets, ..Inputs::default() });
+                let values = switch.evaluate(self.state(&jets).at(&points));
                 values.iter().any(|[value]| value * values[0][0] < 0.0)
             })
         };
@@ -223,7 +320,7 @@ impl<'a> Linearised<'a> {
 
     /// What the iterate leaves of the equation without its second derivatives. For a linear one that is the source.
     pub fn lower_order(&self, points: &[Point]) -> Result<Vec<f64>, CoefficientError> {
-        if self.equation().is_none_or(|equation| equation.state_switches.is_empty()) {
+        if self.column.is_some() || self.equation().is_none_or(|equation| equation.state_switches.is_empty()) {
             return self.sources(points);
         }
         let jets = Vec::from_iter(self.jets(points).into_iter().map(|jet| Jet { xx: 0.0, xy: 0.0, yy: 0.0, ..jet }));

@@ -1,5 +1,6 @@
 //! Building the part of a problem that no tuning changes.
 
+use std::collections::HashSet;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -7,25 +8,36 @@ use roundel_formula::Formula;
 use roundel_geometry::{Arrangement, Domain, Edge};
 use roundel_input::{Place, Result};
 
-use crate::boundary::{Assignment, Boundary};
+use crate::boundary::{self, Assignment, Boundary};
+use crate::checks::{Anchors, Dependences};
 use crate::equation::Equation;
-use crate::formulas::{Formulas, IN_DOMAIN, IN_SPACE, digest};
-use crate::input::document::Table;
-use crate::integrals::Setting;
+use crate::exterior::Exterior;
+use crate::formulas::{Formulas, IN_DATA, digest};
+use crate::input::document::{Table, Value};
+use crate::integrals::{Extent, Integral, Setting};
 use crate::materials::{self, Layout, Materials};
-use crate::regions::{Regions, inner_point};
+use crate::regions::{Listed, Regions, inner_point};
 use crate::report::{self, ReportRequest};
 use crate::settings::Settings;
+use crate::shapes::Shapes;
+use crate::sources::Sources;
 use crate::tables::{self, Site, Tables};
 use crate::tape::Tape;
 use crate::tuning::{self, Record};
+use crate::unknowns::{self, Unknowns};
 use crate::zones::Zones;
-use crate::{checks, form, shapes, start};
+use crate::{checks, form, limits, shapes, start};
 
 pub(crate) struct Model {
     pub(crate) materials: Materials,
     pub(crate) zones: Arc<Zones>,
     pub(crate) boundary: Boundary,
+    /// The vertices on seams that are no corners.
+    pub(crate) smooth_joins: HashSet<usize>,
+    pub(crate) sources: Sources,
+    pub(crate) exterior: Option<Exterior>,
+    pub(crate) far_constant: Option<Integral>,
+    pub(crate) unknowns: Unknowns,
     pub(crate) tables: Tables,
     pub(crate) guess: Tape<6>,
     pub(crate) linear: bool,
@@ -53,10 +65,16 @@ impl Model {
                 all.extend(formulas.map(|formula| (formula, Site::Edge(edge, diameter), index)));
             }
         }
-        for part in self.report.integrals.iter().flat_map(|integral| &integral.parts) {
-            let edges = part.along.iter().flatten().map(|&edge| Site::Edge(&part.face.domain.edges()[edge], diameter));
-            let sites = edges.chain(part.along.is_none().then_some(Site::Face(&part.face.domain)));
-            all.extend(sites.map(|site| (&part.formula, site, part.side)));
+        for part in self.report.integrals.iter().chain(&self.unknowns.constraints).flat_map(|integral| &integral.parts)
+        {
+            let sites = match &part.extent {
+                Extent::Face => vec![Site::Face(&part.face.domain)],
+                Extent::Edges(edges) => {
+                    edges.iter().map(|&edge| Site::Edge(&part.face.domain.edges()[edge], diameter)).collect()
+                }
+                Extent::Points(_) | Extent::Beyond(_) => Vec::new(),
+            };
+            all.extend(sites.into_iter().map(|site| (part.formula(), site, part.side)));
         }
         all
     }
@@ -64,25 +82,48 @@ impl Model {
 
 /// Files are found relative to `folder`.
 pub(crate) fn read(root: Table, folder: &Path, record: &mut Record) -> Result<(Model, Settings)> {
-    let definitions = root.entries("define")?;
+    let (definitions, solved) = (root.entries("define")?, root.entries("solve_for")?);
+    if let Some(entry) = solved.get(limits::UNKNOWNS) {
+        return Err(entry.place.error(format!("there are more unknowns than the limit of {}", limits::UNKNOWNS)));
+    }
     // The numbers in a table may use definitions, unless some definition needs a table.
-    let plain =
-        if root.get("tables").is_some() { Formulas::new(definitions, &[]).ok() } else { None }.unwrap_or_default();
+    let plain = if root.get("tables").is_some() { Formulas::new(definitions, &[], solved).ok() } else { None }
+        .unwrap_or_default();
     let tables = Tables(tables::read(root.entries("tables")?, &plain, folder, record)?);
     let functions: Vec<_> = tables.0.iter().map(|own| Arc::clone(&own.table)).collect();
-    let formulas = Formulas::new(definitions, &functions)?.after(&plain);
+    let formulas = Formulas::new(definitions, &functions, solved)?.after(&plain);
 
     let node = root.require("equation", r#"equation = "lap(u) + 1 = 0", above the first [table]"#)?;
+    if let Value::List(_) = node.value {
+        return Err(node
+            .place
+            .error("systems of equations are not supported: there is one equation, for one unknown function u"));
+    }
     let text = node.text(r#"an equation such as "lap(u) + 1 = 0""#)?;
-    formulas.parse_equation(node, IN_DOMAIN)?;
-    let guess = root.get("guess").map_or(Ok(Formula::number(0.0)), |node| formulas.parse(node, IN_SPACE))?;
+    let (outside, deltas) = materials::equation(node, &formulas)?;
+    let guess = root.get("guess").map_or(Ok(Formula::number(0.0)), |node| formulas.parse(node, IN_DATA))?;
+    let mean = root.get("mean").map(|node| Ok((formulas.number(node)?, &node.place))).transpose()?;
+    mean.inspect(|(mean, _)| record.set("equation.mean", format!("{mean:?}")));
     record.set("guess", digest([&guess]));
     let mut files = shapes::Files::new(folder);
-    let (domain, pieces) = shapes::read(root, &formulas, &mut files, record)?;
-
-    let regions = Regions::read(root, formulas, (domain, &mut files), record)?;
-    let variants = materials::variants(node, &regions)?;
+    let shapes = Shapes::of_domain(root, &formulas, &mut files, record)?;
+    let listed =
+        Listed::read(root, formulas, (shapes.outlines().map(|shape| shape.edges().len()).sum(), &mut files), record)?;
+    let outlines =
+        shapes.outlines().chain(listed.shapes()).flat_map(|shape| shape.polylines(1e-3 * shape.diameter()).concat());
+    let points = outlines.chain(shapes.slit_points()).chain(deltas.iter().map(|delta| delta.point));
+    let exterior =
+        shapes.unbounded.map(|_| Exterior::new(&Vec::from_iter(points), &outside, &node.place)).transpose()?;
+    let (domain, pieces) = shapes.domain(exterior.as_ref().map(|far| [far.frame(), far.window()]), record)?;
+    let regions = Regions::new(listed, domain, record)?;
+    let variants = materials::variants(node, &regions, boundary::has_seams(root))?;
     let monte_carlo = tuning::monte_carlo(root)?;
+    let is_point_source = variants.iter().flatten().any(|variant| !variant.deltas.is_empty());
+    let has_slits = regions.arrangement.domain().edges().iter().any(Edge::is_slit_side);
+    checks::refuse_paths(
+        monte_carlo,
+        [has_slits, boundary::has_seams(root), exterior.is_some(), is_point_source, !solved.is_empty(), mean.is_some()],
+    )?;
     let layout = Layout::new(&regions, &variants, monte_carlo.is_none());
     let labels = &layout.labels;
     let interfaces = layout.arrangement.between(|face| labels[face].material());
@@ -92,7 +133,9 @@ pub(crate) fn read(root: Table, folder: &Path, record: &mut Record) -> Result<(M
     }
 
     let domain = Arc::clone(cut(regions.arrangement.domain(), &outlines, &node.place)?.domain());
-    let assignment = Assignment::read(root, &domain, pieces, &regions, record)?;
+    let assignment = Assignment::read(root, (&domain, exterior.is_some()), pieces, &regions, record)?;
+    let exterior = exterior.zip(assignment.infinity.as_ref()).map(|(far, growth)| far.growing(growth)).transpose()?;
+    exterior.iter().for_each(|far| record.set("equation.infinity", digest([far.formula()])));
     let variant_beside = |edge: &Edge| labels[layout.arrangement.face_beside(edge)].variant;
     let boundary = Boundary::new(domain, &assignment, &variant_beside, record)?;
     let [faces, zones] = [&interfaces, &outlines].map(|curves| cut(&boundary.domain, curves, &node.place));
@@ -110,9 +153,18 @@ pub(crate) fn read(root: Table, folder: &Path, record: &mut Record) -> Result<(M
             (Equation::new(text, variant.formula.clone()), faces.collect::<Vec<&Domain>>())
         })
         .collect();
+    let dependences = Dependences::new(node, &variants, &boundary, &assignment);
+    dependences.refuse_moving_switches()?;
     let linear = !stated.iter().any(|(equation, _)| equation.all.needs_jets())
-        && !boundary.walls.iter().any(|wall| wall.condition.all.needs_jets());
-    let settings = tuning::read(root, &regions.variants[0], boundary.domain.bounds(), linear, record)?;
+        && !boundary.walls.iter().any(|wall| wall.condition.all.needs_jets())
+        && dependences.are_affine();
+    let settings = tuning::read(
+        root,
+        &regions.variants[0],
+        exterior.as_ref().map_or(boundary.domain.bounds(), |far| far.covered().bounds()),
+        linear,
+        record,
+    )?;
 
     let zone_labels = || zones.faces().iter().map(|face| layout.label_of(face));
     let zones = Arc::new(Zones {
@@ -122,7 +174,15 @@ pub(crate) fn read(root: Table, folder: &Path, record: &mut Record) -> Result<(M
         materials: zones.faces().iter().map(|face| faces.face_at(inner_point(face))).collect(),
         arrangement: zones,
     });
-    let setting = Setting { regions: &regions, layout: &layout, zones: &zones, assignment: &assignment };
+    let setting = Setting {
+        regions: &regions,
+        layout: &layout,
+        zones: &zones,
+        assignment: &assignment,
+        exterior: exterior.as_ref(),
+    };
+    let constraints = unknowns::constraints(solved, &setting, record)?;
+    dependences.refuse_idle(solved)?;
     let report = report::read(root.table("report")?, &setting, record)?;
     record.warnings.extend(regions.variants[0].unused()?);
     for own in tables.0.iter().filter(|own| !regions.variants[0].calls(own.table.name())) {
@@ -135,10 +195,21 @@ pub(crate) fn read(root: Table, folder: &Path, record: &mut Record) -> Result<(M
     checks::refuse_jumps(&layout, &variants, &regions, node, monte_carlo.is_some())?;
     let guess = Tape::new(&form::jet(&match guess.constant() {
         _ if linear => Formula::number(0.0),
-        Some(0.0) => start::first_iterate(&stated, &boundary),
+        Some(0.0) => start::first_iterate(&stated, &boundary, mean.map(|(mean, _)| mean)),
         _ => guess,
     }));
-    record.warnings.extend(checks::run(&mut stated, &node.place, &boundary, &assignment.place, &guess)?);
+    let tested = checks::run(&mut stated, &node.place, &boundary, &guess)?;
+    let far_constant = exterior.as_ref().map(|far| far.far_constant(&setting));
+    let open = exterior.as_ref().map(|far| boundary.seams.body(boundary.domain.part_at(far.window().point(1.0))));
+    let anchors = Anchors { stated: &stated, tested: &tested, boundary: &boundary, constraints: &constraints };
+    let mut levels =
+        anchors.levels(&guess, (&assignment.place, mean.map(|(_, place)| place)), open, &mut record.warnings)?;
+    if !linear && !solved.is_empty() {
+        // At a fold the linearised equation is singular, though the bordered one is not.
+        levels.adrift = (0..boundary.domain.part_count()).map(|part| boundary.seams.body(part)).collect();
+    }
+    let mut unknowns = Unknowns { guesses: regions.variants[0].guesses(), constraints, ..Unknowns::default() };
+    unknowns.level(levels, (mean.map_or(0.0, |(mean, _)| mean), open.zip(far_constant.as_ref())), &boundary, &setting);
 
     let materials = Materials::new(faces, &layout, &regions, (text, stated[0].0.sign))?;
     let meaning = if materials.of_face.len() == 1 {
@@ -147,12 +218,29 @@ pub(crate) fn read(root: Table, folder: &Path, record: &mut Record) -> Result<(M
         digest(&materials.formulas)
     };
     record.set("equation", meaning);
+    let deltas = variants.iter().enumerate().flat_map(|(index, variant)| {
+        let (layout, deltas) = (&layout, variant.iter().flat_map(|variant| &variant.deltas));
+        deltas.filter(move |delta| layout.labels[layout.arrangement.face_at(delta.point)].variant == index)
+    });
+    let sources = Sources::new(deltas, &materials).map_err(|cause| node.place.error(cause))?;
+    if !sources.list.is_empty() {
+        let meaning = sources
+            .list
+            .iter()
+            .flat_map(|own| own.point.map(Formula::number).into_iter().chain([own.amplitude.formula.clone()]));
+        record.set("equation.sources", digest(&Vec::from_iter(meaning)));
+    }
     let has_flux = variants.iter().flatten().any(|variant| variant.anatomy.is_some());
     let piece_names = assignment.piece_names;
     let model = Model {
         materials,
         zones,
         boundary,
+        smooth_joins: HashSet::new(),
+        sources,
+        exterior,
+        far_constant,
+        unknowns,
         tables,
         guess,
         linear,

@@ -4,19 +4,24 @@ use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;
 
-use roundel_geometry::{Arrangement, Domain, Point, Region};
+use roundel_geometry::vector::distance;
+use roundel_geometry::{Arrangement, Circle, Domain, Point, Region};
 use roundel_input::ProblemError;
 use roundel_input::text;
 
+use crate::exterior::Exterior;
 use crate::input::document::Node;
 use crate::input::syntax;
+use crate::integrals::Integral;
 use crate::limits;
 use crate::model::{self, Model};
 use crate::report::ReportRequest;
 use crate::settings::Settings;
+use crate::sources::PointSource;
 use crate::tape::Inputs;
 use crate::terms::{Iterate, Jet};
 use crate::tuning::{self, Record};
+use crate::unknowns::Unknowns;
 use crate::zones::Zones;
 
 /// A validated boundary value problem, with the settings to solve it by. Cloning it is cheap.
@@ -58,7 +63,11 @@ impl Problem {
     fn from_tree(root: &Node, folder: &Path) -> Result<Self, ProblemError> {
         let mut record = Record::default();
         let (model, settings) = model::read(root.table("")?, folder, &mut record)?;
-        Ok(Self { model: Arc::new(model), settings, record })
+        let mut problem = Self { model: Arc::new(model), settings, record };
+        let vertices = (0..problem.domain().vertices().len()).filter(|_| problem.has_seams());
+        let smooth = vertices.filter(|&vertex| problem.joins_smoothly(vertex)).collect();
+        Arc::get_mut(&mut problem.model).expect("it is not shared yet").smooth_joins = smooth;
+        Ok(problem)
     }
 
     /// The problem that supplies Monte Carlo's control variate: the same, with least-squares perimeter rows and the
@@ -113,7 +122,8 @@ impl Problem {
     pub fn is_linear_within(&self, patch: &Region) -> bool {
         let Model { materials, boundary, linear, .. } = &*self.model;
         *linear
-            || !(patch.facets().any(|(face, _)| materials.on(face).equation.all.needs_jets())
+            || !(!self.unknowns().guesses.is_empty()
+                || patch.facets().any(|(face, _)| materials.on(face).equation.all.needs_jets())
                 || patch.walls.iter().any(|wall| boundary.walls[wall.edge].condition.all.needs_jets()))
     }
 
@@ -127,6 +137,7 @@ impl Problem {
         terms
             .chain(patch.walls.iter().map(|wall| boundary.walls[wall.edge].condition.all.constant(2)))
             .all(|term| term == Some(0.0))
+            && patch.walls.iter().filter_map(|wall| boundary.seams.on(wall.edge)).all(|seam| seam.sign > 0.0)
     }
 
     /// Whether the equation may kink or jump at some value of u or of its derivatives.
@@ -152,10 +163,11 @@ impl Problem {
     }
 
     /// Whether u may be singular at a junction: always, unless it lies on a straight wall with one smooth condition, or
-    /// on one straight interface.
+    /// on one straight interface, or where periodic copies of the domain join smoothly.
     pub fn is_singular(&self, junction: usize) -> bool {
         let Model { materials, boundary, .. } = &*self.model;
         match boundary.singular.get(junction) {
+            Some(_) if self.model.smooth_joins.contains(&junction) => false,
             Some(&singular) => singular || materials.arrangement.wedges(junction).len() > 1,
             None => !materials.is_joint(junction),
         }
@@ -163,7 +175,87 @@ impl Problem {
 
     /// How near a singular point the tolerance no longer holds.
     pub fn exempt_radius(&self) -> f64 {
-        1e-4 * self.domain().diameter()
+        1e-4 * self.exterior().map_or(self.domain().diameter(), |exterior| exterior.window().radius)
+    }
+
+    /// Whether `tolerance` and max |u| cover a point, as far as point sources and infinity are concerned.
+    pub fn counts(&self, point: Point) -> bool {
+        let is_near = |exterior: &Exterior| distance(point, exterior.window().center) <= exterior.window().radius;
+        self.exterior().is_none_or(is_near)
+            && self.point_sources(Circle { center: point, radius: self.exempt_radius() }).next().is_none()
+    }
+
+    /// The point sources in a circle.
+    pub fn point_sources(&self, circle: Circle) -> impl Iterator<Item = &PointSource> {
+        self.model.sources.within(circle, false)
+    }
+
+    /// Whether one lies at a point.
+    pub fn is_point_source(&self, point: Point) -> bool {
+        self.point_sources(Circle { center: point, radius: self.domain().resolution() }).next().is_some()
+    }
+
+    /// The point sources whose images lie in a circle.
+    pub fn mirrored_sources(&self, circle: Circle) -> impl Iterator<Item = &PointSource> {
+        self.model.sources.within(circle, true)
+    }
+
+    /// All point sources.
+    pub fn all_point_sources(&self) -> &[PointSource] {
+        &self.model.sources.list
+    }
+
+    /// The far part of the domain, if it is unbounded.
+    pub fn exterior(&self) -> Option<&Exterior> {
+        self.model.exterior.as_ref()
+    }
+
+    /// What u less `boundary.infinity` then tends to.
+    pub fn far_constant(&self) -> Option<&Integral> {
+        self.model.far_constant.as_ref()
+    }
+
+    /// The constants that are solved for.
+    pub fn unknowns(&self) -> &Unknowns {
+        &self.model.unknowns
+    }
+
+    /// A number that points share if the domain, or its seams, connect them.
+    pub fn body_at(&self, point: Point) -> usize {
+        self.body_of(self.domain().part_at(point))
+    }
+
+    /// That of a part of the domain.
+    pub fn body_of(&self, part: usize) -> usize {
+        self.model.boundary.seams.body(part)
+    }
+
+    /// The unknown constants in the condition on an edge.
+    pub fn constants_on(&self, edge: usize) -> impl Iterator<Item = usize> {
+        let boundary = &self.model.boundary;
+        let of_jump = boundary.seams.on(edge).into_iter().flat_map(|seam| seam.jump.slopes.constants());
+        boundary.walls[edge].condition.slopes.constants().chain(of_jump)
+    }
+
+    /// Those that the data of a patch may depend on, with the point sources in the circle `around`. Some may repeat.
+    pub fn constants_within(&self, patch: &Region, around: Circle) -> Vec<usize> {
+        let Unknowns { guesses, constraints, .. } = self.unknowns();
+        if constraints.is_empty() {
+            return Vec::new();
+        }
+        let materials = patch.facets().map(|(face, _)| self.model.materials.on(face));
+        let inside = materials.flat_map(|own| own.equation.slopes.constants().chain(own.slopes.constants()));
+        let of_sources = self.point_sources(around).flat_map(|source| source.amplitude.slopes.constants());
+        let far = self.exterior().filter(|_| patch.is_outside).into_iter().flat_map(|far| far.formula().by_unknowns());
+        let is_spread = |&constant: &usize| {
+            self.unknowns().balance(constant).is_some_and(|own| own.area.is_none() == patch.is_outside)
+        };
+        let others = far.map(|(constant, _)| constant).chain((guesses.len()..constraints.len()).filter(is_spread));
+        inside
+            .chain(of_sources)
+            .chain(patch.walls.iter().flat_map(|wall| self.constants_on(wall.edge)))
+            .chain(others)
+            .collect()
     }
 
     /// Whether powers of the distance describe u near a junction. They do not if the coefficients of the second
@@ -212,21 +304,16 @@ impl Problem {
         &self.record.parameters
     }
 
-    /// LEFT - RIGHT of the condition at parameters `ts` of an edge. The values may not be finite.
-    pub fn wall_residual(&self, edge: usize, ts: &[f64], jets: &[Jet]) -> Vec<f64> {
-        self.model.boundary.walls[edge].residuals(self.domain(), edge, ts, jets)
-    }
-
     /// Whether [`Self::flux`] is known: the problem has regions, switches or tables.
     pub fn has_flux(&self) -> bool {
         self.model.has_flux
     }
 
     /// The flux of u at each point, which points up its gradient.
-    pub fn flux(&self, points: &[Point], jets: &[Jet]) -> Vec<Point> {
+    pub fn flux(&self, points: &[Point], jets: &[Jet], constants: &[f64]) -> Vec<Point> {
         let at = |k: usize| {
             let tape = &self.model.materials.on(self.arrangement().face_at(points[k])).flux;
-            tape.evaluate(Inputs { points: &points[k..=k], jets: &jets[k..=k], ..Inputs::default() })[0]
+            tape.evaluate(Inputs { points: &points[k..=k], jets: &jets[k..=k], constants, ..Inputs::default() })[0]
         };
         (0..points.len()).map(at).collect()
     }
@@ -241,7 +328,11 @@ impl Problem {
             let (mut all, normals) = site.samples(2_000_usize.div_ceil(self.arrangement().faces().len()));
             all.extend(points.iter().filter(|&&point| site.holds(point)));
             let jets = &u.jets_within(face, &all);
-            tables.watch(formula, Inputs { points: &all, normals: &normals, jets, parameters: &[] }, &mut reached);
+            tables.watch(
+                formula,
+                Inputs { points: &all, normals: &normals, jets, constants: u.constants(), parameters: &[] },
+                &mut reached,
+            );
         }
         tables.warnings(&reached)
     }

@@ -36,18 +36,26 @@ pub(crate) struct Regions<'a> {
     boxes: BoxIndex,
 }
 
-impl<'a> Regions<'a> {
+/// The regions before they are laid on a domain.
+pub(crate) struct Listed<'a> {
+    list: Vec<Region>,
+    pub(crate) variants: Vec<Formulas<'a>>,
+    place: &'a Place,
+}
+
+impl<'a> Listed<'a> {
+    /// The domain has so many `edges` already.
     pub(crate) fn read(
         root: Table<'a>,
         formulas: Formulas<'a>,
-        (domain, files): (Domain, &mut Files),
+        (mut edges, files): (usize, &mut Files),
         record: &mut Record,
     ) -> Result<Self> {
         let nodes = root.tables("regions", "regions, each under its own [[regions]]")?;
         if let Some(node) = nodes.get(limits::REGIONS) {
             return Err(node.place.error(format!("there are more regions than the limit of {}", limits::REGIONS)));
         }
-        let (mut list, mut variants, mut edges) = (Vec::new(), vec![formulas], domain.edges().len());
+        let (mut list, mut variants) = (Vec::new(), vec![formulas]);
         let (mut by_definitions, mut by_name) = (HashMap::from([(Vec::new(), 0)]), HashMap::new());
         for (index, node) in nodes.iter().enumerate() {
             let table = node.table("regions")?;
@@ -72,9 +80,23 @@ impl<'a> Regions<'a> {
             list.push(Region { name, place: node.place.clone(), variant, resistance, body, shape });
         }
 
+        Ok(Self { list, variants, place: root.place })
+    }
+
+    pub(crate) fn shapes(&self) -> impl Iterator<Item = &Domain> {
+        self.list.iter().map(|region| &region.shape)
+    }
+}
+
+impl<'a> Regions<'a> {
+    pub(crate) fn new(
+        Listed { list, variants, place }: Listed<'a>,
+        domain: Domain,
+        record: &mut Record,
+    ) -> Result<Self> {
         let domain = Arc::new(domain);
         let cut = |curves| {
-            let place = list.first().map_or(root.place, |region: &Region| &region.place);
+            let place = list.first().map_or(place, |region: &Region| &region.place);
             let found = Arrangement::new(Arc::clone(&domain), curves);
             found.map_err(|tangle| place.error(format!("the outlines of the regions {tangle}")))
         };

@@ -76,6 +76,8 @@ pub(crate) fn read(table: Table, setting: &Setting, record: &mut Record) -> Resu
     record.set("report.page", page);
     record.set("report.matrix", matrix);
 
-    let integrals = table.entries("integrals")?.iter().map(|entry| setting.integral(entry, record));
+    let integrals = table.entries("integrals")?.iter().map(|entry| {
+        setting.quantity(entry.node.table("report.integrals.NAME")?, ["report.integrals", &entry.key], record)
+    });
     Ok(ReportRequest { probes, exact, page, matrix, integrals: integrals.collect::<Result<_>>()? })
 }

@@ -10,7 +10,7 @@ use roundel_geometry::{Domain, Point, vector::dot};
 
 use crate::boundary::Boundary;
 use crate::equation::{Equation, all_finite, is_elliptic};
-use crate::tape::Inputs;
+use crate::tape::{Inputs, State};
 use crate::terms::Jet;
 use crate::trials::spread;
 
@@ -23,10 +23,10 @@ const DECADES: i32 = 30;
 /// About this many points stand for the inside, and as many for the walls.
 const SAMPLES: usize = 64;
 
-/// Each variant of the equation comes with its faces.
-pub(crate) fn first_iterate(stated: &[(Equation, Vec<&Domain>)], boundary: &Boundary) -> Formula {
-    let model = Lumped::new(stated, boundary);
-    if model.balance(0.0, 0.0).is_some() {
+/// Each variant of the equation comes with its faces. `mean` is that of u, if the file gives it.
+pub(crate) fn first_iterate(stated: &[(Equation, Vec<&Domain>)], boundary: &Boundary, mean: Option<f64>) -> Formula {
+    let model = Lumped::new(stated, boundary, mean);
+    if mean.is_none() && model.balance(0.0, 0.0).is_some() {
         return Formula::number(0.0);
     }
     if let Some(level) = model.level(0.0) {
@@ -54,6 +54,7 @@ struct Lumped<'a> {
     walls: Vec<(usize, Vec<f64>, f64)>,
     area: f64,
     perimeter: f64,
+    mean: Option<f64>,
 }
 
 struct Balance {
@@ -64,7 +65,7 @@ struct Balance {
 }
 
 impl<'a> Lumped<'a> {
-    fn new(stated: &'a [(Equation, Vec<&Domain>)], boundary: &'a Boundary) -> Self {
+    fn new(stated: &'a [(Equation, Vec<&Domain>)], boundary: &'a Boundary, mean: Option<f64>) -> Self {
         let (domain, edges) = (&boundary.domain, boundary.domain.edges());
         let perimeter: f64 = edges.iter().map(|edge| edge.length()).sum();
         // A finely drawn outline has few conditions, so neighbours that share one share their samples.
@@ -82,12 +83,15 @@ impl<'a> Lumped<'a> {
             let points = faces.iter().take(SAMPLES).flat_map(|face| face.spread(SAMPLES.div_ceil(faces.len())));
             (equation, points.collect(), faces.iter().map(|face| face.area()).sum::<f64>() / area)
         };
-        Self { parts: stated.iter().map(part).collect(), boundary, walls: walls.collect(), area, perimeter }
+        Self { parts: stated.iter().map(part).collect(), boundary, walls: walls.collect(), area, perimeter, mean }
     }
 
     /// The level at which the surplus vanishes, or failing that any at which there is one.
     fn level(&self, slope: f64) -> Option<f64> {
         let surplus = |level: f64| Some(self.balance(level, slope)?.surplus);
+        if let Some(mean) = self.mean {
+            return surplus(mean).map(|_| mean);
+        }
         let mut plain = [0.0, 1.0, -1.0].into_iter().chain((-DECADES..=DECADES).map(|k| 10_f64.powi(k)));
         root(surplus, 1.0).or_else(|| root(surplus, -1.0)).or_else(|| plain.find(|&level| surplus(level).is_some()))
     }
@@ -121,8 +125,8 @@ impl<'a> Lumped<'a> {
 
         for (edge, ts, length) in &self.walls {
             let (wall, jets) = (&boundary.walls[*edge], vec![state; ts.len()]);
-            let rows = wall.rows(domain, *edge, ts, &jets).ok()?;
-            for ((row, miss), &t) in rows.into_iter().zip(wall.residuals(domain, *edge, ts, &jets)).zip(ts) {
+            let rows = wall.rows(domain, *edge, ts, State::of(&jets)).ok()?;
+            for ((row, miss), &t) in rows.into_iter().zip(wall.residuals(domain, *edge, ts, State::of(&jets))).zip(ts) {
                 // The wall's own resistance, in series with that of the way to it.
                 let across = dot([row.x, row.y], domain.edges()[*edge].normal(t));
                 let way = (row.u * self.area / self.perimeter).copysign(if across == 0.0 { row.u } else { across });
@@ -132,7 +136,7 @@ impl<'a> Lumped<'a> {
                 is_anchored |= row.u != 0.0;
             }
         }
-        (is_anchored && balance.surplus.is_finite()).then_some(balance)
+        ((is_anchored || self.mean.is_some()) && balance.surplus.is_finite()).then_some(balance)
     }
 }
 

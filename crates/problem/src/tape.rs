@@ -17,6 +17,37 @@ pub(crate) struct Inputs<'a> {
     pub(crate) jets: &'a [Jet],
     /// The parameter s of a curve.
     pub(crate) parameters: &'a [f64],
+    /// The unknown constants. If there are none, they have their first guesses.
+    pub(crate) constants: &'a [f64],
+}
+
+/// What a formula depends on that is solved for.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct State<'a> {
+    /// u at each point, if it is needed.
+    pub(crate) jets: &'a [Jet],
+    pub(crate) constants: &'a [f64],
+}
+
+impl<'a> State<'a> {
+    /// With the first guesses of the constants.
+    pub(crate) fn of(jets: &'a [Jet]) -> Self {
+        Self { jets, constants: &[] }
+    }
+
+    pub(crate) fn at(self, points: &'a [Point]) -> Inputs<'a> {
+        Inputs { points, jets: self.jets, constants: self.constants, ..Inputs::default() }
+    }
+
+    /// That of the points from this one on.
+    pub(crate) fn skip(self, count: usize) -> Self {
+        Self { jets: self.jets.get(count..).unwrap_or_default(), ..self }
+    }
+
+    /// u at the first point, or zero if it is not needed.
+    pub(crate) fn first(self) -> Jet {
+        self.jets.first().copied().unwrap_or_default()
+    }
 }
 
 impl Inputs<'_> {
@@ -38,6 +69,7 @@ impl Inputs<'_> {
             Variable::Uxx => fill(column, self.jets, start, |jet| jet.xx),
             Variable::Uxy => fill(column, self.jets, start, |jet| jet.xy),
             Variable::Uyy => fill(column, self.jets, start, |jet| jet.yy),
+            Variable::Unknown | Variable::Delta => {}
         }
     }
 }
@@ -100,7 +132,11 @@ impl<const N: usize> Tape<N> {
                 *slot = (variable, column);
             }
             let mut outputs: [&mut [f64]; N] = std::array::from_fn(|_| columns.next().unwrap_or_default());
-            self.program.evaluate(&given[..self.variables.len()], &mut outputs[..self.varying.len()]);
+            self.program.evaluate_with(
+                inputs.constants,
+                &given[..self.variables.len()],
+                &mut outputs[..self.varying.len()],
+            );
             for (&k, column) in self.varying.iter().zip(outputs) {
                 rows.iter_mut().zip(column).for_each(|(row, value)| row[k] = *value);
             }
@@ -126,6 +162,56 @@ impl Tape<6> {
     pub(crate) fn jets(&self, points: &[Point]) -> Vec<Jet> {
         let rows = self.evaluate(Inputs { points, ..Inputs::default() });
         rows.into_iter().map(|[u, x, y, xx, xy, yy]| Jet { u, x, y, xx, xy, yy }).collect()
+    }
+}
+
+/// The derivatives of a formula with respect to the unknown constants that it holds.
+#[derive(Default)]
+pub(crate) struct Slopes(Vec<(usize, Tape<1>)>);
+
+impl Slopes {
+    pub(crate) fn of(formula: &Formula) -> Self {
+        Self(formula.by_unknowns().iter().map(|(index, slope)| (*index, Tape::single(slope))).collect())
+    }
+
+    /// Those constants, by their places.
+    pub(crate) fn constants(&self) -> impl Iterator<Item = usize> {
+        self.0.iter().map(|(index, _)| *index)
+    }
+
+    pub(crate) fn get(&self, constant: usize) -> Option<&Tape<1>> {
+        self.0.iter().find(|(index, _)| *index == constant).map(|(_, tape)| tape)
+    }
+
+    pub(crate) fn needs_jets(&self) -> bool {
+        self.0.iter().any(|(_, tape)| tape.needs_jets())
+    }
+
+    /// The derivative with respect to any constant at each point.
+    pub(crate) fn evaluate(&self, constant: usize, inputs: Inputs) -> Vec<f64> {
+        self.get(constant).map_or_else(|| vec![0.0; inputs.points.len()], |tape| tape.evaluate(inputs).into_flattened())
+    }
+}
+
+/// A formula in x, y and the unknown constants, with its derivatives with respect to those.
+pub(crate) struct Datum {
+    pub(crate) formula: Formula,
+    tape: Tape<1>,
+    pub(crate) slopes: Slopes,
+}
+
+impl Datum {
+    pub(crate) fn new(formula: Formula) -> Self {
+        Self { tape: Tape::single(&formula), slopes: Slopes::of(&formula), formula }
+    }
+
+    /// Its values, or with a `column` those of its derivative with respect to that constant.
+    pub(crate) fn evaluate(&self, points: &[Point], constants: &[f64], column: Option<usize>) -> Vec<f64> {
+        let inputs = Inputs { points, constants, ..Inputs::default() };
+        column.map_or_else(
+            || self.tape.evaluate(inputs).into_flattened(),
+            |constant| self.slopes.evaluate(constant, inputs),
+        )
     }
 }
 

@@ -43,6 +43,11 @@ pub trait Iterate: Sync {
     fn jets_within(&self, _face: usize, points: &[Point]) -> Vec<Jet> {
         self.jets(points)
     }
+
+    /// The unknown constants that go with it. If there are none, they have their first guesses.
+    fn constants(&self) -> &[f64] {
+        &[]
+    }
 }
 
 /// The coefficients of `xx u_xx + xy u_xy + yy u_yy + x u_x + y u_y + u u + source = 0` at a point.
@@ -68,6 +73,26 @@ impl Operator {
     /// The operator applied to a function at one point.
     pub fn applied(&self, jet: &Jet) -> f64 {
         self.xx * jet.xx + self.xy * jet.xy + self.yy * jet.yy + self.x * jet.x + self.y * jet.y + self.u * jet.u
+    }
+
+    /// It times a factor.
+    #[must_use]
+    pub fn scaled(&self, factor: f64) -> Self {
+        let [xx, xy, yy, x, y, u] = [self.xx, self.xy, self.yy, self.x, self.y, self.u].map(|term| term * factor);
+        Self { xx, xy, yy, x, y, u }
+    }
+
+    /// The gradients of two coordinates in which its second derivatives are the Laplacian.
+    pub fn isotropic_axes(&self) -> [Point; 2] {
+        let (first, shear) = (self.xx.sqrt(), 0.5 * self.xy / self.xx);
+        let second = (self.yy - shear * shear * self.xx).sqrt();
+        [[1.0 / first, 0.0], [-shear / second, 1.0 / second]]
+    }
+
+    /// Whether its second derivatives are a multiple of another's.
+    pub fn has_anisotropy_of(&self, other: &Self) -> bool {
+        (self.xy / self.xx - other.xy / other.xx).abs() + (self.yy / self.xx - other.yy / other.xx).abs()
+            < 1e-12 * self.yy / self.xx
     }
 
     /// Whether it has second derivatives alone.
@@ -110,5 +135,30 @@ impl WallRow {
     pub fn operator_beside(&self, [dx, dy]: Point) -> Operator {
         let Self { x, y, u, .. } = *self;
         Operator { u, x: x + u * dx, y: y + u * dy, xx: x * dx, xy: x * dy + y * dx, yy: y * dy }
+    }
+}
+
+/// How u on one side of a seam follows from u on the other: it is `sign` times that, plus `offset`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Passage {
+    /// 1 or -1.
+    pub sign: f64,
+    /// The jump.
+    pub offset: f64,
+}
+
+impl Passage {
+    /// That across an interface, or across nothing.
+    pub const PLAIN: Self = Self { sign: 1.0, offset: 0.0 };
+
+    /// u on this side.
+    pub fn of(self, u: f64) -> f64 {
+        self.sign * u + self.offset
+    }
+
+    /// This passage, and then another.
+    #[must_use]
+    pub fn then(self, next: Self) -> Self {
+        Self { sign: self.sign * next.sign, offset: next.of(self.offset) }
     }
 }

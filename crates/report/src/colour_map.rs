@@ -62,7 +62,7 @@ impl ColourMap<'_> {
         let counts = [20.0, 8.0, 3.0].into_iter().filter(|_| !is_constant);
         let (levels, segments) = counts.filter_map(contours).next().unwrap_or_default();
 
-        let map = Map::showing(self.arrangement.domain().bounds());
+        let map = Map::showing(self.arrangement.domain().view());
         let axis = Axis::linear(self.quantity, range, (map.size[1] / 40.0).min(9.0));
         let scale = Scale { gradient: colorous::VIRIDIS, range, axis, contours: levels };
         let mut canvas = self.draw(&map, &scale, &values, &segments);
@@ -84,7 +84,7 @@ impl ColourMap<'_> {
     pub(crate) fn logarithmic(&self) -> Canvas {
         let range = decade_range(self.samples.iter().map(|value| value.abs()), DECADES);
         let powers: Vec<f64> = self.samples.iter().map(|v| v.abs().log10().clamp(range[0], range[1])).collect();
-        let map = Map::showing(self.arrangement.domain().bounds());
+        let map = Map::showing(self.arrangement.domain().view());
         let axis = Axis::decades(self.quantity, range, map.size[1] / 20.0);
         let scale = Scale { gradient: colorous::MAGMA, range, axis, contours: Vec::new() };
         self.draw(&map, &scale, &self.grid.spread(&powers), &[])

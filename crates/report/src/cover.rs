@@ -21,7 +21,7 @@ const OPACITIES: u8 = 8;
 /// The whole cover and, if some circles are too small to see there, a close-up of the smallest.
 pub(crate) fn cover_pictures(arrangement: &Arrangement, cover: &[Disc]) -> (String, Option<String>) {
     let domain = arrangement.domain();
-    let map = Map::showing(domain.bounds());
+    let map = Map::showing(domain.view());
     let mut canvas = draw("cover", "Cover", &map, arrangement, cover);
     let floating = cover.iter().filter(|disc| disc.floating).count();
     canvas.key([map.size[0] + 10.0, 10.0], BLUE, "floating");
@@ -47,7 +47,7 @@ fn close_up_window(domain: &Domain, cover: &[Disc], scale: f64) -> Option<Bounds
         return None;
     }
     // The window leans into the domain, so that little of it is empty.
-    let (reach, inner) = (10.0 * smallest.radius, domain.bounds());
+    let (reach, inner) = (10.0 * smallest.radius, domain.view());
     let fit = |k: usize| {
         let slack = (0.5 * inner.size()[k] - 0.95 * reach).max(0.0);
         smallest.center[k].clamp(inner.center()[k] - slack, inner.center()[k] + slack)

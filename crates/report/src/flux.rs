@@ -20,7 +20,7 @@ pub(crate) fn flux_picture(arrangement: &Arrangement, grid: &Grid, flux: VectorS
         ColourMap { name: "flux", title: "Flux", quantity: "|flux|", arrangement, grid, samples }.logarithmic();
 
     let (domain, least) = (arrangement.domain(), NOISE * samples.iter().copied().fold(0.0, f64::max));
-    let (map, bounds) = (Map::showing(domain.bounds()), domain.bounds());
+    let (map, bounds) = (Map::showing(domain.view()), domain.view());
     let [columns, rows] = bounds.size().map(|side| (side * map.scale / PITCH).ceil() as usize);
     let at =
         |axis: usize, k: usize, count: usize| bounds.min[axis] + bounds.size()[axis] * (k as f64 + 0.5) / count as f64;

@@ -15,7 +15,7 @@ pub(crate) struct Grid {
 impl Grid {
     /// A grid with `resolution` cells along the domain's longer side.
     pub(crate) fn new(domain: &Domain, resolution: usize) -> Grid {
-        let (inner, extent) = (domain.bounds(), domain.bounds().size());
+        let (inner, extent) = (domain.view(), domain.view().size());
         let counts = extent.map(|side| (resolution as f64 * side / extent[0].max(extent[1])).ceil().max(8.0));
         let cell = [0, 1].map(|k| extent[k] / counts[k]);
         let shape = counts.map(|count| count as usize + 2);
@@ -29,7 +29,7 @@ impl Grid {
         let mut chosen: Vec<_> =
             (0..shape[0] * shape[1]).map(|k| Some(center(k)).filter(|&p| domain.contains(p))).collect();
         // Without these a channel thinner than a cell would have no colour, and the extremes of u would be missed.
-        for edge in domain.edges() {
+        for edge in domain.shown_edges() {
             let steps = (2.0 * edge.length() / cell[0].max(cell[1])).ceil() as usize;
             for point in (0..steps).map(|k| edge.point((k as f64 + 0.5) / steps as f64)) {
                 let column = (((point[0] - bounds.min[0]) / cell[0]) as usize).min(shape[0] - 1);

@@ -49,7 +49,8 @@ impl Page {
         }
         page.probes(run);
         page.html += "<h2>Totals</h2>\n<div class='row'>\n";
-        page.integrals(run);
+        page.totals("Constants", run.constants);
+        page.totals("Integrals", run.integrals);
         page.seconds(run);
         page.html += "</div>\n</main>\n</body>\n</html>\n";
         page
@@ -129,7 +130,7 @@ impl Page {
         self.html += "<h2>Probes</h2>\n<div class='card'><table>\n<tr><th>probe<th>x<th>y<th>u<th>u_x<th>u_y<th>error of the gradient\n";
         for (index, probe) in run.probes.iter().enumerate().take(MOST_ROWS) {
             let [error, slope_error] = probe.errors;
-            let values = probe.values.map_or("<td colspan='4'>outside the domain".into(), |[u, u_x, u_y]| {
+            let values = probe.values.map_or(format!("<td colspan='4'>{}", probe.void), |[u, u_x, u_y]| {
                 let [u_x, u_y] = [u_x, u_y].map(|slope| supported(slope, slope_error));
                 format!("<td>{}<td>{u_x}<td>{u_y}<td>{}", supported(u, error), brief(slope_error))
             });
@@ -142,12 +143,12 @@ impl Page {
         self.html += "</table></div>\n";
     }
 
-    fn integrals(&mut self, run: &Run) {
-        if run.integrals.is_empty() {
+    fn totals(&mut self, title: &str, totals: &[(&str, [f64; 2])]) {
+        if totals.is_empty() {
             return;
         }
-        self.html += "<div class='card'><h3>Integrals</h3><table>\n<tr><th>name<th>value<th>error\n";
-        for &(name, [value, error]) in run.integrals {
+        put!(self.html, "<div class='card'><h3>{title}</h3><table>\n<tr><th>name<th>value<th>error\n");
+        for &(name, [value, error]) in totals {
             put!(self.html, "<tr><td>{}<td>{}<td>{}\n", escape(name), supported(value, error), brief(error));
         }
         self.html += "</table></div>\n";

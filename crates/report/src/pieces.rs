@@ -25,7 +25,7 @@ const MOST_LABELS: usize = 100;
 pub fn domain_picture(arrangement: &Arrangement, names: &[String], regions: &[Option<String>]) -> String {
     let (domain, regions) = (arrangement.domain(), Region::all(arrangement, regions));
     let mut pieces: Vec<Vec<&Edge>> = vec![Vec::new(); names.len()];
-    for edge in domain.edges().iter().filter(|edge| edge.piece() < names.len()) {
+    for edge in domain.shown_edges().filter(|edge| edge.piece() < names.len()) {
         pieces[edge.piece()].push(edge);
     }
     let named = pieces.iter().zip(names).filter(|(edges, _)| !edges.is_empty());
@@ -34,7 +34,7 @@ pub fn domain_picture(arrangement: &Arrangement, names: &[String], regions: &[Op
     let of_regions = regions.iter().map(|region| (shorten(region.name), region.colour));
     let keys = Vec::from_iter(pieces.iter().map(|(_, name, colour)| (name.clone(), **colour)).chain(of_regions));
     let longest = keys.iter().map(|key| key.0.chars().count()).max().unwrap_or(0) as f64;
-    let map = Map::padded(domain.bounds(), 36.0);
+    let map = Map::padded(domain.view(), 36.0);
     let mut canvas = Canvas::new("Domain", map.size, [50.0 + CHARACTER * longest.max(10.0), 0.0]);
     put!(canvas.svg, "<path d='{}' fill='#e9eef3' fill-rule='evenodd'/>", map.path(domain.edges()));
     regions.iter().for_each(|region| region.fill(&map, &mut canvas));
@@ -43,7 +43,9 @@ pub fn domain_picture(arrangement: &Arrangement, names: &[String], regions: &[Op
         let path = map.path(edges.iter().copied());
         put!(canvas.svg, "<path d='{path}' fill='none' stroke='{colour}' stroke-width='2.5' stroke-linejoin='round'/>");
     }
-    for vertex in domain.vertices().iter().filter(|_| domain.vertices().len() <= MOST_VERTICES) {
+    for vertex in
+        domain.vertices().iter().filter(|vertex| domain.vertices().len() <= MOST_VERTICES && domain.shows(vertex.point))
+    {
         let [x, y] = map.place(vertex.point);
         put!(canvas.svg, "<circle cx='{x:.1}' cy='{y:.1}' r='2.5' fill='{INK}'/>");
     }

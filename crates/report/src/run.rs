@@ -36,6 +36,8 @@ pub struct Run<'a> {
     pub histories: &'a [History],
     /// The solution at the points that the user asked for.
     pub probes: &'a [Probe],
+    /// The name of each constant that was solved for, with its value and its estimated error.
+    pub constants: &'a [(&'a str, [f64; 2])],
     /// The name of each integral, with its value and its estimated error.
     pub integrals: &'a [(&'a str, [f64; 2])],
     /// The name and wall time of each stage.
@@ -56,8 +58,10 @@ pub struct Disc {
 pub struct Probe {
     /// The point.
     pub point: Point,
-    /// u, u_x and u_y; `None` outside the domain.
+    /// u, u_x and u_y, if they have values.
     pub values: Option<[f64; 3]>,
+    /// Why they have none, such as "outside the domain".
+    pub void: &'static str,
     /// The estimated errors of u and of its gradient; NaN where unknown.
     pub errors: [f64; 2],
 }

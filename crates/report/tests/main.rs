@@ -38,7 +38,8 @@ fn page(arrangement: &Arrangement, cover: &[Disc], u: fn(Point) -> f64) -> Page 
         estimate: &|points| vec![0.0; points.len()],
         exact: Some(&|points| points.iter().map(|&point| u(point) + 3e-7).collect()),
         histories: &[History { name: "gmres", title: "GMRES", step: "iteration", first: 0, series }],
-        probes: &[Probe { point: [9.0, 9.0], values: None, errors: [0.0; 2] }],
+        probes: &[Probe { void: "outside the domain", point: [9.0, 9.0], values: None, errors: [0.0; 2] }],
+        constants: &[],
         integrals: &[(MARKUP, [0.125, 1e-9])],
         seconds: &[(MARKUP.into(), 0.0)],
     })

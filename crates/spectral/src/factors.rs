@@ -4,6 +4,8 @@ use std::collections::HashMap;
 use std::sync::{Arc, Mutex, MutexGuard};
 
 use crate::floating::{Disc, Discs};
+use crate::known::Datum;
+use crate::outside::Outside;
 use crate::perimeter::{Fit, Fits};
 
 /// The most numbers to keep: 2 GiB, which holds some 15,000 unlike perimeter patches. Further ones are factorised each
@@ -29,9 +31,18 @@ pub struct Factors {
     kept: Mutex<Kept>,
 }
 
-pub(crate) enum Local {
+/// The local problem of a group of patches.
+pub(crate) struct Local {
+    pub(crate) method: Method,
+    pub(crate) data: Arc<[Datum]>,
+    /// The known part of each datum at the knots. Empty where there is none.
+    pub(crate) known_on_rim: Arc<[Vec<f64>]>,
+}
+
+pub(crate) enum Method {
     Disc(Disc),
     Fit(Fit),
+    Outside(Outside),
 }
 
 #[derive(Default)]
@@ -76,9 +87,10 @@ impl Factors {
     }
 
     pub(crate) fn keep(&self, key: u128, local: Local, lasts: bool) -> Arc<Local> {
-        let size = match &local {
-            Local::Disc(disc) => disc.size(),
-            Local::Fit(fit) => fit.size(),
+        let size = match &local.method {
+            Method::Disc(disc) => disc.size(),
+            Method::Fit(fit) => fit.size(),
+            Method::Outside(outside) => outside.size(),
         };
         let (local, mut kept) = (Arc::new(local), self.kept());
         match kept.entries.remove(&key) {

@@ -10,13 +10,28 @@ use crate::Expansion;
 
 /// What drives a local problem, besides the values on its rim.
 #[derive(Clone, Copy)]
-pub enum Load<'a> {
-    /// The problem's own source and boundary data.
-    Own,
+pub struct Load<'a> {
+    /// Whether the problem's own source and boundary data do.
+    pub own: bool,
+    /// How much of each unknown constant's column does. Missing ones count as zero.
+    pub columns: &'a [f64],
+    /// Another source.
+    pub source: Option<PatchSource<'a>>,
+}
+
+/// A source, given for a patch at points of it.
+pub type PatchSource<'a> = &'a (dyn Fn(usize, &[Point]) -> Vec<f64> + Sync);
+
+impl Load<'_> {
     /// Nothing.
-    None,
-    /// Another source, given for a patch at points of it, and no boundary data.
-    Source(&'a (dyn Fn(usize, &[Point]) -> Vec<f64> + Sync)),
+    pub const NONE: Self = Self { own: false, columns: &[], source: None };
+    /// The problem's own data.
+    pub const OWN: Self = Self { own: true, ..Self::NONE };
+
+    /// How much it has of the problem's own data, for `None`, or of a constant's column.
+    pub fn weight(self, column: Option<usize>) -> f64 {
+        column.map_or(f64::from(self.own), |constant| self.columns.get(constant).copied().unwrap_or(0.0))
+    }
 }
 
 /// The solution on one patch.

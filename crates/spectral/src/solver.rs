@@ -1,14 +1,18 @@
 //! The local solver of a whole cover: it picks the method and the degree for each patch.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use roundel_cover::{Block, Cover, Knots, PatchRows, poles};
 use roundel_geometry::{Point, Region};
+use roundel_linalg::dot_rows;
 use roundel_problem::{FloatingMethod, Linearised, PerimeterMethod};
 
-use crate::factors::Local;
+use crate::factors::{Local, Method};
 use crate::floating::Disc;
+use crate::known::{Datum, mixed};
 use crate::local::Rows;
+use crate::outside::Outside;
 use crate::perimeter::{resampled_points, resampled_values};
 use crate::piecewise::sorted_by_facet;
 use crate::{Expansion, Factors, Load, LocalError, LocalSolution, Use};
@@ -57,29 +61,57 @@ impl<'a> LocalSolver<'a> {
 
     /// The weights and right-hand sides at targets, and whether the patch could resonate.
     fn block(&self, patch: usize, targets: &[Point]) -> Result<(Rows, bool), LocalError> {
-        let (region, knots) = (&self.cover.patches[patch], self.knots.stencil(patch).len());
+        let (region, knots) = (&self.cover.patches[patch], self.knots.group_stencil(self.cover, patch).len());
         if targets.is_empty() {
             return Ok(((Arc::new(Block { rows: 0, columns: knots, weights: Vec::new() }), Vec::new()), false));
         }
-        if region.is_floating() && self.equation.problem().settings().floating.method == FloatingMethod::Polar {
-            return self.factors.discs.polar_rows(&self.within(patch), region.circle, knots, targets);
+        let (equation, ignores_level, facets) = (self.within(patch), self.ignores_level(patch), self.facets(patch));
+        let problem = equation.problem();
+        if region.is_floating() && !region.is_outside && problem.settings().floating.method == FloatingMethod::Polar {
+            let datum = Datum::new(&self.equation, self.group(patch), None);
+            let (rows, can_resonate) =
+                self.factors.discs.polar_rows((&equation, &datum), region.circle, knots, targets)?;
+            return Ok((
+                self.with_known(patch, rows, targets, (&datum, &self.known_on_rim(patch, &datum))),
+                can_resonate,
+            ));
         }
-        let ignores_level = self.equation.problem().ignores_level(region);
-        match &*self.local(patch)? {
-            Local::Fit(fit) => {
-                let by_facet = sorted_by_facet(region, self.equation.problem().arrangement(), targets, None);
-                Ok((self.factors.fits.rows(fit, targets, &by_facet, ignores_level), fit.can_resonate))
+        let local = self.local(patch)?;
+        let (rows, can_resonate) = match &local.method {
+            Method::Fit(fit) => {
+                let by_facet =
+                    [vec![Vec::new(); facets.start], sorted_by_facet(region, problem.arrangement(), targets, None)]
+                        .concat();
+                (self.factors.fits.rows(fit, targets, &by_facet, ignores_level), fit.can_resonate)
             }
-            Local::Disc(disc) => {
-                let rows = self.on_disc(patch, disc, |disc| {
-                    Ok(self.factors.discs.rows(&self.within(patch), disc, (knots, ignores_level), targets))
-                });
-                Ok((rows?, disc.can_resonate))
+            Method::Disc(disc) => {
+                let rows = |disc: &Disc| Ok(self.factors.discs.rows(&equation, disc, (knots, ignores_level), targets));
+                (self.on_disc(patch, (&local, disc), rows)?, disc.can_resonate)
             }
-        }
+            Method::Outside(outside) => (outside.rows(targets, ignores_level), false),
+        };
+        Ok((self.with_known(patch, rows, targets, (&local.data[0], &local.known_on_rim[0])), can_resonate))
     }
 
-    /// The solution on a patch, from the values at its knots. A solution for like values, `near`, may save work.
+    /// The rows for u, from those for u less a known part, which has these values on the rim.
+    fn with_known(
+        &self,
+        patch: usize,
+        (block, mut rhs): Rows,
+        targets: &[Point],
+        (datum, on_rim): (&Datum, &[f64]),
+    ) -> Rows {
+        if !on_rim.is_empty() {
+            let (known, mut carried) = (self.own_part(patch, datum.known.clone()), vec![0.0; rhs.len()]);
+            dot_rows(&block.weights, on_rim, &mut carried);
+            let at_targets =
+                known.on(&self.cover.patches[patch], self.equation.problem().arrangement()).values(targets);
+            rhs.iter_mut().zip(at_targets).zip(carried).for_each(|((sum, known), carried)| *sum += known - carried);
+        }
+        (block, rhs)
+    }
+
+    /// The solution on a patch, from the values at the knots of its group. A solution for like values, `near`, may save work.
     pub fn solve(
         &self,
         patch: usize,
@@ -88,31 +120,38 @@ impl<'a> LocalSolver<'a> {
         near: Option<&Expansion>,
     ) -> Result<LocalSolution, LocalError> {
         let (local, region) = (self.local(patch)?, &self.cover.patches[patch]);
-        let mut rim = match &*local {
-            Local::Fit(_) if self.has_even_knots() => {
+        let mut rim = match &local.method {
+            Method::Fit(_) if self.has_even_knots() => {
                 resampled_values(region, self.knots.arcs(patch), knot_values, self.degree(patch))
             }
             _ => knot_values.to_vec(),
         };
+        rim.iter_mut()
+            .zip(mixed(load, &local.data, &local.known_on_rim, None))
+            .for_each(|(value, known)| *value -= known);
         // Rounding errors are then relative to how much u varies, which on a stiff inclusion is very little.
-        let anchor = if let Local::Fit(fit) = &*local { fit.stiffest() } else { 0 };
-        let level = rim.get(anchor).copied().filter(|_| self.equation.problem().ignores_level(region)).unwrap_or(0.0);
+        let anchor = if let Method::Fit(fit) = &local.method { fit.stiffest() } else { 0 };
+        let level = rim.get(anchor).copied().filter(|_| self.ignores_level(patch)).unwrap_or(0.0);
         rim.iter_mut().for_each(|value| *value -= level);
-        let mut solution = match &*local {
-            Local::Disc(disc) => {
-                self.on_disc(patch, disc, |disc| disc.solve(&self.within(patch), patch, &rim, load, near))?
-            }
-            Local::Fit(fit) => fit.solve(patch, rim, load),
+        let LocalSolution { mut expansion, tail } = match &local.method {
+            Method::Disc(disc) => self.on_disc(patch, (&local, disc), |disc| {
+                disc.solve((&self.within(patch), &local.data), patch, &rim, load, near)
+            })?,
+            Method::Fit(fit) => fit.solve(&local.data, rim, load),
+            Method::Outside(outside) => outside.solve(&rim),
         };
-        solution.expansion.raise(level);
-        Ok(solution)
+        expansion.raise(level);
+        for datum in local.data.iter().filter(|datum| load.weight(datum.column) != 0.0) {
+            expansion.add(load.weight(datum.column), &datum.known);
+        }
+        Ok(LocalSolution { expansion: self.own_part(patch, expansion), tail })
     }
 
     /// Does something with a disc, and if that needs its factors, makes them and does it again.
     fn on_disc<T>(
         &self,
         patch: usize,
-        disc: &Disc,
+        (local, disc): (&Local, &Disc),
         work: impl Fn(&Disc) -> Result<Option<T>, LocalError>,
     ) -> Result<T, LocalError> {
         if let Some(done) = work(disc)? {
@@ -120,7 +159,14 @@ impl<'a> LocalSolver<'a> {
         }
         let disc = disc.factorised(self.factors.purpose == Use::Sources)?;
         let done = work(&disc)?.expect("a factorised disc does everything");
-        self.keep(patch, Local::Disc(disc));
+        self.keep(
+            patch,
+            Local {
+                method: Method::Disc(disc),
+                data: Arc::clone(&local.data),
+                known_on_rim: Arc::clone(&local.known_on_rim),
+            },
+        );
         Ok(done)
     }
 
@@ -128,33 +174,80 @@ impl<'a> LocalSolver<'a> {
         if let Some(local) = self.factors.find(self.knots.stencil_key(self.cover, patch)) {
             return Ok(local);
         }
-        let (region, stencil, degree) = (&self.cover.patches[patch], self.knots.stencil(patch), self.degree(patch));
-        let local = if region.is_floating() && !self.has_poles(patch) {
-            let disc = self.factors.discs.prepare(&self.within(patch), region.circle, degree, stencil.len())?;
-            if self.more > 0 && self.equation.problem().is_linear() {
-                // Most are solved once, and they hold no factors of their own: only values of formulas.
-                return Ok(Arc::new(Local::Disc(disc)));
-            }
-            Local::Disc(disc)
+        let (region, degree, problem) = (&self.cover.patches[patch], self.degree(patch), self.equation.problem());
+        let data: Arc<[Datum]> = Datum::all(&self.equation, self.group(patch)).into();
+        let method = if let Some(exterior) = problem.exterior().filter(|_| region.is_outside) {
+            Method::Outside(Outside::new(region.circle, exterior.screening(), &self.rims(patch)[0]))
+        } else if region.is_floating() && !self.has_poles(patch) {
+            Method::Disc(self.factors.discs.prepare(
+                (&self.within(patch), &data),
+                region.circle,
+                degree,
+                self.knots.stencil(patch).len(),
+            )?)
         } else {
-            let rim: Vec<Point> = match self.has_even_knots() {
-                true => resampled_points(region, self.knots.arcs(patch), degree),
-                false => stencil.map(|knot| self.knots.point(knot)).collect(),
+            let rims = match self.has_even_knots() {
+                true => vec![resampled_points(region, self.knots.arcs(patch), degree)],
+                false => self.rims(patch),
             };
-            let (mut counts, mut rest) = (self.knots.arcs(patch).iter(), &rim[..]);
-            let mut take = |(_, facet): (usize, &Region)| {
-                let count = if region.is_cut() { counts.by_ref().take(facet.arcs.len()).sum() } else { rest.len() };
-                rest.split_off(..count).expect("the knots come facet by facet")
-            };
-            let rims: Vec<&[Point]> = region.facets().map(&mut take).collect();
-            let for_sources = self.factors.purpose == Use::Sources;
-            Local::Fit(self.factors.fits.prepare(&self.equation, (self.cover, patch), (degree, &rims), for_sources)?)
+            let (rims, for_sources) =
+                (Vec::from_iter(rims.iter().map(Vec::as_slice)), self.factors.purpose == Use::Sources);
+            Method::Fit(self.factors.fits.prepare(
+                (&self.equation, &data),
+                (self.cover, patch),
+                (degree, &rims),
+                for_sources,
+            )?)
         };
-        Ok(self.keep(patch, local))
+        let local =
+            Local { known_on_rim: data.iter().map(|datum| self.known_on_rim(patch, datum)).collect(), method, data };
+        // Most richer discs are solved once, and they hold no factors of their own: only values of formulas.
+        let is_fleeting = matches!(local.method, Method::Disc(_)) && self.more > 0 && problem.is_linear();
+        Ok(if is_fleeting { Arc::new(local) } else { self.keep(patch, local) })
+    }
+
+    fn group(&self, patch: usize) -> &'a [Region] {
+        &self.cover.patches[self.cover.group(patch)]
+    }
+
+    /// The places of a patch's facets among those of its group.
+    fn facets(&self, patch: usize) -> Range<usize> {
+        let before = self.cover.patches[self.cover.group(patch).start..patch].iter().flat_map(Region::facets).count();
+        before..before + self.cover.patches[patch].facets().count()
+    }
+
+    /// A patch's share of an expansion on its group.
+    fn own_part(&self, patch: usize, whole: Expansion) -> Expansion {
+        if self.group(patch).len() == 1 {
+            return whole;
+        }
+        let facets = self.facets(patch);
+        let mut own = whole.filtered(|family, _| facets.contains(&family.facet));
+        own.families.iter_mut().for_each(|family| family.facet -= facets.start);
+        own
+    }
+
+    /// The knots of each facet of a patch's group.
+    fn rims(&self, patch: usize) -> Vec<Vec<Point>> {
+        let mut knots = self.knots.group_stencil(self.cover, patch).map(|knot| self.knots.point(knot));
+        let mut counts = self.cover.group(patch).flat_map(|member| self.knots.arcs(member));
+        let rim =
+            |(_, facet): (usize, &Region)| knots.by_ref().take(counts.by_ref().take(facet.arcs.len()).sum()).collect();
+        self.group(patch).iter().flat_map(Region::facets).map(rim).collect()
+    }
+
+    /// The known part of a datum at those knots. Empty if there is none.
+    fn known_on_rim(&self, patch: usize, Datum { known, .. }: &Datum) -> Vec<f64> {
+        let rims = if known.families.is_empty() { Vec::new() } else { self.rims(patch) };
+        rims.iter().enumerate().flat_map(|(facet, rim)| known.values(facet, rim)).collect()
+    }
+
+    fn ignores_level(&self, patch: usize) -> bool {
+        self.group(patch).iter().all(|member| self.equation.problem().ignores_level(member))
     }
 
     fn keep(&self, patch: usize, local: Local) -> Arc<Local> {
-        let lasts = self.equation.problem().is_linear_within(&self.cover.patches[patch]);
+        let lasts = self.group(patch).iter().all(|member| self.equation.problem().is_linear_within(member));
         self.factors.keep(self.knots.stencil_key(self.cover, patch), local, lasts)
     }
 

@@ -103,7 +103,7 @@ fn a_patch_is_set_up_once_for_its_rows_and_all_its_solutions() {
     for pass in 0..2 {
         for patch in 0..count {
             solver.rows(patch).unwrap();
-            for load in [Load::Own, Load::None, Load::Source(&ones)] {
+            for load in [Load::OWN, Load::NONE, Load { source: Some(&ones), ..Load::NONE }] {
                 solver.solve(patch, &vec![1.0; case.knots.stencil(patch).len()], load, None).unwrap();
             }
         }

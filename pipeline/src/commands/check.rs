@@ -87,9 +87,6 @@ fn summary(problem: &Problem) -> String {
         true => "linear, constant coefficients",
         false => "linear, variable coefficients",
     };
-    let ([x0, y0], [x1, y1]) = (domain.bounds().min.map(brief), domain.bounds().max.map(brief));
-    let (vertices, holes, area) = (domain.vertices().len(), domain.holes().len(), brief(domain.area()));
-    let parts = if domain.part_count() > 1 { format!("; parts {}", domain.part_count()) } else { String::new() };
     let cover = match settings.cover.lattice {
         None => "adaptive".into(),
         Some(Lattice::Circles([nx, ny])) => format!("a lattice of {nx} x {ny}"),
@@ -99,14 +96,13 @@ fn summary(problem: &Problem) -> String {
     let parameters = problem.parameters();
     let mut lines = vec![
         format!("equation   {} ({kind})", problem.equation_text().trim()),
-        format!(
-            "domain     x from {x0} to {x1}, y from {y0} to {y1}; area {area}; vertices {vertices}; holes {holes}{parts}"
-        ),
+        format!("domain     {}", extent(problem)),
     ];
     lines.extend(problem.drawings().iter().map(|summary| offers(summary)));
-    let pieces = (domain.edges().iter().enumerate()).map(|(index, edge)| {
-        ((problem.piece_names()[edge.piece()].as_str(), problem.condition_text(index)), edge.length())
-    });
+    let pieces =
+        (domain.edges().iter().enumerate()).filter(|(_, edge)| domain.shows(edge.point(0.0))).map(|(index, edge)| {
+            ((problem.piece_names()[edge.piece()].as_str(), problem.condition_text(index)), edge.length())
+        });
     lines.extend(list("boundary", totals(pieces), |(name, condition), length| {
         (name, format!("{condition} (length {length})"))
     }));
@@ -117,7 +113,13 @@ fn summary(problem: &Problem) -> String {
     lines.extend(interfaces.map(|length| {
         format!("interfaces length {}, between {} faces", brief(length), problem.arrangement().faces().len())
     }));
-    lines.push(format!("tolerance  {:e}{binding}", settings.tolerance));
+    let sources = problem.all_point_sources().len();
+    lines.extend((sources > 0).then(|| format!("sources    at {sources} points")));
+    let unknowns = problem.unknowns();
+    let guesses =
+        unknowns.constraints.iter().zip(&unknowns.guesses).map(|(constraint, &guess)| (&constraint.name[..], guess));
+    lines.extend(list("solve for", guesses.collect(), |name, guess| (name, format!("from {guess}"))));
+    lines.push(format!("tolerance   {:e}{binding}", settings.tolerance));
     lines.push(format!("cover      {cover}"));
     lines.push(format!(
         "method     {} perimeter rows, {} solver",
@@ -125,7 +127,7 @@ fn summary(problem: &Problem) -> String {
     ));
     lines.push(format!("processor  {} vector instructions", roundel_simd::instruction_set()));
     for (index, &probe) in problem.report().probes.iter().enumerate() {
-        if !domain.contains(probe) && domain.nearest(probe).distance > 1e-9 * domain.diameter() {
+        if domain.shows(probe) && !domain.contains(probe) && domain.nearest(probe).distance > 1e-9 * domain.diameter() {
             lines.push(format!(
                 "note       probe {index}, at ({}, {}), is outside the domain",
                 brief(probe[0]),
@@ -134,6 +136,19 @@ fn summary(problem: &Problem) -> String {
         }
     }
     lines.join("\n")
+}
+
+fn extent(problem: &Problem) -> String {
+    let domain = problem.domain();
+    let ([x0, y0], [x1, y1]) = (domain.view().min.map(brief), domain.view().max.map(brief));
+    let (vertices, holes) =
+        (domain.vertices().iter().filter(|vertex| domain.shows(vertex.point)).count(), domain.holes().len());
+    let parts = if domain.part_count() > 1 { format!("; parts {}", domain.part_count()) } else { String::new() };
+    let size = match problem.exterior() {
+        Some(_) => format!("unbounded, shown for x from {x0} to {x1}, y from {y0} to {y1}"),
+        None => format!("x from {x0} to {x1}, y from {y0} to {y1}; area {}", brief(domain.area())),
+    };
+    format!("{size}; vertices {vertices}; holes {holes}{parts}")
 }
 
 fn brief(value: f64) -> String {

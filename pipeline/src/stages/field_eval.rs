@@ -29,9 +29,9 @@ pub(super) fn run(stage: &Context) -> Result<()> {
         }
         Ok(())
     };
-    let inverse = Inverse { circles, solver };
+    let mut inverse = Inverse::new(circles, solver);
     // A parallel loop starts sooner from inside the pool.
-    let (field, verdict) = rayon::scope(|_| steps::field(&inverse, stage.plan(), solved, &advance))?;
+    let (field, verdict) = rayon::scope(|_| steps::field(&mut inverse, stage.plan(), solved, &advance))?;
 
     let newton = field.history.last().and_then(|record| record.newton).map_or(String::new(), |newton| {
         let damping = if newton.damping < 1.0 { format!(" × {}", newton.damping) } else { String::new() };

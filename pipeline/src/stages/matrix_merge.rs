@@ -25,8 +25,9 @@ pub(super) fn run(stage: &Context) -> Result<()> {
         weights.iter_mut().for_each(|weights| weights.extend_from_slice(block));
         Ok(file.append(system::WEIGHTS, block)?)
     };
-    let Merged { mut system, nonzeros, blocks } = steps::merge(&cover, &knots, rows, keep)?;
-    system::write(&mut file, &system, &knots.multiplicity, Size { circles, knots: knots.count(), nonzeros, blocks })?;
+    let Merged { mut system, nonzeros, blocks, multiplicity } =
+        steps::merge(stage.problem(), (&cover, &knots), rows, keep)?;
+    system::write(&mut file, &system, &multiplicity, Size { circles, knots: knots.count(), nonzeros, blocks })?;
     stage.say(format!("{nonzeros} nonzeros in {blocks} blocks"));
     stage.finish(file)?;
     if let Some(weights) = weights {

@@ -74,8 +74,8 @@ impl StageOptions for Sampling {
                 (points, None)
             }
             None => {
-                let shape = self.grid.unwrap_or_else(|| default_shape(domain.bounds()));
-                (Samples::grid(domain.bounds(), shape), Some(shape))
+                let shape = self.grid.unwrap_or_else(|| default_shape(domain.view()));
+                (Samples::grid(domain.view(), shape), Some(shape))
             }
         };
         let field = stage.read::<Field>()?;

@@ -38,6 +38,8 @@ pub(super) struct Correction {
     pub(super) total: Vec<Expansion>,
     /// The part of that which comes through the knots, at the knots.
     pub(super) at_knots: Vec<f64>,
+    /// What to add to each unknown constant.
+    pub(super) constants: Vec<f64>,
     /// The largest defect at each patch's targets, summed over the rounds.
     pub(super) defects: Vec<f64>,
     /// The tail of each richer solution.
@@ -55,7 +57,7 @@ pub(super) fn correct(
     (amplification, floor): (f64, f64),
     advance: Advance,
 ) -> Result<Correction, Fault> {
-    let Inverse { circles, solver } = inverse;
+    let Inverse { circles, solver, border } = inverse;
     let (cover, knots) = (&circles.cover, &circles.knots);
     let richer = richer_knots(&circles.problem, cover, MORE_DEGREES)?;
     let local = circles.solver().richer(&richer, MORE_DEGREES);
@@ -68,32 +70,43 @@ pub(super) fn correct(
 
     let is_sensitive = amplification > USUAL_AMPLIFICATION * cover.patches.len() as f64;
 
-    let mut correction =
-        Correction { at_knots: vec![0.0; knots.count()], defects: vec![0.0; field.len()], ..Correction::default() };
+    let mut correction = Correction {
+        at_knots: vec![0.0; knots.count()],
+        defects: vec![0.0; field.len()],
+        constants: vec![0.0; circles.constants.len()],
+        ..Correction::default()
+    };
     let (mut changes, mut last_change) = (0.0, f64::INFINITY);
     for round in 1..=MOST_ROUNDS {
         let improved: Vec<Expansion> =
             correction.total.par_iter().zip(field).map(|(total, own)| plus(total.clone(), own)).collect();
         let best = |patch: usize| improved.get(patch).unwrap_or(&field[patch]);
         let rims = circles.at_knots(&richer, best);
+        let columns =
+            Vec::from_iter(correction.constants.iter().enumerate().map(|(k, more)| load.weight(Some(k)) + more));
+        let load = Load { columns: &columns, ..load };
         let solve = |patch: usize| {
-            let mut rim = rims[richer.stencil(patch)].to_vec();
-            if let Load::Own = load {
-                let rows = &richer.multiplicity[richer.stencil(patch)];
-                let fixed = rim.iter_mut().zip(rows).filter(|(_, rows)| **rows == 0);
-                fixed.zip(richer.fixed_values(cover, &circles.equation(), patch)?).for_each(|((at, _), g)| *at = g);
-            }
+            let mut rim = rims[richer.group_stencil(cover, patch)].to_vec();
+            circles.fix(&richer, cover.group(patch), load, &mut rim)?;
             let LocalSolution { expansion: mut step, tail } = local.solve(patch, &rim, load, Some(best(patch)))?;
             step.add(-1.0, best(patch));
+            // The singular parts of point sources cancel, and would leave NaN at their points.
+            if step.sources().next().is_some() {
+                step = step.filtered(|_, coefficients| coefficients.iter().any(|&coefficient| coefficient != 0.0));
+            }
             Ok(((circles.on(patch, &step).values(&knots.target_points(patch)), tail), step))
         };
         let (defects, steps): (Vec<Vec<f64>>, Vec<Expansion>);
         ((defects, correction.tails), steps) =
             circles.each(solve, if round == 1 { advance } else { &|| Ok(()) })?.into_iter().unzip();
         // What a solve that falls short leaves is in the next round's defect.
-        let (carried, is_solved) = solver.apply(&Alone, &gathered(knots, &defects), tolerance);
+        let (mut carried, is_solved) = solver.apply(&Alone, &gathered(knots, &defects), tolerance);
+        let columns = border.project(circles, &mut carried, Load::NONE, &steps)?;
+        correction.constants.iter_mut().zip(&columns).for_each(|(sum, more)| *sum += more);
         let add = |(patch, step): (usize, Expansion)| {
-            let extension = circles.extension(patch, &carried, Load::None).map_err(|error| circles.fault(error))?;
+            let extension = circles
+                .extension(patch, &carried, Load { columns: &columns, ..Load::NONE })
+                .map_err(|error| circles.fault(error))?;
             Ok(correction.total.get(patch).into_iter().fold(plus(step, &extension.expansion), plus))
         };
         correction.total = steps.into_par_iter().enumerate().map(add).collect::<Result<_, Fault>>()?;

@@ -87,12 +87,15 @@ pub(crate) fn estimate(
     let algebraic = largest([solver.algebraic]).max(found.min(margin * solver.algebraic));
     let statistical = largest([STANDARD_ERRORS * solver.statistical]);
     let local = largest(blame.iter().map(|blame| blame.own)).min(found - algebraic).max(0.0);
-    let accumulated = (found - local - algebraic - statistical).max(0.0) + largest([correction.doubt]);
+    let accumulated =
+        (found - local - algebraic - statistical).max(0.0) + largest([correction.doubt + inverse.border.doubt]);
     let budget = ErrorBudget { local, accumulated, algebraic, rounding, statistical, newton: 0.0 };
     let mean = |values: &[f64]| values.iter().sum::<f64>() / values.len().max(1) as f64;
     let drifts = (0..errors.len()).map(|patch| mean(&correction.at_knots[circles.knots.stencil(patch)])).collect();
 
     field.max_abs = largest(findings.iter().map(|found| found.size).chain([size]));
-    field.estimate = Estimate { corrections: correction.total, margin, errors, drifts, budget };
+    let (corrections, constant_corrections) = (correction.total, correction.constants);
+    field.estimate =
+        Estimate { corrections, margin, errors, drifts, budget, constant_corrections, constant_errors: Vec::new() };
     Ok(blame)
 }

@@ -6,8 +6,10 @@
 use std::f64::consts::PI;
 use std::sync::LazyLock;
 
-use roundel_cover::{Cover, Knots, holds};
-use roundel_geometry::{Arrangement, Circle, Point, Wedge, vector::step};
+use roundel_cover::{Cover, Gauge, Knots, depth, holds};
+use roundel_geometry::vector::{step, sub};
+use roundel_geometry::{Circle, Point, Region, Wedge};
+use roundel_problem::Problem;
 use roundel_spectral::Expansion;
 
 use super::served::Served;
@@ -20,21 +22,26 @@ static SPIRAL: LazyLock<[Point; 300]> = LazyLock::new(|| {
 
 /// With `densely`, there are enough for an error that peaks anywhere inside, as it does where the data are rough.
 pub(super) fn telling(
-    arrangement: &Arrangement,
+    problem: &Problem,
     cover: &Cover,
     knots: &Knots,
     patch: usize,
     (exempt, solution): (&Exempt, &Expansion),
     densely: bool,
 ) -> Vec<Point> {
-    let (domain, region) = (arrangement.domain(), &cover.patches[patch]);
+    let (arrangement, domain, region) = (problem.arrangement(), problem.domain(), &cover.patches[patch]);
     let circle = region.circle;
+    if let Some(exterior) = problem.exterior().filter(|_| region.is_outside) {
+        return outside(cover, patch, exterior.window().radius);
+    }
     // A neighbour beyond a notch overlaps the circle, yet shares no knots.
     let gives = |a: usize, b: usize| knots.targets(a).iter().any(|&knot| knots.stencil(b).contains(&(knot as usize)));
     let rivals = cover.neighbours()[patch]
         .iter()
         .filter(|&&other| cover.patches[other].walls.is_empty() || gives(patch, other) || gives(other, patch));
-    let served = Served::new(circle, rivals.map(|&other| cover.patches[other].circle));
+    let (outer, rivals): (Vec<&Region>, Vec<&Region>) =
+        rivals.map(|&other| &cover.patches[other]).partition(|rival| rival.is_outside);
+    let served = Served::new(circle, rivals.iter().map(|rival| rival.circle));
 
     let mut points = served.corners();
     let inside = if densely { SPIRAL.len() } else { 12 };
@@ -64,6 +71,37 @@ pub(super) fn telling(
             others.extend(ring.into_iter().filter(|&point| holds(region, domain, point)));
         }
     }
+    let beside =
+        |&source: &Point| SPIRAL[..5].iter().map(move |&direction| step(source, 1.001 * exempt.radius, direction));
+    others.extend(
+        exempt
+            .sources
+            .iter()
+            .flat_map(beside)
+            .filter(|&point| depth(circle, point) < 1.0 && holds(region, domain, point)),
+    );
     points.extend(others.into_iter().filter(|&point| served.holds(point)));
+    let Some(outer) = outer.first() else { return points };
+    // A point that the outer patch wins moves towards the centre, to about where the two hand over.
+    let drawn_in = |point: Point| {
+        let mut inwards = (0..=16).map(|k| step(point, f64::from(k) / 16.0, sub(circle.center, point)));
+        inwards.find(|&point| is_deeper(region, outer, point) && holds(region, domain, point))
+    };
+    points.into_iter().filter_map(drawn_in).collect()
+}
+
+/// Those of the outer patch, as far out as the tolerance holds. Its error falls with the distance, so most lie near the rim.
+fn outside(cover: &Cover, patch: usize, window: f64) -> Vec<Point> {
+    let region = &cover.patches[patch];
+    let Circle { center, radius } = region.circle;
+    let rings = [0.1, 0.2, 0.3, 0.4, 0.5, 0.9999].map(|share| radius + share * (window - radius));
+    let points =
+        rings.into_iter().flat_map(|radius| SPIRAL[..89].iter().map(move |&direction| step(center, radius, direction)));
     points
+        .filter(|&point| cover.neighbours()[patch].iter().all(|&other| is_deeper(region, &cover.patches[other], point)))
+        .collect()
+}
+
+fn is_deeper(own: &Region, rival: &Region, point: Point) -> bool {
+    Gauge::of(own).squared_depth(point) <= Gauge::of(rival).squared_depth(point)
 }

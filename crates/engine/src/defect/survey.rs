@@ -35,33 +35,44 @@ pub(super) fn survey(
 ) -> Result<Vec<Findings>, Fault> {
     let Circles { problem, cover, knots, .. } = circles;
     let least_radius = problem.exempt_radius();
-    let is_plain =
-        |patch: usize| cover.patches[patch].is_floating() && cover.patches[patch].circle.radius > least_radius;
+    let is_plain = |patch: usize| {
+        let region = &cover.patches[patch];
+        region.is_floating()
+            && !region.is_outside
+            && region.circle.radius > least_radius
+            && problem.point_sources(region.circle).next().is_none()
+    };
+    let equation = circles.equation().with_constants(&field.constants);
     let on = |patch: usize, minor: f64, leads: bool| -> Result<Findings, LocalError> {
         let (region, solution) = (&cover.patches[patch], &field.expansions[patch]);
         let exempt = Exempt::near(problem, region);
         let unseen =
-            if let Load::Own = load { unseen::error(&circles.equation(), region, solution, &exempt)? } else { 0.0 };
+            if load.own && !region.is_outside { unseen::error(&equation, region, solution, &exempt)? } else { 0.0 };
         // Its targets sample a floating circle well enough, unless it may hold max |u| or the largest error.
         let at_targets = |values: &[f64]| largest(knots.targets(patch).iter().map(|&knot| values[knot as usize]));
-        let (size, error, own) = (at_targets(u), at_targets(&correction.at_knots), correction.defects[patch]);
+        let size = circles.size_at(u, knots.targets(patch).iter().map(|&knot| knot as usize));
+        let (error, own) = (at_targets(&correction.at_knots), correction.defects[patch]);
         let between = if is_rough(patch) { correction.tails[patch] } else { 0.0 };
         let is_minor = 0.0 < error && largest([own, error, between]) < minor;
         if is_minor && size < 0.95 * field.max_abs {
             return Ok(Findings { size, error, own, unseen });
         }
         let densely = (leads || is_rough(patch)) && !is_minor;
-        let points = points::telling(problem.arrangement(), cover, knots, patch, (&exempt, solution), densely);
-        let size = largest(circles.on(patch, solution).values(&points));
+        let points = points::telling(problem, cover, knots, patch, (&exempt, solution), densely);
+        let values = circles.on(patch, solution).values(&points).into_iter().zip(&points);
+        let size = largest(values.filter(|&(_, &point)| problem.counts(point)).map(|(value, _)| value));
         if is_minor {
             return Ok(Findings { size, error, own, unseen });
         }
         let errors = circles.on(patch, &correction.total[patch]).values(&points);
-        let carried = circles.extension(patch, &correction.at_knots, Load::None)?.expansion;
+        let carried = circles
+            .extension(patch, &correction.at_knots, Load { columns: &correction.constants, ..Load::NONE })?
+            .expansion;
         let carried = circles.on(patch, &carried).values(&points);
         let exposed = || points.iter().map(|&point| exempt.exposure(point)).zip(&errors);
         let error = largest(exposed().filter(|&(share, _)| share == 1.0).map(|(_, &error)| error));
-        let own = largest(exposed().zip(carried).map(|((share, all), carried)| (all - carried) * share));
+        let own = exposed().zip(carried).filter(|((share, _), _)| *share > 0.0);
+        let own = largest(own.map(|((share, all), carried)| (all - carried) * share));
         Ok(Findings { size, error, own, unseen })
     };
     // The walls come first, since they usually lead.

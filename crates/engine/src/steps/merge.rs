@@ -4,7 +4,11 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use roundel_cover::{Block, Cover, Knots, PatchRows};
+use roundel_problem::Problem;
 use roundel_skeleton::{Patches, System};
+
+use super::layout::Layout;
+use crate::{border::grounds, fault::Fault};
 
 /// A system without its weights, and its size.
 pub struct Merged {
@@ -14,6 +18,8 @@ pub struct Merged {
     pub nonzeros: usize,
     /// The distinct blocks.
     pub blocks: usize,
+    /// How many of the system's patches have each knot as a target.
+    pub multiplicity: Vec<u8>,
 }
 
 /// Joins the rows of every patch, in order. Each distinct block goes to `keep` as it comes, so that none need stay in
@@ -21,21 +27,26 @@ pub struct Merged {
 ///
 /// # Panics
 /// If the rows were not made for these knots.
-pub fn merge<E>(
-    cover: &Cover,
-    knots: &Knots,
+pub fn merge<E: From<Fault>>(
+    problem: &Problem,
+    (cover, knots): (&Cover, &Knots),
     all_rows: impl Iterator<Item = Result<PatchRows, E>>,
     mut keep: impl FnMut(&[f64]) -> Result<(), E>,
 ) -> Result<Merged, E> {
     let (mut rhs, mut variances) = (vec![0.0; knots.count()], Vec::new());
     let (mut blocks, mut block_start, mut nonzeros) = (Blocks::default(), Vec::new(), knots.count());
+    let (layout, mut group) = (Layout::new(cover, knots, grounds(problem, cover, knots)?), Vec::new());
     for rows in all_rows {
         let PatchRows { patch, block, rhs: terms, fixed_values, standard_error, .. } = rows?;
         let (targets, stencil) = (knots.targets(patch), knots.stencil(patch));
         let fixed: Vec<_> = stencil.clone().filter(|&knot| knots.multiplicity[knot] == 0).collect();
         let found = [patch, block.rows, terms.len(), block.weights.len(), fixed_values.len()];
-        let entries = targets.len() * stencil.len();
-        assert_eq!(found, [block_start.len(), targets.len(), targets.len(), entries, fixed.len()], "misshapen rows");
+        let entries = targets.len() * knots.group_stencil(cover, patch).len();
+        assert_eq!(
+            found,
+            [block_start.len() + group.len(), targets.len(), targets.len(), entries, fixed.len()],
+            "misshapen rows"
+        );
         fixed.into_iter().zip(fixed_values).for_each(|(knot, value)| rhs[knot] = value);
 
         // (39), divided by the diagonal of (38).
@@ -46,14 +57,20 @@ pub fn merge<E>(
             variances[target as usize] += mean(target, error).powi(2);
         }
         nonzeros += entries;
-        block_start.push(blocks.place(block, &mut keep)?);
+        group.push(block);
+        if cover.group(patch).end == patch + 1 {
+            for member in cover.group(patch) {
+                block_start.push(blocks.place(layout.block(member, &group), &mut keep)?);
+            }
+            group.clear();
+        }
     }
 
     let circles = cover.patches.iter().map(|patch| patch.circle);
     let patches = Patches {
         stencil_start: knots.stencil_start.clone(),
-        target_start: knots.target_start.clone(),
-        targets: knots.targets.clone(),
+        target_start: layout.target_start,
+        targets: layout.targets,
         block_start,
         weights: Vec::new(),
         circles: circles.map(|circle| [circle.center[0], circle.center[1], circle.radius]).collect(),
@@ -62,7 +79,12 @@ pub fn merge<E>(
         faces: knots.faces(cover),
     };
     let standard_error = (!variances.is_empty()).then(|| variances.into_iter().map(f64::sqrt).collect());
-    Ok(Merged { system: System { patches, rhs, standard_error }, nonzeros, blocks: blocks.by_contents.len() })
+    Ok(Merged {
+        system: System { patches, rhs, standard_error },
+        nonzeros,
+        blocks: blocks.by_contents.len(),
+        multiplicity: layout.multiplicity,
+    })
 }
 
 /// Where the blocks kept so far begin. A digest stands in for each, so that none need stay in memory.
@@ -85,7 +107,8 @@ impl Blocks {
             keep(&block.weights)?;
             self.kept += block.weights.len();
         }
-        if Arc::strong_count(&block) > 1 {
+        // The rows at hand hold it twice.
+        if Arc::strong_count(&block) > 2 {
             self.by_address.insert(Arc::as_ptr(&block), (block, start));
         }
         Ok(start)

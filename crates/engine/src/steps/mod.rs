@@ -4,6 +4,7 @@
 //! the result already. A step is a function that reads what it needs from a [`Store`] and returns its result. The
 //! engine's own host keeps results in memory, and that of the executables in files.
 
+mod layout;
 mod merge;
 mod order;
 mod work;

@@ -1,5 +1,6 @@
 //! What each step makes of the results before it.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use roundel_cover::{Cover, Knots, place_knots, refined};
@@ -9,6 +10,7 @@ use roundel_skeleton::{Method, Options};
 use roundel_spectral::{Factors, Load};
 
 use crate::blend::Blend;
+use crate::border::{review, settle};
 use crate::circles::{Advance, Circles, hazards};
 use crate::defect::{SolverErrors, estimate};
 use crate::plan::{Plan, Verdict};
@@ -66,6 +68,14 @@ pub fn circles<S: Store>(store: &S) -> Result<Circles, S::Error> {
         PerimeterMethod::MonteCarlo => Some(vec![(store.pilot()?, 1.0)]),
         PerimeterMethod::LeastSquares => Some(plan.iterate.iter().map(earlier).collect::<Result<_, S::Error>>()?),
     };
+    let mut constants = vec![0.0; problem.unknowns().constraints.len()];
+    for (k, guess) in problem.unknowns().guesses.iter().enumerate() {
+        // The data of a linear problem are affine in the constants, so its rows may as well hold at zero.
+        let blend = |parts: &Vec<(Arc<Field>, f64)>| {
+            guess + parts.iter().map(|(field, weight)| weight * (field.constants[k] - guess)).sum::<f64>()
+        };
+        constants[k] = parts.as_ref().map_or(0.0, blend);
+    }
     let newton = parts.map(|parts| (Blend::new(problem, &parts), plan.history.len() + 1));
     Ok(Circles {
         problem: problem.clone(),
@@ -74,6 +84,7 @@ pub fn circles<S: Store>(store: &S) -> Result<Circles, S::Error> {
         factors: store.factors(),
         newton,
         viscosity: plan.viscosity(),
+        constants,
     })
 }
 
@@ -90,7 +101,7 @@ pub fn solver_options(problem: &Problem) -> Options {
 
 /// How the solve of C u = r went.
 pub struct Solved<'a> {
-    /// u at the knots.
+    /// u at the knots, with any unknown constants held.
     pub u: &'a [f64],
     /// The iterations that it took.
     pub iterations: usize,
@@ -101,9 +112,15 @@ pub struct Solved<'a> {
 }
 
 /// u everywhere with its error, and what is to follow.
-pub fn field(inverse: &Inverse, plan: &Plan, solved: Solved, advance: Advance) -> Result<(Field, Verdict), Fault> {
-    let (mut field, tails) = inverse.field(solved.u, Load::Own)?;
-    let step = newton::assess(&inverse.circles, plan, &field)?;
+pub fn field(inverse: &mut Inverse, plan: &Plan, solved: Solved, advance: Advance) -> Result<(Field, Verdict), Fault> {
+    let (mut u, mut columns) = (Cow::Borrowed(solved.u), Vec::new());
+    if !inverse.circles.constants.is_empty() {
+        (inverse.border, columns) = settle(&inverse.circles, &inverse.solver, u.to_mut())?;
+    }
+    let load = Load { columns: &columns, ..Load::OWN };
+    let (mut field, tails) = inverse.circles.field(&u, load)?;
+    let stated = inverse.circles.problem.unknowns().guesses.len();
+    let step = newton::assess(&inverse.circles, plan, &field, inverse.border.effect(&columns[..stated]))?;
     // While Newton's method is far from its end, the cover need only be good enough for the next step.
     let rough = largest(tails.iter().copied()) * solved.errors.amplification;
     let blame = if step.as_ref().is_some_and(|step| step.can_spare(rough, &inverse.circles.problem, &field)) {
@@ -111,9 +128,13 @@ pub fn field(inverse: &Inverse, plan: &Plan, solved: Solved, advance: Advance) -
         (field.estimate.drifts, field.estimate.budget.local) = (vec![0.0; tails.len()], rough);
         Vec::new()
     } else {
-        estimate(inverse, (&mut field, solved.u, &tails), Load::Own, &solved.errors, advance)?
+        estimate(inverse, (&mut field, &u, &tails), load, &solved.errors, advance)?
     };
     let verdict = judge(&inverse.circles, plan, solved.iterations, &mut field, &blame, step)?;
     // No further pass can build on a linear solve that failed.
-    Ok((field, solved.failure.map_or(verdict, |message| Verdict::Missed { message })))
+    let verdict = match solved.failure {
+        Some(message) => Verdict::Missed { message },
+        None => review(&inverse.circles.problem, &inverse.border, &mut field, verdict)?,
+    };
+    Ok((field, verdict))
 }

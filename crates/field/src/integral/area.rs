@@ -4,9 +4,9 @@ use roundel_cover::Cell;
 use roundel_geometry::{Point, vector::norm};
 
 use super::cut_cell::CutCell;
-use super::integrator::{Integrator, Quadrature};
+use super::integrator::{Integrator, Piece};
 
-pub(super) fn integrate(integrator: &Integrator) -> Quadrature {
+pub(super) fn integrate(integrator: &Integrator) -> Vec<Piece> {
     let domain = integrator.domain;
     // A slightly lopsided root keeps the cells' sides off the walls and the lines of symmetry.
     let bounds = domain.bounds();
@@ -23,11 +23,16 @@ pub(super) fn integrate(integrator: &Integrator) -> Quadrature {
         cells,
         |cell| match CutCell::new(integrator, *cell) {
             Some(cut) => integrator.apply(|gauss| cut.rule(gauss)),
-            None => Quadrature { value: f64::NAN, ..Quadrature::default() },
+            None => Piece::divergent(),
         },
         (|cell: &Cell| (norm(cell.half) > smallest).then(|| cell.children().to_vec()), Cell::bounds),
     );
-    results.into_iter().map(|(_, result)| result).sum()
+    // The square of the gradient has as much in each halving of the distance to a point source.
+    let magnitude: f64 = results.iter().map(|(_, piece)| piece.sum.magnitude).sum();
+    let diverges = |cell: &Cell, piece: &Piece| {
+        norm(cell.half) <= smallest && piece.sum.magnitude > 1e-6 * magnitude && integrator.has_source_in(cell.bounds())
+    };
+    results.into_iter().map(|(cell, piece)| if diverges(&cell, &piece) { Piece::divergent() } else { piece }).collect()
 }
 
 /// Splits a cell until it is about as fine as the cover, so that no feature that the cover resolves is missed.

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use rayon::prelude::*;
 use roundel_geometry::vector::{norm, step, sub};
 use roundel_geometry::{Border, Bounds, Circle, Domain, Point};
-use roundel_problem::{Integrand, Jet};
+use roundel_problem::{Integrand, Iterate, Jet};
 use roundel_spectral::gauss_legendre;
 
 use crate::{Field, Sampler};
@@ -50,16 +50,34 @@ impl std::iter::Sum for Quadrature {
 }
 
 /// Points with weights, and with normals if they lie on the boundary.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Rule {
     pub(super) points: Vec<Point>,
     pub(super) normals: Vec<Point>,
     pub(super) weights: Vec<f64>,
 }
 
+/// The integral over a small part.
+#[derive(Default)]
+pub(super) struct Piece {
+    pub(super) sum: Quadrature,
+    /// A rough rule for it, if the integrator keeps those.
+    pub(super) rule: Rule,
+}
+
+impl Piece {
+    pub(super) fn divergent() -> Self {
+        Self { sum: Quadrature { value: f64::NAN, ..Quadrature::default() }, rule: Rule::default() }
+    }
+}
+
 pub(super) struct Integrator<'a> {
     sampler: Sampler<'a>,
-    integrand: &'a Integrand,
+    pub(super) integrand: &'a Integrand,
+    keeps_rules: bool,
+    /// The unknown constants with their corrections.
+    corrected_constants: Vec<f64>,
+
     /// The face on which the integrand holds.
     pub(super) domain: &'a Domain,
     /// The circles that meet its box.
@@ -73,10 +91,12 @@ pub(super) struct Integrator<'a> {
 }
 
 impl<'a> Integrator<'a> {
-    pub(super) fn new(sampler: Sampler<'a>, integrand: &'a Integrand) -> Self {
-        let field_accuracy = sampler.field.error_estimate() / sampler.field.max_abs;
+    /// For a field of this relative accuracy. Where that is 1 or more, the first pieces will do.
+    pub(super) fn new(sampler: Sampler<'a>, integrand: &'a Integrand, field_accuracy: f64, keeps_rules: bool) -> Self {
+        let Field { patches, expansions, constants, estimate, .. } = sampler.field;
         let accuracy = (0.01 * field_accuracy * 10_f64.powi(integrand.order() as i32)).clamp(0.0, 1e-7);
-        let (Field { patches, expansions, .. }, domain) = (sampler.field, &*integrand.face.domain);
+        let (accuracy, domain) =
+            (if keeps_rules && field_accuracy >= 1.0 { 1.0 } else { accuracy }, &*integrand.face.domain);
         // Far from the origin, the points of a rule are no better placed than this.
         let accuracy = accuracy.max(1e-14).max(domain.tolerance() / domain.diameter());
         let near = sampler.field.circles().meeting(domain.bounds());
@@ -92,9 +112,16 @@ impl<'a> Integrator<'a> {
         let width = |border: &Border| {
             border.wall().map_or(on_interfaces, |wall| on_walls.get(&wall).copied().unwrap_or(f64::INFINITY))
         };
+        let corrections = estimate.constant_corrections.iter().chain(std::iter::repeat(&0.0));
         Self {
             sampler,
             integrand,
+            keeps_rules,
+            corrected_constants: constants
+                .iter()
+                .zip(corrections)
+                .map(|(own, more)| own + estimate.margin * more)
+                .collect(),
             domain,
             circles: near.iter().map(|&patch| patches[patch].circle).collect(),
             gauss: [gauss_legendre(14), gauss_legendre(11)],
@@ -110,18 +137,28 @@ impl<'a> Integrator<'a> {
     }
 
     /// Applies the rule that `map` makes of each Gauss rule.
-    pub(super) fn apply(&self, map: impl Fn(&[(f64, f64)]) -> Rule) -> Quadrature {
+    pub(super) fn apply(&self, map: impl Fn(&[(f64, f64)]) -> Rule) -> Piece {
+        let constants = [self.sampler.constants(), &self.corrected_constants, self.sampler.constants()];
         let [better, rougher] = self.gauss.each_ref().map(|gauss| map(gauss));
 
         let jets = self.sampler.served(&better.points, |patch, points| self.sampler.on_patch(patch).jets(points));
-        let (value, magnitude) = sums(self.terms(&better, jets.into_iter()).into_iter());
+        let (value, magnitude) = sums(self.terms(&better, jets.into_iter(), constants[0]).into_iter());
 
         let states = self.sampler.served(&rougher.points, |patch, points| self.states(patch, points));
-        let [plain, corrected, moved] = [0, 1, 2].map(|k| self.terms(&rougher, states.iter().map(|state| state[k])));
+        let [plain, corrected, moved] =
+            [0, 1, 2].map(|k| self.terms(&rougher, states.iter().map(|state| state[k]), constants[k]));
         let change = |other: Vec<f64>| sums(other.into_iter().zip(&plain).map(|(other, plain)| other - plain));
         let ((shift, size), (_, unplaced)) = (change(corrected), change(moved));
         let error = (value - plain.iter().sum::<f64>()).abs();
-        Quadrature { value, error, magnitude, shift, doubt: UNCORRECTED * size + unplaced }
+        let sum = Quadrature { value, error, magnitude, shift, doubt: UNCORRECTED * size + unplaced };
+        Piece { sum, rule: if self.keeps_rules { rougher } else { Rule::default() } }
+    }
+
+    /// Whether a point source lies within some bounds.
+    pub(super) fn has_source_in(&self, bounds: Bounds) -> bool {
+        let near = self.sampler.field.circles().meeting(bounds).into_iter();
+        near.flat_map(|patch| self.sampler.field.expansions[patch].sources())
+            .any(|point| bounds.distance_squared(point) == 0.0)
     }
 
     /// At each point: u; u with its correction; and u moved by the part of the estimate that has no place or sign.
@@ -142,8 +179,8 @@ impl<'a> Integrator<'a> {
     }
 
     /// The integrand times the weight at each point of a rule.
-    fn terms(&self, rule: &Rule, jets: impl Iterator<Item = Jet>) -> Vec<f64> {
-        let values = self.integrand.evaluate(&rule.points, &rule.normals, &jets.collect::<Vec<_>>());
+    fn terms(&self, rule: &Rule, jets: impl Iterator<Item = Jet>, constants: &[f64]) -> Vec<f64> {
+        let values = self.integrand.evaluate(&rule.points, &rule.normals, (&jets.collect::<Vec<_>>(), constants));
         values.iter().zip(&rule.weights).map(|(value, weight)| value * weight).collect()
     }
 
@@ -151,27 +188,28 @@ impl<'a> Integrator<'a> {
     pub(super) fn adapt<P: Send + Sync>(
         &self,
         mut pending: Vec<P>,
-        integrate: impl Fn(&P) -> Quadrature + Sync,
+        integrate: impl Fn(&P) -> Piece + Sync,
         (split, bounds): (impl Fn(&P) -> Option<Vec<P>>, impl Fn(&P) -> Bounds + Sync),
-    ) -> Vec<(P, Quadrature)> {
+    ) -> Vec<(P, Piece)> {
         let is_exposed = self.expose(&mut pending, &split, bounds);
         let (mut allowance, mut threshold) = (4 * pending.len() + 20_000, None);
         let mut done = Vec::new();
         while !pending.is_empty() {
-            let results: Vec<Quadrature> = pending.par_iter().map(&integrate).collect();
+            let results: Vec<Piece> = pending.par_iter().map(&integrate).collect();
             let threshold = *threshold.get_or_insert_with(|| {
-                self.accuracy * results.iter().copied().sum::<Quadrature>().magnitude / (results.len() as f64).sqrt()
+                self.accuracy * results.iter().map(|result| result.sum.magnitude).sum::<f64>()
+                    / (results.len() as f64).sqrt()
             });
-            let affordable = 4 * results.iter().filter(|result| result.error > threshold).count() <= allowance;
+            let affordable = 4 * results.iter().filter(|result| result.sum.error > threshold).count() <= allowance;
             for (piece, result) in std::mem::take(&mut pending).into_iter().zip(results) {
-                match (affordable && result.error > threshold).then(|| split(&piece)).flatten() {
+                match (affordable && result.sum.error > threshold).then(|| split(&piece)).flatten() {
                     Some(parts) => pending.extend(parts),
                     None => done.push((piece, result)),
                 }
             }
             allowance = allowance.saturating_sub(pending.len());
         }
-        done.iter_mut().filter(|_| !is_exposed).for_each(|(_, result)| result.error = f64::INFINITY);
+        done.iter_mut().filter(|_| !is_exposed).for_each(|(_, result)| result.sum.error = f64::INFINITY);
         done
     }
 

@@ -2,12 +2,13 @@
 
 use roundel_geometry::{Bounds, Wall, vector::norm};
 
-use super::integrator::{Integrator, Quadrature, Rule};
+use super::integrator::{Integrator, Piece, Rule};
+use super::series;
 
 /// Intervals are halved down to this share of the domain's size. Closer to a vertex, points have too few digits.
 const FINEST: f64 = 1e-8;
 
-pub(super) fn integrate(integrator: &Integrator, edges: &[usize]) -> Quadrature {
+pub(super) fn integrate(integrator: &Integrator, edges: &[usize]) -> Vec<Piece> {
     let domain = integrator.domain;
     let finest = (FINEST * domain.diameter()).max(1e4 * domain.tolerance());
     let halves = |wall: &Wall| {
@@ -17,15 +18,15 @@ pub(super) fn integrate(integrator: &Integrator, edges: &[usize]) -> Quadrature 
     };
     let bounds = |wall: &Wall| Bounds::around([wall.from, wall.to].map(|t| domain.edges()[wall.edge].point(t)));
     let results = integrator.adapt(intervals(integrator, edges), |wall| over(integrator, wall), (halves, bounds));
-    let settle = |(wall, result): (Wall, Quadrature)| {
-        let is_unresolved_end = halves(&wall).is_none() && result.error > 1e-6 * result.magnitude;
+    let settle = |(wall, result): (Wall, Piece)| {
+        let is_unresolved_end = halves(&wall).is_none() && result.sum.error > 1e-6 * result.sum.magnitude;
         match is_unresolved_end {
-            true if wall.from == 0.0 => singular_end(integrator, wall, wall.to),
-            true if wall.to == 1.0 => singular_end(integrator, wall, wall.from - 1.0),
+            true if wall.from == 0.0 => singular_end(integrator, wall, wall.to).unwrap_or(result),
+            true if wall.to == 1.0 => singular_end(integrator, wall, wall.from - 1.0).unwrap_or(result),
             _ => result,
         }
     };
-    results.into_iter().map(settle).sum()
+    results.into_iter().map(settle).collect()
 }
 
 /// The edges, cut wherever a patch begins or ends, so that no feature that the cover resolves is missed.
@@ -47,7 +48,7 @@ fn intervals(integrator: &Integrator, edges: &[usize]) -> Vec<Wall> {
     intervals
 }
 
-fn over(integrator: &Integrator, wall: &Wall) -> Quadrature {
+fn over(integrator: &Integrator, wall: &Wall) -> Piece {
     let edge = &integrator.domain.edges()[wall.edge];
     integrator.apply(|gauss| {
         let mut rule = Rule::default();
@@ -61,26 +62,13 @@ fn over(integrator: &Integrator, wall: &Wall) -> Quadrature {
     })
 }
 
-/// The last interval before a vertex, which extends `span` from it. If the integrand is a power of the distance, the
-/// integrals over doubling intervals form a geometric series, whose sum towards the vertex is what is wanted.
-fn singular_end(integrator: &Integrator, wall: Wall, span: f64) -> Quadrature {
+/// The last interval before a vertex, which extends `span` from it, from the intervals that double away from it.
+fn singular_end(integrator: &Integrator, wall: Wall, span: f64) -> Option<Piece> {
     let vertex = if span > 0.0 { 0.0 } else { 1.0 };
-    let parts = [1.0, 2.0, 4.0].map(|factor: f64| {
-        let (a, b) = (vertex + factor * span, vertex + 2.0 * factor * span);
+    let part = |k: i32| {
+        let [a, b] = [k, k + 1].map(|k| vertex + 2_f64.powi(k) * span);
         over(integrator, &Wall { from: a.min(b), to: a.max(b), ..wall })
-    });
-    let (nearest, [near, middle, far]) = (parts[0], parts.map(|part| part.value));
-    let sum = |ratio: f64| near * ratio / (1.0 - ratio);
-    match (near / middle, middle / far) {
-        (ratio, outer_ratio) if (0.0..0.99).contains(&ratio) => {
-            let (value, times) = (sum(ratio), ratio / (1.0 - ratio));
-            let (shift, doubt) = (times * nearest.shift, times * nearest.doubt);
-            Quadrature { value, error: (value - sum(outer_ratio)).abs(), magnitude: value.abs(), shift, doubt }
-        }
-        (ratio, outer_ratio) if (ratio / outer_ratio - 1.0).abs() < 0.05 => {
-            Quadrature { value: f64::NAN, ..Quadrature::default() }
-        }
-        // Not a power at all, but rounding noise.
-        _ => over(integrator, &wall),
-    }
+    };
+    let doublings = (0..7).rev().filter(|&k| k < 3 || 2_f64.powi(k) * span.abs() < 0.01);
+    series::rest(&Vec::from_iter(doublings.map(part)))
 }

@@ -12,10 +12,13 @@ use crate::edge::Edge;
 use crate::error::Tangle;
 use crate::figures::Bounds;
 use crate::index::BoxIndex;
-use crate::measure::swept_areas;
+use crate::measure::{is_outline, swept_areas};
 use crate::outline::Loop;
 use crate::root::root;
 use crate::vector::{distance, sub};
+
+/// How far the points of a slit's side lie from its line, in tolerances.
+const SLIT_GAP: f64 = 2.0;
 
 /// The faces, and for each link the faces on its left and on its right. Links with one face on both sides are removed.
 pub(super) fn faces(net: &mut Net) -> Result<(Vec<Face>, Vec<[usize; 2]>), Tangle> {
@@ -27,22 +30,7 @@ pub(super) fn faces(net: &mut Net) -> Result<(Vec<Face>, Vec<[usize; 2]>), Tangl
     net.links.retain(|_| sides.next().is_some_and(|sides| sides[0] != sides[1]));
 
     let graph = Graph::new(net);
-    let cycles = graph.cycles()?;
-    let loops: Vec<Loop> = cycles.iter().map(|sides| graph.closed(sides)).collect();
-    let areas: Vec<f64> = loops.iter().map(|closed| swept_areas(&closed.edges).sum()).collect();
-    let (outlines, holes): (Vec<usize>, Vec<usize>) = (0..cycles.len()).partition(|&cycle| areas[cycle] > 0.0);
-
-    let filled: Vec<Domain> = outlines.iter().map(|&cycle| net.domain.face(vec![loops[cycle].clone()])).collect();
-    let index = BoxIndex::new(filled.iter().map(Domain::bounds));
-    let mut members: Vec<Vec<usize>> = outlines.iter().map(|&cycle| vec![cycle]).collect();
-    for hole in holes {
-        let (point, back) = (loops[hole].edges[0].point(0.5), cycles[hole][0] ^ 1);
-        let surrounds = |&face: &usize| filled[face].contains(point) && !cycles[outlines[face]].contains(&back);
-        let around = index.meeting(Bounds::at(point)).filter(surrounds);
-        let face = around.min_by(|&a, &b| areas[outlines[a]].total_cmp(&areas[outlines[b]]));
-        members[face.ok_or(Tangle::Unclear { point })?].push(hole);
-    }
-
+    let Nest { cycles, loops, filled, members } = graph.nest(&net.domain, |edge| edge)?;
     let sides_of = |face: usize| members[face].iter().flat_map(|&cycle| cycles[cycle].iter().copied());
     let mut places = vec![(usize::MAX, 0); graph.heads.len()];
     (0..members.len()).for_each(|face| sides_of(face).enumerate().for_each(|(edge, side)| places[side] = (face, edge)));
@@ -60,6 +48,23 @@ pub(super) fn faces(net: &mut Net) -> Result<(Vec<Face>, Vec<[usize; 2]>), Tangl
         Face::new(Arc::new(domain), sides_of(face).map(border).collect())
     };
     Ok((filled.into_iter().enumerate().map(face).collect(), beside))
+}
+
+/// The loops of each part that is left when every link becomes a slit.
+pub(super) fn slit_parts(net: &Net) -> Result<Vec<Vec<Loop>>, Tangle> {
+    let gap = SLIT_GAP * net.domain.tolerance();
+    let Nest { loops, members, .. } = Graph::new(net).nest(&net.domain, |edge| edge.into_slit_side(gap))?;
+    Ok(members.iter().map(|cycles| cycles.iter().map(|&cycle| loops[cycle].clone()).collect()).collect())
+}
+
+/// The cycles of a graph, sorted into faces.
+struct Nest {
+    cycles: Vec<Vec<usize>>,
+    loops: Vec<Loop>,
+    /// The inside of each face's outline.
+    filled: Vec<Domain>,
+    /// The cycles of each face: its outline, then its holes.
+    members: Vec<Vec<usize>>,
 }
 
 struct Graph<'a> {
@@ -127,11 +132,31 @@ impl<'a> Graph<'a> {
         Ok(cycles)
     }
 
-    fn closed(&self, sides: &[usize]) -> Loop {
+    /// `of_link` makes an edge of a face from a side of a link.
+    fn nest(&self, domain: &Domain, of_link: impl Fn(Edge) -> Edge) -> Result<Nest, Tangle> {
+        let cycles = self.cycles()?;
         let edge = |&side: &usize| match self.edges[side / 2] {
-            edge if side % 2 == 0 => edge.clone(),
-            edge => edge.part(1.0, 0.0),
+            edge if side / 2 < self.walls => edge.clone(),
+            edge => of_link(if side % 2 == 0 { edge.clone() } else { edge.part(1.0, 0.0) }),
         };
-        Loop { edges: sides.iter().map(edge).collect(), seamless: self.heads[sides[0]].is_none() }
+        let closed = |sides: &Vec<usize>| Loop {
+            edges: sides.iter().map(edge).collect(),
+            seamless: self.heads[sides[0]].is_none(),
+        };
+        let loops: Vec<Loop> = cycles.iter().map(closed).collect();
+        let areas: Vec<f64> = loops.iter().map(|closed| swept_areas(&closed.edges).sum()).collect();
+        let (outlines, holes): (Vec<usize>, Vec<usize>) =
+            (0..cycles.len()).partition(|&cycle| is_outline(&loops[cycle].edges, domain.tolerance()));
+        let filled: Vec<Domain> = outlines.iter().map(|&cycle| domain.face(vec![loops[cycle].clone()])).collect();
+        let index = BoxIndex::new(filled.iter().map(Domain::bounds));
+        let mut members: Vec<Vec<usize>> = outlines.iter().map(|&cycle| vec![cycle]).collect();
+        for hole in holes {
+            let (point, back) = (loops[hole].edges[0].point(0.5), cycles[hole][0] ^ 1);
+            let surrounds = |&face: &usize| filled[face].contains(point) && !cycles[outlines[face]].contains(&back);
+            let around = index.meeting(Bounds::at(point)).filter(surrounds);
+            let face = around.min_by(|&a, &b| areas[outlines[a]].total_cmp(&areas[outlines[b]]));
+            members[face.ok_or(Tangle::Unclear { point })?].push(hole);
+        }
+        Ok(Nest { cycles, loops, filled, members })
     }
 }

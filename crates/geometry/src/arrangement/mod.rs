@@ -206,6 +206,17 @@ impl Arrangement {
     }
 }
 
+impl Domain {
+    /// This domain with walls of no thickness along the parts of some segments that lie inside it. Each has two sides,
+    /// which are edges of its piece. They may cross, and touch the boundary.
+    ///
+    /// # Errors
+    /// As [`Arrangement::new`].
+    pub fn slit(&self, segments: &[Edge]) -> Result<Domain, Tangle> {
+        Ok(Domain::of_parts(cycles::slit_parts(&Net::new(self, segments)?)?))
+    }
+}
+
 /// The faces and vertices that follow `first` anticlockwise, up to a wall or all the way round.
 fn fan<'a>(faces: impl Fn(usize) -> &'a Face, first: [usize; 2]) -> Vec<[usize; 2]> {
     let next = |&[face, vertex]: &[usize; 2]| match faces(face).borders[faces(face).domain.vertices()[vertex].incoming]

@@ -10,7 +10,7 @@ use super::assignment::Statement;
 use crate::equation::all_finite;
 use crate::fault::CoefficientError;
 use crate::form::{UNKNOWNS, has_unknown, linearise, spatial_switches, varies_in_space};
-use crate::tape::{Inputs, Tape};
+use crate::tape::{Inputs, Slopes, State, Tape};
 use crate::terms::{Jet, WallRow};
 use crate::trials::{TRIAL_JETS, spread};
 
@@ -24,6 +24,7 @@ pub(crate) struct Condition {
     pub(crate) delicate: bool,
     pub(crate) all: Tape<4>,
     residual: Tape<1>,
+    pub(crate) slopes: Slopes,
     /// The gradient of the last term.
     slope: OnceLock<Tape<2>>,
 }
@@ -33,12 +34,20 @@ impl Condition {
         let terms = linearise(formula, &UNKNOWNS[3..]);
         let (all, residual) = (Tape::new(&terms), Tape::single(formula));
         let delicate = !spatial_switches(formula).is_empty();
-        Self { formula: formula.clone(), terms, delicate, all, residual, slope: OnceLock::new() }
+        Self {
+            formula: formula.clone(),
+            terms,
+            delicate,
+            all,
+            residual,
+            slopes: Slopes::of(formula),
+            slope: OnceLock::new(),
+        }
     }
 
     /// The terms at a distance `inset` inside the domain, unchecked.
     pub(crate) fn rows(&self, edge: &Edge, ts: &[f64], inset: f64, jets: &[Jet]) -> Vec<[f64; 4]> {
-        on_edge(&self.all, edge, ts.iter().copied(), inset, jets)
+        on_edge(&self.all, edge, ts.iter().copied(), inset, State::of(jets))
     }
 }
 
@@ -47,7 +56,7 @@ fn on_edge<const N: usize>(
     edge: &Edge,
     ts: impl ExactSizeIterator<Item = f64> + Clone,
     inset: f64,
-    jets: &[Jet],
+    state: State,
 ) -> Vec<[f64; N]> {
     if let Some(row) = tape.constants() {
         return vec![row; ts.len()];
@@ -58,7 +67,7 @@ fn on_edge<const N: usize>(
     for (point, normal) in points.iter_mut().zip(&normals).filter(|_| inset != 0.0) {
         *point = [point[0] - inset * normal[0], point[1] - inset * normal[1]];
     }
-    tape.evaluate(Inputs { points: &points, normals: &normals, jets, ..Inputs::default() })
+    tape.evaluate(Inputs { normals: &normals, ..state.at(&points) })
 }
 
 /// The condition on one edge.
@@ -112,11 +121,11 @@ impl Wall {
         ts.iter().map(|t| t.clamp(self.range[0], self.range[1]))
     }
 
-    pub(crate) fn residuals(&self, domain: &Domain, index: usize, ts: &[f64], jets: &[Jet]) -> Vec<f64> {
+    pub(crate) fn residuals(&self, domain: &Domain, index: usize, ts: &[f64], state: State) -> Vec<f64> {
         let (edge, tape) = (&domain.edges()[index], &self.condition.residual);
-        let mut residuals = on_edge(tape, edge, self.clamped(ts), self.inset, jets);
+        let mut residuals = on_edge(tape, edge, self.clamped(ts), self.inset, state);
         for (i, residual) in residuals.iter_mut().enumerate().filter(|(_, [residual])| !residual.is_finite()) {
-            let found = nearby(tape, edge, ts[i], domain.tolerance(), jets.get(i)).find(|[value]| value.is_finite());
+            let found = nearby(tape, edge, ts[i], domain.tolerance(), state.skip(i)).find(|[value]| value.is_finite());
             *residual = found.unwrap_or(*residual);
         }
         residuals.into_flattened()
@@ -127,26 +136,32 @@ impl Wall {
         domain: &Domain,
         index: usize,
         ts: &[f64],
-        jets: &[Jet],
+        state: State,
     ) -> Result<Vec<WallRow>, CoefficientError> {
         let (edge, tape) = (&domain.edges()[index], &self.condition.all);
         let usable = |row: &[f64; 4]| all_finite(row) && row[..3] != [0.0; 3];
         let checked = |(i, row): (usize, [f64; 4])| {
             // Every other nearby point is off the wall, where coefficients that vanish all along it do not.
             let stride = if all_finite(&row) { 2 } else { 1 };
-            let retry = || nearby(tape, edge, ts[i], domain.tolerance(), jets.get(i)).step_by(stride).find(usable);
+            let retry = || nearby(tape, edge, ts[i], domain.tolerance(), state.skip(i)).step_by(stride).find(usable);
             let found = Some(row).filter(usable).or_else(retry);
             let [x, y, u, source] = found.ok_or_else(|| self.fault(&row, edge.point(ts[i])))?;
             Ok(WallRow { x, y, u, source })
         };
-        on_edge(tape, edge, self.clamped(ts), self.inset, jets).into_iter().enumerate().map(checked).collect()
+        on_edge(tape, edge, self.clamped(ts), self.inset, state).into_iter().enumerate().map(checked).collect()
+    }
+
+    /// The derivative of the condition with respect to an unknown constant.
+    pub(crate) fn slopes(&self, edge: &Edge, ts: &[f64], state: State, constant: usize) -> Vec<f64> {
+        let evaluate = |tape| on_edge(tape, edge, self.clamped(ts), self.inset, state).into_flattened();
+        self.condition.slopes.get(constant).map_or_else(|| vec![0.0; ts.len()], evaluate)
     }
 
     /// What the sources of [`Self::rows`] gain, to first order, from where they were taken to where the wall would be
     /// without rounding.
-    pub(crate) fn source_rounding(&self, edge: &Edge, ts: &[f64], jets: &[Jet]) -> Vec<f64> {
+    pub(crate) fn source_rounding(&self, edge: &Edge, ts: &[f64], state: State) -> Vec<f64> {
         let gradient = || Tape::new(&[Variable::X, Variable::Y].map(|along| self.condition.terms[3].partial(along)));
-        let slopes = on_edge(self.condition.slope.get_or_init(gradient), edge, self.clamped(ts), self.inset, jets);
+        let slopes = on_edge(self.condition.slope.get_or_init(gradient), edge, self.clamped(ts), self.inset, state);
         let gain = |(t, slope): (f64, Point)| {
             let (point, taken) = (edge.point(t), step(edge.point(t), -self.inset, edge.normal(t)));
             let way = step(edge.rounding_at(t).unwrap_or_default(), -1.0, step(taken, -1.0, point));
@@ -194,13 +209,14 @@ fn nearby<const N: usize>(
     edge: &Edge,
     t: f64,
     tolerance: f64,
-    jet: Option<&Jet>,
+    state: State,
 ) -> impl Iterator<Item = [f64; N]> {
-    let jets = [jet.copied().unwrap_or_default()];
+    let jets = [state.first()];
     [1.0 / 64.0, 1.0 / 16.0, 0.25, 1.0, 4.0].into_iter().flat_map(move |factor| {
         let distance = factor * tolerance;
         let inwards = t + (distance / edge.length()).min(0.25).copysign(0.5 - t);
-        [0.0, distance].map(|inset| on_edge(tape, edge, [inwards].into_iter(), inset, &jets)[0])
+        [0.0, distance]
+            .map(|inset| on_edge(tape, edge, [inwards].into_iter(), inset, State { jets: &jets, ..state })[0])
     })
 }
 

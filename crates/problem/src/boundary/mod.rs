@@ -4,6 +4,8 @@ mod assignment;
 mod branches;
 mod breaks;
 mod condition;
+mod lines;
+mod seams;
 mod signs;
 
 use std::collections::HashMap;
@@ -17,6 +19,9 @@ pub(crate) use self::assignment::Assignment;
 use self::branches::Branches;
 use self::condition::Condition;
 pub(crate) use self::condition::Wall;
+pub(crate) use self::lines::has_seams;
+pub use self::seams::Seam;
+use self::seams::Seams;
 use crate::form::spatial_switches;
 use crate::formulas::digest;
 use crate::limits;
@@ -30,16 +35,18 @@ pub(crate) struct Boundary {
     pub(crate) walls: Vec<Wall>,
     /// One for each vertex.
     pub(crate) singular: Vec<bool>,
+    pub(crate) seams: Seams,
 }
 
 impl Boundary {
     /// `variant` gives that of the definitions beside an edge.
     pub(crate) fn new(
-        mut domain: Arc<Domain>,
+        domain: Arc<Domain>,
         assignment: &Assignment,
         variant: &dyn Fn(&Edge) -> usize,
         record: &mut Record,
     ) -> Result<Self> {
+        let mut domain = seams::matched(domain, assignment)?;
         let statement_on = |domain: &Domain, edge: usize| {
             assignment.statement_on(&domain.edges()[edge], variant(&domain.edges()[edge]))
         };
@@ -78,7 +85,11 @@ impl Boundary {
             walls.push(Wall::new(&domain, index, statement.clone(), condition.clone()));
         }
         let singular = domain.vertices().iter().map(|vertex| is_singular(&domain, &walls, vertex)).collect();
-        let boundary = Self { domain, walls, singular };
+        let boundary = Self { seams: Seams::new(&domain, assignment)?, domain, walls, singular };
+        let meaning = boundary.seams.meaning().into_iter();
+        formulas.extend(meaning.flat_map(|(edges, sign, jump)| {
+            [edges[0] as f64, edges[1] as f64, sign].map(Formula::number).into_iter().chain([jump.formula.clone()])
+        }));
         record.set("boundary", digest(&formulas));
         record.set("boundary.layout", boundary.layout_digest(&cuts));
         Ok(boundary)
@@ -91,6 +102,9 @@ impl Boundary {
         }
         let flags = self.walls.iter().map(|wall| wall.dirichlet).chain(self.singular.iter().copied());
         hasher.update(&flags.map(u8::from).collect::<Vec<_>>());
+        for (edges, ..) in self.seams.meaning() {
+            edges.iter().for_each(|&edge| _ = hasher.update(&(edge as u64).to_le_bytes()));
+        }
         hasher.finalize().to_hex()[..32].into()
     }
 }

@@ -8,7 +8,7 @@ use super::search;
 use crate::equation::{Equation, is_elliptic};
 use crate::fault::{CoefficientError, at};
 use crate::form::{has_unknown, spatial_switches, varies_in_space};
-use crate::tape::Inputs;
+use crate::tape::{Inputs, State};
 use crate::terms::Jet;
 use crate::trials::TRIAL_JETS;
 
@@ -76,7 +76,7 @@ fn fault(
     jet: &Jet,
     signs: &[f64],
 ) -> Option<CoefficientError> {
-    match equation.finite(row, domain, point, Some(jet)) {
+    match equation.finite(row, domain, point, State::of(&[*jet])) {
         Ok(row) => (!signs.iter().any(|&sign| is_elliptic(&row, sign))).then(|| equation.not_elliptic(&row, point)),
         Err(fault) => Some(fault),
     }

@@ -60,7 +60,7 @@ pub(super) fn zeros(domain: &Domain, function: &Formula) -> Zeros {
         let Some(size) = cells.first().map(|cell| cell.size()[0].max(cell.size()[1])) else { return found };
         let mut ranked = Vec::new();
         for &cell in &cells {
-            let mut points = quarters(&cell).map(|quarter| quarter.center()).to_vec();
+            let mut points = cell.quarters().map(|quarter| quarter.center()).to_vec();
             points.retain(|&point| domain.contains(point));
             let mut signed: Vec<_> = values(&points).into_iter().zip(points).filter(|(v, _)| !v.is_nan()).collect();
             signed.sort_by(|a, b| a.0.total_cmp(&b.0));
@@ -91,18 +91,13 @@ pub(super) fn zeros(domain: &Domain, function: &Formula) -> Zeros {
             return found;
         }
         ranked.truncate(if narrowed { NARROW } else { WIDE });
-        cells = ranked.iter().flat_map(|(_, cell)| quarters(cell)).collect();
+        cells = ranked.iter().flat_map(|(_, cell)| cell.quarters()).collect();
     }
 }
 
 fn meets(domain: &Domain, cell: &Bounds) -> bool {
     let [width, height] = cell.size();
     domain.contains(cell.center()) || domain.nearest(cell.center()).distance < width.hypot(height) / 2.0
-}
-
-fn quarters(cell: &Bounds) -> [Bounds; 4] {
-    let corners = [cell.min, [cell.max[0], cell.min[1]], [cell.min[0], cell.max[1]], cell.max];
-    corners.map(|corner| Bounds::around([corner, cell.center()]))
 }
 
 /// A point between `below` and `above` at which the function changes sign, by cutting into 16 parts at a time.

@@ -6,7 +6,7 @@ use roundel_input::Result;
 use super::divergence::{APPROACH, LOGARITHM, POLE, diverges};
 use crate::boundary::{Boundary, Wall};
 use crate::fault::at;
-use crate::tape::Ranges;
+use crate::tape::{Ranges, State};
 use crate::terms::{Jet, WallRow};
 use crate::trials::{TRIAL_JETS, spread};
 
@@ -20,7 +20,7 @@ pub(super) fn check(Boundary { domain, walls, .. }: &Boundary) -> Result<()> {
     for (edge, wall) in walls.iter().enumerate() {
         let refuse = |cause: String| wall.statement.place.error(cause);
         let ts = samples(domain, edge);
-        let attempt = |jet| wall.rows(domain, edge, &ts, &vec![jet; ts.len()]);
+        let attempt = |jet| wall.rows(domain, edge, &ts, State::of(&vec![jet; ts.len()]));
         let rows =
             TRIAL_JETS[1..].iter().fold(attempt(TRIAL_JETS[0]), |rows, &jet| rows.or_else(|e| attempt(jet).or(Err(e))));
         let rows = rows.map_err(|fault| refuse(fault.whatever_u().to_string()))?;
@@ -64,7 +64,7 @@ fn tangent_point(domain: &Domain, edge: usize, ts: &[f64], rows: &[WallRow]) -> 
 fn pole(domain: &Domain, edge: usize, wall: &Wall, data_size: f64) -> Option<Point> {
     let growth = if wall.dirichlet { LOGARITHM } else { POLE };
     let is_pole = |end: &f64| {
-        let rows = wall.rows(domain, edge, &APPROACH.map(|d| (end - d).abs()), &[TRIAL_JETS[0]; 6]);
+        let rows = wall.rows(domain, edge, &APPROACH.map(|d| (end - d).abs()), State::of(&[TRIAL_JETS[0]; 6]));
         // Data that vanish along the edge leave rounding errors, which may grow towards its end too.
         rows.is_ok_and(|rows| datum(&rows[5]).abs() > 1e-8 * data_size && diverges(rows.iter().map(datum), growth))
     };
@@ -84,23 +84,17 @@ fn is_bounded(edge: &Edge, wall: &Wall, end: f64) -> bool {
     source.iter().all(|bound| bound.is_finite()) && factors.iter().any(|&[low, high]| low > 0.0 || high < 0.0)
 }
 
-/// For each part of the domain, whether some condition on it, linearised about `state`, involves u itself.
-pub(super) fn anchored_parts(
+/// Whether the condition on an edge, linearised about `state`, involves u itself.
+pub(super) fn anchors(
     Boundary { domain, walls, .. }: &Boundary,
+    index: usize,
     state: &dyn Fn(&[Point]) -> Vec<Jet>,
-) -> Vec<bool> {
-    let anchors = |index: usize, wall: &Wall| {
-        let edge = &domain.edges()[index];
-        wall.condition.all.constant(2).map(|u| u != 0.0).unwrap_or_else(|| {
-            let mut ts = samples(domain, index);
-            ts.extend(wall.hidden_point(edge, 0.0, 1.0));
-            let jets = state(&ts.iter().map(|&t| edge.point(t)).collect::<Vec<_>>());
-            wall.condition.rows(edge, &ts, 0.0, &jets).iter().any(|row| row[2] != 0.0)
-        })
-    };
-    let mut is_anchored = vec![false; domain.part_count()];
-    for (index, wall) in walls.iter().enumerate() {
-        is_anchored[domain.part_of(index)] = is_anchored[domain.part_of(index)] || anchors(index, wall);
-    }
-    is_anchored
+) -> bool {
+    let (edge, wall) = (&domain.edges()[index], &walls[index]);
+    wall.condition.all.constant(2).map(|u| u != 0.0).unwrap_or_else(|| {
+        let mut ts = samples(domain, index);
+        ts.extend(wall.hidden_point(edge, 0.0, 1.0));
+        let jets = state(&ts.iter().map(|&t| edge.point(t)).collect::<Vec<_>>());
+        wall.condition.rows(edge, &ts, 0.0, &jets).iter().any(|row| row[2] != 0.0)
+    })
 }

@@ -38,7 +38,9 @@ const KEYS: &[(&str, &[&str])] = &[
             "equation",
             "tolerance",
             "guess",
+            "mean",
             "define",
+            "solve_for",
             "domain",
             "regions",
             "tables",
@@ -52,7 +54,8 @@ const KEYS: &[(&str, &[&str])] = &[
             "newton",
         ],
     ),
-    ("domain", &["name", "names", "holes", "parts"]),
+    ("domain", &["name", "names", "holes", "parts", "slits", "unbounded"]),
+    ("domain.slits", &["line", "name"]),
     ("domain.holes", &["name", "names"]),
     ("domain.parts", &["name", "names"]),
     ("regions", &["name", "holes", "parts", "define", "resistance"]),
@@ -63,7 +66,9 @@ const KEYS: &[(&str, &[&str])] = &[
     ("outline", &["from", "through", "name"]),
     ("curve", &["x", "y", "s"]),
     ("report", &["probes", "exact", "page", "matrix", "integrals"]),
-    ("report.integrals.NAME", &["of", "along", "over"]),
+    ("report.integrals.NAME", &["of", "along", "over", "at"]),
+    ("solve_for.NAME", &["of", "along", "over", "at", "equals"]),
+    ("boundary.NAME", &["periodic", "jump", "sign"]),
     ("cover", &["circles", "spacing", "overlap", "max_circles", "max_passes"]),
     ("knots", &["per_circle", "rows"]),
     ("floating", &["method", "radial", "degree"]),
@@ -77,7 +82,8 @@ const SHAPE_KEYS: &[&str] =
     &["rectangle", "polygon", "disc", "outline", "curve", "file", "where", "scale", "fillet", "smooth"];
 
 fn keys_of(table: &str) -> Vec<&'static str> {
-    let shared = if table.starts_with("domain") || table.starts_with("regions") { SHAPE_KEYS } else { &[] };
+    let is_shape = (table.starts_with("domain") && table != "domain.slits") || table.starts_with("regions");
+    let shared = if is_shape { SHAPE_KEYS } else { &[] };
     [shared, KEYS.iter().find(|(name, _)| *name == table).map_or(&[], |(_, keys)| keys)].concat()
 }
 

@@ -17,13 +17,13 @@ use roundel_geometry::{Arrangement, Border, Edge, Point};
 use roundel_input::Result;
 
 pub(crate) use self::layout::{Layout, cut_at_switches};
-pub(crate) use self::variant::{Variant, variants};
+pub(crate) use self::variant::{Variant, equation, variants};
 use crate::equation::Equation;
 use crate::fault::{CoefficientError, at, brief};
 use crate::form::{UNKNOWNS, linearise};
 use crate::regions::Regions;
-use crate::tape::{Inputs, Tape};
-use crate::terms::{Jet, WallRow};
+use crate::tape::{Inputs, Slopes, State, Tape};
+use crate::terms::WallRow;
 use crate::trials::spread;
 
 /// The equation on some faces.
@@ -32,6 +32,8 @@ pub(crate) struct Material {
     pub(crate) flux: Tape<2>,
     /// The terms of a [`WallRow`] for the flux along a normal.
     pub(crate) across: Tape<4>,
+    /// Those of that flux.
+    pub(crate) slopes: Slopes,
     /// Whether the flux holds a table, which on one of its nodes has the slope of one side only.
     has_lookups: bool,
 }
@@ -64,7 +66,13 @@ impl Materials {
                 let equation = Equation { sign, ..Equation::new(text, formula.clone()) };
                 let (flux, across) =
                     (Tape::new(&[x.clone(), y.clone()]), Tape::new(&linearise(&normal, &UNKNOWNS[3..])));
-                list.push(Material { equation, flux, across, has_lookups: !normal.lookups().is_empty() });
+                list.push(Material {
+                    equation,
+                    flux,
+                    across,
+                    slopes: Slopes::of(&normal),
+                    has_lookups: !normal.lookups().is_empty(),
+                });
                 list.len() - 1
             }));
             formulas.extend(own.iter().cloned());
@@ -103,13 +111,14 @@ impl Materials {
         tape.map(|tape| resistance(tape, &self.arrangement.faces()[face].domain.edges()[edge], ts)).transpose()
     }
 
-    /// The flux out of a face at parameters `ts` of one of its edges.
+    /// The flux out of a face at parameters `ts` of one of its edges. With a `column`, the term without u is the
+    /// derivative with respect to that constant.
     pub(crate) fn flux(
         &self,
         face: usize,
         edge: usize,
         ts: &[f64],
-        jets: &[Jet],
+        (state, column): (State, Option<usize>),
     ) -> Result<Vec<WallRow>, CoefficientError> {
         let (domain, tape) = (&self.arrangement.faces()[face].domain, &self.on(face).across);
         let (edge, inset) =
@@ -120,12 +129,7 @@ impl Materials {
             // A formula may be 0/0 on the interface itself, as abs(x)/x is.
             let within = || {
                 let points = &[step(points[k], -16.0 * domain.tolerance(), normals[k])];
-                tape.evaluate(Inputs {
-                    points,
-                    normals: &normals[k..],
-                    jets: jets.get(k..).unwrap_or(&[]),
-                    parameters: &[],
-                })[0]
+                tape.evaluate(Inputs { normals: &normals[k..], ..state.skip(k).at(points) })[0]
             };
             let is_finite = |row: &[f64; 4]| row.iter().all(|term| term.is_finite());
             let [x, y, u, source] = Some(row)
@@ -138,7 +142,13 @@ impl Materials {
                 })?;
             Ok(WallRow { x, y, u, source })
         };
-        let rows = tape.evaluate(Inputs { points: &points, normals: &normals, jets, parameters: &[] });
+        let inputs = Inputs { normals: &normals, ..state.at(&points) };
+        let mut rows = tape.evaluate(inputs);
+        if let Some(constant) = column {
+            rows.iter_mut()
+                .zip(self.on(face).slopes.evaluate(constant, inputs))
+                .for_each(|(row, slope)| row[3] = slope);
+        }
         rows.into_iter().enumerate().map(checked).collect()
     }
 

@@ -1,64 +1,124 @@
-//! Reading a shape, its parts and its holes into a validated domain with named pieces.
+//! Reading a shape, its parts, holes and slits into a validated domain with named pieces.
 
 mod combine;
 mod files;
 mod naming;
+mod slits;
 mod typed;
 
 use roundel_drawing::Finish;
 use roundel_geometry::{Circle, Domain, Outline, Point};
-use roundel_input::{Result, listed};
+use roundel_input::{Place, Result, listed};
 
 use self::combine::Operand;
 pub(crate) use self::files::Files;
 use self::naming::Role;
 pub(crate) use self::naming::name_in;
+use self::slits::Slit;
 use crate::formulas::Formulas;
-use crate::input::document::{Node, Table, Value};
+use crate::input::document::{Entry, Node, Table, Value};
 use crate::limits;
-use crate::pieces::Pieces;
+use crate::pieces::{Label, Pieces};
 use crate::tuning::Record;
 
 const SHAPES: [&str; 6] = ["rectangle", "polygon", "disc", "outline", "curve", "file"];
 
-/// Reads the domain.
-pub(crate) fn read(
-    root: Table,
-    formulas: &Formulas,
-    files: &mut Files,
-    record: &mut Record,
-) -> Result<(Domain, Pieces)> {
-    let table = root.require("domain", "[domain] with rectangle = [0, 0, 1, 1]")?.table("domain")?;
-    let (domain, pieces, digest) = read_shape((table, ["domain.parts", "domain.holes"]), formulas, files, record)?;
-    record.set("domain", &digest.to_hex()[..32]);
-    Ok((domain, pieces))
+/// The name of the edge at which the known part of an unbounded domain ends.
+pub(crate) const INFINITY: &str = "infinity";
+
+/// The shapes of a domain or of a region, before they are combined.
+pub(crate) struct Shapes<'a> {
+    solids: Vec<Operand>,
+    holes: Vec<Operand>,
+    slits: Vec<Slit>,
+    pieces: Pieces,
+    digest: Digest,
+    /// The place of `unbounded = true`.
+    pub(crate) unbounded: Option<&'a Place>,
+}
+
+impl<'a> Shapes<'a> {
+    /// Reads those of the domain.
+    pub(crate) fn of_domain(
+        root: Table<'a>,
+        formulas: &Formulas,
+        files: &mut Files,
+        record: &mut Record,
+    ) -> Result<Self> {
+        let table = root.require("domain", "[domain] with rectangle = [0, 0, 1, 1]")?.table("domain")?;
+        Self::read((table, ["domain.parts", "domain.holes"]), formulas, files, record)
+    }
+
+    /// The table comes with the names of its parts' tables and of its holes'.
+    fn read(
+        (table, [parts, holes]): (Table<'a>, [&'static str; 2]),
+        formulas: &Formulas,
+        files: &mut Files,
+        record: &mut Record,
+    ) -> Result<Self> {
+        let mut reader =
+            Reader { formulas, digest: Digest::default(), pieces: Pieces::default(), holes: 0, vertices: 0 };
+        let unbounded =
+            table.get("unbounded").map(|node| Ok(node.flag()?.then_some(&node.place))).transpose()?.flatten();
+        let mut solids = Vec::new();
+        if unbounded.is_none() {
+            solids.push(reader.shape(table, Role::Base, files, record)?);
+        } else if let Some(Entry { key, place, .. }) = SHAPES.iter().chain(&["parts"]).find_map(|key| table.entry(key))
+        {
+            return Err(place.error(format!("an unbounded domain has no outline. Give this `{key}` as one of [[domain.holes]], or remove `unbounded`.")));
+        } else {
+            record.ignore(
+                table,
+                &["name", "names", "where", "scale", "fillet", "smooth"],
+                "since an unbounded domain has no outline",
+            );
+        }
+        for (index, part) in
+            table.tables("parts", &format!("parts, each under its own [[{parts}]]"))?.iter().enumerate()
+        {
+            reader.digest.note(b'p', &[]);
+            solids.push(reader.shape(part.table(parts)?, Role::Part(index + 1), files, record)?);
+        }
+        let mut cuts = Vec::new();
+        for hole in table.tables("holes", &format!("holes, each under its own [[{holes}]]"))? {
+            reader.holes += 1;
+            cuts.push(reader.shape(hole.table(holes)?, Role::Hole(reader.holes), files, record)?);
+        }
+        let slits = slits::read(table, formulas, &mut reader.pieces)?;
+        slits.iter().for_each(|slit| reader.digest.note(b's', slit.points.as_flattened()));
+        Ok(Self { solids, holes: cuts, slits, pieces: reader.pieces, digest: reader.digest, unbounded })
+    }
+
+    /// The outlines and the holes.
+    pub(crate) fn outlines(&self) -> impl Iterator<Item = &Domain> {
+        self.solids.iter().chain(&self.holes).map(|own| &own.domain)
+    }
+
+    /// The vertices of the slits.
+    pub(crate) fn slit_points(&self) -> impl Iterator<Item = Point> {
+        self.slits.iter().flat_map(|slit| slit.points.iter().copied())
+    }
+
+    /// The domain that they make. An unbounded one is cut off at the first of two circles, and shown up to the second.
+    pub(crate) fn domain(mut self, circles: Option<[Circle; 2]>, record: &mut Record) -> Result<(Domain, Pieces)> {
+        if let Some(([frame, _], place)) = circles.zip(self.unbounded) {
+            let outline = Outline::disc(frame, self.pieces.add(vec![Label::Given(INFINITY.into())]));
+            let domain = Role::Base.inside(outline).map_err(|refusal| refusal.at(place))?;
+            self.solids.push(Operand { domain, title: "the plane".into(), place: place.clone() });
+            self.digest.note(b'u', &[frame.center[0], frame.center[1], frame.radius]);
+        }
+        record.set("domain", &self.digest.0.finalize().to_hex()[..32]);
+        self.pieces.settle();
+        let domain = slits::cut(combine::combine(self.solids, self.holes, &mut record.warnings)?, &self.slits)?;
+        Ok((circles.into_iter().fold(domain, |domain, [_, window]| domain.with_window(window)), self.pieces))
+    }
 }
 
 /// Reads the shape of one of `[[regions]]`.
 pub(crate) fn read_region(table: Table, formulas: &Formulas, files: &mut Files, record: &mut Record) -> Result<Domain> {
-    Ok(read_shape((table, ["regions.parts", "regions.holes"]), formulas, files, record)?.0)
-}
-
-/// The table comes with the names of its parts' tables and of its holes'.
-fn read_shape(
-    (table, [parts, holes]): (Table, [&'static str; 2]),
-    formulas: &Formulas,
-    files: &mut Files,
-    record: &mut Record,
-) -> Result<(Domain, Pieces, blake3::Hash)> {
-    let mut reader = Reader { formulas, digest: Digest::default(), pieces: Pieces::default(), holes: 0, vertices: 0 };
-    let mut solids = vec![reader.shape(table, Role::Base, files, record)?];
-    for (index, part) in table.tables("parts", &format!("parts, each under its own [[{parts}]]"))?.iter().enumerate() {
-        reader.digest.note(b'p', &[]);
-        solids.push(reader.shape(part.table(parts)?, Role::Part(index + 1), files, record)?);
-    }
-    let mut cuts = Vec::new();
-    for hole in table.tables("holes", &format!("holes, each under its own [[{holes}]]"))? {
-        reader.holes += 1;
-        cuts.push(reader.shape(hole.table(holes)?, Role::Hole(reader.holes), files, record)?);
-    }
-    reader.pieces.settle();
-    Ok((combine::combine(solids, cuts, &mut record.warnings)?, reader.pieces, reader.digest.0.finalize()))
+    let Shapes { solids, holes, .. } =
+        Shapes::read((table, ["regions.parts", "regions.holes"]), formulas, files, record)?;
+    combine::combine(solids, holes, &mut record.warnings)
 }
 
 /// Of the geometry alone, so that renaming a piece leaves the cover current.
@@ -143,7 +203,7 @@ impl Reader<'_> {
         Ok(Operand { domain, title: role.to_string(), place: node.place.clone() })
     }
 
-    fn round(&mut self, kind: &str, node: &Node, scale: f64, labels: Vec<crate::pieces::Label>) -> Result<Outline> {
+    fn round(&mut self, kind: &str, node: &Node, scale: f64, labels: Vec<Label>) -> Result<Outline> {
         let piece = self.pieces.add(labels);
         if kind == "disc" {
             let Circle { center, radius } = typed::disc(node, self.formulas)?;

@@ -1,7 +1,7 @@
 //! The numbers that the solver reads.
 
 use roundel_geometry::Point;
-use roundel_problem::{Iterate, Jet, Operator, WallRow};
+use roundel_problem::{Extent, Iterate, Jet, Operator, WallRow};
 
 use crate::{DISC, SQUARE, accepted, text};
 
@@ -50,7 +50,7 @@ fn newtons_equation_agrees_with_the_residual_to_second_order() {
         let on_wall = b.x * v.x + b.y * v.y + b.u * v.u + b.source;
         [
             inside - problem.linearised(None).residual(&[[0.2, 0.9]], &[v])[0],
-            on_wall - problem.wall_residual(1, &[0.3], &[v])[0],
+            on_wall - problem.linearised(None).wall_residual(1, &[0.3], &[v])[0],
         ]
     });
     for k in 0..2 {
@@ -93,10 +93,10 @@ fn integrals_know_their_edges_and_order() {
     );
     let integrals = &problem.report().integrals;
     let found: Vec<_> =
-        integrals.iter().map(|i| (i.name.as_str(), i.parts[0].along.clone(), i.parts[0].order())).collect();
-    assert_eq!(found, [("flux", Some(vec![2, 3]), 1), ("rest", Some(vec![0, 1, 2]), 0), ("bending", None, 2)]);
+        integrals.iter().map(|i| (i.name.as_str(), i.parts[0].extent.clone(), i.parts[0].order())).collect();
+    assert_eq!(found, [("flux", Extent::Edges(vec![2, 3]), 1), ("rest", Extent::Edges(vec![0, 1, 2]), 0), ("bending", Extent::Face, 2)]);
     assert_eq!(
-        integrals[0].parts[0].evaluate(&[[0.0, 0.5]], &[[-1.0, 0.0]], &[Jet { x: 3.0, ..Jet::default() }]),
+        integrals[0].parts[0].evaluate(&[[0.0, 0.5]], &[[-1.0, 0.0]], (&[Jet { x: 3.0, ..Jet::default() }], &[])),
         [-6.0]
     );
 }

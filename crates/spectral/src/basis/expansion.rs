@@ -82,7 +82,7 @@ impl Expansion {
     pub fn degree(&self) -> usize {
         let degree = |family: &Family| match family.functions {
             Functions::Zernike(degree) | Functions::Chebyshev(degree) | Functions::Harmonic(degree) => degree,
-            Functions::Powers(_) | Functions::Poles(_) | Functions::Decaying(_) => 0,
+            _ => 0,
         };
         self.families.iter().map(degree).max().unwrap_or(0)
     }
@@ -93,6 +93,12 @@ impl Expansion {
             .iter()
             .filter(|family| matches!(family.functions, Functions::Decaying(_)))
             .map(|family| &family.frame)
+    }
+
+    /// The point sources whose singular parts it has.
+    pub fn sources(&self) -> impl Iterator<Item = Point> {
+        let sources = self.families.iter().filter(|family| matches!(family.functions, Functions::Source(_)));
+        sources.map(|family| family.frame.origin)
     }
 
     /// So many points along each depth of its boundary layers. Some may lie outside the patch.
@@ -108,10 +114,24 @@ impl Expansion {
             match family.functions {
                 Functions::Zernike(_) | Functions::Chebyshev(_) => self.coefficients[first] += level,
                 Functions::Harmonic(_) => self.coefficients[first + 1] += level,
-                Functions::Powers(_) | Functions::Poles(_) | Functions::Decaying(_) => {}
+                _ => {}
             }
             first += family.count();
         }
+    }
+
+    /// The families for which `keep` holds, given their coefficients.
+    #[must_use]
+    pub fn filtered(&self, keep: impl Fn(&Family, &[f64]) -> bool) -> Self {
+        let (mut kept, mut rest) = (Self::default(), &self.coefficients[..]);
+        for family in &self.families {
+            let coefficients = rest.split_off(..family.count()).expect("each function has a coefficient");
+            if keep(family, coefficients) {
+                kept.families.push(family.clone());
+                kept.coefficients.extend(coefficients);
+            }
+        }
+        kept
     }
 
     /// Adds a multiple of another expansion. Functions that this one has already are not listed again.
@@ -170,6 +190,9 @@ fn places(own: &Family, other: &Family) -> Option<Vec<[usize; 3]>> {
         (&Functions::Zernike(low), &Functions::Zernike(high)) if low < high => {
             let run = |level| [level_start(low, level), level_start(high, level), 2 * (low - 2 * level) + 1];
             Some((0..=low / 2).map(run).collect())
+        }
+        (Functions::Screened(low, a), Functions::Screened(high, b)) if low < high && a == b => {
+            Some(vec![[0, 0, own.count()]])
         }
         (Functions::Powers(few), Functions::Powers(many)) => {
             let run = |k: usize| {

@@ -4,11 +4,11 @@ use std::ops::Range;
 
 use roundel_geometry::Point;
 use roundel_linalg::Matrix;
-use roundel_problem::Operator;
+use roundel_problem::{Operator, Term};
 use roundel_simd::vectorized;
 
 use super::lanes::{self, LaneJet, Lanes, WIDTH};
-use super::{Frame, Power, chebyshev, harmonic, powers, zernike};
+use super::{Frame, Power, chebyshev, harmonic, powers, screened, source, zernike};
 
 /// A set of functions of two local coordinates.
 #[derive(Clone, Debug, PartialEq)]
@@ -25,6 +25,10 @@ pub enum Functions {
     Harmonic(usize),
     /// The logarithm of the distance from the origin, then the poles there up to this order.
     Poles(usize),
+    /// Solutions of `lap(u) = κ² u` outside the unit circle, up to this order and for this κ.
+    Screened(usize, f64),
+    /// One function: the singular part of a point source at the origin.
+    Source(Vec<Term>),
 }
 
 /// Functions, and the frame in which they are taken.
@@ -46,7 +50,8 @@ impl Family {
             Functions::Powers(powers) => powers::count(powers),
             Functions::Decaying(degree) => degree + 1,
             Functions::Harmonic(degree) => 2 * degree + 2,
-            Functions::Poles(order) => 2 * order + 1,
+            Functions::Poles(order) | Functions::Screened(order, _) => 2 * order + 1,
+            Functions::Source(_) => 1,
         }
     }
 
@@ -62,7 +67,7 @@ impl Family {
     /// Gives the visitor each function's place and local derivatives at up to [`WIDTH`] points. Once this is inlined,
     /// derivatives that the visitor ignores are not computed.
     #[inline(always)]
-    pub(super) fn visit(&self, points: &[Point], visitor: impl FnMut(usize, LaneJet)) {
+    pub(super) fn visit(&self, points: &[Point], mut visitor: impl FnMut(usize, LaneJet)) {
         let [x, y] = self.local(points);
         match &self.functions {
             Functions::Zernike(degree) => zernike::visit(*degree, x, y, visitor),
@@ -71,6 +76,8 @@ impl Family {
             Functions::Decaying(degree) => chebyshev::visit_decaying(*degree, x, y, visitor),
             Functions::Harmonic(degree) => harmonic::visit(*degree, x, y, visitor),
             Functions::Poles(order) => harmonic::visit_poles(*order, x, y, visitor),
+            Functions::Screened(order, kappa) => screened::visit(*order, *kappa, x, y, visitor),
+            Functions::Source(terms) => visitor(0, source::jet(terms, x, y)),
         }
     }
 }

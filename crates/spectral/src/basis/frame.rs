@@ -7,6 +7,8 @@ use roundel_geometry::{
     vector::{dot, sub},
 };
 
+use roundel_problem::Operator;
+
 use super::lanes::LaneJet;
 
 /// The affine coordinates `ξ_k = axes[k] · (point - origin)`.
@@ -22,6 +24,11 @@ impl Frame {
     /// The frame in which a circle is the unit circle.
     pub fn of_circle(circle: Circle) -> Self {
         Self { origin: circle.center, axes: [[1.0 / circle.radius, 0.0], [0.0, 1.0 / circle.radius]] }
+    }
+
+    /// The frame at `origin` in which an operator's principal part is the Laplacian.
+    pub(crate) fn isotropic(origin: Point, operator: Operator) -> Self {
+        Self { origin, axes: operator.isotropic_axes() }
     }
 
     /// The local coordinates of a point.

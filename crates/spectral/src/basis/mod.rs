@@ -7,6 +7,8 @@ mod frame;
 mod harmonic;
 mod lanes;
 mod powers;
+mod screened;
+mod source;
 pub(crate) mod zernike;
 
 pub use expansion::Expansion;

@@ -9,9 +9,10 @@ use roundel_problem::{FloatingMethod, Linearised, Operator};
 use super::galerkin::{Galerkin, Inverse};
 use super::polar::{Polar, PolarFactors};
 use super::unit::{DiscEquation, zernike_family};
+use crate::known::{Datum, mixed};
 use crate::local::{Response, Rows};
 use crate::shared::Shared;
-use crate::{Expansion, Frame, Load, LocalError, LocalSolution};
+use crate::{Expansion, Frame, Load, LocalError, LocalSolution, PatchSource};
 
 /// An iteration that starts from a near solution lessens its distance by this much. What is left is smooth, so it adds
 /// up from circle to circle, and must be far below the distance itself.
@@ -36,11 +37,11 @@ pub(crate) struct Disc {
 }
 
 enum Interior {
-    /// With the bubbles that answer the problem's own source.
-    Factorised { inverse: Arc<Inverse>, particular: Vec<f64> },
+    /// With the bubbles that answer the source of each datum.
+    Factorised { inverse: Arc<Inverse>, particulars: Vec<Vec<f64>> },
     /// A factorisation that no other circle shares is dearer than iterating for a few solutions. With the operator at
-    /// the nodes, and the problem's own source tested against the bubbles.
-    Iterated { operators: Vec<Operator>, tested: Vec<f64> },
+    /// the nodes, and the source of each datum tested against the bubbles.
+    Iterated { operators: Vec<Operator>, tested: Vec<Vec<f64>> },
 }
 
 impl Default for Discs {
@@ -81,23 +82,35 @@ fn share<T: Clone>(
 impl Discs {
     pub(crate) fn prepare(
         &self,
-        equation: &Linearised,
+        (equation, data): (&Linearised, &[Datum]),
         circle: Circle,
         degree: usize,
         knots: usize,
     ) -> Result<Disc, LocalError> {
         let galerkin = table(&self.galerkins, [degree, knots], Galerkin::new);
-        let DiscEquation { operators, sources } = DiscEquation::new(equation, circle, &galerkin.grid.nodes)?;
-        let mut tested = galerkin.grid.project(&sources).into_entries();
-        if equation.problem().settings().floating.method == FloatingMethod::Zernike && equation.switches_in(circle) {
-            tested.iter_mut().zip(galerkin.missed_at_jumps(equation, circle)?).for_each(|(sum, missed)| *sum += missed);
+        let has_jumps =
+            equation.problem().settings().floating.method == FloatingMethod::Zernike && equation.switches_in(circle);
+        let (mut operators, mut tested) = (Vec::new(), Vec::new());
+        for datum in data {
+            let local = DiscEquation::new(equation, datum, circle, &galerkin.grid.nodes)?;
+            let mut own = galerkin.grid.project(&local.sources).into_entries();
+            if has_jumps {
+                own.iter_mut()
+                    .zip(galerkin.missed_at_jumps(&equation.column(datum.column), circle)?)
+                    .for_each(|(sum, missed)| *sum += missed);
+            }
+            tested.push(own);
+            operators = local.operators;
         }
         let can_resonate = operators.iter().any(|operator| operator.u > 0.0);
         let interior = if equation.constant_operator().is_some() {
             let factorise = || galerkin.factorise(&operators).map(Arc::new);
             let inverse = share(&self.inverses, equation, (circle, knots), &[], factorise);
             let inverse = inverse.ok_or(LocalError::Singular { circle })?;
-            Interior::Factorised { particular: galerkin.particular(&inverse, &tested), inverse }
+            Interior::Factorised {
+                particulars: tested.iter().map(|own| galerkin.particular(&inverse, own)).collect(),
+                inverse,
+            }
         } else {
             Interior::Iterated { operators, tested }
         };
@@ -112,23 +125,23 @@ impl Discs {
         (knots, ignores_level): (usize, bool),
         targets: &[Point],
     ) -> Option<Rows> {
-        let Interior::Factorised { inverse, particular } = &disc.interior else { return None };
+        let Interior::Factorised { inverse, particulars } = &disc.interior else { return None };
         let targets = in_unit_disc(disc.circle, targets);
         let make = || Some(Arc::new(disc.galerkin.response(inverse, &targets).levelled(ignores_level)));
-        Some(share(&self.responses, equation, (disc.circle, knots), &targets, make)?.rows(particular))
+        Some(share(&self.responses, equation, (disc.circle, knots), &targets, make)?.rows(&particulars[0]))
     }
 
     /// The same by the paper's collocation, and whether the circle could resonate.
     pub(crate) fn polar_rows(
         &self,
-        equation: &Linearised,
+        (equation, datum): (&Linearised, &Datum),
         circle: Circle,
         knots: usize,
         targets: &[Point],
     ) -> Result<(Rows, bool), LocalError> {
         let rings = equation.problem().settings().floating.radial.unwrap_or(knots / 2);
         let (polar, targets) = (table(&self.polars, [rings, knots], Polar::new), in_unit_disc(circle, targets));
-        let local = DiscEquation::new(equation, circle, &polar.nodes)?;
+        let local = DiscEquation::new(equation, datum, circle, &polar.nodes)?;
         let response = share(&self.responses, equation, (circle, knots), &targets, || {
             let factorise = || polar.factorise(&local).map(Arc::new);
             let factors = share(&self.polar_factors, equation, (circle, knots), &[], factorise)?;
@@ -147,17 +160,17 @@ impl Disc {
     /// The same problem with its operator factorised. With `for_sources` it can answer any source.
     pub(crate) fn factorised(&self, for_sources: bool) -> Result<Self, LocalError> {
         let interior = match &self.interior {
-            Interior::Factorised { inverse, particular } => {
-                Interior::Factorised { inverse: Arc::clone(inverse), particular: particular.clone() }
+            Interior::Factorised { inverse, particulars } => {
+                Interior::Factorised { inverse: Arc::clone(inverse), particulars: particulars.clone() }
             }
             Interior::Iterated { operators, tested } => {
                 let inverse = self.galerkin.factorise(operators);
                 let mut inverse = inverse.ok_or(LocalError::Singular { circle: self.circle })?;
-                let particular = self.galerkin.particular(&inverse, tested);
+                let particulars = tested.iter().map(|own| self.galerkin.particular(&inverse, own)).collect();
                 if let Inverse::General { bubbles, .. } = &mut inverse {
                     bubbles.take_if(|_| !for_sources);
                 }
-                Interior::Factorised { inverse: Arc::new(inverse), particular }
+                Interior::Factorised { inverse: Arc::new(inverse), particulars }
             }
         };
         Ok(Self { interior, galerkin: Arc::clone(&self.galerkin), ..*self })
@@ -167,38 +180,32 @@ impl Disc {
     /// must be factorised first.
     pub(crate) fn solve(
         &self,
-        equation: &Linearised,
+        (equation, data): (&Linearised, &[Datum]),
         patch: usize,
         knot_values: &[f64],
         load: Load,
         near: Option<&Expansion>,
     ) -> Result<Option<LocalSolution>, LocalError> {
         let Self { galerkin, circle, .. } = self;
-        let zeros = || vec![0.0; galerkin.grid.laplacian.len()];
-        let other_source = match load {
-            Load::Own => None,
-            Load::None => Some(zeros()),
-            Load::Source(source) => {
-                let local =
-                    DiscEquation::with_source(equation, *circle, &galerkin.grid.nodes, |at| Ok(source(patch, at)))?;
-                Some(galerkin.grid.project(&local.sources).into_entries())
-            }
+        let test = |source: PatchSource| {
+            let local = DiscEquation::with_source(equation, *circle, &galerkin.grid.nodes, |at| Ok(source(patch, at)));
+            local.map(|local| galerkin.grid.project(&local.sources).into_entries())
         };
+        let other = load.source.map(test).transpose()?;
         let families = vec![zernike_family(galerkin.degree, *circle)];
-        let coefficients = match (&self.interior, other_source) {
-            (Interior::Factorised { inverse, particular }, None) => galerkin.solve(inverse, knot_values, particular),
-            (Interior::Factorised { inverse, .. }, Some(tested)) => {
-                let particular =
-                    if matches!(load, Load::None) { tested } else { galerkin.particular(inverse, &tested) };
-                galerkin.solve(inverse, knot_values, &particular)
+        let coefficients = match &self.interior {
+            Interior::Factorised { inverse, particulars } => {
+                let other = other.map(|tested| galerkin.particular(inverse, &tested));
+                galerkin.solve(inverse, knot_values, &mixed(load, data, particulars, other))
             }
-            (Interior::Iterated { operators, tested }, other) => {
+            Interior::Iterated { operators, tested } => {
+                let tested = mixed(load, data, tested, other);
                 let count = families[0].count();
                 let mut start = Expansion { families: families.clone(), coefficients: vec![0.0; count] };
                 near.inspect(|near| start.add(1.0, near));
                 let start = galerkin.with_rim(knot_values, &start.coefficients[count - tested.len()..count]);
-                let (tested, gain) = (other.as_ref().unwrap_or(tested), near.map_or(0.0, |_| WARM_GAIN));
-                let Some(found) = galerkin.iteration().solve(&galerkin.grid, operators, start, tested, gain) else {
+                let gain = near.map_or(0.0, |_| WARM_GAIN);
+                let Some(found) = galerkin.iteration().solve(&galerkin.grid, operators, start, &tested, gain) else {
                     return Ok(None);
                 };
                 found
@@ -210,13 +217,17 @@ impl Disc {
     /// The numbers that it stores, apart from any that it shares.
     pub(crate) fn size(&self) -> usize {
         match &self.interior {
-            Interior::Iterated { operators, tested } => 6 * operators.len() + tested.len(),
-            Interior::Factorised { inverse, particular } => match &**inverse {
-                Inverse::General { extension, bubbles } if Arc::strong_count(inverse) == 1 => {
-                    particular.len() * (1 + extension.columns() + bubbles.as_ref().map_or(0, |_| particular.len()))
-                }
-                _ => particular.len(),
-            },
+            Interior::Iterated { operators, tested } => 6 * operators.len() + tested.len() * tested[0].len(),
+            Interior::Factorised { inverse, particulars } => {
+                let count = particulars[0].len();
+                let own = match &**inverse {
+                    Inverse::General { extension, bubbles } if Arc::strong_count(inverse) == 1 => {
+                        extension.columns() + bubbles.as_ref().map_or(0, |_| count)
+                    }
+                    _ => 0,
+                };
+                count * (particulars.len() + own)
+            }
         }
     }
 }

@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use roundel_geometry::{Circle, Point};
 use roundel_problem::{CoefficientError, Linearised, Operator};
 
-use crate::{Family, Frame, Functions};
+use crate::{Family, Frame, Functions, known::Datum};
 
 pub(super) const UNIT: Circle = Circle { center: [0.0, 0.0], radius: 1.0 };
 
@@ -40,15 +40,22 @@ pub(super) struct DiscEquation {
 }
 
 impl DiscEquation {
-    pub(super) fn new(equation: &Linearised, circle: Circle, nodes: &[Point]) -> Result<Self, CoefficientError> {
-        let points = on_circle(circle, nodes);
-        Ok(match equation.constant_operator() {
-            Some(operator) => Self::scaled(vec![operator], equation.sources(&points)?, circle.radius),
-            None => {
-                let (operators, sources) = equation.interior(&points)?;
-                Self::scaled(operators, sources, circle.radius)
-            }
-        })
+    /// For u less the known part of a datum.
+    pub(super) fn new(
+        equation: &Linearised,
+        datum: &Datum,
+        circle: Circle,
+        nodes: &[Point],
+    ) -> Result<Self, CoefficientError> {
+        let (points, equation) = (on_circle(circle, nodes), equation.column(datum.column));
+        let (operators, mut sources) = match equation.constant_operator() {
+            Some(operator) => (vec![operator], equation.sources(&points)?),
+            None => equation.interior(&points)?,
+        };
+        if !datum.known.families.is_empty() {
+            sources.iter_mut().zip(datum.applied(0, &points, &operators)).for_each(|(source, known)| *source += known);
+        }
+        Ok(Self::scaled(operators, sources, circle.radius))
     }
 
     /// The same operator with another source.

@@ -9,10 +9,7 @@ use roundel_problem::CoefficientError;
 
 use super::joints::{Joint, joints};
 use super::{patch::Patch, samples::Samples};
-use crate::{Family, basis};
-
-/// The values of a source at some points.
-type Source<'a> = &'a dyn Fn(&[Point]) -> Vec<f64>;
+use crate::{Family, basis, known::Datum};
 
 /// The fit ignores combinations of its functions, each of unit norm, that are smaller than this on the patch.
 const REGULARISATION: f64 = 1e-14;
@@ -25,6 +22,8 @@ pub(super) struct Conditions {
     joints: Vec<Joint>,
     /// The weight of each facet's rows.
     weights: Vec<f64>,
+    /// The patch of the cover that each belongs to.
+    patches: Vec<usize>,
 }
 
 pub(super) struct Factors {
@@ -43,7 +42,8 @@ impl Conditions {
         let (joints, weights) = joints(facets)?;
         let samples =
             (0..facets.len()).map(|k| Samples::new(&facets[k], rims[k], weights[k])).collect::<Result<_, _>>()?;
-        Ok(Self { families: facets.iter().flat_map(Patch::families).collect(), samples, joints, weights })
+        let patches = facets.iter().map(|facet| facet.whole.0).collect();
+        Ok(Self { families: facets.iter().flat_map(Patch::families).collect(), samples, joints, weights, patches })
     }
 
     /// The factors, and the reflections that absorbed each batch of [`Self::data`].
@@ -55,13 +55,16 @@ impl Conditions {
             .enumerate()
             .map(|(facet, samples)| (of(facet).0, basis::apply(of(facet).1, &samples.points, &samples.operators)));
         let columns = self.families.iter().map(Family::count).sum();
-        let mut across = Matrix::zeros(self.joints.iter().map(|joint| joint.points.len()).sum(), columns);
+        let mut across = Matrix::zeros(self.joints.iter().map(|joint| joint.data.len()).sum(), columns);
         let mut first = 0;
         for joint in &self.joints {
-            for (&facet, operators) in joint.facets.iter().zip(&joint.operators) {
-                across.set_block([first, of(facet).0], &basis::apply(of(facet).1, &joint.points, operators));
+            for (side, &facet) in joint.facets.iter().enumerate() {
+                // A seam may join a facet to itself.
+                let block = basis::apply(of(facet).1, &joint.points[side], &joint.operators[side]);
+                let mut rows = across.view_mut().submatrix_mut(first, of(facet).0, block.rows(), block.columns());
+                rows += block.view();
             }
-            first += joint.points.len();
+            first += joint.data.len();
         }
         let (mut on_rim, mut rim_weights) =
             (Matrix::zeros(rims.iter().map(|rim| rim.len()).sum(), columns), Vec::new());
@@ -89,12 +92,30 @@ impl Conditions {
         (Factors { scales, triangle, of_rim, rim_weights, rows }, reflections)
     }
 
-    /// The right-hand sides of each facet's rows, then of all joints: for another source if one is given, and
-    /// otherwise the problem's own.
-    pub(super) fn data(&self, source: Option<Source>) -> impl Iterator<Item = Vec<f64>> {
-        let own =
-            self.samples.iter().map(move |samples| source.map_or_else(|| samples.data.clone(), |f| samples.data_of(f)));
-        let across = self.joints.iter().flat_map(|joint| &joint.data).map(|&datum| source.map_or(datum, |_| 0.0));
+    /// The right-hand sides of each facet's rows, then of all joints, for u less the known part of the datum that these
+    /// conditions were made with.
+    pub(super) fn data(&self, datum: &Datum) -> impl Iterator<Item = Vec<f64>> {
+        let less =
+            |data: &[f64], known: Vec<f64>| Vec::from_iter(data.iter().zip(known).map(|(datum, known)| datum - known));
+        let own = self
+            .samples
+            .iter()
+            .enumerate()
+            .map(move |(facet, own)| less(&own.data, datum.applied(facet, &own.points, &own.operators)));
+        let across = self.joints.iter().flat_map(|joint| {
+            let known = |side: usize| datum.applied(joint.facets[side], &joint.points[side], &joint.operators[side]);
+            less(&less(&joint.data, known(0)), known(1))
+        });
         own.chain([across.collect()])
+    }
+
+    /// The same for another source, which is given for a patch at points of it.
+    pub(super) fn data_of(&self, source: &dyn Fn(usize, &[Point]) -> Vec<f64>) -> impl Iterator<Item = Vec<f64>> {
+        let own = self
+            .samples
+            .iter()
+            .zip(&self.patches)
+            .map(move |(samples, &patch)| samples.data_of(|points| source(patch, points)));
+        own.chain([vec![0.0; self.joints.iter().map(|joint| joint.data.len()).sum()]])
     }
 }

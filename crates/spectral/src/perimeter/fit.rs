@@ -9,8 +9,9 @@ use roundel_problem::{CoefficientError, Linearised};
 
 use super::conditions::{Conditions, Factors};
 use super::{patch::Patch, samples::Samples};
+use crate::known::{Datum, mixed};
 use crate::local::{Response, Rows};
-use crate::{Expansion, Family, Load, LocalSolution, basis, shared::Shared};
+use crate::{Expansion, Family, Load, LocalSolution, PatchSource, basis, shared::Shared};
 
 /// What alike perimeter patches share.
 pub(crate) struct Fits {
@@ -23,8 +24,9 @@ pub(crate) struct Fit {
     circle: Circle,
     families: Vec<Family>,
     factors: Arc<Factors>,
-    /// What the problem's own source and boundary data reduce to, and the norm of what no function fits of them.
-    own: (Vec<f64>, f64),
+    /// What each datum reduces to, and the norm of what no function fits of it.
+    reduced: Vec<Vec<f64>>,
+    misfits: Vec<f64>,
     /// The reflections that reduce another source, and where it is wanted.
     for_sources: Option<(Arc<[Reflections]>, Conditions)>,
     /// A number that only patches with these factors have, if others are likely to.
@@ -70,12 +72,12 @@ impl Fits {
     /// answer any source.
     pub(crate) fn prepare(
         &self,
-        equation: &Linearised,
+        (equation, data): (&Linearised, &[Datum]),
         (cover, index): (&Cover, usize),
         (degree, rims): (usize, &[&[Point]]),
         for_sources: bool,
     ) -> Result<Fit, CoefficientError> {
-        let facets = Patch::facets(equation, (cover, index), degree, for_sources)?;
+        let mut facets = Patch::facets(equation, (cover, index), degree, for_sources)?;
         let (conditions, circle) = (Conditions::new(&facets, rims)?, cover.patches[index].circle);
         let make = || {
             let (factors, reflections) = conditions.factorise(rims);
@@ -88,7 +90,12 @@ impl Fits {
             }
             None => (None, make()),
         };
-        let own = reduce(&factors, &reflections, conditions.data(None));
+        let mut answers = vec![reduce(&factors, &reflections, conditions.data(&data[0]))];
+        for datum in &data[1..] {
+            facets.iter_mut().for_each(|facet| facet.equation = facet.equation.column(datum.column));
+            answers.push(reduce(&factors, &reflections, Conditions::new(&facets, rims)?.data(datum)));
+        }
+        let (reduced, misfits) = answers.into_iter().unzip();
         let domain = equation.problem().domain();
         let inward = |point| {
             let wall = domain.nearest(point);
@@ -99,7 +106,7 @@ impl Fits {
             cover.grading.is_none() && conditions.samples.iter().any(|own| own.can_resonate(circle.radius, inward));
         let families = conditions.families.clone();
         let for_sources = for_sources.then_some((reflections, conditions));
-        Ok(Fit { circle, families, factors, own, for_sources, likeness, can_resonate })
+        Ok(Fit { circle, families, factors, reduced, misfits, for_sources, likeness, can_resonate })
     }
 
     /// The rows at some targets, with their right-hand sides. `by_facet` has the places of each facet's targets.
@@ -128,7 +135,7 @@ impl Fits {
             }
             None => make(),
         };
-        response.rows(&fit.own.0)
+        response.rows(&fit.reduced[0])
     }
 }
 
@@ -140,17 +147,17 @@ impl Fit {
     }
 
     /// The solution with these values at the points of the rim.
-    pub(crate) fn solve(&self, patch: usize, mut rim_values: Vec<f64>, load: Load) -> LocalSolution {
+    pub(crate) fn solve(&self, data: &[Datum], mut rim_values: Vec<f64>, load: Load) -> LocalSolution {
         let Factors { scales, triangle, of_rim, rim_weights, rows } = &*self.factors;
-        let (mut reduced, misfit) = match load {
-            Load::Own => self.own.clone(),
-            Load::None => (vec![0.0; scales.len()], 0.0),
-            Load::Source(source) => {
-                let (reflections, conditions) =
-                    self.for_sources.as_ref().expect("they are kept where sources are expected");
-                reduce(&self.factors, reflections, conditions.data(Some(&|points| source(patch, points))))
-            }
+        let reduce_source = |source: PatchSource| {
+            let (reflections, conditions) =
+                self.for_sources.as_ref().expect("they are kept where sources are expected");
+            reduce(&self.factors, reflections, conditions.data_of(source))
         };
+        let (other, misfit) = load.source.map(reduce_source).unzip();
+        let misfits = data.iter().zip(&self.misfits).map(|(datum, misfit)| load.weight(datum.column) * misfit);
+        let (mut reduced, misfit) =
+            (mixed(load, data, &self.reduced, other), misfits.chain(misfit).fold(0.0, f64::hypot));
         rim_values.iter_mut().zip(rim_weights).for_each(|(value, weight)| *value *= weight);
         let tail = misfit.hypot(of_rim.reduce(&mut reduced, rim_values)) / (*rows as f64).sqrt();
         triangle.solve(&mut reduced);
@@ -165,6 +172,6 @@ impl Fit {
         let kept_reflections: usize =
             self.for_sources.iter().flat_map(|(all, _)| all.iter()).map(Reflections::size).sum();
         let factors = self.likeness.map_or(triangle.size() + of_rim.size() + kept_reflections, |_| 0);
-        scales.len() + kept_samples + factors
+        scales.len() * self.reduced.len() + kept_samples + factors
     }
 }

@@ -1,45 +1,48 @@
 //! The rows that join the facets of a patch across its interfaces: the flux is continuous, and u drops by the
-//! resistance times the flux.
+//! resistance times the flux. A seam is such an interface between facets that lie apart, with a sign and a jump.
 //!
 //! Residuals weigh as the root of the energy that they would cost. So the soft side's error cannot leak into the stiff
 //! side, where it would be a flux as many times larger as the contrast.
 
+use roundel_cover::wall_across;
 use roundel_geometry::vector::dot;
 use roundel_geometry::{Border, Point, Wall};
-use roundel_problem::{CoefficientError, Operator, WallRow};
+use roundel_problem::{CoefficientError, Operator, Passage, WallRow};
 
 use super::{patch::Patch, samples::wall_parameters};
 
 /// Conditions `first(u) + second(v) = datum` on the functions u and v of two facets, at points between them.
 pub(super) struct Joint {
     pub(super) facets: [usize; 2],
-    pub(super) points: Vec<Point>,
+    pub(super) points: [Vec<Point>; 2],
     pub(super) operators: [Vec<Operator>; 2],
     pub(super) data: Vec<f64>,
 }
 
 /// One interface of a patch, as each side sees it.
-struct Seam {
+struct Contact {
     facets: [usize; 2],
-    points: Vec<Point>,
+    points: [Vec<Point>; 2],
     /// The flux out of each side.
     fluxes: [Vec<WallRow>; 2],
     /// Its factor of the outward derivative.
     conductivities: [Vec<f64>; 2],
     resistances: Option<Vec<f64>>,
+    /// From the second side to the first.
+    passages: Vec<Passage>,
 }
 
 /// The joints, and the weight of each facet's own rows, which is 1 for the softest.
 pub(super) fn joints(facets: &[Patch]) -> Result<(Vec<Joint>, Vec<f64>), CoefficientError> {
-    let mut seams = Vec::new();
+    let mut contacts = Vec::new();
     for (index, facet) in facets.iter().enumerate() {
         let mut owed = 0.5;
         for wall in &facet.region.walls {
-            seams.extend(seam(facets, index, wall, &mut owed)?);
+            contacts.extend(contact(facets, index, wall, &mut owed)?);
         }
     }
     let mean_logarithm = |facet: usize| {
-        let sides = seams.iter().flat_map(|seam| seam.facets.iter().zip(&seam.conductivities));
+        let sides = contacts.iter().flat_map(|contact| contact.facets.iter().zip(&contact.conductivities));
         let own = sides.filter(|&(&side, _)| side == facet).flat_map(|(_, conductivities)| conductivities);
         let (sum, count) = own.fold((0.0, 0.0), |(sum, count), k| (sum + k.ln(), count + 1.0));
         sum / count
@@ -48,52 +51,85 @@ pub(super) fn joints(facets: &[Patch]) -> Result<(Vec<Joint>, Vec<f64>), Coeffic
     let least = logarithms.iter().copied().fold(f64::INFINITY, f64::min);
     // A facet that has no samples on any interface gives NaN, which `max` passes over.
     let weights: Vec<f64> = logarithms.iter().map(|logarithm| (0.5 * (logarithm - least)).exp().max(1.0)).collect();
-    Ok((seams.iter().map(|seam| seam.joint(facets, &weights)).collect(), weights))
+    Ok((contacts.iter().map(|contact| contact.joint(facets, &weights)).collect(), weights))
 }
 
-/// The seam on a wall of a facet, if that is an interface with a later facet.
-fn seam(facets: &[Patch], index: usize, wall: &Wall, owed: &mut f64) -> Result<Option<Seam>, CoefficientError> {
-    let (own, middle) = (&facets[index], 1.0 - 0.5 * (wall.from + wall.to));
-    let Border::Interface { face, edge } = own.face.1.borders[wall.edge] else { return Ok(None) };
-    let twin =
-        facets.iter().enumerate().skip(index).filter(|(_, other)| other.face.0 == face).find_map(|(k, other)| {
-            Some((
-                k,
-                other.region.walls.iter().find(|twin| twin.edge == edge && (twin.from..=twin.to).contains(&middle))?,
-            ))
-        });
-    let Some((other, twin)) = twin else { return Ok(None) };
+/// The facet across a wall of one, with its own wall there, if it is this one's turn to join them.
+fn opposite<'a>(facets: &'a [Patch], index: usize, wall: &Wall) -> Option<(usize, &'a Wall)> {
+    let (own, middle) = (&facets[index], 0.5 * (wall.from + wall.to));
+    let (problem, mut all) = (own.equation.problem(), facets.iter().enumerate());
+    let holding = |other: &'a Patch, is_twin: &dyn Fn(usize) -> bool| {
+        let holds = |twin: &Wall| (twin.from..=twin.to).contains(&facing((own, wall), (other, twin), middle));
+        other.region.walls.iter().find(|twin| is_twin(twin.edge) && holds(twin))
+    };
+    match own.face.1.borders[wall.edge] {
+        Border::Interface { face, edge } => all
+            .skip(index)
+            .filter(|(_, other)| (other.whole.0, other.face.0) == (own.whole.0, face))
+            .find_map(|(k, other)| Some((k, holding(other, &|twin| twin == edge)?))),
+        Border::Wall(edge) => {
+            problem.seam(edge).filter(|seam| seam.is_stated)?;
+            all.find_map(|(k, other)| {
+                let across = wall_across(problem, (own.whole.1, &Wall { edge, ..*wall }), other.whole.1)?;
+                Some((k, holding(other, &|twin| other.face.1.borders[twin] == Border::Wall(across.edge))?))
+            })
+        }
+    }
+}
 
+/// The parameter on one facet's wall that faces `t` on another's. Periodic curves need not share their parameter.
+fn facing((own, wall): (&Patch, &Wall), (other, twin): (&Patch, &Wall), t: f64) -> f64 {
+    let line = &own.face.1.domain.edges()[wall.edge];
+    match own.face.1.borders[wall.edge].wall().and_then(|edge| own.equation.problem().seam(edge)) {
+        Some(seam) if !line.has_constant_curvature() => {
+            other.face.1.domain.edges()[twin.edge].parameter_of(seam.image(line.point(t)), line.length())
+        }
+        _ => 1.0 - t,
+    }
+}
+
+/// The contact on a wall of a facet, if it has one to join.
+fn contact(facets: &[Patch], index: usize, wall: &Wall, owed: &mut f64) -> Result<Option<Contact>, CoefficientError> {
+    let Some((other, twin)) = opposite(facets, index, wall) else { return Ok(None) };
+    let sides @ [(own, _), _] = [(&facets[index], wall), (&facets[other], twin)];
     // Each side has its own idea of where the functions must be pinned down. Layers lie where the other has none.
     let mut ts = wall_parameters(own, wall, &mut owed.clone());
-    let others: Vec<f64> = wall_parameters(&facets[other], twin, owed).iter().map(|t| 1.0 - t).collect();
+    let others: Vec<f64> =
+        wall_parameters(&facets[other], twin, owed).iter().map(|&t| facing(sides[1], sides[0], t)).collect();
     if !(own.layers.is_empty() && facets[other].layers.is_empty()) {
         ts.extend(others);
     } else if others.len() > ts.len() {
         ts = others;
     }
-    let (line, backwards) = (&own.face.1.domain.edges()[wall.edge], Vec::from_iter(ts.iter().map(|t| 1.0 - t)));
-    let fluxes = [own.equation.flux(own.face.0, wall.edge, &ts)?, own.equation.flux(face, edge, &backwards)?];
-    let conductivity = |(row, &t): (&WallRow, &f64)| dot([row.x, row.y], line.normal(t)).abs().max(f64::MIN_POSITIVE);
-    Ok(Some(Seam {
+    let backwards = Vec::from_iter(ts.iter().map(|&t| facing(sides[0], sides[1], t)));
+    let (lines, ts) = (sides.map(|(facet, wall)| &facet.face.1.domain.edges()[wall.edge]), [ts, backwards]);
+    let flux = |side: usize| own.equation.flux(sides[side].0.face.0, sides[side].1.edge, &ts[side]);
+    let (fluxes, seam) = ([flux(0)?, flux(1)?], own.face.1.borders[wall.edge].wall());
+    let conductivities = |side: usize| {
+        let at = |(row, &t): (&WallRow, &f64)| dot([row.x, row.y], lines[side].normal(t)).abs().max(f64::MIN_POSITIVE);
+        fluxes[side].iter().zip(&ts[side]).map(at).collect()
+    };
+    let points = |side: usize| ts[side].iter().map(|&t| lines[side].point(t)).collect();
+    Ok(Some(Contact {
         facets: [index, other],
-        points: ts.iter().map(|&t| line.point(t)).collect(),
-        conductivities: fluxes.each_ref().map(|rows| rows.iter().zip(&ts).map(conductivity).collect()),
+        points: [0, usize::from(seam.is_some())].map(points),
+        conductivities: [0, 1].map(conductivities),
+        resistances: own.equation.resistance(own.face.0, wall.edge, &ts[0])?,
+        passages: seam.map_or_else(|| vec![Passage::PLAIN; ts[0].len()], |edge| own.equation.passages(edge, &ts[0])),
         fluxes,
-        resistances: own.equation.resistance(own.face.0, wall.edge, &ts)?,
     }))
 }
 
-impl Seam {
+impl Contact {
     fn joint(&self, facets: &[Patch], weights: &[f64]) -> Joint {
         let mut joint =
-            Joint { facets: self.facets, points: Vec::new(), operators: Default::default(), data: Vec::new() };
+            Joint { facets: self.facets, points: Default::default(), operators: Default::default(), data: Vec::new() };
         let sides = self.facets.map(|facet| &facets[facet]);
         let (problem, radius) = (sides[0].equation.problem(), sides[0].region.circle.radius);
         // Rounding puts a point beside its interface, which turns it about a junction by rounding over distance.
         let blurred = (problem.domain().tolerance() / problem.settings().tolerance).min(0.5 * radius);
-        for (k, &point) in self.points.iter().enumerate() {
-            let length = sides.iter().map(|side| side.singular_scale(point)).fold(0.5 * radius, f64::min);
+        for (k, passage) in self.passages.iter().enumerate() {
+            let length = (0..2).map(|s| sides[s].singular_scale(self.points[s][k])).fold(0.5 * radius, f64::min);
             // A thin facet holds a difference in u more firmly than a thick one, and carries less flux away.
             let thinness = sides.map(|side| (length / side.width).max(1.0).sqrt());
             let of_value = [0, 1].map(|s| weights[self.facets[s]] * thinness[s]);
@@ -107,14 +143,19 @@ impl Seam {
             // The drop takes its flux mostly from the side that knows it better.
             let shares = [(b / parallel).powi(2), -(a / parallel).powi(2)].map(|share| share * resistance * of_drop);
             for (of_flux, of_u) in [([trust / parallel; 2], 0.0), (shares, of_drop)] {
-                for (s, sign) in [(0, 1.0), (1, -1.0)] {
-                    let (WallRow { x, y, u, .. }, times) = (self.fluxes[s][k], of_flux[s]);
-                    let operator =
-                        Operator { x: times * x, y: times * y, u: times * u + sign * of_u, ..Operator::default() };
-                    joint.operators[s].push(operator);
+                let mut datum = of_u * passage.offset;
+                for (s, turned, sign) in [(0, 1.0, 1.0), (1, passage.sign, -passage.sign)] {
+                    let (WallRow { x, y, u, source }, times) = (self.fluxes[s][k], turned * of_flux[s]);
+                    joint.operators[s].push(Operator {
+                        x: times * x,
+                        y: times * y,
+                        u: times * u + sign * of_u,
+                        ..Operator::default()
+                    });
+                    joint.points[s].push(self.points[s][k]);
+                    datum -= times * source;
                 }
-                joint.points.push(point);
-                joint.data.push(-of_flux[0] * self.fluxes[0][k].source - of_flux[1] * self.fluxes[1][k].source);
+                joint.data.push(datum);
             }
         }
         joint

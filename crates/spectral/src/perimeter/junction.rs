@@ -8,11 +8,11 @@ use std::f64::consts::{PI, TAU};
 
 use num_complex::Complex64;
 use roundel_geometry::vector::{norm, scale, step, turn};
-use roundel_geometry::{Border, Point, Wedge};
-use roundel_problem::{CoefficientError, Linearised, Operator, WallRow};
+use roundel_geometry::{Point, Wedge};
+use roundel_problem::{CoefficientError, Linearised, Operator, Passage, WallRow};
 
 use super::exponents::{self, Sector};
-use super::singular::{Singularity, Site, isotropic_frame, same_anisotropy};
+use super::singular::{Singularity, Site};
 use crate::{Family, Frame, Functions, Part, Power};
 
 /// An exponent this near an integer is taken as a divided difference with the polynomial of that degree.
@@ -48,6 +48,10 @@ struct Side {
     joins: bool,
     /// Whether it is straight, and has no term of lower order.
     is_plain: bool,
+    /// How u follows from that in the wedge across it.
+    passage: Passage,
+    /// The unknown constants in its data.
+    constants: Vec<usize>,
 }
 
 impl Side {
@@ -55,13 +59,17 @@ impl Side {
         let own = &equation.problem().arrangement().faces()[face];
         let line = &own.domain.edges()[edge];
         let ts = [(end - (64.0 * own.domain.tolerance() / line.length()).clamp(1e-12, 1e-3)).abs(), 0.5];
-        let (rows, resistance) = match own.borders[edge] {
-            Border::Wall(wall) => (equation.within(face).wall(wall, &ts)?, None),
-            Border::Interface { .. } => (equation.flux(face, edge, &ts)?, equation.resistance(face, edge, &ts)?),
+        let outer = own.borders[edge].wall();
+        let wall = outer.filter(|&wall| equation.problem().seam(wall).is_none());
+        let (rows, resistance) = match wall {
+            Some(wall) => (equation.within(face).wall(wall, &ts)?, None),
+            None => (equation.flux(face, edge, &ts)?, equation.resistance(face, edge, &ts)?),
         };
+        let passage = outer.map_or(Passage::PLAIN, |outer| equation.passages(outer, &[end])[0]);
+        let constants = outer.into_iter().flat_map(|outer| equation.problem().constants_on(outer)).collect();
         let resists = resistance.is_some_and(|resistance| resistance[0] > 0.0);
         let is_plain = line.is_straight() && !resists && (is_dirichlet(rows[1]) || rows[1].u == 0.0);
-        Ok(Self { rows, joins: own.borders[edge].wall().is_none() && !resists, is_plain })
+        Ok(Self { rows, joins: wall.is_none() && !resists, is_plain, passage, constants })
     }
 }
 
@@ -83,7 +91,7 @@ impl Opening {
                 .into();
         }
         let (operators, _) = own.interior(&probes)?;
-        let frame = isotropic_frame(vertex.point, operators[0]);
+        let frame = Frame::isotropic(vertex.point, operators[0]);
         let rays = [outgoing.normal(0.0), scale(-1.0, incoming.normal(1.0))].map(|[x, y]| frame.local_vector([-y, x]));
         let angle =
             if (vertex.angle - PI).abs() < PI - 1e-6 { turn(rays[0], rays[1]).rem_euclid(TAU) } else { vertex.angle };
@@ -110,7 +118,7 @@ impl Opening {
 
     /// How many conjugates each order of correction may bring.
     fn conjugates_per_order(&self) -> u32 {
-        match self.operators.iter().all(|o| same_anisotropy(o, &self.operators[0])) {
+        match self.operators.iter().all(|o| o.has_anisotropy_of(&self.operators[0])) {
             true => u32::from(!self.operators.iter().all(Operator::is_pure_diffusion)),
             false => 2,
         }
@@ -125,7 +133,7 @@ impl Corner {
         radius: f64,
         degree: usize,
     ) -> Result<Self, CoefficientError> {
-        let wedges = equation.problem().arrangement().wedges(junction).into_iter();
+        let wedges = equation.problem().wedges(junction).into_iter();
         let openings: Vec<Opening> =
             wedges.map(|wedge| Opening::new(equation, wedge, radius)).collect::<Result<_, _>>()?;
         let exponents = leading_exponents(&openings, degree as f64 + NEARLY_WHOLE);
@@ -156,7 +164,8 @@ impl Corner {
         frame.axes = [step(scale(cos, a), sin, b), step(scale(cos, b), -sin, a)];
         let powers: Vec<Power> =
             self.powers.iter().copied().chain(fans(self.degree, angle).filter(|_| self.is_fan)).collect();
-        let is_open = (1e-3..TAU - 1e-6).contains(&angle) && !border.iter().any(|line| crosses_cut(&frame, line));
+        let is_open = ((1e-3..TAU - 1e-6).contains(&angle) || angle == TAU)
+            && !border.iter().any(|line| crosses_cut(&frame, line));
         (is_open && !powers.is_empty()).then_some(Singularity {
             family: Family { frame, functions: Functions::Powers(powers), facet },
             site: Site::Corner(wedge.vertex, angle),
@@ -170,7 +179,16 @@ fn leading_exponents(openings: &[Opening], limit: f64) -> Vec<Complex64> {
     let sectors = |openings: &[&Opening]| Vec::from_iter(openings.iter().map(|opening| opening.sector()));
     let mut openings: Vec<&Opening> = openings.iter().collect();
     let Some(first) = openings.iter().position(|opening| !opening.sides[0].joins) else {
-        return exponents::of_ring(&sectors(&openings), limit);
+        // A solution that changes sign once round repeats after twice.
+        let (passage, scale) = through(&openings);
+        let turns = if passage.sign < 0.0 { 2 } else { 1 };
+        let winds = turns == 1 && (passage.offset.abs() > 1e-8 * scale || holds_constants(&openings));
+        return Vec::from_iter(
+            winds
+                .then_some(Complex64::ZERO)
+                .into_iter()
+                .chain(exponents::of_ring(&sectors(&openings).repeat(turns), limit)),
+        );
     };
     openings.rotate_left(first);
     let mut found = Vec::new();
@@ -178,8 +196,10 @@ fn leading_exponents(openings: &[Opening], limit: f64) -> Vec<Complex64> {
         let ends = [&fan[0].sides[0].rows, &fan[fan.len() - 1].sides[1].rows];
         let fixed = ends.map(|rows| is_dirichlet(rows[0]));
         let values = ends.map(|rows| [0, 1].map(|at| rows[at].source / rows[at].u));
-        let size = values.as_flattened().iter().fold(0.0, |size, value| value.abs().max(size));
-        if fixed == [true; 2] && (values[0][0] - values[1][0]).abs() > 1e-8 * size {
+        let (passage, scale) = through(&fan[1..]);
+        let size = values.as_flattened().iter().fold(scale, |size, value| value.abs().max(size));
+        let may_part = fan[0].sides[0].constants != fan[fan.len() - 1].sides[1].constants || holds_constants(&fan[1..]);
+        if fixed == [true; 2] && (may_part || (passage.of(-values[0][0]) + values[1][0]).abs() > 1e-8 * size) {
             found.push(0.0);
         }
         if fan.iter().map(|opening| opening.angle).sum::<f64>() >= 1e-3 {
@@ -188,6 +208,17 @@ fn leading_exponents(openings: &[Opening], limit: f64) -> Vec<Complex64> {
     }
     found.sort_by(f64::total_cmp);
     found.into_iter().map(Complex64::from).collect()
+}
+
+/// The passage into the last of some wedges from the one before the first, and the sum of the sizes of its jumps.
+fn through(openings: &[&Opening]) -> (Passage, f64) {
+    let passages = openings.iter().map(|opening| opening.sides[0].passage);
+    (passages.clone().fold(Passage::PLAIN, Passage::then), passages.map(|passage| passage.offset.abs()).sum())
+}
+
+/// Whether an unknown constant is among those jumps.
+fn holds_constants(openings: &[&Opening]) -> bool {
+    openings.iter().any(|opening| !opening.sides[0].constants.is_empty())
 }
 
 /// Whether a polyline crosses the negative real axis of a frame.

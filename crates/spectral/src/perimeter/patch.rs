@@ -9,7 +9,7 @@ use roundel_geometry::{Circle, Face, Hole, Point, Region};
 use roundel_problem::{CoefficientError, Linearised, Operator};
 
 use super::junction::Corner;
-use super::singular::{self, Singularity, isotropic_frame};
+use super::singular::{self, Singularity};
 use super::{layer::Layer, outline};
 use crate::{Family, Frame, Functions};
 
@@ -18,6 +18,8 @@ pub(super) struct Patch<'a> {
     /// Within the facet's face.
     pub(super) equation: Linearised<'a>,
     pub(super) face: (usize, &'a Face),
+    /// The patch of the cover that it belongs to.
+    pub(super) whole: (usize, &'a Region),
     pub(super) region: &'a Region,
     pub(super) degree: usize,
     /// In it the facet's bounding box is [-1, 1]².
@@ -35,21 +37,24 @@ pub(super) struct Patch<'a> {
 }
 
 impl<'a> Patch<'a> {
-    /// The facets of a patch of the cover. With `for_sources` their functions suit any source.
+    /// The facets of a patch's group. With `for_sources` their functions suit any source.
     pub(super) fn facets(
         equation: &Linearised<'a>,
         (cover, index): (&'a Cover, usize),
         degree: usize,
         for_sources: bool,
     ) -> Result<Vec<Self>, CoefficientError> {
-        let (whole, mut corners) = (&cover.patches[index], HashMap::new());
-        let facet = |(facet, (face, region)): (usize, (usize, &'a Region))| {
+        let members = cover.group(index).map(|member| (member, &cover.patches[member]));
+        let facets = Vec::from_iter(members.flat_map(|whole| whole.1.facets().map(move |facet| (whole, facet))));
+        let (is_cut, mut corners) = (facets.len() > 1, HashMap::new());
+        let facet = |(facet, (whole, (face, region))): (usize, (_, (usize, &'a Region)))| {
             let equation = equation.within(face);
             let border = outline::border(equation.domain(), region);
             let frame = outline::box_frame(equation.domain(), region, &border);
             let mut patch = Patch {
                 equation,
                 face: (face, &*equation.problem().arrangement().faces()[face]),
+                whole,
                 region,
                 degree,
                 frame,
@@ -58,7 +63,7 @@ impl<'a> Patch<'a> {
                 poles: Vec::new(),
                 layers: Vec::new(),
                 border,
-                width: if whole.is_cut() { outline::width(equation.domain(), region) } else { region.circle.radius },
+                width: if is_cut { outline::width(equation.domain(), region) } else { region.circle.radius },
             };
             // A graded cover centres a circle on each corner that matters, and refines around holes.
             let is_lattice = cover.grading.is_none();
@@ -72,7 +77,7 @@ impl<'a> Patch<'a> {
             }
             Ok(patch)
         };
-        whole.facets().enumerate().map(facet).collect()
+        facets.into_iter().enumerate().map(facet).collect()
     }
 
     /// For the junctions up to a depth in the circle. Those of other facets are `known`.
@@ -89,7 +94,7 @@ impl<'a> Patch<'a> {
             .filter(|&(_, junction)| self.equation.problem().has_corner_functions(junction))
             .collect();
         for &(edge, junction) in corners.iter().filter(|_| corners.len() <= 2) {
-            let corner = match known.entry(junction) {
+            let corner = match known.entry(self.equation.problem().orbit(junction)[0]) {
                 Entry::Occupied(entry) => entry.into_mut(),
                 Entry::Vacant(entry) => entry.insert(Corner::new(&self.equation, junction, circle.radius, order)?),
             };
@@ -101,7 +106,7 @@ impl<'a> Patch<'a> {
     fn make_harmonic(&mut self, operator: Operator) {
         let (origin, facet) = (self.frame.origin, self.polynomials.facet);
         let points = || self.border.iter().flatten().copied();
-        let mut frame = isotropic_frame(origin, operator);
+        let mut frame = Frame::isotropic(origin, operator);
         let extent = points().map(|point| norm(frame.local(point))).fold(0.0, f64::max);
         frame.axes = frame.axes.map(|axis| scale(1.0 / extent, axis));
         let radius = points().map(|point| distance(point, origin)).fold(0.0, f64::max);

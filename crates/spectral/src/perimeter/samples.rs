@@ -38,7 +38,9 @@ impl Samples {
         let (mut samples, mut owed, mut on_walls) = (Self { importance, ..Self::default() }, 0.5, Vec::new());
         for wall in &patch.region.walls {
             let ts = wall_parameters(patch, wall, &mut owed);
-            if let Some(edge) = patch.face.1.borders[wall.edge].wall() {
+            if let Some(edge) =
+                patch.face.1.borders[wall.edge].wall().filter(|&edge| patch.equation.problem().seam(edge).is_none())
+            {
                 samples.add_wall(patch, edge, &ts)?;
             }
             on_walls.extend(ts.into_iter().map(|t| (wall.edge, t)));
@@ -94,9 +96,8 @@ impl Samples {
     }
 
     fn push(&mut self, point: Point, o: Operator, datum: f64, weight: f64) {
-        let [xx, xy, yy, x, y, u] = [o.xx, o.xy, o.yy, o.x, o.y, o.u].map(|coefficient| coefficient * weight);
         self.points.push(point);
-        self.operators.push(Operator { xx, xy, yy, x, y, u });
+        self.operators.push(o.scaled(weight));
         self.data.push(datum * weight);
     }
 

@@ -1,7 +1,7 @@
 //! Singular functions, and the Laurent series about holes and round inclusions.
 
 use roundel_geometry::vector::{norm, scale};
-use roundel_geometry::{Hole, Point, Vertex};
+use roundel_geometry::{Hole, Vertex};
 use roundel_problem::{Linearised, Operator};
 
 use crate::{Family, Frame, Functions};
@@ -30,17 +30,6 @@ pub(super) enum Site {
     Hole(Hole),
 }
 
-/// The frame at `origin` in which an operator's principal part is a multiple of the Laplacian.
-pub(super) fn isotropic_frame(origin: Point, o: Operator) -> Frame {
-    let (first, shear) = (o.xx.sqrt(), 0.5 * o.xy / o.xx);
-    let second = (o.yy - shear * shear * o.xx).sqrt();
-    Frame { origin, axes: [[1.0 / first, 0.0], [-shear / second, 1.0 / second]] }
-}
-
-pub(super) fn same_anisotropy(a: &Operator, b: &Operator) -> bool {
-    (a.xy / a.xx - b.xy / b.xx).abs() + (a.yy / a.xx - b.yy / b.xx).abs() < 1e-12 * a.yy / a.xx
-}
-
 /// A Laurent series about a hole in the face of `equation`. `operators` are those at some points of the facet.
 pub(super) fn at_hole(
     equation: &Linearised,
@@ -49,12 +38,12 @@ pub(super) fn at_hole(
     order: usize,
     facet: usize,
 ) -> Singularity {
-    let mut frame = isotropic_frame(hole.center, operators[0]);
+    let mut frame = Frame::isotropic(hole.center, operators[0]);
     let size = norm(frame.local(equation.domain().nearest(hole.center).point));
     frame.axes = frame.axes.map(|axis| scale(1.0 / size, axis));
     Singularity {
         family: Family { frame, functions: Functions::Poles(order), facet },
         site: Site::Hole(hole),
-        needs_interior: !operators.iter().all(|o| o.is_pure_diffusion() && same_anisotropy(o, &operators[0])),
+        needs_interior: !operators.iter().all(|o| o.is_pure_diffusion() && o.has_anisotropy_of(&operators[0])),
     }
 }

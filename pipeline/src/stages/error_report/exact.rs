@@ -3,8 +3,8 @@
 use rayon::prelude::*;
 use roundel_artifact::Reader;
 use roundel_field::Sampler;
-use roundel_geometry::{Domain, Point, vector::step};
-use roundel_problem::Exact;
+use roundel_geometry::{Point, vector::step};
+use roundel_problem::{Exact, Problem};
 use roundel_report::significant;
 use serde::Serialize;
 
@@ -36,8 +36,9 @@ pub(super) fn evaluate(exact: &Exact, points: &[Point]) -> Vec<f64> {
 }
 
 /// The error at points spread over the domain. A formula that fails at one of them is wrong on a whole area.
-pub(super) fn field_error(exact: &Exact, domain: &Domain, sampler: &Sampler) -> Result<Norms> {
-    let points = domain.spread(SPREAD);
+pub(super) fn field_error(exact: &Exact, problem: &Problem, sampler: &Sampler) -> Result<Norms> {
+    let mut points = problem.domain().spread(SPREAD);
+    points.retain(|&point| problem.counts(point));
     let wanted = evaluate(exact, &points);
     if let Some(k) = wanted.iter().position(|value| !value.is_finite()) {
         return Err(Failure::input(format!(
@@ -53,10 +54,11 @@ pub(super) fn field_error(exact: &Exact, domain: &Domain, sampler: &Sampler) -> 
 /// The error at the knots, but for those where the formula fails, as x log(x) does on the wall x = 0.
 pub(super) fn knot_error(
     exact: &Exact,
-    domain: &Domain,
-    solution: &Reader,
+    problem: &Problem,
+    (solution, sampler): (&Reader, &Sampler),
     warnings: &mut Vec<String>,
 ) -> Result<Norms> {
+    let domain = problem.domain();
     let points: Vec<Point> = solution.dataset("x")?.into_iter().zip(solution.dataset("y")?).map(Into::into).collect();
     let mut wanted = evaluate(exact, &points);
     // The cut of an atan2 often runs along a wall. The value from inside is the one meant.
@@ -71,7 +73,9 @@ pub(super) fn knot_error(
             }
         }
     });
-    let pairs = solution.dataset::<f64>("u")?.into_iter().zip(&wanted);
+    // The solve of C u = r holds any unknown constants, and only the field has their share.
+    let u = if problem.unknowns().constraints.is_empty() { solution.dataset("u")? } else { sampler.values(&points) };
+    let pairs = u.into_iter().zip(&wanted);
     let errors: Vec<f64> = pairs.filter(|(_, wanted)| wanted.is_finite()).map(|(u, wanted)| u - wanted).collect();
     if let Some(k) = wanted.iter().position(|value| !value.is_finite()) {
         warnings.push(format!(

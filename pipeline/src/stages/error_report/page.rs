@@ -13,15 +13,23 @@ use crate::frame::Context;
 
 pub(super) fn draw(stage: &Context, report: &Report, field: &Field, sampler: &Sampler, solve: &Summary) -> Page {
     let problem = stage.problem();
-    let cover = field.patches.iter().map(|patch| Disc { circle: patch.circle, floating: patch.is_floating() });
+    let cover = field
+        .patches
+        .iter()
+        .filter(|patch| !patch.is_outside)
+        .map(|patch| Disc { circle: patch.circle, floating: patch.is_floating() });
     let probes = report.probes.iter().map(|probe| Probe {
         point: [probe.x, probe.y],
         values: probe.u.zip(probe.u_x).zip(probe.u_y).map(|((u, u_x), u_y)| [u, u_x, u_y]),
+        void: probe.void,
         errors: [report.error_estimate, probe.gradient_error.unwrap_or(f64::NAN)],
     });
     let exact = problem.report().exact.as_ref().map(|exact| |points: &[Point]| exact::evaluate(exact, points));
     let flux = |points: &[Point]| {
-        points.par_chunks(1024).flat_map_iter(|points| problem.flux(points, &sampler.jets(points))).collect()
+        points
+            .par_chunks(1024)
+            .flat_map_iter(|points| problem.flux(points, &sampler.jets(points), &field.constants))
+            .collect()
     };
     Page::new(&Run {
         title: &stage.problem_path().file_stem().unwrap_or_default().to_string_lossy(),
@@ -37,6 +45,7 @@ pub(super) fn draw(stage: &Context, report: &Report, field: &Field, sampler: &Sa
         exact: exact.as_ref().map(|exact| exact as Sample),
         histories: &histories(report, solve),
         probes: &probes.collect::<Vec<_>>(),
+        constants: &report.constants_with_errors().collect::<Vec<_>>(),
         integrals: &report.integrals_with_errors().collect::<Vec<_>>(),
         seconds: &report.seconds,
     })

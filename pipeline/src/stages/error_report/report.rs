@@ -3,6 +3,7 @@
 use roundel_artifact::solution::Summary;
 use roundel_artifact::system::{self, Size};
 use roundel_field::{ErrorBudget, Field, Sampler};
+use roundel_geometry::Point;
 use roundel_problem::Problem;
 use roundel_report::supported;
 use serde::{Serialize, Serializer};
@@ -44,6 +45,14 @@ pub(super) struct Report {
     integrals: Vec<(String, f64)>,
     #[serde(serialize_with = "as_object")]
     integral_errors: Vec<(String, f64)>,
+    #[serde(serialize_with = "as_object", skip_serializing_if = "Vec::is_empty")]
+    solved: Vec<(String, f64)>,
+    #[serde(serialize_with = "as_object", skip_serializing_if = "Vec::is_empty")]
+    solved_errors: Vec<(String, f64)>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    far_constant: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    far_constant_error: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(super) matrix: Option<Matrix>,
     pub(super) passes: Vec<Pass>,
@@ -60,6 +69,9 @@ pub(super) struct Probe {
     pub(super) u_x: Option<f64>,
     pub(super) u_y: Option<f64>,
     pub(super) gradient_error: Option<f64>,
+    /// Why it would have no value.
+    #[serde(skip)]
+    pub(super) void: &'static str,
 }
 
 #[derive(Serialize)]
@@ -102,9 +114,9 @@ impl Report {
 
         let (mut knot_error, mut field_error) = (None, None);
         if let Some(exact) = &request.exact {
-            field_error = Some(exact::field_error(exact, problem.domain(), sampler)?);
+            field_error = Some(exact::field_error(exact, problem, sampler)?);
             let solution = stage.open(Stage::RasGmresSolve)?;
-            knot_error = Some(exact::knot_error(exact, problem.domain(), &solution, &mut warnings)?);
+            knot_error = Some(exact::knot_error(exact, problem, (&solution, sampler), &mut warnings)?);
         }
         let mut matrix = None;
         if request.matrix {
@@ -113,17 +125,13 @@ impl Report {
             let roundel_skeleton::Diagnostics { spectral_radius, max_off_diagonal, condition } = found;
             matrix = Some(Matrix { spectral_radius, max_off_diagonal, condition });
         }
-        let probe = |&[x, y]: &[f64; 2]| {
-            let (jet, gradient_error) = (sampler.at([x, y]), sampler.gradient_error([x, y]));
-            Probe {
-                x,
-                y,
-                u: jet.map(|jet| jet.u),
-                u_x: jet.map(|jet| jet.x),
-                u_y: jet.map(|jet| jet.y),
-                gradient_error,
-            }
+        let probes = Vec::from_iter(request.probes.iter().map(|&point| probe(problem, sampler, point, &mut warnings)));
+        let stated = &problem.unknowns().constraints[..problem.unknowns().guesses.len()];
+        let named = |values: &[f64]| {
+            let values = values.iter().copied().chain(std::iter::repeat(f64::NAN));
+            stated.iter().map(|constraint| constraint.name.clone()).zip(values).collect()
         };
+        let far = problem.far_constant().map(|quantity| sampler.integral(quantity));
         let passes = field.history.iter().map(|pass| Pass {
             circles: pass.circles,
             knots: pass.knots,
@@ -150,9 +158,13 @@ impl Report {
             error_budget: field.estimate.budget,
             knot_error,
             field_error,
-            probes: request.probes.iter().map(probe).collect(),
+            probes,
             integrals,
             integral_errors,
+            solved: named(&field.constants),
+            solved_errors: named(&field.estimate.constant_errors),
+            far_constant: far.map(|far| far.value),
+            far_constant_error: far.map(|far| far.total_error()),
             matrix,
             passes: passes.collect(),
             newton: newton.map(|newton| NewtonStep { step: newton.step, damping: newton.damping }).collect(),
@@ -163,15 +175,41 @@ impl Report {
 
     /// Each integral's name, with its value and its error.
     pub(super) fn integrals_with_errors(&self) -> impl Iterator<Item = (&str, [f64; 2])> {
-        self.integrals
-            .iter()
-            .zip(&self.integral_errors)
-            .map(|((name, value), (_, error))| (&name[..], [*value, *error]))
+        with_errors(&self.integrals, &self.integral_errors)
+    }
+
+    /// The same for the constants of `[solve_for]`, and the one far away.
+    pub(super) fn constants_with_errors(&self) -> impl Iterator<Item = (&str, [f64; 2])> {
+        let far = self.far_constant.zip(self.far_constant_error).map(|pair| ("far constant", pair.into()));
+        with_errors(&self.solved, &self.solved_errors).chain(far)
     }
 
     /// max |u| to the digits that are supported, but at most about four.
     pub(super) fn brief_max_abs(&self) -> String {
         supported(self.max_abs, self.error_estimate.max(4e-5 * self.max_abs).min(0.04 * self.max_abs))
+    }
+}
+
+fn with_errors<'a>(values: &'a [Named], errors: &'a [Named]) -> impl Iterator<Item = (&'a str, [f64; 2])> {
+    values.iter().zip(errors).map(|((name, value), (_, error))| (&name[..], [*value, *error]))
+}
+
+fn probe(problem: &Problem, sampler: &Sampler, point @ [x, y]: Point, warnings: &mut Vec<String>) -> Probe {
+    let is_source = problem.is_point_source(point);
+    if is_source {
+        warnings.push(format!(
+            "the probe at ({x}, {y}) lies on a point source, where u is infinite. Move it to the well's radius"
+        ));
+    }
+    let jet = sampler.at(point).filter(|_| !is_source);
+    Probe {
+        x,
+        y,
+        u: jet.map(|jet| jet.u),
+        u_x: jet.map(|jet| jet.x),
+        u_y: jet.map(|jet| jet.y),
+        gradient_error: jet.and_then(|_| sampler.gradient_error(point)),
+        void: if is_source { "on a point source" } else { "outside the domain" },
     }
 }
 

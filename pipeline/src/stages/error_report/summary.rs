@@ -37,12 +37,12 @@ pub(super) fn text(report: &Report, file: &Path) -> String {
     }
     for probe in report.probes.iter().take(MOST_PROBES) {
         let label = format!("u({}, {})", significant(probe.x, DIGITS), significant(probe.y, DIGITS));
-        row(&label, probe.u.map_or("outside the domain".to_owned(), |u| supported(u, report.error_estimate)));
+        row(&label, probe.u.map_or(probe.void.to_owned(), |u| supported(u, report.error_estimate)));
     }
     if report.probes.len() > MOST_PROBES {
         row("", format!("and {} more probes", report.probes.len() - MOST_PROBES));
     }
-    for (name, [value, error]) in report.integrals_with_errors() {
+    for (name, [value, error]) in report.constants_with_errors().chain(report.integrals_with_errors()) {
         let error_text = if error.is_finite() { format!(" ± {error:.1e}") } else { String::new() };
         row(name, if value.is_finite() { supported(value, error) + &error_text } else { "no value".to_owned() });
     }

@@ -1,0 +1,35 @@
+//! Where nothing fixes the level of u, C is singular.
+//!
+//! One patch of such a body is grounded: its rows take the mean of its rim from an unknown of the border, not from the
+//! knots. C is then regular and as sparse as before, and one more row of the border says that the two means are equal.
+
+use roundel_cover::{Cover, Knots};
+use roundel_problem::Problem;
+
+use crate::fault::Fault;
+
+/// The grounded patch of each body that needs one.
+pub(crate) fn grounds(problem: &Problem, cover: &Cover, knots: &Knots) -> Result<Vec<usize>, Fault> {
+    let bodies = &problem.unknowns().grounds;
+    let mut best: Vec<Option<((bool, f64), usize)>> = vec![None; bodies.len()];
+    for (patch, region) in cover.patches.iter().enumerate().filter(|_| !bodies.is_empty()) {
+        let (rim, targets) = (knots.stencil(patch), knots.targets(patch));
+        if region.is_outside || rim.is_empty() || targets.is_empty() {
+            continue;
+        }
+        let body = match region.walls.first() {
+            Some(wall) => problem.body_of(problem.domain().part_of(wall.edge)),
+            None => problem.body_at(region.circle.center),
+        };
+        let Ok(place) = bodies.binary_search(&body) else { continue };
+        // A ground in a poor conductor would barely hold the rest.
+        let operators = problem.linearised(None).interior(&[knots.point(rim.start + rim.len() / 2)]);
+        let conductivity = operators.map_or(0.0, |(operators, _)| operators[0].xx + operators[0].yy);
+        let merit = (region.is_floating(), conductivity * targets.len() as f64);
+        if best[place].is_none_or(|(most, _)| merit > most) {
+            best[place] = Some((merit, patch));
+        }
+    }
+    let message = "a part of the domain whose level is free lies within a single circle. Use more circles, or fix u on a piece of it";
+    best.into_iter().map(|found| found.map(|(_, patch)| patch).ok_or_else(|| Fault::Input(message.into()))).collect()
+}

@@ -1,0 +1,91 @@
+//! Newton's method on the border's rows. It needs no further solve with C.
+
+use rayon::prelude::*;
+use roundel_field::Quadrature;
+use roundel_skeleton::Solver;
+use roundel_spectral::Load;
+
+use super::linear::Border;
+use crate::{circles::Circles, fault::Fault, size::largest};
+
+const MOST_STEPS: usize = 40;
+/// The constraints are met to this share of the field's own accuracy.
+const SHARE: f64 = 0.03;
+
+/// Moves `u`, the solution at the knots with the constants held, to where the constraints hold. Returns the border, and
+/// the change of each constant.
+pub(crate) fn settle(circles: &Circles, solver: &Solver, u: &mut Vec<f64>) -> Result<(Border, Vec<f64>), Fault> {
+    let (problem, count) = (&circles.problem, circles.constants.len());
+    let mut border = Border::new(circles, solver)?;
+    let moved = |border: &Border, unknowns: &[f64]| {
+        let mut moved = u.clone();
+        border.add(&mut moved, unknowns);
+        moved
+    };
+    let mut unknowns = start(circles, &border);
+    let (mut last_step, mut after_one): (Vec<f64>, Option<Vec<f64>>) = (Vec::new(), None);
+    border.is_astray = true;
+    for _ in 0..MOST_STEPS {
+        let u = moved(&border, &unknowns);
+        let (field, tails) = circles.field(&u, Load { columns: &unknowns[..count], ..Load::OWN })?;
+        let (tolerance, roughness) = (problem.settings().tolerance, largest(tails) / field.max_abs);
+        let accuracy = SHARE * roughness.max(tolerance).min(1.0);
+        // The first field may be far from the last, and does not deserve a fine quadrature.
+        let (sampler, fineness) =
+            (field.sampler(problem.arrangement()), if after_one.is_some() { accuracy } else { 1.0 });
+        let (values, functionals): (Vec<Quadrature>, Vec<_>) = problem
+            .unknowns()
+            .constraints
+            .par_iter()
+            .map(|constraint| sampler.linearised(constraint, fineness))
+            .unzip();
+        if let Some(row) = (0..count).find(|&row| !(values[row].value + functionals[row].norm).is_finite()) {
+            if after_one.is_none() {
+                return Err(valueless(circles, row));
+            }
+            last_step.iter_mut().for_each(|change| *change /= 2.0);
+            unknowns.iter_mut().zip(&last_step).for_each(|(unknown, change)| *unknown -= change);
+            continue;
+        }
+        border.linearise(circles, functionals, (30.0 * roughness).min(tolerance).max(1e-11))?;
+        let residuals =
+            values.iter().map(|found| found.value).chain(border.ground_residuals(circles, &u, &unknowns[count..]));
+        let step = border.pivots.cancelling(&Vec::from_iter(residuals));
+        unknowns.iter_mut().zip(&step).for_each(|(unknown, change)| *unknown += change);
+        border.doubt = border.effect(&border.pivots.spread(&Vec::from_iter(values.iter().map(|found| found.error))));
+
+        let (change, before) = (border.effect(&step), border.effect(&last_step));
+        let enough = accuracy * field.max_abs + 1e-14 * border.effect(&unknowns) + border.doubt;
+        if after_one.is_some() && change * (change / before).min(1.0) <= enough {
+            border.is_astray = false;
+            break;
+        }
+        after_one.get_or_insert_with(|| unknowns.clone());
+        last_step = step;
+    }
+    // A linearised equation may allow no solution where the true one does. One step is then all that Newton's method asks.
+    let mut unknowns = after_one.filter(|_| border.is_astray).unwrap_or(unknowns);
+    *u = moved(&border, &unknowns);
+    unknowns.truncate(count);
+    Ok((border, unknowns))
+}
+
+/// The unknowns at the first guess, or at Newton's iterate.
+fn start(circles: &Circles, border: &Border) -> Vec<f64> {
+    let Circles { problem, knots, constants, .. } = circles;
+    let guesses = problem.unknowns().guesses.iter().filter(|_| problem.is_linear()).copied();
+    let level = |&ground: &usize| {
+        let rim = Vec::from_iter(knots.stencil(ground).map(|knot| knots.point(knot)));
+        let jets = circles.iterate().map_or_else(|| problem.guess(&rim), |iterate| iterate.jets(&rim));
+        jets.iter().map(|jet| jet.u).sum::<f64>() / rim.len() as f64
+    };
+    guesses.chain(std::iter::repeat(0.0)).take(constants.len()).chain(border.grounds.iter().map(level)).collect()
+}
+
+fn valueless(circles: &Circles, row: usize) -> Fault {
+    Fault::Input(format!(
+        "the quantity that fixes `{}` has no finite value or slope: it diverges, or its formula fails for the first guess. \
+         Choose another quantity, or give a nearer first guess under [define]",
+        circles.problem.unknowns().constraints[row].name
+    ))
+}
