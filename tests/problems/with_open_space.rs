@@ -155,11 +155,11 @@ variants! {
         boundary = { infinity = "u = x", strip = "u = V" }"#,
 
     a_periodic_grating: r#"
-        # Far from it u is |y| + ln(2)/(2 pi), and the wall is that far.
+        # Far from it u is |y| + ln(2)/(2 pi).
         # expect: integrals.charge = -2 +- 1e-6
         equation = "lap(u) = 0"
         tolerance = 1e-8
         domain = { rectangle = [0, -3, 1, 3], slits = [{ line = [[0.1, 0], [0.6, 0]], name = "strip" }] }
-        boundary = { right = { periodic = "left" }, strip = "u = 0", default = "u = 3 + ln(2)/(4*pi)" }
+        boundary = { right = { periodic = "left" }, strip = "u = 0", default = "u = 3 + ln(2)/(2*pi)" }
         report.integrals.charge = { of = "u_n", along = "strip" }"#,
 }

@@ -59,18 +59,26 @@ variants! {
         domain.rectangle = [0, 0, 1, 1]
         boundary.default = "u_n = nx""#,
 
-    a_floating_shield_in_a_coaxial_line: r#"
+    a_floating_shield_in_a_quarter_of_a_coaxial_line: r#"
         # expect: solved.V = 0.5 +- solved_errors.V
         # expect: solved_errors.V <= 1e-7
         equation = "lap(u) = 0"
         tolerance = 1e-9
         solve_for.V = { of = "u_n", along = "shield", equals = 0 }
-        domain.disc = { center = [0, 0], radius = 6 }
-        domain.holes = [
-          { disc = { center = [0, 0], radius = 1 }, name = "core" },
-          { disc = { center = [0, 0], radius = 3 }, holes = [{ disc = { center = [0, 0], radius = 2 } }], name = "shield" },
+        domain.outline = [
+          { from = [1, 0] },
+          { from = [6, 0], through = ["sqrt(18)", "sqrt(18)"], name = "jacket" },
+          { from = [0, 6] },
+          { from = [0, 1], through = ["sqrt(0.5)", "sqrt(0.5)"], name = "core" },
         ]
-        boundary = { core = "u = 1", shield = "u = V", default = "u = 0" }"#,
+        [[domain.holes]]
+        name = "shield"
+        outline = [{ from = [0, -2], through = [2, 0] }, { from = [-2, 0] }, { from = [-3, 0], through = [3, 0] }, { from = [0, -3] }]
+        [boundary]
+        core = "u = 1"
+        shield = "u = V"
+        jacket = "u = 0"
+        default = "u_n = 0""#,
 
     two_floating_bars: r#"
         # expect: solved.A = 0.25 +- solved_errors.A
@@ -173,7 +181,7 @@ variants! {
         boundary.default = "u = V""#,
 
     paths_cannot_carry_unknowns: r#"
-        # expect: exit 2 saying least-squares
+        # expect: exit 2 saying perimeter.method
         equation = "lap(u) + G = 0"
         solve_for.G = { of = "u", equals = 1 }
         domain.rectangle = [0, 0, 1, 1]

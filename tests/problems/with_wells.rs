@@ -14,7 +14,8 @@ variants! {
         tolerance = 1e-9
         domain.disc = { center = [0, 0], radius = 1 }
         boundary.default = "u = 0"
-        report = { exact = "-ln(hypot(x, y))/(2*pi)", probes = [[0, 0]] }
+        report.exact = "-ln(hypot(x, y))/(2*pi)"
+        report.probes = [[0, 0]]
         report.integrals = { volume = { of = "u" }, energy = { of = "u_x^2 + u_y^2" } }"#,
 
     a_well_close_to_a_wall: r#"
@@ -87,7 +88,7 @@ variants! {
         report.exact = "ln(hypot(x, y - 0.2))""#,
 
     a_rate_for_a_given_drawdown: r#"
-        # expect: solved.Q = 2.728752707684 +- solved_errors.Q
+        # expect: solved.Q = 2.7287527076836824 +- solved_errors.Q
         # expect: solved_errors.Q <= 1e-6
         equation = "lap(u) = Q*delta(x, y)"
         tolerance = 1e-9

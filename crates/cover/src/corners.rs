@@ -93,7 +93,7 @@ impl Corners {
 
     /// The same for the images of point sources. The sources themselves are taken out of u.
     pub(crate) fn crowd_sources(&self, problem: &Problem, circle: Circle) -> bool {
-        let is_among_many = problem.point_sources(with_sources(circle)).nth(MOST_SOURCES).is_some();
+        let is_among_many = problem.point_sources(with_sources(problem, circle)).nth(MOST_SOURCES).is_some();
         is_among_many
             || problem.mirrored_sources(Circle { radius: circle.radius / self.reach, ..circle }).next().is_some()
     }

@@ -58,7 +58,8 @@ pub(crate) fn more_knots(problem: &Problem, patch: &Region, (face, arc): (usize,
     (KNOTS_PER_WAVE * patch.circle.radius * wavenumber(&poles, along)) as usize
 }
 
-/// The disc whose point sources are taken out of u on a circle. Polynomials cope with the others.
-pub fn with_sources(circle: Circle) -> Circle {
-    Circle { radius: REACH * circle.radius, ..circle }
+/// The disc whose point sources are taken out of u on a circle. Polynomials cope with the others, which anisotropy
+/// brings nearer.
+pub fn with_sources(problem: &Problem, circle: Circle) -> Circle {
+    Circle { radius: REACH * problem.source_stretch() * circle.radius, ..circle }
 }

@@ -77,15 +77,12 @@ impl Circles {
         largest(knots.filter(|&knot| all_count || self.problem.counts(self.knots.point(knot))).map(|knot| u[knot]))
     }
 
-    /// The r of C u = r for a load. It is what the load does at each patch's targets while its rim is held at zero (30).
-    pub(crate) fn right_hand_side(&self, load: Load) -> Result<Vec<f64>, Fault> {
-        let (knots, zeros) = (&self.knots, vec![0.0; self.knots.count()]);
-        let held = self.each(|patch| self.extension(patch, &zeros, load), &|| Ok(()))?;
-        let mut rhs = self.at_knots(knots, |patch| &held[patch].expansion);
-        for patch in 0..held.len() {
-            self.fix(knots, patch..patch + 1, load, &mut rhs[knots.stencil(patch)])?;
-        }
-        Ok(rhs)
+    /// What the rows make of u at the knots under a load: the local solutions at their targets, and the Dirichlet values.
+    pub(crate) fn swept(&self, u: &[f64], load: Load) -> Result<Vec<f64>, Fault> {
+        let knots = &self.knots;
+        let solutions = self.each(|patch| self.extension(patch, u, load), &|| Ok(()))?;
+        let mut values = self.at_knots(knots, |patch| &solutions[patch].expansion);
+        self.fix(knots, 0..solutions.len(), load, &mut values).map(|()| values).map_err(Fault::from)
     }
 
     /// Adds a load's Dirichlet values to the fixed knots on the rims of some patches.

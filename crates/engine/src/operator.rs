@@ -1,6 +1,6 @@
 //! The operator: a cover with its factorised circles, C and its preconditioner, which answers many right-hand sides.
 
-use roundel_skeleton::{Alone, Solver};
+use roundel_skeleton::Solver;
 use roundel_spectral::Load;
 
 use crate::{border::Border, circles::Circles, fault::Fault};
@@ -20,10 +20,7 @@ impl Inverse {
 
     /// u at the knots for a source with no boundary data, and the unknown constants. `None` if GMRES fails.
     pub(crate) fn respond(&self, load: Load) -> Result<Option<[Vec<f64>; 2]>, Fault> {
-        let tolerance = self.circles.problem.settings().solver.tolerance;
-        let (mut u, true) = self.solver.apply(&Alone, &self.circles.right_hand_side(load)?, tolerance) else {
-            return Ok(None);
-        };
+        let (mut u, true) = self.border.respond(&self.circles, &self.solver, load)? else { return Ok(None) };
         let constants = self.border.project(&self.circles, &mut u, load, &[])?;
         Ok(Some([u, constants]))
     }

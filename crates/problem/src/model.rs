@@ -223,6 +223,9 @@ pub(crate) fn read(root: Table, folder: &Path, record: &mut Record) -> Result<(M
         deltas.filter(move |delta| layout.labels[layout.arrangement.face_at(delta.point)].variant == index)
     });
     let sources = Sources::new(deltas, &materials).map_err(|cause| node.place.error(cause))?;
+    for quantity in unknowns.constraints.iter().chain(&report.integrals) {
+        sources.refuse_reading(quantity).map_err(|cause| node.place.error(cause))?;
+    }
     if !sources.list.is_empty() {
         let meaning = sources
             .list

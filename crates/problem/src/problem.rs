@@ -200,6 +200,11 @@ impl Problem {
         self.model.sources.within(circle, true)
     }
 
+    /// The largest ratio of the axes of the ellipses that u draws round them. It is 1 in isotropic materials.
+    pub fn source_stretch(&self) -> f64 {
+        self.model.sources.stretch
+    }
+
     /// All point sources.
     pub fn all_point_sources(&self) -> &[PointSource] {
         &self.model.sources.list

@@ -66,15 +66,20 @@ impl Unknowns {
                 .faces()
                 .iter()
                 .enumerate()
-                .filter(|(_, face)| body_at(inner_point(face)) == body);
+                .filter(|(_, face)| levels.ties[body_at(inner_point(face))] == body);
             let area: f64 = faces.clone().map(|(_, face)| face.domain.area()).sum();
+            let own_area = faces
+                .clone()
+                .filter(|(_, face)| body_at(inner_point(face)) == body)
+                .map(|(_, face)| face.domain.area())
+                .sum();
             let excess = (Formula::variable(Variable::U) - Formula::number(mean)) / Formula::number(area);
             let parts = faces.map(|(face, _)| setting.part(face, Extent::Face, excess.clone()));
-            let far = far.filter(|&(open, _)| open == body);
+            let far = far.filter(|&(open, _)| levels.ties[open] == body);
             self.constraints.push(
                 far.map_or_else(|| Integral { name: "mean".into(), parts: parts.collect() }, |(_, far)| far.clone()),
             );
-            self.balances.push(Balance { body, area: far.is_none().then_some(area) });
+            self.balances.push(Balance { body, area: far.is_none().then_some(own_area) });
         }
         if !self.constraints.is_empty() {
             self.grounds = [levels.adrift, levels.free].concat();

@@ -23,8 +23,9 @@ pub(crate) struct Datum {
 impl Datum {
     /// Those of a group of patches. The problem's own come first.
     pub(crate) fn all(equation: &Linearised, group: &[Region]) -> Vec<Self> {
-        let constants =
-            group.iter().flat_map(|patch| equation.problem().constants_within(patch, with_sources(patch.circle)));
+        let constants = group.iter().flat_map(|patch| {
+            equation.problem().constants_within(patch, with_sources(equation.problem(), patch.circle))
+        });
         let mut columns = Vec::from_iter(constants.map(Some).chain([None]));
         columns.sort_unstable();
         columns.dedup();
@@ -38,7 +39,9 @@ impl Datum {
                 known = growth(equation.growth(), Frame::of_circle(region.circle));
                 continue;
             }
-            for (origin, factor, parametrix) in equation.within(face).singular_parts(with_sources(region.circle)) {
+            for (origin, factor, parametrix) in
+                equation.within(face).singular_parts(with_sources(equation.problem(), region.circle))
+            {
                 let frame = Frame { origin, axes: parametrix.axes };
                 let reach =
                     (distance(origin, region.circle.center) + region.circle.radius) * norm(frame.axes.map(norm));

@@ -7,8 +7,10 @@ use roundel_skeleton::{Alone, Solver};
 use roundel_spectral::{Expansion, Load};
 
 use super::{ground::grounds, pivots::Pivots};
-use crate::circles::{Circles, gathered};
-use crate::{fault::Fault, size::largest};
+use crate::{circles::Circles, fault::Fault, size::largest};
+
+/// The least relative residual that rounding errors are sure to allow.
+const FLOOR: f64 = 5e-14;
 
 /// Its unknowns are the changes of the problem's constants, then the level of each ground. Its rows are the problem's
 /// constraints, then those of the grounds. The default has none.
@@ -31,21 +33,57 @@ impl Border {
     /// The columns alone.
     pub(super) fn new(circles: &Circles, solver: &Solver) -> Result<Self, Fault> {
         let Circles { problem, cover, knots, constants, .. } = circles;
-        let grounds = grounds(problem, cover, knots)?;
-        let of_constant =
-            |constant: usize| circles.right_hand_side(Load { columns: &unit(constant, constants.len()), ..Load::NONE });
-        let of_ground = |&ground: &usize| {
-            let ones = |patch: usize| vec![f64::from(patch == ground); knots.targets(patch).len()];
-            Ok(gathered(knots, &Vec::from_iter((0..cover.patches.len()).map(ones))))
-        };
+        let mut border = Self { grounds: grounds(problem, cover, knots)?, ..Self::default() };
         // What a solve that falls short leaves is in the defect, and so in the estimate.
-        let tolerance = problem.settings().solver.tolerance.max(1e-13);
-        let respond = |rhs: Result<Vec<f64>, Fault>| Ok(solver.apply(&Alone, &rhs?, tolerance).0);
-        let responses = (0..constants.len()).map(of_constant).chain(grounds.iter().map(of_ground)).map(respond);
-        let responses: Vec<Vec<f64>> = responses.collect::<Result<_, Fault>>()?;
-        let sizes = responses.iter().map(|response| largest(response.iter().copied()));
-        let sizes = sizes.map(|size| if size > 0.0 { size } else { 1.0 }).collect();
-        Ok(Self { grounds, responses, sizes, ..Self::default() })
+        for constant in 0..constants.len() {
+            let load = Load { columns: &unit(constant, constants.len()), ..Load::NONE };
+            border.responses.push(border.respond(circles, solver, load)?.0);
+        }
+        for ground in 0..border.grounds.len() {
+            let mut rhs = vec![0.0; knots.count()];
+            border.lift(circles, &mut rhs, &unit(ground, border.grounds.len()));
+            border.responses.push(solver.apply(&Alone, &rhs, problem.settings().solver.tolerance.max(FLOOR)).0);
+        }
+        let sizes = border.responses.iter().map(|response| largest(response.iter().copied()));
+        Ok(Self { sizes: sizes.map(|size| if size > 0.0 { size } else { 1.0 }).collect(), ..border })
+    }
+
+    /// u at the knots for a load, with the grounds at zero, and whether GMRES converged.
+    ///
+    /// The right-hand side (30) is what the load does while the rims are held at zero. A fit answers so rough a problem with
+    /// huge coefficients and few digits, so the solution is refined on its residual, for which the fits are smooth.
+    pub(crate) fn respond(&self, circles: &Circles, solver: &Solver, load: Load) -> Result<(Vec<f64>, bool), Fault> {
+        let tolerance = circles.problem.settings().solver.tolerance.max(FLOOR);
+        let (mut u, mut sizes) = (vec![0.0; circles.knots.count()], Vec::new());
+        loop {
+            let mut residual = circles.swept(&u, load)?;
+            self.lift(
+                circles,
+                &mut residual,
+                &Vec::from_iter(self.ground_residuals(circles, &u, &[]).map(|mean| -mean)),
+            );
+            residual.iter_mut().zip(&u).for_each(|(residual, u)| *residual -= u);
+            let size = largest(residual.iter().copied());
+            let enough = tolerance * sizes.first().unwrap_or(&size) + FLOOR * largest(u.iter().copied());
+            if size <= enough || sizes.last().is_some_and(|before| size > 0.3 * before) {
+                return Ok((u, true));
+            }
+            let (more, converged) = solver.apply(&Alone, &residual, tolerance.max(0.1 * enough / size));
+            u.iter_mut().zip(more).for_each(|(sum, more)| *sum += more);
+            if !converged {
+                return Ok((u, false));
+            }
+            sizes.push(size);
+        }
+    }
+
+    /// Adds what these levels of the grounds give their rows.
+    fn lift(&self, circles: &Circles, rhs: &mut [f64], levels: &[f64]) {
+        for (&ground, level) in self.grounds.iter().zip(levels) {
+            for knot in circles.knots.targets(ground).iter().map(|&knot| knot as usize) {
+                rhs[knot] += level / f64::from(circles.knots.multiplicity[knot]);
+            }
+        }
     }
 
     /// Takes these for the constraints. A row that changes by less than `least` of what it could is idle.

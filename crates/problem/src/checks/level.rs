@@ -23,6 +23,8 @@ pub(crate) struct Levels {
     pub(crate) adrift: Vec<usize>,
     /// Those on which nothing fixes it, so that `mean` or the far constant must.
     pub(crate) free: Vec<usize>,
+    /// For each part of the domain, the body that stands for all that floating walls tie to it.
+    pub(crate) ties: Vec<usize>,
 }
 
 /// All that could fix the level.
@@ -45,13 +47,15 @@ impl Anchors<'_> {
         warnings: &mut Vec<String>,
     ) -> Result<Levels> {
         let shifts = self.shifts();
+        let ties = self.ties(shifts.as_ref());
+        let open = open.map(|body| ties[body]);
         let loose = |jet: Jet, shifts| self.loose(&|points| vec![jet; points.len()], shifts);
         let [adrift, floating] = [None, shifts.as_ref()].map(|shifts| self.loose(&|points| guess.jets(points), shifts));
         let [mut free, other] = [0, 1].map(|k| loose(Jet { u: TRIAL_JETS[k].u, ..Jet::default() }, shifts.as_ref()));
         free.retain(|body| other.contains(body) && shifts.is_some());
         if let Some(mean) = mean {
             return match free.iter().any(|&body| Some(body) != open) {
-                true => Ok(Levels { adrift, free }),
+                true => Ok(Levels { adrift, free, ties }),
                 false if open.is_some() => Err(mean.error("an unbounded domain has no mean. Remove `mean`, and give the level far away as `boundary.infinity`.")),
                 false => Err(mean.error(
                     "the conditions or the equation fix the level of u already, so `mean` cannot hold too. Remove it, or to \
@@ -61,7 +65,7 @@ impl Anchors<'_> {
         }
         free.retain(|&body| Some(body) == open);
         let Some(&body) = floating.iter().find(|body| shifts.is_some() && !free.contains(body)) else {
-            return Ok(Levels { adrift, free });
+            return Ok(Levels { adrift, free, ties });
         };
         let nonlinear = self.stated.iter().any(|(equation, _)| has_unknown(&equation.terms[5]))
             || self.boundary.walls.iter().any(|wall| has_unknown(&wall.condition.terms[2]));
@@ -70,7 +74,7 @@ impl Anchors<'_> {
             warnings.push(table.warning(
                 "linearised about `guess`, the problem fixes u only up to a constant. Give a nearer `guess`.",
             ));
-            return Ok(Levels { adrift, free });
+            return Ok(Levels { adrift, free, ties });
         }
         let domain = &self.boundary.domain;
         let edge =
@@ -104,7 +108,27 @@ impl Anchors<'_> {
             held.chain(everywhere.map(|face| face.inner_points()[0]))
                 .for_each(|point| is_anchored[seams.body(domain.part_at(point))] = true);
         }
-        (0..is_anchored.len()).filter(|&part| seams.body(part) == part && !is_anchored[part]).collect()
+        let ties = self.ties(shifts);
+        (0..ties.len()).for_each(|part| is_anchored[ties[part]] |= is_anchored[part]);
+        (0..ties.len()).filter(|&part| ties[part] == part && !is_anchored[part]).collect()
+    }
+
+    /// For each part, one body of those that share its level through walls that float with the `shifts`.
+    fn ties(&self, shifts: Option<&HashMap<usize, f64>>) -> Vec<usize> {
+        let Boundary { domain, walls, seams, .. } = self.boundary;
+        let (mut ties, mut met) =
+            (Vec::from_iter((0..domain.part_count()).map(|part| seams.body(part))), HashMap::new());
+        for (edge, wall) in walls.iter().enumerate() {
+            let Some((constant, _)) =
+                shift(wall).filter(|(constant, _)| shifts.is_some_and(|shifts| shifts.contains_key(constant)))
+            else {
+                continue;
+            };
+            let [a, b] =
+                [domain.part_of(edge), *met.entry(constant).or_insert(domain.part_of(edge))].map(|part| ties[part]);
+            ties.iter_mut().filter(|tie| a != b && **tie == a.max(b)).for_each(|tie| *tie = a.min(b));
+        }
+        ties
     }
 
     /// How much the unknown constants of floating walls would rise with the level of u. `None` if a constraint would

@@ -13,6 +13,7 @@ use roundel_geometry::{Border, Bounds, BoxIndex, Circle, Point};
 pub use self::parametrix::{Parametrix, Term};
 use crate::fault::at;
 use crate::form::has_unknown;
+use crate::integrals::{Extent, Integral};
 use crate::materials::Materials;
 use crate::tape::{Datum, Inputs};
 use crate::terms::Operator;
@@ -29,6 +30,8 @@ pub struct PointSource {
     pub image: Point,
     /// The face that holds it, or the two between which it lies.
     pub(crate) faces: Vec<usize>,
+    /// The ratio of the axes of the ellipses on which u is constant near it.
+    pub(crate) stretch: f64,
     /// The factor of its parametrix.
     pub(crate) amplitude: Datum,
     /// The parametrices made so far, by face and constants.
@@ -40,6 +43,8 @@ pub(crate) struct Sources {
     pub(crate) list: Vec<PointSource>,
     /// Of their points, and of their images.
     indices: [BoxIndex; 2],
+    /// The largest of theirs.
+    pub(crate) stretch: f64,
 }
 
 impl Sources {
@@ -48,7 +53,25 @@ impl Sources {
         let list = deltas.filter_map(|delta| PointSource::new(delta, materials).transpose());
         let list: Vec<PointSource> = list.collect::<Result<_, _>>()?;
         let index = |place: fn(&PointSource) -> Point| BoxIndex::new(list.iter().map(place).map(Bounds::at));
-        Ok(Self { indices: [index(|source| source.point), index(|source| source.image)], list })
+        let stretch = list.iter().map(|source| source.stretch).fold(1.0, f64::max);
+        Ok(Self { stretch, indices: [index(|source| source.point), index(|source| source.image)], list })
+    }
+
+    /// Refuses a quantity that reads u at one of them.
+    pub(crate) fn refuse_reading(&self, quantity: &Integral) -> Result<(), String> {
+        for part in quantity.parts.iter().filter(|part| has_unknown(part.formula())) {
+            let Extent::Points(points) = &part.extent else { continue };
+            let radius = part.face.domain.resolution();
+            if let Some(source) = points.iter().find_map(|&center| self.within(Circle { center, radius }, false).next())
+            {
+                return Err(format!(
+                    "`{}` reads u at the point source {}, where it is not finite. Move `at` to the radius of the well or wire.",
+                    quantity.name,
+                    at(&source.point)
+                ));
+            }
+        }
+        Ok(())
     }
 
     /// Those that lie in a circle, or whose `images` do.
@@ -106,7 +129,7 @@ impl PointSource {
             }
             faces.push(other);
         }
-        let mut conductivity = Formula::number(0.0);
+        let (mut conductivity, mut stretch) = (Formula::number(0.0), 1.0_f64);
         for &face in &faces {
             let [xx, xy, yy, x, y, ..] = &materials.on(face).equation.terms;
             if [xx, xy, yy].into_iter().any(has_unknown)
@@ -118,13 +141,15 @@ impl PointSource {
                 );
             }
             let determinant = there(&(xx * yy - xy * xy / Formula::number(4.0)));
+            let mean = (there(&(xx + yy)).value_at(&[]) / (2.0 * determinant.value_at(&[]).sqrt())).abs();
+            stretch = stretch.max(mean + (mean * mean - 1.0).sqrt());
             conductivity = conductivity + determinant.sqrt() / Formula::number(faces.len() as f64);
         }
         let amplitude = Formula::number(-materials.on(face).equation.sign / (4.0 * PI)) * strength / conductivity;
         // On an interface the logarithm serves both sides.
         let near = if faces.len() > 1 { domain.nearest(point) } else { near };
         let image = step(near.point, 1.0, sub(near.point, point));
-        Ok(Some(Self { point, image, faces, amplitude: Datum::new(amplitude), known: Mutex::default() }))
+        Ok(Some(Self { point, image, faces, stretch, amplitude: Datum::new(amplitude), known: Mutex::default() }))
     }
 
     /// Its singular part in a face, as parametrices with their factors; or the derivative of that with respect to a

@@ -94,7 +94,14 @@ fn integrals_know_their_edges_and_order() {
     let integrals = &problem.report().integrals;
     let found: Vec<_> =
         integrals.iter().map(|i| (i.name.as_str(), i.parts[0].extent.clone(), i.parts[0].order())).collect();
-    assert_eq!(found, [("flux", Extent::Edges(vec![2, 3]), 1), ("rest", Extent::Edges(vec![0, 1, 2]), 0), ("bending", Extent::Face, 2)]);
+    assert_eq!(
+        found,
+        [
+            ("flux", Extent::Edges(vec![2, 3]), 1),
+            ("rest", Extent::Edges(vec![0, 1, 2]), 0),
+            ("bending", Extent::Face, 2)
+        ]
+    );
     assert_eq!(
         integrals[0].parts[0].evaluate(&[[0.0, 0.5]], &[[-1.0, 0.0]], (&[Jet { x: 3.0, ..Jet::default() }], &[])),
         [-6.0]
