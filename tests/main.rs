@@ -3,6 +3,7 @@
 mod accuracy;
 mod anisotropy;
 mod batch;
+mod conditions;
 mod drawings;
 mod fixtures;
 mod getting_started;

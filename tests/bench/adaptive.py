@@ -64,6 +64,11 @@ def materials(bench: Bench) -> None:
     solve_all(bench, [*sorted(DATA.glob("materials/*.toml")), *sorted(DATA.glob("jobs/*.toml"))])
 
 
+def conditions(bench: Bench) -> None:
+    """Unknown constants, periodic pieces, open space, slits and point sources. The unbalanced problem exits 2."""
+    solve_all(bench, sorted(DATA.glob("conditions/*.toml")))
+
+
 def gallery(bench: Bench) -> None:
     """The examples."""
     solve_all(bench, sorted(DATA.glob("gallery/*.toml")))

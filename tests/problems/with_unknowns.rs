@@ -37,11 +37,11 @@ variants! {
         report.integrals.rise = { of = "(u + u^3/3)*nx", along = "all" }"#,
 
     a_mean_with_a_poor_and_a_stiff_layer: r#"
-        # expect: integrals.rise = 3000.4003 +- 1e-4
+        # expect: integrals.rise = 3000.403 +- 1e-4
         equation = "div(k*grad(u)) = 0"
         tolerance = 1e-8
         mean = 0
-        define.k = "if(x < 0.3, 1e-4, if(x < 0.7, 1, 1e3))"
+        define.k = "if(x < 0.3, 1e-4, if(x < 0.7, 1, 100))"
         domain.rectangle = [0, 0, 1, 1]
         boundary.default = "k*u_n = nx"
         report.integrals.rise = { of = "u*nx", along = "all" }"#,

@@ -77,14 +77,6 @@ impl Circles {
         largest(knots.filter(|&knot| all_count || self.problem.counts(self.knots.point(knot))).map(|knot| u[knot]))
     }
 
-    /// What the rows make of u at the knots under a load: the local solutions at their targets, and the Dirichlet values.
-    pub(crate) fn swept(&self, u: &[f64], load: Load) -> Result<Vec<f64>, Fault> {
-        let knots = &self.knots;
-        let solutions = self.each(|patch| self.extension(patch, u, load), &|| Ok(()))?;
-        let mut values = self.at_knots(knots, |patch| &solutions[patch].expansion);
-        self.fix(knots, 0..solutions.len(), load, &mut values).map(|()| values).map_err(Fault::from)
-    }
-
     /// Adds a load's Dirichlet values to the fixed knots on the rims of some patches.
     pub(crate) fn fix(
         &self,

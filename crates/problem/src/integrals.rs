@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::sync::{Arc, OnceLock};
 
-use roundel_formula::Formula;
+use roundel_formula::{Formula, Variable};
 use roundel_geometry::{Border, Bounds, Circle, Face, Point};
 use roundel_input::{Result, suggestion};
 
@@ -129,6 +129,13 @@ impl Setting<'_> {
             extent,
             compiled: Compiled::new(formula),
         }
+    }
+
+    /// What u less its growth tends to, if the domain is unbounded.
+    pub(crate) fn far_constant(&self) -> Option<Integral> {
+        let (far, u) = (self.exterior?, Formula::variable(Variable::U));
+        let part = self.part(far.face_in(&self.zones.arrangement), Extent::Points(far.far_ring()), u - far.formula());
+        Some(Integral { name: "far_constant".into(), parts: vec![part] })
     }
 
     /// The quantity that a table states. Its meaning is recorded as `key` under `section`.

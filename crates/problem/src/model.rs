@@ -199,7 +199,7 @@ pub(crate) fn read(root: Table, folder: &Path, record: &mut Record) -> Result<(M
         _ => guess,
     }));
     let tested = checks::run(&mut stated, &node.place, &boundary, &guess)?;
-    let far_constant = exterior.as_ref().map(|far| far.far_constant(&setting));
+    let far_constant = setting.far_constant();
     let open = exterior.as_ref().map(|far| boundary.seams.body(boundary.domain.part_at(far.window().point(1.0))));
     let anchors = Anchors { stated: &stated, tested: &tested, boundary: &boundary, constraints: &constraints };
     let mut levels =

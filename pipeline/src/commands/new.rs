@@ -40,6 +40,12 @@ enum Example {
     ThermalBridge,
     /// The capacitance of a track on a circuit board
     Microstrip,
+    /// A transmission line of two tracks, one of which floats
+    Crosstalk,
+    /// The conductivity of a composite, from one periodic cell
+    UnitCell,
+    /// The pumping rate that keeps a building pit dry
+    WellField,
 }
 
 impl Example {
@@ -53,6 +59,9 @@ impl Example {
             Self::OceanGyre => include_str!("../../../data/gallery/ocean-gyre.toml"),
             Self::ThermalBridge => include_str!("../../../data/gallery/thermal-bridge.toml"),
             Self::Microstrip => include_str!("../../../data/gallery/microstrip.toml"),
+            Self::Crosstalk => include_str!("../../../data/gallery/crosstalk.toml"),
+            Self::UnitCell => include_str!("../../../data/gallery/unit-cell.toml"),
+            Self::WellField => include_str!("../../../data/gallery/well-field.toml"),
         }
     }
 }

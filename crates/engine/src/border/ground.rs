@@ -11,7 +11,7 @@ use crate::fault::Fault;
 /// The grounded patch of each body that needs one.
 pub(crate) fn grounds(problem: &Problem, cover: &Cover, knots: &Knots) -> Result<Vec<usize>, Fault> {
     let bodies = &problem.unknowns().grounds;
-    let mut best: Vec<Option<((bool, f64), usize)>> = vec![None; bodies.len()];
+    let mut best = vec![None; bodies.len()];
     for (patch, region) in cover.patches.iter().enumerate().filter(|_| !bodies.is_empty()) {
         let (rim, targets) = (knots.stencil(patch), knots.targets(patch));
         if region.is_outside || rim.is_empty() || targets.is_empty() {
@@ -25,7 +25,11 @@ pub(crate) fn grounds(problem: &Problem, cover: &Cover, knots: &Knots) -> Result
         // A ground in a poor conductor would barely hold the rest.
         let operators = problem.linearised(None).interior(&[knots.point(rim.start + rim.len() / 2)]);
         let conductivity = operators.map_or(0.0, |(operators, _)| operators[0].xx + operators[0].yy);
-        let merit = (region.is_floating(), conductivity * targets.len() as f64);
+        // It makes a kink in the responses, which discs follow more precisely than fits do.
+        let is_on_disc = |&knot: &u32| {
+            cover.patches[knots.stencil_start.partition_point(|&start| start <= knot as usize) - 1].is_floating()
+        };
+        let merit = (conductivity.log10().floor(), region.is_floating(), targets.iter().all(is_on_disc), targets.len());
         if best[place].is_none_or(|(most, _)| merit > most) {
             best[place] = Some((merit, patch));
         }

@@ -10,7 +10,7 @@ use super::{ground::grounds, pivots::Pivots};
 use crate::{circles::Circles, fault::Fault, size::largest};
 
 /// The least relative residual that rounding errors are sure to allow.
-const FLOOR: f64 = 5e-14;
+pub(super) const FLOOR: f64 = 5e-14;
 
 /// Its unknowns are the changes of the problem's constants, then the level of each ground. Its rows are the problem's
 /// constraints, then those of the grounds. The default has none.
@@ -39,10 +39,11 @@ impl Border {
             let load = Load { columns: &unit(constant, constants.len()), ..Load::NONE };
             border.responses.push(border.respond(circles, solver, load)?.0);
         }
+
         for ground in 0..border.grounds.len() {
             let mut rhs = vec![0.0; knots.count()];
             border.lift(circles, &mut rhs, &unit(ground, border.grounds.len()));
-            border.responses.push(solver.apply(&Alone, &rhs, problem.settings().solver.tolerance.max(FLOOR)).0);
+            border.responses.push(solver.apply(&Alone, &rhs, FLOOR).0);
         }
         let sizes = border.responses.iter().map(|response| largest(response.iter().copied()));
         Ok(Self { sizes: sizes.map(|size| if size > 0.0 { size } else { 1.0 }).collect(), ..border })
@@ -56,13 +57,8 @@ impl Border {
         let tolerance = circles.problem.settings().solver.tolerance.max(FLOOR);
         let (mut u, mut sizes) = (vec![0.0; circles.knots.count()], Vec::new());
         loop {
-            let mut residual = circles.swept(&u, load)?;
-            self.lift(
-                circles,
-                &mut residual,
-                &Vec::from_iter(self.ground_residuals(circles, &u, &[]).map(|mean| -mean)),
-            );
-            residual.iter_mut().zip(&u).for_each(|(residual, u)| *residual -= u);
+            let solutions = circles.each(|patch| circles.extension(patch, &u, load), &|| Ok(()))?;
+            let residual = self.knot_residuals(circles, (&u, load, &[]), |patch| &solutions[patch].expansion)?;
             let size = largest(residual.iter().copied());
             let enough = tolerance * sizes.first().unwrap_or(&size) + FLOOR * largest(u.iter().copied());
             if size <= enough || sizes.last().is_some_and(|before| size > 0.3 * before) {
@@ -75,6 +71,23 @@ impl Border {
             }
             sizes.push(size);
         }
+    }
+
+    /// r - C u for a load and some levels of the grounds, from the `extension` of u on each patch.
+    pub(super) fn knot_residuals<'a>(
+        &self,
+        circles: &Circles,
+        (u, load, levels): (&[f64], Load, &[f64]),
+        extension: impl Fn(usize) -> &'a Expansion + Sync,
+    ) -> Result<Vec<f64>, Fault> {
+        let mut residuals = circles.at_knots(&circles.knots, extension);
+        circles.fix(&circles.knots, 0..circles.cover.patches.len(), load, &mut residuals)?;
+        self.lift(
+            circles,
+            &mut residuals,
+            &Vec::from_iter(self.ground_residuals(circles, u, levels).map(|excess| -excess)),
+        );
+        Ok(residuals.iter().zip(u).map(|(row, u)| row - u).collect())
     }
 
     /// Adds what these levels of the grounds give their rows.
@@ -112,7 +125,7 @@ impl Border {
 
     /// What the rows make of a function: the extension of values at the knots under a load, plus an expansion on each
     /// patch if there are any. The grounds are at these `levels`, or at zero.
-    fn residuals(
+    pub(super) fn residuals(
         &self,
         circles: &Circles,
         (u, load, more): (&[f64], Load, &[Expansion]),

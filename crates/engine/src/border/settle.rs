@@ -1,24 +1,26 @@
-//! Newton's method on the border's rows. It needs no further solve with C.
+//! Newton's method on the border's rows, for which the responses are found only once.
 
 use rayon::prelude::*;
 use roundel_field::Quadrature;
-use roundel_skeleton::Solver;
+use roundel_skeleton::{Alone, Solver};
 use roundel_spectral::Load;
 
-use super::linear::Border;
+use super::linear::{Border, FLOOR};
 use crate::{circles::Circles, fault::Fault, size::largest};
 
 const MOST_STEPS: usize = 40;
 /// The constraints are met to this share of the field's own accuracy.
 const SHARE: f64 = 0.03;
+/// The share of an error at the knots that one solve for it is taken to leave.
+const MENDED: f64 = 1e-4;
 
-/// Moves `u`, the solution at the knots with the constants held, to where the constraints hold. Returns the border, and
+/// Moves the solution at the knots with the constants `held` to where the constraints hold. Returns the border, and
 /// the change of each constant.
-pub(crate) fn settle(circles: &Circles, solver: &Solver, u: &mut Vec<f64>) -> Result<(Border, Vec<f64>), Fault> {
+pub(crate) fn settle(circles: &Circles, solver: &Solver, held: &mut Vec<f64>) -> Result<(Border, Vec<f64>), Fault> {
     let (problem, count) = (&circles.problem, circles.constants.len());
     let mut border = Border::new(circles, solver)?;
-    let moved = |border: &Border, unknowns: &[f64]| {
-        let mut moved = u.clone();
+    let moved = |border: &Border, held: &[f64], unknowns: &[f64]| {
+        let mut moved = held.to_vec();
         border.add(&mut moved, unknowns);
         moved
     };
@@ -26,8 +28,8 @@ pub(crate) fn settle(circles: &Circles, solver: &Solver, u: &mut Vec<f64>) -> Re
     let (mut last_step, mut after_one): (Vec<f64>, Option<Vec<f64>>) = (Vec::new(), None);
     border.is_astray = true;
     for _ in 0..MOST_STEPS {
-        let u = moved(&border, &unknowns);
-        let (field, tails) = circles.field(&u, Load { columns: &unknowns[..count], ..Load::OWN })?;
+        let (u, load) = (moved(&border, held, &unknowns), Load { columns: &unknowns[..count], ..Load::OWN });
+        let (field, tails) = circles.field(&u, load)?;
         let (tolerance, roughness) = (problem.settings().tolerance, largest(tails) / field.max_abs);
         let accuracy = SHARE * roughness.max(tolerance).min(1.0);
         // The first field may be far from the last, and does not deserve a fine quadrature.
@@ -48,15 +50,30 @@ pub(crate) fn settle(circles: &Circles, solver: &Solver, u: &mut Vec<f64>) -> Re
             continue;
         }
         border.linearise(circles, functionals, (30.0 * roughness).min(tolerance).max(1e-11))?;
-        let residuals =
-            values.iter().map(|found| found.value).chain(border.ground_residuals(circles, &u, &unknowns[count..]));
-        let step = border.pivots.cancelling(&Vec::from_iter(residuals));
+        let mut residuals = Vec::from_iter(values.iter().map(|found| found.value).chain(border.ground_residuals(
+            circles,
+            &u,
+            &unknowns[count..],
+        )));
+        // Each response has a kink at a ground, which costs the fits there some digits. Their sum has none, and wins those back.
+        let left = border.knot_residuals(circles, (&u, load, &unknowns[count..]), |patch| &field.expansions[patch])?;
+        let mut mended = 0.0;
+        if after_one.is_some() && largest(left.iter().copied()) > FLOOR * field.max_abs {
+            let (more, _) = solver.apply(&Alone, &left, MENDED);
+            residuals
+                .iter_mut()
+                .zip(border.residuals(circles, (&more, Load::NONE, &[]), &[])?)
+                .for_each(|(sum, more)| *sum += more);
+            held.iter_mut().zip(&more).for_each(|(sum, more)| *sum += more);
+            mended = largest(more);
+        }
+        let step = border.pivots.cancelling(&residuals);
         unknowns.iter_mut().zip(&step).for_each(|(unknown, change)| *unknown += change);
         border.doubt = border.effect(&border.pivots.spread(&Vec::from_iter(values.iter().map(|found| found.error))));
 
         let (change, before) = (border.effect(&step), border.effect(&last_step));
         let enough = accuracy * field.max_abs + 1e-14 * border.effect(&unknowns) + border.doubt;
-        if after_one.is_some() && change * (change / before).min(1.0) <= enough {
+        if after_one.is_some() && change * (change / before).min(1.0) + MENDED * mended <= enough {
             border.is_astray = false;
             break;
         }
@@ -65,7 +82,7 @@ pub(crate) fn settle(circles: &Circles, solver: &Solver, u: &mut Vec<f64>) -> Re
     }
     // A linearised equation may allow no solution where the true one does. One step is then all that Newton's method asks.
     let mut unknowns = after_one.filter(|_| border.is_astray).unwrap_or(unknowns);
-    *u = moved(&border, &unknowns);
+    *held = moved(&border, held, &unknowns);
     unknowns.truncate(count);
     Ok((border, unknowns))
 }

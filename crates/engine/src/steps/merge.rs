@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use roundel_cover::{Block, Cover, Knots, PatchRows};
+use roundel_geometry::Region;
 use roundel_problem::Problem;
 use roundel_skeleton::{Patches, System};
 
@@ -66,7 +67,13 @@ pub fn merge<E: From<Fault>>(
         }
     }
 
-    let circles = cover.patches.iter().map(|patch| patch.circle);
+    // A coarse function as wide as the outer patch would spoil those all round its rim, so it borrows a circle there.
+    let seat = |(patch, region): (usize, &Region)| {
+        let gives_row = |&other: &usize| knots.targets(other).contains(&(knots.stencil(patch).start as u32));
+        let lender = region.is_outside.then(|| (0..patch).find(gives_row)).flatten();
+        cover.patches[lender.unwrap_or(patch)].circle
+    };
+    let circles = cover.patches.iter().enumerate().map(seat);
     let patches = Patches {
         stencil_start: knots.stencil_start.clone(),
         target_start: layout.target_start,

@@ -9,14 +9,14 @@ mod settling;
 
 use std::f64::consts::TAU;
 
-use roundel_formula::{Formula, Variable};
+use roundel_formula::Formula;
 use roundel_geometry::vector::distance;
 use roundel_geometry::{Arrangement, Circle, Point};
 use roundel_input::{Place, Result};
 
 pub use self::growth::Growth;
 use self::settling::Far;
-use crate::integrals::{Extent, Integral, Setting};
+
 use crate::tape::Datum;
 
 /// In radii of the circle around all shapes: the rim of the outer patch, what other circles cover, what is shown, and
@@ -104,16 +104,11 @@ impl Exterior {
         Growth::of(&|points| self.growth.evaluate(points, constants, column), self.rim(), self.clear, far)
     }
 
-    /// What u less its growth tends to. That is its mean on a circle, on which all that decays has none.
-    pub(crate) fn far_constant(&self, setting: &Setting) -> Integral {
+    /// Points of a circle on which all that decays has no mean.
+    pub(crate) fn far_ring(&self) -> Vec<Point> {
         const POINTS: u32 = 64;
         let screened = if self.screening() > 0.0 { 800.0 / self.screening() } else { 0.0 };
         let ring = Circle { radius: self.clear + screened, ..self.shapes };
-        let points = (0..POINTS).map(|k| ring.point(TAU * f64::from(k) / f64::from(POINTS))).collect();
-        let excess = Formula::variable(Variable::U) - self.formula();
-        Integral {
-            name: "far_constant".into(),
-            parts: vec![setting.part(self.face_in(&setting.zones.arrangement), Extent::Points(points), excess)],
-        }
+        (0..POINTS).map(|k| ring.point(TAU * f64::from(k) / f64::from(POINTS))).collect()
     }
 }
