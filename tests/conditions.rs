@@ -114,6 +114,17 @@ fn hundreds_of_wells_cost_a_few_circles_each() {
 }
 
 #[test]
+fn the_data_of_hundreds_of_wells_add_no_vertices() {
+    let terms = (1..=300)
+        .map(|k| format!(" + ln(hypot(x - {}, y - {}))", (0.618034 * f64::from(k)).fract(), f64::from(k) / 301.0));
+    let text = format!(
+        "equation = 'lap(u) = 0'\ndomain.rectangle = [0, 0, 1, 1]\nboundary.default = 'u = 0{}'",
+        String::from_iter(terms)
+    );
+    Case::new(&text).stage("roundel check", &[]).succeeds().says("vertices 4;");
+}
+
+#[test]
 fn open_space_is_shown_to_twice_the_shapes() {
     let case = Case::new(OPEN);
     let check = case.stage("roundel check", &[]).succeeds().says("unbounded").says("solve for  V");

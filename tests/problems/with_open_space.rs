@@ -162,4 +162,49 @@ variants! {
         domain = { rectangle = [0, -3, 1, 3], slits = [{ line = [[0.1, 0], [0.6, 0]], name = "strip" }] }
         boundary = { right = { periodic = "left" }, strip = "u = 0", default = "u = 3 + ln(2)/(2*pi)" }
         report.integrals.charge = { of = "u_n", along = "strip" }"#,
+
+    a_long_screening_length: r#"
+        # The integral of the equation: what is screened is what enters.
+        # expect: integrals.screened = integrals.entering +- 1e-7
+        equation = "lap(u) = 1e-8*u"
+        tolerance = 1e-9
+        domain = { unbounded = true, holes = [{ disc = { center = [0, 0], radius = 1 } }] }
+        boundary.default = "u = 1"
+        report.integrals = { screened = { of = "1e-8*u" }, entering = { of = "u_n", along = "all" } }"#,
+
+    two_thin_wires_far_apart: r#"
+        # expect: probes.0.u = 0.854754767173 +- 1e-8
+        equation = "lap(u) + q = 0"
+        tolerance = 1e-8
+        define.q = 0
+        domain.unbounded = true
+        regions = [
+          { disc = { center = [200, 200], radius = 0.5 }, define = { q = 1 } },
+          { disc = { center = [0, 0], radius = 0.5 }, define = { q = -1 } },
+        ]
+        report.probes = [[200, 200]]"#,
+
+    a_closed_slit: r#"
+        # The capacity of the square.
+        # expect: far_constant = 0.5273441404978 +- 2e-8
+        equation = "lap(u) = 0"
+        tolerance = 1e-8
+        domain = { unbounded = true, slits = [{ line = [[0, 0], [1, 0], [1, 1], [0, 1], [0, 0]] }] }
+        boundary = { infinity = "u = ln(hypot(x, y))", default = "u = 0" }"#,
+
+    a_tiny_slit: r#"
+        # ln(2e5).
+        # expect: solved.V = 12.2060726455 +- 2e-7
+        equation = "lap(u) = 0"
+        tolerance = 1e-8
+        solve_for.V = { of = "u_n", along = "strip", equals = "2*pi" }
+        domain = { disc = { center = [0, 0], radius = 1 }, slits = [{ line = [[-1e-5, 0], [1e-5, 0]], name = "strip" }] }
+        boundary = { strip = "u = V", default = "u = 0" }"#,
+
+    slits_that_overlap: r#"
+        # expect: exit 2 saying along another
+        equation = "lap(u) = 1"
+        domain.disc = { center = [0, 0], radius = 1 }
+        domain.slits = [{ line = [[0, 0], [0.2, 0]] }, { line = [[-0.5, 0], [0.5, 0]] }]
+        boundary.default = "u = 0""#,
 }

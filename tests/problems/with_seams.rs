@@ -157,4 +157,65 @@ variants! {
         domain.polygon = [[0, 0], [1, 0], [1, 1.1], [0, 1]]
         domain.names = ["", "east", "", "west"]
         boundary = { east = { periodic = "west" }, default = "u = 0" }"#,
+
+    a_resistance_on_the_seam: r#"
+        # expect: integrals.flux = 0.333333333333 +- 1e-8
+        equation = "lap(u) = 0"
+        tolerance = 1e-8
+        mean = 0
+        domain.rectangle = [0, 0, 1, 1]
+        regions = [{ rectangle = [0, 0, 0.5, 1], resistance = 1 }]
+        boundary = { right = { periodic = "left", jump = 1 }, top = { periodic = "bottom" } }
+        report.integrals.flux = { of = "u_x" }"#,
+
+    a_resisting_layer_that_the_cell_cuts: r#"
+        # expect: integrals.flux = 0.333333333333 +- 1e-8
+        equation = "lap(u) = 0"
+        tolerance = 1e-8
+        mean = 0
+        domain.rectangle = [0, 0, 1, 1]
+        regions = [{ rectangle = [-0.2, 0, 0.3, 1], resistance = 1 }, { rectangle = [0.8, 0, 1.3, 1], resistance = 1 }]
+        boundary = { right = { periodic = "left", jump = 1 }, default = "u_n = 0" }
+        report.integrals.flux = { of = "u_x" }"#,
+
+    an_inclusion_flush_with_the_seam: r#"
+        # Obnosov (1999): the root of (1 + 3 k)/(3 + k).
+        # expect: integrals.k_eff = 1.5 +- 1e-7
+        # expect: circles <= 1000
+        equation = "div(k*grad(u)) = 0"
+        tolerance = 1e-8
+        mean = 0
+        define.k = 1
+        domain.rectangle = [0, 0, 1, 1]
+        regions = [{ rectangle = [0, 0.3, 0.5, 0.8], define = { k = "23/3" } }]
+        boundary = { right = { periodic = "left", jump = 1 }, top = { periodic = "bottom" } }
+        report.integrals.k_eff = { of = "k*u_x" }"#,
+
+    a_tip_on_the_seam: r#"
+        # expect: integrals.charge = -2 +- 1e-6
+        equation = "lap(u) = 0"
+        tolerance = 1e-8
+        domain = { rectangle = [0, -3, 1, 3], slits = [{ line = [[0.5, 0], [1, 0]], name = "strip" }] }
+        boundary = { right = { periodic = "left" }, strip = "u = 0", default = "u = 3 + ln(2)/(2*pi)" }
+        report.integrals.charge = { of = "u_n", along = "strip" }"#,
+
+    a_slit_that_leaves_the_cell: r#"
+        # expect: warns periodic
+        equation = "lap(u) = 1"
+        domain = { rectangle = [0, 0, 1, 1], slits = [{ line = [[0.8, 0.5], [1.3, 0.5]] }] }
+        boundary = { right = { periodic = "left" }, default = "u = 0" }"#,
+
+    a_region_that_leaves_the_cell: r#"
+        # expect: warns periodic
+        equation = "lap(u) = q"
+        define.q = 0
+        domain.rectangle = [0, 0, 1, 1]
+        regions = [{ disc = { center = [0.1, 0.5], radius = 0.3 }, define = { q = 1 } }]
+        boundary = { right = { periodic = "left" }, default = "u = 0" }"#,
+
+    a_seam_without_its_partner: r#"
+        # expect: exit 2 saying partner
+        equation = "lap(u) = 1"
+        domain.rectangle = [0, 0, 1, 1]
+        boundary = { right = "periodic", default = "u = 0" }"#,
 }

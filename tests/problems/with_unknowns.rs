@@ -187,4 +187,30 @@ variants! {
         domain.rectangle = [0, 0, 1, 1]
         boundary.default = "u = 0"
         perimeter.method = "monte-carlo""#,
+
+    a_mean_under_a_drift_that_conserves_u: r#"
+        # expect: field_error.max <= error_estimate
+        equation = "dx(u_x + 3*u) + u_yy = 0"
+        tolerance = 1e-9
+        mean = 1
+        domain.rectangle = [0, 0, 1, 1]
+        boundary.default = "u_n + 3*u*nx = 0"
+        report.exact = "3*exp(-3*x)/(1 - exp(-3))""#,
+
+    a_mean_under_a_drift_and_a_fixed_level: r#"
+        # expect: exit 2 saying remove `mean`
+        equation = "lap(u) + u_x - u = 0"
+        mean = 1
+        domain.rectangle = [0, 0, 1, 1]
+        boundary.default = "u_n = 0""#,
+
+    the_upper_branch_from_no_guess: r#"
+        # The integral of 2 ln(5/(1 + 4 r^2)) is 2 pi (1 - ln(5)/4).
+        # expect: solved.lambda = 1.28 +- solved_errors.lambda
+        # expect: solved_errors.lambda <= 1e-5
+        equation = "lap(u) + lambda*exp(u) = 0"
+        tolerance = 1e-8
+        solve_for.lambda = { of = "u", equals = "2*pi*(1 - ln(5)/4)" }
+        domain.disc = { center = [0, 0], radius = 1 }
+        boundary.default = "u = 0""#,
 }

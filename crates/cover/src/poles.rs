@@ -36,7 +36,8 @@ pub fn poles(problem: &Problem, face: usize, [circle, within]: [Circle; 2], degr
         let wanted = (degree as f64 / (2.0 * nearest).log2()).ceil();
         let from_rim = (distance(round.center, circle.center) - circle.radius).abs().max(round.radius);
         let affordable = LARGEST_BESIDE_ROUND * degree as f64 * from_rim / circle.radius;
-        Some(Pole { round, order: wanted.min(affordable) as usize })
+        // A logarithm alone would bring no knots to pin it down.
+        (affordable >= 1.0).then_some(Pole { round, order: wanted.min(affordable) as usize })
     };
     problem.arrangement().faces()[face].rounds(reach.bounds()).into_iter().filter_map(pole).collect()
 }

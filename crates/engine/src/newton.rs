@@ -242,12 +242,12 @@ fn witnesses(
         ([o.applied(&jets[0][k]) + sources[k], o.applied(&jets[1][k]) + after[k]], 1.0 / o.stiffness(radius))
     });
     // A step may serve only to meet a constraint, a seam, a point source or infinity. Its gain is then taken as the source
-    // that would make it, which for the smoothest change has the wavelength of about twice the domain.
+    // that would make it, at about a quarter of the stiffness of a square domain. Empirical.
     let has_unseen = !problem.unknowns().constraints.is_empty()
         || problem.has_seams()
         || problem.exterior().is_some()
         || !problem.all_point_sources().is_empty();
-    let width = norm(problem.domain().view().size()) / 6.0;
+    let width = norm(problem.domain().view().size()) / 3.0;
     let gain = |k: usize| (jets[1][k].u - jets[0][k].u).abs() * operators[k].stiffness(width);
     let unseen = (0..points.len()).filter(|_| has_unseen).map(gain).collect();
     let exposures = points

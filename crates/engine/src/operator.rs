@@ -20,7 +20,8 @@ impl Inverse {
 
     /// u at the knots for a source with no boundary data, and the unknown constants. `None` if GMRES fails.
     pub(crate) fn respond(&self, load: Load) -> Result<Option<[Vec<f64>; 2]>, Fault> {
-        let (mut u, true) = self.border.respond(&self.circles, &self.solver, load)? else { return Ok(None) };
+        let tolerance = self.circles.problem.settings().solver.tolerance;
+        let (mut u, true) = self.border.respond(&self.circles, &self.solver, load, tolerance)? else { return Ok(None) };
         let constants = self.border.project(&self.circles, &mut u, load, &[])?;
         Ok(Some([u, constants]))
     }

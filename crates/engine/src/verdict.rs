@@ -191,13 +191,18 @@ impl Pass<'_> {
 
     fn diverged(&self, history: &[PassRecord], fault: Option<&CoefficientError>) -> Verdict {
         let (step, at) = self.assessment.as_ref().map(|assessment| assessment.step).unwrap_or_default();
+        let guess = if self.problem.unknowns().guesses.is_empty() {
+            "a `guess`"
+        } else {
+            "first guesses for [solve_for] under [define], a `guess`"
+        };
         let message = match fault {
             Some(fault) => {
                 format!("Newton's method cannot go on after step {}, however damped: {fault}", history.len())
             }
             None => format!(
                 "Newton's method did not converge: step {} would still change u by {step:.1e}, most near {}. \
-                 There may be no solution for these parameters. Try a `guess` closer to the solution, a weaker \
+                 There may be no solution for these parameters. Try {guess} closer to the solution, a weaker \
                  nonlinearity, or a higher newton.max_steps.",
                 history.len(),
                 place(at),

@@ -120,11 +120,20 @@ impl Formula {
     /// the [`creases`](Self::creases).
     /// Inner ones come first.
     pub fn switches(&self) -> Vec<Formula> {
+        self.switches_given(|_| false)
+    }
+
+    /// The same without those of each `hypot` that `is_positive` wherever the formula is used.
+    pub fn switches_given(&self, mut is_positive: impl FnMut(&Formula) -> bool) -> Vec<Formula> {
         let mut seen = HashSet::new();
         let mut switches = Vec::new();
         for step in Graph::new([&self.expr]).steps {
             let smooth_power = |exponent: &Expr| exponent.constant().is_some_and(|p| p >= 0.0 && p.fract() == 0.0);
             let found = match (step.operation, step.expr.operands()) {
+                (Operation::Binary(Binary::Hypot), _) if is_positive(&Self::new(step.expr.clone())) => {
+                    seen.insert(step.expr.digest());
+                    Vec::new()
+                }
                 (Operation::Binary(Binary::Atan2 | Binary::Hypot), both) => both.to_vec(),
                 (Operation::Binary(Binary::Div), [_, denominator]) => vec![denominator.clone()],
                 (Operation::Binary(Binary::Pow), [base, exponent]) if !smooth_power(exponent) => vec![base.clone()],

@@ -139,7 +139,18 @@ impl Domain {
 
     /// The part that holds a point.
     pub fn part_at(&self, point: Point) -> usize {
-        if self.part_count() > 1 { self.part_of(self.nearest(point).edge) } else { 0 }
+        if self.part_count() == 1 {
+            return 0;
+        }
+        // The two sides of a slit are equally near, and may bound different parts.
+        let nearest = self.nearest(point).edge;
+        let loops = (0..self.topology.loops.len()).filter(|_| self.edges[nearest].is_slit_side());
+        let around = Vec::from_iter(
+            loops
+                .filter(|&index| self.tree.loop_encloses(index, &self.edges, point))
+                .map(|index| self.topology.parts[index]),
+        );
+        around.chunk_by(usize::eq).find(|loops| loops.len() % 2 == 1).map_or(self.part_of(nearest), |loops| loops[0])
     }
 
     /// The same domain with other numbers for its pieces.

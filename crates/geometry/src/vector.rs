@@ -75,6 +75,7 @@ pub(crate) fn between([a, b]: [Point; 2], fraction: f64) -> Point {
     if fraction <= 0.5 { step(a, fraction, sub(b, a)) } else { step(b, fraction - 1.0, sub(b, a)) }
 }
 
-pub(crate) fn segment_distance(segment: [Point; 2], point: Point) -> f64 {
+/// The distance from a point to the segment between two others.
+pub fn segment_distance(segment: [Point; 2], point: Point) -> f64 {
     distance(between(segment, project(segment, point)), point)
 }

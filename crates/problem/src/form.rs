@@ -16,7 +16,12 @@ pub(crate) fn varies_in_space(formula: &Formula) -> bool {
 
 /// The switches whose zero sets are known before solving.
 pub(crate) fn spatial_switches(formula: &Formula) -> Vec<Formula> {
-    formula.switches().into_iter().filter(|switch| varies_in_space(switch) && !has_unknown(switch)).collect()
+    formula.switches().into_iter().filter(is_spatial).collect()
+}
+
+/// Whether a formula varies, and is known before solving.
+pub(crate) fn is_spatial(formula: &Formula) -> bool {
+    varies_in_space(formula) && !has_unknown(formula)
 }
 
 /// Newton's equation for the next iterate v from F(u) = 0 (section 3.5 of the paper):

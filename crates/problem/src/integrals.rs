@@ -52,8 +52,8 @@ pub enum Extent {
     Edges(Vec<usize>),
     /// At these points, of which it is the mean.
     Points(Vec<Point>),
-    /// Outside the circle at which an unbounded face is cut off.
-    Beyond(Circle),
+    /// Outside the circle at which an unbounded face is cut off, where u is screened at this rate.
+    Beyond(Circle, f64),
 }
 
 struct Compiled {
@@ -175,11 +175,10 @@ impl Setting<'_> {
                 let is_open = |exterior: &&Exterior| {
                     whole.extent == Extent::Face && exterior.face_in(&self.zones.arrangement) == index
                 };
-                parts.extend(
-                    self.exterior
-                        .filter(is_open)
-                        .map(|exterior| Integrand { extent: Extent::Beyond(exterior.frame()), ..whole.clone() }),
-                );
+                parts.extend(self.exterior.filter(is_open).map(|exterior| Integrand {
+                    extent: Extent::Beyond(exterior.frame(), exterior.screening()),
+                    ..whole.clone()
+                }));
                 match (whole.extent == Extent::Face).then(|| cut_at_switches(&face.domain, &formula)).flatten() {
                     Some(smooth) => parts.extend(
                         smooth.faces().iter().map(|face| Integrand { face: Arc::clone(face), ..whole.clone() }),

@@ -57,7 +57,9 @@ impl Problem {
         wedges.rotate_left(first.unwrap_or(0));
         let mut pairs = wedges.iter().cycle().skip(wedges.len() - 1).zip(&wedges);
         let carries_on = |(before, wedge): (&Wedge, &Wedge)| {
-            seam_before(wedge).is_none_or(|wall| self.has_one_equation([before, wedge], wall, passage(wedge)))
+            let resists = self.model.materials.resistance_formula(wedge.face, wedge.vertex.outgoing).is_some();
+            seam_before(wedge)
+                .is_none_or(|wall| !resists && self.has_one_equation([before, wedge], wall, passage(wedge)))
         };
         let angle = |run: &[Wedge]| run.iter().map(|wedge| wedge.vertex.angle).sum::<f64>();
         let through = |run: &[Wedge]| run.iter().map(passage).fold(Passage::PLAIN, Passage::then);

@@ -72,7 +72,7 @@ impl Model {
                 Extent::Edges(edges) => {
                     edges.iter().map(|&edge| Site::Edge(&part.face.domain.edges()[edge], diameter)).collect()
                 }
-                Extent::Points(_) | Extent::Beyond(_) => Vec::new(),
+                Extent::Points(_) | Extent::Beyond(..) => Vec::new(),
             };
             all.extend(sites.into_iter().map(|site| (part.formula(), site, part.side)));
         }
@@ -114,6 +114,7 @@ pub(crate) fn read(root: Table, folder: &Path, record: &mut Record) -> Result<(M
     let points = outlines.chain(shapes.slit_points()).chain(deltas.iter().map(|delta| delta.point));
     let exterior =
         shapes.unbounded.map(|_| Exterior::new(&Vec::from_iter(points), &outside, &node.place)).transpose()?;
+    let slit_points = Vec::from_iter(shapes.slit_points());
     let (domain, pieces) = shapes.domain(exterior.as_ref().map(|far| [far.frame(), far.window()]), record)?;
     let regions = Regions::new(listed, domain, record)?;
     let variants = materials::variants(node, &regions, boundary::has_seams(root))?;
@@ -192,6 +193,7 @@ pub(crate) fn read(root: Table, folder: &Path, record: &mut Record) -> Result<(M
     }
 
     record.warnings.extend(checks::across_interfaces(&layout, &variants, &regions, node)?);
+    record.warnings.extend(checks::cut_by_seams(&boundary, &regions, &slit_points, &assignment.place));
     checks::refuse_jumps(&layout, &variants, &regions, node, monte_carlo.is_some())?;
     let guess = Tape::new(&form::jet(&match guess.constant() {
         _ if linear => Formula::number(0.0),
@@ -211,7 +213,7 @@ pub(crate) fn read(root: Table, folder: &Path, record: &mut Record) -> Result<(M
     let mut unknowns = Unknowns { guesses: regions.variants[0].guesses(), constraints, ..Unknowns::default() };
     unknowns.level(levels, (mean.map_or(0.0, |(mean, _)| mean), open.zip(far_constant.as_ref())), &boundary, &setting);
 
-    let materials = Materials::new(faces, &layout, &regions, (text, stated[0].0.sign))?;
+    let materials = Materials::new(faces, &layout, (&regions, &boundary), (text, stated[0].0.sign))?;
     let meaning = if materials.of_face.len() == 1 {
         digest(stated.iter().map(|own| &own.0.formula))
     } else {

@@ -168,7 +168,10 @@ impl Problem {
         let Model { materials, boundary, .. } = &*self.model;
         match boundary.singular.get(junction) {
             Some(_) if self.model.smooth_joins.contains(&junction) => false,
-            Some(&singular) => singular || materials.arrangement.wedges(junction).len() > 1,
+            Some(_) => self
+                .orbit(junction)
+                .into_iter()
+                .any(|own| boundary.singular[own] || materials.arrangement.wedges(own).len() > 1),
             None => !materials.is_joint(junction),
         }
     }

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use roundel_formula::Formula;
-use roundel_geometry::{Arrangement, Bounds, BoxIndex, Domain, Point};
+use roundel_geometry::{Arrangement, Bounds, BoxIndex, Domain, Edge, Point, vector::step};
 use roundel_input::{Place, Result};
 
 use crate::formulas::{Formulas, IN_SPACE};
@@ -132,6 +132,16 @@ impl<'a> Regions<'a> {
         };
         ends_here(0).max(ends_here(1))
     }
+
+    /// The topmost region at a point inside the domain, if it goes on to a point outside.
+    pub(crate) fn leaving(&self, [inside, outside]: [Point; 2]) -> Option<&Region> {
+        self.at(inside).last().map(|&top| &self.list[top]).filter(|region| region.shape.contains(outside))
+    }
+}
+
+/// Points just inside and just outside the middle of an edge of a domain.
+pub(crate) fn astride(domain: &Domain, edge: &Edge) -> [Point; 2] {
+    [-0.25, 0.25].map(|gap| step(edge.point(0.5), gap * domain.resolution(), edge.normal(0.5)))
 }
 
 /// A point that stands for a face.

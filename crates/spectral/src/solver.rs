@@ -147,6 +147,11 @@ impl<'a> LocalSolver<'a> {
         Ok(LocalSolution { expansion: self.own_part(patch, expansion), tail })
     }
 
+    /// Whether a load can drive a patch at all.
+    pub fn feels(&self, patch: usize, load: Load) -> Result<bool, LocalError> {
+        Ok(load.source.is_some() || self.local(patch)?.data.iter().any(|datum| load.weight(datum.column) != 0.0))
+    }
+
     /// Does something with a disc, and if that needs its factors, makes them and does it again.
     fn on_disc<T>(
         &self,

@@ -34,10 +34,12 @@ impl Border {
     pub(super) fn new(circles: &Circles, solver: &Solver) -> Result<Self, Fault> {
         let Circles { problem, cover, knots, constants, .. } = circles;
         let mut border = Self { grounds: grounds(problem, cover, knots)?, ..Self::default() };
-        // What a solve that falls short leaves is in the defect, and so in the estimate.
+        // Their sum is refined later, so they need only tell an idle row from another.
         for constant in 0..constants.len() {
             let load = Load { columns: &unit(constant, constants.len()), ..Load::NONE };
-            border.responses.push(border.respond(circles, solver, load)?.0);
+            border
+                .responses
+                .push(border.respond(circles, solver, load, (0.01 * problem.settings().tolerance).min(1e-6))?.0);
         }
 
         for ground in 0..border.grounds.len() {
@@ -49,16 +51,26 @@ impl Border {
         Ok(Self { sizes: sizes.map(|size| if size > 0.0 { size } else { 1.0 }).collect(), ..border })
     }
 
-    /// u at the knots for a load, with the grounds at zero, and whether GMRES converged.
+    /// u at the knots for a load, with the grounds at zero and to a relative `tolerance`, and whether GMRES converged.
     ///
     /// The right-hand side (30) is what the load does while the rims are held at zero. A fit answers so rough a problem with
     /// huge coefficients and few digits, so the solution is refined on its residual, for which the fits are smooth.
-    pub(crate) fn respond(&self, circles: &Circles, solver: &Solver, load: Load) -> Result<(Vec<f64>, bool), Fault> {
-        let tolerance = circles.problem.settings().solver.tolerance.max(FLOOR);
+    pub(crate) fn respond(
+        &self,
+        circles: &Circles,
+        solver: &Solver,
+        load: Load,
+        tolerance: f64,
+    ) -> Result<(Vec<f64>, bool), Fault> {
+        let tolerance = tolerance.max(FLOOR);
         let (mut u, mut sizes) = (vec![0.0; circles.knots.count()], Vec::new());
         loop {
-            let solutions = circles.each(|patch| circles.extension(patch, &u, load), &|| Ok(()))?;
-            let residual = self.knot_residuals(circles, (&u, load, &[]), |patch| &solutions[patch].expansion)?;
+            let extend = |patch: usize| match sizes.is_empty() && !circles.solver().feels(patch, load)? {
+                true => Ok(Expansion::default()),
+                false => Ok(circles.extension(patch, &u, load)?.expansion),
+            };
+            let solutions = circles.each(extend, &|| Ok(()))?;
+            let residual = self.knot_residuals(circles, (&u, load, &[]), |patch| &solutions[patch])?;
             let size = largest(residual.iter().copied());
             let enough = tolerance * sizes.first().unwrap_or(&size) + FLOOR * largest(u.iter().copied());
             if size <= enough || sizes.last().is_some_and(|before| size > 0.3 * before) {

@@ -78,8 +78,8 @@ pub(crate) fn check_balances(problem: &Problem, border: &Border, field: &Field, 
         return Err(Fault::Input(match area {
             Some(area) => format!(
                 "the sources do not balance: with the flux that comes in through the walls they add up to {:?}, and where the \
-                 level of u is free they must add up to 0. Correct the data, fix u on some piece, or let an unknown of \
-                 [solve_for] make the balance in place of `mean`",
+                 level of u is free they must add up to 0. Correct the data, or remove `mean` if something else fixes \
+                 the level, such as a condition on u or an unknown flux under [solve_for]",
                 brief(-source * area)
             ),
             None => format!(

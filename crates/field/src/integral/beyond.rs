@@ -8,10 +8,12 @@ use super::integrator::{Integrator, Piece, Rule};
 use super::series;
 
 const RINGS: i32 = 10;
+/// After so many screening lengths nothing is left of u.
+const LENGTHS: f64 = 80.0;
 /// The points round a ring for each across it.
 const AROUND: usize = 4;
 
-pub(super) fn integrate(integrator: &Integrator, circle: Circle) -> Vec<Piece> {
+pub(super) fn integrate(integrator: &Integrator, circle: Circle, screening: f64) -> Vec<Piece> {
     let ring = |inner: f64| {
         integrator.apply(|gauss| {
             let (count, mut rule) = (AROUND * gauss.len(), Rule::default());
@@ -23,7 +25,14 @@ pub(super) fn integrate(integrator: &Integrator, circle: Circle) -> Vec<Piece> {
             rule
         })
     };
-    let mut rings = Vec::from_iter((0..RINGS).map(|k| ring(circle.radius * 2_f64.powi(k))));
+    let count =
+        if screening > 0.0 { RINGS.max((LENGTHS / (screening * circle.radius)).log2() as i32 + 2) } else { RINGS };
+    let screened = |inner: f64| {
+        let mut piece = ring(inner);
+        piece.sum.doubt *= (-screening * (inner - circle.radius)).exp();
+        piece
+    };
+    let mut rings = Vec::from_iter((0..count).map(|k| screened(circle.radius * 2_f64.powi(k))));
     // Terms that cancel round each ring must still fall in size.
     let [before, last] = [2, 1].map(|back| rings[rings.len() - back].sum.magnitude);
     let rest = if last > series::SLOWEST * before { Some(Piece::divergent()) } else { series::rest(&rings) };

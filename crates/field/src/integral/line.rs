@@ -7,13 +7,16 @@ use super::series;
 
 /// Intervals are halved down to this share of the domain's size. Closer to a vertex, points have too few digits.
 const FINEST: f64 = 1e-8;
+/// On a short edge they go on to this share of it, so that one end's series does not feel the other end.
+const FINEST_OF_EDGE: f64 = 1e-5;
 
 pub(super) fn integrate(integrator: &Integrator, edges: &[usize]) -> Vec<Piece> {
     let domain = integrator.domain;
-    let finest = (FINEST * domain.diameter()).max(1e4 * domain.tolerance());
+    let finest = |length: f64| (FINEST * domain.diameter()).min(FINEST_OF_EDGE * length).max(1e4 * domain.tolerance());
     let halves = |wall: &Wall| {
         let middle = 0.5 * (wall.from + wall.to);
-        let is_long = (wall.to - wall.from) * domain.edges()[wall.edge].length() > finest;
+        let length = domain.edges()[wall.edge].length();
+        let is_long = (wall.to - wall.from) * length > finest(length);
         is_long.then(|| vec![Wall { to: middle, ..*wall }, Wall { from: middle, ..*wall }])
     };
     let bounds = |wall: &Wall| Bounds::around([wall.from, wall.to].map(|t| domain.edges()[wall.edge].point(t)));

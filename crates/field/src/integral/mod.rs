@@ -40,7 +40,7 @@ fn pieces(integrator: &Integrator) -> Vec<Piece> {
     match &integrator.integrand.extent {
         Extent::Face => area::integrate(integrator),
         Extent::Edges(edges) => line::integrate(integrator, edges),
-        Extent::Beyond(circle) => beyond::integrate(integrator, *circle),
+        Extent::Beyond(circle, screening) => beyond::integrate(integrator, *circle, *screening),
         Extent::Points(points) => {
             let weights = vec![1.0 / points.len() as f64; points.len()];
             vec![integrator.apply(|_| Rule { points: points.clone(), normals: Vec::new(), weights: weights.clone() })]

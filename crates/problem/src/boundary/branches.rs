@@ -4,12 +4,14 @@
 //! switch that is zero along a whole edge.
 
 use std::cmp::Ordering;
+use std::collections::HashSet;
+use std::rc::Rc;
 
 use roundel_formula::Formula;
 use roundel_geometry::Domain;
 
 use super::signs;
-use crate::form::spatial_switches;
+use crate::form::is_spatial;
 use crate::limits;
 use crate::tape::Tape;
 
@@ -22,12 +24,15 @@ pub(super) struct Stretch {
 /// A decision tree on the signs of a formula's switches. It grows on demand and serves every edge.
 pub(super) struct Branches {
     nodes: Vec<Branch>,
+    /// The hashes of the distances that vanish nowhere on the boundary, such as those from hundreds of wells.
+    positive: HashSet<u128>,
 }
 
 struct Branch {
     formula: Formula,
-    /// The switches decided on the way here. Those of roots and denominators are still in the formula.
-    decided: Vec<Formula>,
+    /// Its switches, and how many of the first are decided. Those of roots and denominators stay in the formula.
+    switches: Rc<[Formula]>,
+    decided: usize,
     /// The switch to decide next.
     switch: Option<(Formula, Tape<1>)>,
     /// For a negative, zero and positive switch.
@@ -35,17 +40,28 @@ struct Branch {
 }
 
 impl Branch {
-    fn new(formula: Formula, mut decided: Vec<Formula>) -> Self {
-        let switches = spatial_switches(&formula);
-        decided.retain(|switch| switches.contains(switch));
-        let switch = switches.into_iter().find(|switch| !decided.contains(switch));
-        Self { formula, decided, switch: switch.map(|s| (s.clone(), Tape::single(&s))), children: [None; 3] }
+    fn new(formula: Formula, decided: &[Formula], positive: &HashSet<u128>) -> Self {
+        let switches =
+            formula.switches_given(|length| positive.contains(&length.hash())).into_iter().filter(is_spatial);
+        let decided: HashSet<u128> = decided.iter().map(Formula::hash).collect();
+        let (old, new): (Vec<_>, Vec<_>) = switches.partition(|switch| decided.contains(&switch.hash()));
+        Self::at(formula, old.len(), [old, new].concat().into())
+    }
+
+    fn at(formula: Formula, decided: usize, switches: Rc<[Formula]>) -> Self {
+        let switch = switches.get(decided).map(|next| (next.clone(), Tape::single(next)));
+        Self { formula, switches, decided, switch, children: [None; 3] }
     }
 }
 
 impl Branches {
-    pub(super) fn new(formula: &Formula) -> Self {
-        Self { nodes: vec![Branch::new(formula.clone(), Vec::new())] }
+    pub(super) fn new(formula: &Formula, domain: &Domain) -> Self {
+        let mut positive = HashSet::new();
+        formula.switches_given(|length| {
+            let is_clear = |tape: Tape<1>| domain.edges().iter().all(|edge| signs::is_clear(domain, edge, &tape));
+            is_spatial(length) && is_clear(Tape::single(length)) && positive.insert(length.hash())
+        });
+        Self { nodes: vec![Branch::new(formula.clone(), &[], &positive)], positive }
     }
 
     /// The stretches of an edge in order, or `None` if there are too many.
@@ -72,8 +88,11 @@ impl Branches {
         let slot = (sign as isize + 1) as usize;
         let (parent, next) = (&self.nodes[node], self.nodes.len());
         if parent.children[slot].is_none() {
-            let decided = parent.decided.iter().chain([switch]).cloned().collect();
-            self.nodes.push(Branch::new(parent.formula.resolve(switch, sign), decided));
+            let (formula, decided) = (parent.formula.resolve(switch, sign), parent.decided + 1);
+            self.nodes.push(match formula == parent.formula {
+                true => Branch::at(formula, decided, Rc::clone(&parent.switches)),
+                false => Branch::new(formula, &parent.switches[..decided], &self.positive),
+            });
         }
         *self.nodes[node].children[slot].get_or_insert(next)
     }

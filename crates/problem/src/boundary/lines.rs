@@ -4,7 +4,7 @@ use roundel_formula::{Formula, Variable};
 use roundel_input::{Place, Result, suggestion};
 
 use crate::form::has_unknown;
-use crate::formulas::{Formulas, IN_DATA, IN_DOMAIN};
+use crate::formulas::{Formulas, IN_DATA, ON_WALL};
 use crate::input::document::{Entry, Node, Table, Value, home_of};
 use crate::shapes::INFINITY;
 
@@ -70,6 +70,8 @@ pub(super) fn read<'a>(
             }
             lines.push(line(name, key, format!("periodic with {partner}"), periodic(table, formulas)?));
             lines.push(line(partner, partner, format!("periodic with {name}"), Kind::Partner));
+        } else if !is_condition && text()?.trim().to_lowercase().starts_with("periodic") {
+            return Err(node.place.error(r#"a periodic piece names its partner, as in right = { periodic = "left" }"#));
         } else {
             lines.push(line(name, key, text()?, Kind::Condition(node)));
         }
@@ -100,11 +102,12 @@ fn periodic(table: Table, formulas: &Formulas) -> Result<Kind<'static>> {
 
 /// The g of `u = g`.
 fn growth(node: &Node, formulas: &Formulas) -> Result<Formula> {
-    let formula = formulas.parse_equation(node, IN_DOMAIN)?;
+    let formula = formulas.parse_equation(node, ON_WALL)?;
     let factor = formula.partial(Variable::U).constant().filter(|factor| factor.is_normal());
     let growth = factor.map(|factor| formula.substitute(Variable::U, &Formula::number(0.0)) / Formula::number(-factor));
     let message = r#"write what u grows like far away, as in infinity = "u = x" for a uniform field, or "u = ln(hypot(x, y))" for a net flux"#;
-    growth.filter(|growth| !has_unknown(growth)).ok_or_else(|| node.place.error(message))
+    let has_normal = [Variable::Nx, Variable::Ny].iter().any(|&part| formula.depends_on(part));
+    growth.filter(|growth| !has_unknown(growth) && !has_normal).ok_or_else(|| node.place.error(message))
 }
 
 /// The name that a key means: itself, or the only one that differs from it just in case.

@@ -50,7 +50,8 @@ impl Boundary {
         let statement_on = |domain: &Domain, edge: usize| {
             assignment.statement_on(&domain.edges()[edge], variant(&domain.edges()[edge]))
         };
-        let mut branches: Vec<Branches> = assignment.statements.iter().map(|s| Branches::new(&s.formula)).collect();
+        let mut branches: Vec<Branches> =
+            assignment.statements.iter().map(|s| Branches::new(&s.formula, &domain)).collect();
         let mut cuts = Vec::new();
         let mut formulas: Vec<Formula> = Vec::new();
         for index in 0..domain.edges().len() {

@@ -64,6 +64,13 @@ pub(super) fn runs(domain: &Domain, edge: &Edge, switch: &Tape<1>, range: [f64; 
     runs
 }
 
+/// Whether a switch is sure to vanish nowhere on an edge, its ends included.
+pub(super) fn is_clear(domain: &Domain, edge: &Edge, switch: &Tape<1>) -> bool {
+    let along = Along { edge, switch, tolerance: domain.resolution() };
+    let ts = along.separating_samples(first_cells(edge, [0.0, 1.0]));
+    !ts.windows(2).any(|cell| along.may_vanish([cell[0], cell[1]]))
+}
+
 /// Cells that turn so little that three points tell their extent.
 fn first_cells(edge: &Edge, [from, to]: [f64; 2]) -> Vec<[f64; 2]> {
     let parts = if edge.is_straight() { 1 } else { 8 };

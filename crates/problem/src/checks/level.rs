@@ -54,6 +54,9 @@ impl Anchors<'_> {
         let [mut free, other] = [0, 1].map(|k| loose(Jet { u: TRIAL_JETS[k].u, ..Jet::default() }, shifts.as_ref()));
         free.retain(|body| other.contains(body) && shifts.is_some());
         if let Some(mean) = mean {
+            if free.is_empty() && open.is_none() {
+                free = self.closed_with_drift();
+            }
             return match free.iter().any(|&body| Some(body) != open) {
                 true => Ok(Levels { adrift, free, ties }),
                 false if open.is_some() => Err(mean.error("an unbounded domain has no mean. Remove `mean`, and give the level far away as `boundary.infinity`.")),
@@ -111,6 +114,18 @@ impl Anchors<'_> {
         let ties = self.ties(shifts);
         (0..ties.len()).for_each(|part| is_anchored[ties[part]] |= is_anchored[part]);
         (0..ties.len()).filter(|&part| ties[part] == part && !is_anchored[part]).collect()
+    }
+
+    /// The bodies on which u is nowhere given, if the equation has a drift. It may then conserve u, and have a solution that
+    /// is no constant and can be added to any other. Only the solve can tell.
+    fn closed_with_drift(&self) -> Vec<usize> {
+        let Boundary { domain, walls, seams, .. } = self.boundary;
+        let drifts =
+            self.stated.iter().flat_map(|(equation, _)| &equation.terms[3..5]).any(|term| term.constant() != Some(0.0));
+        let held = Vec::from_iter(
+            (0..walls.len()).filter(|&edge| walls[edge].dirichlet).map(|edge| seams.body(domain.part_of(edge))),
+        );
+        (0..domain.part_count()).filter(|&part| drifts && seams.body(part) == part && !held.contains(&part)).collect()
     }
 
     /// For each part, one body of those that share its level through walls that float with the `shifts`.

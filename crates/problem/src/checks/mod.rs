@@ -8,6 +8,7 @@ mod jumps;
 mod level;
 mod search;
 mod walls;
+mod wrapping;
 
 use roundel_geometry::{Domain, Point};
 use roundel_input::{Place, Result};
@@ -20,6 +21,7 @@ pub(crate) use self::constants::Dependences;
 pub(crate) use self::interfaces::check as across_interfaces;
 pub(crate) use self::jumps::{NO_PATHS, refuse_jumps};
 pub(crate) use self::level::{Anchors, Levels};
+pub(crate) use self::wrapping::cut_by_seams;
 
 /// Checks the equation and the conditions, and settles the equation's sign. Returns the points of each variant that
 /// were tested.

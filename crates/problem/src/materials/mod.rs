@@ -18,10 +18,11 @@ use roundel_input::Result;
 
 pub(crate) use self::layout::{Layout, cut_at_switches};
 pub(crate) use self::variant::{Variant, equation, variants};
+use crate::boundary::Boundary;
 use crate::equation::Equation;
 use crate::fault::{CoefficientError, at, brief};
 use crate::form::{UNKNOWNS, linearise};
-use crate::regions::Regions;
+use crate::regions::{Regions, astride};
 use crate::tape::{Inputs, Slopes, State, Tape};
 use crate::terms::WallRow;
 use crate::trials::spread;
@@ -55,7 +56,7 @@ impl Materials {
     pub(crate) fn new(
         arrangement: Arrangement,
         layout: &Layout,
-        regions: &Regions,
+        (regions, boundary): (&Regions, &Boundary),
         (text, sign): (&str, f64),
     ) -> Result<Self> {
         let (mut list, mut of_face, mut formulas, mut numbers) = (Vec::new(), Vec::new(), Vec::new(), HashMap::new());
@@ -78,11 +79,22 @@ impl Materials {
             formulas.extend(own.iter().cloned());
         }
         let (mut resisting, mut resistances) = (HashMap::new(), HashMap::new());
-        let gap = 0.25 * arrangement.domain().resolution();
+        let domain = arrangement.domain();
         for (index, face) in arrangement.faces().iter().enumerate() {
-            for (k, edge) in face.domain.edges().iter().enumerate().filter(|(k, _)| face.borders[*k].wall().is_none()) {
-                let sides = [gap, -gap].map(|gap| step(edge.point(0.5), gap, edge.normal(0.5)));
-                let Some(region) = regions.resisting(sides) else { continue };
+            for (k, edge) in face.domain.edges().iter().enumerate() {
+                let sides = || astride(domain, edge);
+                let region = match face.borders[k].wall().map(|wall| boundary.seams.on(wall)) {
+                    None => regions.resisting(sides()),
+                    Some(None) => None,
+                    // A region that leaves the cell and comes back in on the other side has no edge there.
+                    Some(Some(seam)) => {
+                        let (here, there) = (sides(), astride(domain, &domain.edges()[seam.twin]));
+                        regions
+                            .resisting([here[0], there[0]])
+                            .filter(|_| regions.leaving(here).and(regions.leaving(there)).is_none())
+                    }
+                };
+                let Some(region) = region else { continue };
                 let (formula, place) = regions.list[region].resistance.as_ref().expect("it resists");
                 let (_, tape) = resistances.entry(region).or_insert_with(|| (formula.clone(), Tape::single(formula)));
                 resistance(tape, edge, &spread(64)).map_err(|fault| place.error(fault))?;

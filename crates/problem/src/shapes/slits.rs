@@ -1,9 +1,10 @@
 //! Walls of no thickness.
 
-use roundel_geometry::{Domain, Edge, Point};
+use roundel_geometry::{Bounds, BoxIndex, Domain, Edge, Point, vector::segment_distance};
 use roundel_input::{Place, Result};
 
 use super::naming::name_in;
+use crate::fault::at;
 use crate::formulas::Formulas;
 use crate::input::document::{Node, Table};
 use crate::limits;
@@ -44,17 +45,39 @@ pub(super) fn read(table: Table, formulas: &Formulas, pieces: &mut Pieces) -> Re
 /// The domain with the parts of the slits that lie inside it.
 pub(super) fn cut(domain: Domain, slits: &[Slit]) -> Result<Domain> {
     let Some(first) = slits.first() else { return Ok(domain) };
-    let segments = slits
-        .iter()
-        .flat_map(|slit| slit.points.windows(2).map(|ends| Edge::bent([ends[0], ends[1]], 0.0, slit.piece)));
-    let cut =
-        domain.slit(&Vec::from_iter(segments)).map_err(|tangle| first.place.error(format!("the slits {tangle}")))?;
+    let segments = Vec::from_iter(
+        slits
+            .iter()
+            .flat_map(|slit| slit.points.windows(2).map(|ends| Edge::bent([ends[0], ends[1]], 0.0, slit.piece))),
+    );
+    let cut = domain.slit(&segments).map_err(|tangle| first.place.error(format!("the slits {tangle}")))?;
+    if let Some((piece, point)) = overlap(&cut, &segments) {
+        let slit = slits.iter().find(|slit| slit.piece == piece).unwrap_or(first);
+        return Err(slit
+            .place
+            .error(format!("this slit runs along another at {}. Shorten one, so that they only meet.", at(&point))));
+    }
     let shown = std::collections::HashSet::<usize>::from_iter(cut.edges().iter().map(Edge::piece));
     match slits.iter().find(|slit| !shown.contains(&slit.piece)) {
         Some(slit) => Err(slit.place.error(
-            "this slit lies outside the domain, along a wall or another slit, or is shorter than 1e-9 diameters. Check its \
-             coordinates, or remove it.",
+            "this slit lies outside the domain, along a wall, or is shorter than 1e-9 diameters. Check its coordinates, \
+             or remove it. If it lies along a periodic piece, shift the cell.",
         )),
         None => Ok(cut),
     }
+}
+
+/// A point at which a side of a slit in the `cut` domain lies on one of the `segments` of another piece, and that piece.
+fn overlap(cut: &Domain, segments: &[Edge]) -> Option<(usize, Point)> {
+    let ends = |edge: &Edge| [0.0, 1.0].map(|t| edge.point(t));
+    let index = BoxIndex::new(segments.iter().map(|segment| Bounds::around(ends(segment)).grown(cut.resolution())));
+    cut.edges().iter().filter(|side| side.is_slit_side()).find_map(|side| {
+        let holds = |other: &&Edge| {
+            other.piece() != side.piece()
+                && ends(side).iter().all(|&end| segment_distance(ends(other), end) <= cut.resolution())
+        };
+        let other =
+            index.meeting_in_order(Bounds::at(side.point(0.5))).into_iter().map(|k| &segments[k]).find(holds)?;
+        Some((other.piece(), side.point(0.5)))
+    })
 }
