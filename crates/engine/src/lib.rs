@@ -52,6 +52,7 @@ mod solve;
 #[doc(hidden)]
 pub mod steps;
 mod verdict;
+mod witnesses;
 
 pub use error::Error;
 pub use progress::Progress;

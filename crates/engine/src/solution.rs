@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use roundel_field::{Field, Sampler};
-use roundel_problem::Problem;
+use roundel_problem::{Jet, Problem};
 
 /// A number or a vector, with an estimate of its absolute error.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -30,14 +30,14 @@ impl std::fmt::Debug for Solution {
 }
 
 impl Solution {
-    /// u at a point, or `None` outside the domain. The boundary counts as inside.
+    /// u at a point, or `None` outside the domain and on a point source. The boundary counts as inside.
     pub fn at(&self, point: [f64; 2]) -> Option<f64> {
-        Some(self.sampler().at(point)?.u)
+        Some(self.jet(point)?.u)
     }
 
-    /// The gradient of u at a point, or `None` outside the domain.
+    /// The gradient of u at a point, or `None` where u has no value.
     pub fn gradient(&self, point: [f64; 2]) -> Option<Estimated<[f64; 2]>> {
-        let jet = self.sampler().at(point)?;
+        let jet = self.jet(point)?;
         Some(Estimated { value: [jet.x, jet.y], error: self.sampler().gradient_error(point)? })
     }
 
@@ -45,6 +45,15 @@ impl Solution {
     pub fn integral(&self, name: &str) -> Option<Estimated<f64>> {
         let found = self.sampler().integral(self.problem.report().integrals.iter().find(|one| one.name == name)?);
         Some(Estimated { value: found.value, error: found.total_error() })
+    }
+
+    /// The constant of this name in the problem's `[solve_for]`, if there is one.
+    pub fn solved(&self, name: &str) -> Option<Estimated<f64>> {
+        let place = self.problem.unknowns().names().position(|own| own == name)?;
+        Some(Estimated {
+            value: self.field.constants[place],
+            error: self.field.estimate.constant_errors.get(place).copied().unwrap_or(f64::NAN),
+        })
     }
 
     /// The estimated largest absolute error in u, outside the surroundings of corners that `tolerance` leaves out.
@@ -55,6 +64,10 @@ impl Solution {
     /// The largest |u|, to which `tolerance` is relative.
     pub fn max_abs(&self) -> f64 {
         self.field.max_abs
+    }
+
+    fn jet(&self, point: [f64; 2]) -> Option<Jet> {
+        self.sampler().at(point).filter(|_| !self.problem.is_point_source(point))
     }
 
     pub(crate) fn sampler(&self) -> Sampler<'_> {

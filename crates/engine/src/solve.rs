@@ -6,7 +6,7 @@ use roundel_geometry::Point;
 use roundel_problem::{Iterate, Problem};
 use roundel_spectral::{Load, Use};
 
-use crate::border::check_balances;
+use crate::border::{check_balances, constant_errors};
 use crate::defect::{SolverErrors, estimate};
 use crate::memory::{self, Finished};
 use crate::{Error, Progress, Solution, operator::Inverse};
@@ -91,6 +91,7 @@ impl Operator {
         field.constants.clone_from(&constants);
         estimate(&self.inverse, (&mut field, &u, &tails), load, &errors, &|| Ok(()))?;
         check_balances(&self.solution.problem, &self.inverse.border, &field, 10.0)?;
+        field.estimate.constant_errors = constant_errors(&self.solution.problem, &self.inverse.border, &field);
         Ok(Solution { problem: self.solution.problem.clone(), field: Arc::new(field) })
     }
 }

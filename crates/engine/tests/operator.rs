@@ -51,3 +51,35 @@ fn a_source_too_fine_for_the_circles_shows_in_the_estimate() {
         Err(Error::NotConverged { .. } | Error::Input(_))
     ));
 }
+
+#[test]
+fn a_periodic_cell_answers_sources_that_balance() {
+    let text = "equation = 'lap(u) = sin(2*pi*x)'\ntolerance = 1e-9\nmean = 3\ndomain.rectangle = [0, 0, 1, 1]\n\
+                boundary = { right = { periodic = 'left' }, default = 'u_n = 0' }";
+    let operator = Operator::new(&problem(text)).unwrap();
+    let u = operator.solve(Source::Function(&|[x, y]| (2.0 * PI * x).cos() * (PI * y).cos())).unwrap();
+    assert_within_estimate(&u, [0.0, 0.0], 0.2 / (PI * PI));
+    assert!(u.error_estimate() < 1e-9, "{u:?}");
+    assert!(matches!(operator.solve(Source::Function(&|_| 1.0)), Err(Error::Input(text)) if text.contains("balance")));
+}
+
+#[test]
+fn a_floating_wall_floats_for_every_source() {
+    let text = "equation = 'lap(u) = 0'\ntolerance = 1e-9\ndomain.rectangle = [0, 0, 1, 1]\n\
+                solve_for.V = { of = 'u_n', along = 'right', equals = 2 }\n\
+                boundary = { left = 'u = 0', right = 'u = V', default = 'u_n = 0' }";
+    let operator = Operator::new(&problem(text)).unwrap();
+    let own = operator.solution().solved("V").unwrap();
+    assert!((own.value - 2.0).abs() <= own.error && own.error < 1e-8, "{own:?}");
+    let u = operator.solve(Source::Function(&|_| 1.0)).unwrap();
+    let level = u.solved("V").unwrap();
+    assert!((level.value - 0.5).abs() <= level.error && level.error < 1e-8, "{level:?}");
+    assert_eq!(u.solved("W"), None);
+}
+
+#[test]
+fn open_space_has_a_solution_but_no_operator() {
+    let text = "equation = 'lap(u) - u + delta(x, y) = 0'\ndomain.unbounded = true";
+    assert_eq!(solved(text).at([0.0, 0.0]), None);
+    assert!(matches!(Operator::new(&problem(text)), Err(Error::Input(text)) if text.contains("unbounded")));
+}

@@ -15,12 +15,12 @@ use crate::exterior::Exterior;
 use crate::formulas::{Formulas, IN_DATA, digest};
 use crate::input::document::{Table, Value};
 use crate::integrals::{Extent, Integral, Setting};
-use crate::materials::{self, Layout, Materials};
+use crate::materials::{self, Layout, Materials, Variant};
 use crate::regions::{Listed, Regions, inner_point};
 use crate::report::{self, ReportRequest};
 use crate::settings::Settings;
 use crate::shapes::Shapes;
-use crate::sources::Sources;
+use crate::sources::{PointSource, Sources};
 use crate::tables::{self, Site, Tables};
 use crate::tape::Tape;
 use crate::tuning::{self, Record};
@@ -220,21 +220,9 @@ pub(crate) fn read(root: Table, folder: &Path, record: &mut Record) -> Result<(M
         digest(&materials.formulas)
     };
     record.set("equation", meaning);
-    let deltas = variants.iter().enumerate().flat_map(|(index, variant)| {
-        let (layout, deltas) = (&layout, variant.iter().flat_map(|variant| &variant.deltas));
-        deltas.filter(move |delta| layout.labels[layout.arrangement.face_at(delta.point)].variant == index)
-    });
-    let sources = Sources::new(deltas, &materials).map_err(|cause| node.place.error(cause))?;
-    for quantity in unknowns.constraints.iter().chain(&report.integrals) {
-        sources.refuse_reading(quantity).map_err(|cause| node.place.error(cause))?;
-    }
-    if !sources.list.is_empty() {
-        let meaning = sources
-            .list
-            .iter()
-            .flat_map(|own| own.point.map(Formula::number).into_iter().chain([own.amplitude.formula.clone()]));
-        record.set("equation.sources", digest(&Vec::from_iter(meaning)));
-    }
+    let quantities = unknowns.constraints.iter().chain(&report.integrals);
+    let sources =
+        point_sources((&variants, &layout), &materials, quantities, record).map_err(|cause| node.place.error(cause))?;
     let has_flux = variants.iter().flatten().any(|variant| variant.anatomy.is_some());
     let piece_names = assignment.piece_names;
     let model = Model {
@@ -258,6 +246,27 @@ pub(crate) fn read(root: Table, folder: &Path, record: &mut Record) -> Result<(M
         model.tables.refuse_gaps(formula, site)?;
     }
     Ok((model, settings))
+}
+
+/// Those of each variant that lie where it holds. The error is a message.
+fn point_sources<'a>(
+    (variants, layout): (&[Option<Variant>], &Layout),
+    materials: &Materials,
+    mut quantities: impl Iterator<Item = &'a Integral>,
+    record: &mut Record,
+) -> std::result::Result<Sources, String> {
+    let deltas = variants.iter().enumerate().flat_map(|(index, variant)| {
+        let deltas = variant.iter().flat_map(|variant| &variant.deltas);
+        deltas.filter(move |delta| layout.labels[layout.arrangement.face_at(delta.point)].variant == index)
+    });
+    let sources = Sources::new(deltas, materials)?;
+    quantities.try_for_each(|quantity| sources.refuse_reading(quantity))?;
+    if !sources.list.is_empty() {
+        let meaning =
+            |own: &PointSource| own.point.map(Formula::number).into_iter().chain([own.amplitude.formula.clone()]);
+        record.set("equation.sources", digest(&Vec::from_iter(sources.list.iter().flat_map(meaning))));
+    }
+    Ok(sources)
 }
 
 fn cut(domain: &Arc<Domain>, curves: &[Edge], place: &Place) -> Result<Arrangement> {

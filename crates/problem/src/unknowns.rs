@@ -88,6 +88,11 @@ impl Unknowns {
         }
     }
 
+    /// Those of the constants of `[solve_for]`.
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.constraints[..self.guesses.len()].iter().map(|constraint| &constraint.name[..])
+    }
+
     /// The balance that a constant belongs to, unless it is one of `[solve_for]`.
     pub fn balance(&self, constant: usize) -> Option<Balance> {
         self.balances.get(constant.checked_sub(self.guesses.len())?).copied()

@@ -116,8 +116,7 @@ fn summary(problem: &Problem) -> String {
     let sources = problem.all_point_sources().len();
     lines.extend((sources > 0).then(|| format!("sources    at {sources} points")));
     let unknowns = problem.unknowns();
-    let guesses =
-        unknowns.constraints.iter().zip(&unknowns.guesses).map(|(constraint, &guess)| (&constraint.name[..], guess));
+    let guesses = unknowns.names().zip(unknowns.guesses.iter().copied());
     lines.extend(list("solve for", guesses.collect(), |name, guess| (name, format!("from {guess}"))));
     lines.push(format!("tolerance   {:e}{binding}", settings.tolerance));
     lines.push(format!("cover      {cover}"));

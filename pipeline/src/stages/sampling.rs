@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use roundel_artifact::{Kind, Provenance, Writer, write_atomically};
 use roundel_field::{Field, Sampler};
 use roundel_geometry::{Bounds, Point};
-use roundel_problem::Iterate;
+use roundel_problem::{Iterate, Problem};
 use roundel_report::Samples;
 
 use crate::Stage;
@@ -79,7 +79,11 @@ impl StageOptions for Sampling {
             }
         };
         let field = stage.read::<Field>()?;
-        let samples = Samples { values: sample(&field.sampler(stage.problem().arrangement()), &points), points, shape };
+        let samples = Samples {
+            values: sample(stage.problem(), &field.sampler(stage.problem().arrangement()), &points),
+            points,
+            shape,
+        };
 
         let Some(export) = &self.export else { return print(&samples) };
         export.write(stage, &samples)?;
@@ -98,10 +102,11 @@ fn default_shape(bounds: Bounds) -> [usize; 2] {
     size.map(|side| (DEFAULT_POINTS * side / size[0].max(size[1])).round().max(11.0) as usize)
 }
 
-fn sample(sampler: &Sampler, points: &[Point]) -> Vec<[f64; 4]> {
+fn sample(problem: &Problem, sampler: &Sampler, points: &[Point]) -> Vec<[f64; 4]> {
     let batch = |points: &[Point]| {
         let estimates = sampler.estimates(points);
-        let inside: Vec<usize> = (0..points.len()).filter(|&k| !estimates[k].is_nan()).collect();
+        let inside: Vec<usize> =
+            (0..points.len()).filter(|&k| !estimates[k].is_nan() && !problem.is_point_source(points[k])).collect();
         let jets = sampler.jets(&inside.iter().map(|&k| points[k]).collect::<Vec<_>>());
         let mut values = vec![[f64::NAN; 4]; points.len()];
         for (k, jet) in inside.into_iter().zip(jets) {

@@ -12,5 +12,5 @@ mod settle;
 
 pub(crate) use ground::grounds;
 pub(crate) use linear::Border;
-pub(crate) use review::{check_balances, review};
+pub(crate) use review::{check_balances, constant_errors, review};
 pub(crate) use settle::settle;

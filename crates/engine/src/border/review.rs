@@ -30,12 +30,13 @@ pub(crate) fn review(
     // An imbalance that is barely seen may yet turn out to be an error of the cover.
     check_balances(problem, border, field, if is_done { 10.0 } else { 1e3 })?;
     if !matches!(verdict, Verdict::Again(_)) {
-        field.estimate.constant_errors = errors(problem, border, field);
+        field.estimate.constant_errors = constant_errors(problem, border, field);
     }
     Ok(verdict)
 }
 
-fn errors(problem: &Problem, border: &Border, field: &Field) -> Vec<f64> {
+/// What the corrections change of each constant, and what the errors of the constraints could.
+pub(crate) fn constant_errors(problem: &Problem, border: &Border, field: &Field) -> Vec<f64> {
     let (sampler, estimate) = (field.sampler(problem.arrangement()), &field.estimate);
     let of_rows = problem.unknowns().constraints.iter().map(|constraint| sampler.integral(constraint).total_error());
     let spread = border.pivots.spread(&Vec::from_iter(of_rows));
@@ -51,14 +52,14 @@ fn errors(problem: &Problem, border: &Border, field: &Field) -> Vec<f64> {
 
 fn idle(problem: &Problem, row: usize) -> Fault {
     let unknowns = problem.unknowns();
-    let Some(constraint) = unknowns.constraints.get(row).filter(|_| row < unknowns.guesses.len()) else {
+    let Some(name) = unknowns.names().nth(row) else {
         return Fault::Input(
             "the problem has no unique solution: no unknown of [solve_for] can balance the sources where the level of u is \
              free. Fix u on some piece, or solve for a flux or a source"
                 .into(),
         );
     };
-    let name = &constraint.name;
+
     let others = if unknowns.constraints.len() > 1 { " once the other conditions hold" } else { "" };
     Fault::Input(format!(
         "solve_for.{name}: the quantity does not depend on `{name}`{others}, so it cannot fix it. Choose a quantity that \

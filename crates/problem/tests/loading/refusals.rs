@@ -142,3 +142,20 @@ fn conditions_must_determine_u() {
     accepted(&text("lap(u) = 0", DISC, "u_n + nx*u_y - ny*u_x + u = 1"));
     accepted(&(text("lap(u) = 0", SQUARE, "u = 0") + "left = \"u_x = 0\""));
 }
+
+#[test]
+fn what_roundel_lacks_is_named() {
+    for (equation, name) in [
+        ("lap(u) + v = 0", "second unknown"),
+        ("lap(u) = lap(psi)", "second unknown"),
+        ("lap(u) + i*u = 0", "imaginary unit"),
+        ("lap(u) + 2j*u = 0", "imaginary unit"),
+        ("lap(u) = z", "third dimension"),
+        ("lap(u) + u_zz = 0", "third dimension"),
+        ("u_tt = lap(u)", "second derivative in time"),
+        ("u_xxxx + u_yyyy = 1", "fourth"),
+        ("lap(lap(u)) = 1", "higher than second order"),
+    ] {
+        assert_refused(&text(equation, SQUARE, "u = 0"), name);
+    }
+}

@@ -126,10 +126,9 @@ impl Report {
             matrix = Some(Matrix { spectral_radius, max_off_diagonal, condition });
         }
         let probes = Vec::from_iter(request.probes.iter().map(|&point| probe(problem, sampler, point, &mut warnings)));
-        let stated = &problem.unknowns().constraints[..problem.unknowns().guesses.len()];
         let named = |values: &[f64]| {
             let values = values.iter().copied().chain(std::iter::repeat(f64::NAN));
-            stated.iter().map(|constraint| constraint.name.clone()).zip(values).collect()
+            problem.unknowns().names().map(String::from).zip(values).collect()
         };
         let far = problem.far_constant().map(|quantity| sampler.integral(quantity));
         let passes = field.history.iter().map(|pass| Pass {
