@@ -207,4 +207,40 @@ variants! {
         domain.disc = { center = [0, 0], radius = 1 }
         domain.slits = [{ line = [[0, 0], [0.2, 0]] }, { line = [[-0.5, 0], [0.5, 0]] }]
         boundary.default = "u = 0""#,
+
+    the_energy_of_slanted_strips: r#"
+        # K(k')/K(k), with k the ratio of the distances of a strip's ends.
+        # expect: integrals.energy = 2.2234782858 +- integral_errors.energy
+        # expect: integral_errors.energy <= 1e-5
+        equation = "lap(u) = 0"
+        tolerance = 1e-5
+        define = { a = 0.034290289079742006, b = 0.11628340245957056, c = 0.28284411201467907, d = 0.9591658919595857 }
+        domain.unbounded = true
+        domain.slits = [{ line = [["-a", "-b"], ["-c", "-d"]] }, { line = [["a", "b"], ["c", "d"]] }]
+        boundary = { slit1 = "u = 1", slit2 = "u = 0" }
+        report.integrals.energy = { of = "u_x^2 + u_y^2" }"#,
+
+    slits_that_cross_at_a_slight_angle: r#"
+        # expect: integrals.area = 4 +- 1e-9
+        # expect: integrals.energy = integrals.charge +- 1e-4
+        equation = "lap(u) = 0"
+        tolerance = 1e-5
+        domain.rectangle = [-1, -1, 1, 1]
+        domain.slits = [{ line = [[-0.4129, 0], [0.4871, 0]], name = "s" }, { line = [[-0.3129, -0.00386], [0.3871, 0.00514]], name = "s" }]
+        boundary = { s = "u = 1", default = "u = 0" }
+        report.integrals = { area = { of = "1" }, energy = { of = "u_x^2 + u_y^2" }, charge = { of = "u_n", along = "s" } }"#,
+
+    a_slit_that_is_tangent_to_a_hole: r#"
+        # expect: integrals.energy = integrals.charge +- 1e-3
+        equation = "lap(u) = 0"
+        tolerance = 1e-3
+        boundary = { outer = "u = 0", default = "u = 1" }
+        report.integrals = { energy = { of = "u_x^2 + u_y^2" }, charge = { of = "-u_n", along = "outer" } }
+        [domain]
+        polygon = [
+          [-2.4312387149941013, -3.842988770250513], [-2.380439832435272, -3.9178733665488203],
+          [-2.3055552361369647, -3.867074483989991], [-2.356354118695794, -3.7921898876916837],
+        ]
+        holes = [{ disc = { center = [-2.368396975565533, -3.855031627120252], radius = 0.013573325227065341 } }]
+        slits = [{ line = [[-2.357164286120787, -3.8474117947364275], [-2.3444645654810796, -3.8661329438110044]] }]"#,
 }

@@ -128,4 +128,11 @@ variants! {
         solve_for.Q = { of = "u", at = [0, 0], equals = -1 }
         domain.disc = { center = [0, 0], radius = 1 }
         boundary.default = "u = 0""#,
+
+    a_well_above_an_ambient_level: r#"
+        # expect: integrals.lost = 1 +- 1e-8
+        equation = "lap(u) - 2*(u - 20) + delta(x, y) = 0"
+        domain.unbounded = true
+        boundary.infinity = "u = 20"
+        report.integrals.lost = { of = "2*(u - 20)" }"#,
 }

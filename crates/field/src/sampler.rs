@@ -40,7 +40,7 @@ impl Field {
             arrangement,
             side: None,
             index,
-            unplaced_error: (self.error_estimate() - placed).max(STRAY * placed),
+            unplaced_error: (self.error_estimate() - placed).max(STRAY * placed).max(8.0 * f64::EPSILON * self.max_abs),
         }
     }
 }

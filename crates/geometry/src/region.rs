@@ -101,11 +101,24 @@ impl Region {
         // The disc is convex, so the way to the nearest wall crosses neither the rim nor another wall.
         let by_nearest = || {
             self.nearest_wall(domain, point).is_none_or(|nearest| {
-                is_within(domain, &nearest, point)
-                    || self.twins(domain, nearest).any(|twin| is_within(domain, &twin, point))
+                (is_within(domain, &nearest, point)
+                    || self.twins(domain, nearest).any(|twin| is_within(domain, &twin, point)))
+                    && !self.is_behind_slit(domain, point, nearest.distance)
             })
         };
         in_circle && (self.walls.iter().all(is_plainly_within) || by_nearest())
+    }
+
+    /// Whether a slit that is as near as the `nearest` wall has the point on its far side. That wall may touch the slit
+    /// at so slight an angle that rounding errors decide which is in front.
+    fn is_behind_slit(&self, domain: &Domain, point: Point, nearest: f64) -> bool {
+        let height = |wall: &Wall| {
+            let edge = Some(&domain.edges()[wall.edge]).filter(|edge| edge.is_slit_side())?;
+            let (along, offset) = (edge.velocity(0.5), sub(point, edge.point(0.5)));
+            let (t, height) = (0.5 + dot(along, offset) / dot(along, along), cross(along, offset) / edge.length());
+            ((wall.from..=wall.to).contains(&t) && height.abs() <= nearest + domain.resolution()).then_some(height)
+        };
+        self.walls.iter().filter_map(height).reduce(f64::max).is_some_and(|height| height < -domain.tolerance())
     }
 
     /// If a point of the walls is a vertex, those that begin there too, as the two sides of a slit do at its bends.

@@ -66,8 +66,9 @@ impl ColourMap<'_> {
         let axis = Axis::linear(self.quantity, range, (map.size[1] / 40.0).min(9.0));
         let scale = Scale { gradient: colorous::VIRIDIS, range, axis, contours: levels };
         let mut canvas = self.draw(&map, &scale, &values, &segments);
-        let marked =
-            probes.iter().enumerate().filter(|(_, probe)| probes.len() <= MOST_PROBES && probe.values.is_some());
+        let marked = probes.iter().enumerate().filter(|(_, probe)| {
+            probes.len() <= MOST_PROBES && probe.values.is_some() && map.window.distance_squared(probe.point) == 0.0
+        });
         for (index, probe) in marked {
             let [x, y] = map.place(probe.point);
             put!(

@@ -3,8 +3,15 @@
 use roundel_cover::Cell;
 use roundel_geometry::{Point, vector::norm};
 
+use roundel_spectral::Expansion;
+
 use super::cut_cell::CutCell;
 use super::integrator::{Integrator, Piece};
+
+/// A cell that cannot be clipped is left out if it is smaller than this share of the domain.
+const GRAZING: f64 = 1e-6;
+/// Where the gradient is strongly singular, two rules may agree by chance. Each is taken to miss this share of the cell.
+const AT_TIP: f64 = 0.02;
 
 pub(super) fn integrate(integrator: &Integrator) -> Vec<Piece> {
     let domain = integrator.domain;
@@ -14,25 +21,42 @@ pub(super) fn integrate(integrator: &Integrator) -> Vec<Piece> {
     let center = [bounds.center()[0] + 0.0131 * half, bounds.center()[1] + 0.0079 * half];
     let root = Cell { center, half: [1.0217 * half; 2] };
     let centers = integrator.circles.iter().map(|circle| circle.center);
-    let centers = centers.filter(|&center| root.bounds().distance_squared(center) == 0.0).collect();
+    let mut centers = Vec::from_iter(centers.filter(|&center| root.bounds().distance_squared(center) == 0.0));
+    // The pieces of one circle follow one another.
+    centers.dedup();
     let smallest = 1e3 * domain.tolerance();
 
     let mut cells = Vec::new();
     follow_cover(root, centers, smallest, &mut cells);
     let results = integrator.adapt(
         cells,
-        |cell| match CutCell::new(integrator, *cell) {
-            Some(cut) => integrator.apply(|gauss| cut.rule(gauss)),
-            None => Piece::divergent(),
-        },
+        |cell| over(integrator, cell),
         (|cell: &Cell| (norm(cell.half) > smallest).then(|| cell.children().to_vec()), Cell::bounds),
     );
     // The square of the gradient has as much in each halving of the distance to a point source.
     let magnitude: f64 = results.iter().map(|(_, piece)| piece.sum.magnitude).sum();
     let diverges = |cell: &Cell, piece: &Piece| {
-        norm(cell.half) <= smallest && piece.sum.magnitude > 1e-6 * magnitude && integrator.has_source_in(cell.bounds())
+        norm(cell.half) <= smallest
+            && piece.sum.magnitude > 1e-6 * magnitude
+            && integrator.near(cell.bounds(), Expansion::sources)
     };
     results.into_iter().map(|(cell, piece)| if diverges(&cell, &piece) { Piece::divergent() } else { piece }).collect()
+}
+
+fn over(integrator: &Integrator, cell: &Cell) -> Piece {
+    let Some(cut) = CutCell::new(integrator, *cell) else {
+        // Where walls meet at a grazing angle, they are within rounding errors of each other for some way.
+        return if norm(cell.half) < GRAZING * integrator.domain.diameter() {
+            Piece::default()
+        } else {
+            Piece::divergent()
+        };
+    };
+    let mut piece = integrator.apply(|gauss| cut.rule(gauss));
+    if integrator.integrand.order() > 0 && integrator.near(cell.bounds().grown(0.25 * cell.half[0]), Expansion::tips) {
+        piece.sum.error = piece.sum.error.max(AT_TIP * piece.sum.magnitude);
+    }
+    piece
 }
 
 /// Splits a cell until it is about as fine as the cover, so that no feature that the cover resolves is missed.

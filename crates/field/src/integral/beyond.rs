@@ -27,12 +27,16 @@ pub(super) fn integrate(integrator: &Integrator, circle: Circle, screening: f64)
     };
     let count =
         if screening > 0.0 { RINGS.max((LENGTHS / (screening * circle.radius)).log2() as i32 + 2) } else { RINGS };
-    let screened = |inner: f64| {
+    let mut rings = Vec::new();
+    for inner in (0..count).map(|k| circle.radius * 2_f64.powi(k)) {
         let mut piece = ring(inner);
+        // Screening leaves a level, whose rounding errors would seem to add up for ever.
+        if screening * inner > 0.5 * LENGTHS && piece.sum.magnitude <= piece.sum.doubt {
+            return rings;
+        }
         piece.sum.doubt *= (-screening * (inner - circle.radius)).exp();
-        piece
-    };
-    let mut rings = Vec::from_iter((0..count).map(|k| screened(circle.radius * 2_f64.powi(k))));
+        rings.push(piece);
+    }
     // Terms that cancel round each ring must still fall in size.
     let [before, last] = [2, 1].map(|back| rings[rings.len() - back].sum.magnitude);
     let rest = if last > series::SLOWEST * before { Some(Piece::divergent()) } else { series::rest(&rings) };

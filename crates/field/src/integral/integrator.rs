@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use roundel_geometry::vector::{norm, step, sub};
 use roundel_geometry::{Border, Bounds, Circle, Domain, Point};
 use roundel_problem::{Integrand, Iterate, Jet};
-use roundel_spectral::gauss_legendre;
+use roundel_spectral::{Expansion, gauss_legendre};
 
 use crate::{Field, Sampler};
 
@@ -150,14 +150,14 @@ impl<'a> Integrator<'a> {
         let change = |other: Vec<f64>| sums(other.into_iter().zip(&plain).map(|(other, plain)| other - plain));
         let ((shift, size), (_, unplaced)) = (change(corrected), change(moved));
         let error = (value - plain.iter().sum::<f64>()).abs();
-        let sum = Quadrature { value, error, magnitude, shift, doubt: UNCORRECTED * size + unplaced };
+        let sum = Quadrature { value, error, magnitude, shift, doubt: UNCORRECTED * size.max(0.0) + unplaced };
         Piece { sum, rule: if self.keeps_rules { rougher } else { Rule::default() } }
     }
 
-    /// Whether a point source lies within some bounds.
-    pub(super) fn has_source_in(&self, bounds: Bounds) -> bool {
+    /// Whether some bounds hold one of the `points` that the field's expansions have.
+    pub(super) fn near<I: Iterator<Item = Point>>(&self, bounds: Bounds, points: impl Fn(&'a Expansion) -> I) -> bool {
         let near = self.sampler.field.circles().meeting(bounds).into_iter();
-        near.flat_map(|patch| self.sampler.field.expansions[patch].sources())
+        near.flat_map(|patch| points(&self.sampler.field.expansions[patch]))
             .any(|point| bounds.distance_squared(point) == 0.0)
     }
 

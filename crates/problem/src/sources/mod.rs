@@ -34,9 +34,12 @@ pub struct PointSource {
     pub(crate) stretch: f64,
     /// The factor of its parametrix.
     pub(crate) amplitude: Datum,
-    /// The parametrices made so far, by face and constants.
-    known: Mutex<Vec<(usize, Vec<f64>, Arc<Parametrix>)>>,
+    /// The parametrices made so far.
+    known: Mutex<Vec<Made>>,
 }
+
+/// A parametrix, after the face and the constants that it is for.
+type Made = (usize, Vec<f64>, Arc<Parametrix>);
 
 /// Those of a problem.
 pub(crate) struct Sources {

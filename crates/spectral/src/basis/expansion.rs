@@ -101,6 +101,12 @@ impl Expansion {
         sources.map(|family| family.frame.origin)
     }
 
+    /// The corners at which it may vary about as sharply as at the tip of a slit, or more so.
+    pub fn tips(&self) -> impl Iterator<Item = Point> {
+        let is_sharp = |family: &&Family| matches!(&family.functions, Functions::Powers(powers) if powers.iter().any(|power| (1e-3..0.6).contains(&(power.exponent + power.conjugates))));
+        self.families.iter().filter(is_sharp).map(|family| family.frame.origin)
+    }
+
     /// So many points along each depth of its boundary layers. Some may lie outside the patch.
     pub fn points_in_layers(&self, count: usize) -> impl Iterator<Item = Point> {
         let along = (0..count).map(move |k| (2 * k + 1) as f64 / count as f64 - 1.0);
