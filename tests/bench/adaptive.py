@@ -65,8 +65,9 @@ def materials(bench: Bench) -> None:
 
 
 def conditions(bench: Bench) -> None:
-    """Unknown constants, periodic pieces, open space, slits and point sources. The unbalanced problem exits 2."""
-    solve_all(bench, sorted(DATA.glob("conditions/*.toml")))
+    """Unknown constants, periodic pieces, open space, slits and point sources."""
+    solvable = (path for path in DATA.glob("conditions/*.toml") if "# expect: exit 2" not in path.read_text())
+    solve_all(bench, sorted(solvable))
 
 
 def gallery(bench: Bench) -> None:

@@ -59,10 +59,14 @@ impl Conditions {
         let mut first = 0;
         for joint in &self.joints {
             for (side, &facet) in joint.facets.iter().enumerate() {
-                // A seam may join a facet to itself.
                 let block = basis::apply(of(facet).1, &joint.points[side], &joint.operators[side]);
-                let mut rows = across.view_mut().submatrix_mut(first, of(facet).0, block.rows(), block.columns());
-                rows += block.view();
+                // A seam may join a facet to itself. Elsewhere, reading fresh memory before writing it would fault twice.
+                if side == 1 && facet == joint.facets[0] {
+                    let mut rows = across.view_mut().submatrix_mut(first, of(facet).0, block.rows(), block.columns());
+                    rows += block.view();
+                } else {
+                    across.set_block([first, of(facet).0], &block);
+                }
             }
             first += joint.data.len();
         }
