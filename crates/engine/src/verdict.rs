@@ -9,7 +9,7 @@ use crate::circles::Circles;
 use crate::defect::Blame;
 use crate::newton::Assessment;
 use crate::plan::{Plan, Verdict};
-use crate::{continuation, refine};
+use crate::{continuation, refine, size::brief};
 
 /// Judges a pass, and completes its field with the refinements and the history. For a nonlinear problem, the field's
 /// error budget gains the distance still to go. `blame` is empty if the error was not solved for.
@@ -214,6 +214,6 @@ impl Pass<'_> {
 
 /// A point, to six significant digits.
 fn place(point: Point) -> String {
-    let [x, y] = point.map(|coordinate| format!("{coordinate:.5e}").parse().unwrap_or(coordinate));
+    let [x, y] = point.map(brief);
     format!("({x:?}, {y:?})")
 }

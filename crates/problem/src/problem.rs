@@ -4,7 +4,6 @@ use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;
 
-use roundel_geometry::vector::distance;
 use roundel_geometry::{Arrangement, Circle, Domain, Point, Region};
 use roundel_input::ProblemError;
 use roundel_input::text;
@@ -183,8 +182,7 @@ impl Problem {
 
     /// Whether `tolerance` and max |u| cover a point, as far as point sources and infinity are concerned.
     pub fn counts(&self, point: Point) -> bool {
-        let is_near = |exterior: &Exterior| distance(point, exterior.window().center) <= exterior.window().radius;
-        self.exterior().is_none_or(is_near)
+        self.domain().shows(point)
             && self.point_sources(Circle { center: point, radius: self.exempt_radius() }).next().is_none()
     }
 

@@ -17,10 +17,7 @@ pub(crate) fn grounds(problem: &Problem, cover: &Cover, knots: &Knots) -> Result
         if region.is_outside || rim.is_empty() || targets.is_empty() {
             continue;
         }
-        let body = match region.walls.first() {
-            Some(wall) => problem.body_of(problem.domain().part_of(wall.edge)),
-            None => problem.body_at(region.circle.center),
-        };
+        let body = problem.body_of(region.part(problem.domain()));
         let Ok(place) = bodies.binary_search(&body) else { continue };
         // A ground in a poor conductor would barely hold the rest.
         let operators = problem.linearised(None).interior(&[knots.point(rim.start + rim.len() / 2)]);

@@ -4,7 +4,7 @@ use roundel_field::Field;
 use roundel_problem::{Balance, Problem};
 
 use super::linear::Border;
-use crate::{fault::Fault, plan::Verdict};
+use crate::{fault::Fault, plan::Verdict, size::brief};
 
 /// Refuses a problem that its constants show to have no unique solution, and gives those of the last pass their errors.
 pub(crate) fn review(
@@ -37,6 +37,10 @@ pub(crate) fn review(
 
 /// What the corrections change of each constant, and what the errors of the constraints could.
 pub(crate) fn constant_errors(problem: &Problem, border: &Border, field: &Field) -> Vec<f64> {
+    // A sampler would index all the circles.
+    if field.constants.is_empty() {
+        return Vec::new();
+    }
     let (sampler, estimate) = (field.sampler(problem.arrangement()), &field.estimate);
     let of_rows = problem.unknowns().constraints.iter().map(|constraint| sampler.integral(constraint).total_error());
     let spread = border.pivots.spread(&Vec::from_iter(of_rows));
@@ -75,7 +79,6 @@ pub(crate) fn check_balances(problem: &Problem, border: &Border, field: &Field, 
         let is_real =
             source.abs() > 4.0 * estimate.margin * correction.abs() && source.abs() * border.sizes[k] > allowed;
         let Some(Balance { area, .. }) = unknowns.balance(k).filter(|_| is_real) else { continue };
-        let brief = |value: f64| format!("{value:.5e}").parse().unwrap_or(value);
         return Err(Fault::Input(match area {
             Some(area) => format!(
                 "the sources do not balance: with the flux that comes in through the walls they add up to {:?}, and where the \

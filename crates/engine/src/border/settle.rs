@@ -56,9 +56,14 @@ pub(crate) fn settle(circles: &Circles, solver: &Solver, held: &mut Vec<f64>) ->
             &unknowns[count..],
         )));
         // Each response has a kink at a ground, which costs the fits there some digits. Their sum has none, and wins those back.
-        let left = border.knot_residuals(circles, (&u, load, &unknowns[count..]), |patch| &field.expansions[patch])?;
+        let left = match after_one {
+            Some(_) => {
+                border.knot_residuals(circles, (&u, load, &unknowns[count..]), |patch| &field.expansions[patch])?
+            }
+            None => Vec::new(),
+        };
         let mut mended = 0.0;
-        if after_one.is_some() && largest(left.iter().copied()) > FLOOR * field.max_abs {
+        if largest(left.iter().copied()) > FLOOR * field.max_abs {
             let (more, _) = solver.apply(&Alone, &left, MENDED);
             residuals
                 .iter_mut()

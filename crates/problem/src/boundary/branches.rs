@@ -33,8 +33,8 @@ struct Branch {
     /// Its switches, and how many of the first are decided. Those of roots and denominators stay in the formula.
     switches: Rc<[Formula]>,
     decided: usize,
-    /// The switch to decide next.
-    switch: Option<(Formula, Tape<1>)>,
+    /// The tape of the switch to decide next.
+    next: Option<Tape<1>>,
     /// For a negative, zero and positive switch.
     children: [Option<usize>; 3],
 }
@@ -49,8 +49,7 @@ impl Branch {
     }
 
     fn at(formula: Formula, decided: usize, switches: Rc<[Formula]>) -> Self {
-        let switch = switches.get(decided).map(|next| (next.clone(), Tape::single(next)));
-        Self { formula, switches, decided, switch, children: [None; 3] }
+        Self { next: switches.get(decided).map(Tape::single), formula, switches, decided, children: [None; 3] }
     }
 }
 
@@ -69,13 +68,12 @@ impl Branches {
         let mut stretches = Vec::new();
         let mut pending = vec![(0, [0.0, 1.0])];
         while let Some((node, range)) = pending.pop() {
-            let Some((switch, tape)) = &self.nodes[node].switch else {
+            let Some(tape) = &self.nodes[node].next else {
                 stretches.push(Stretch { range, formula: self.nodes[node].formula.clone() });
                 continue;
             };
-            let switch = switch.clone();
             for run in signs::runs(domain, &domain.edges()[edge], tape, range).into_iter().rev() {
-                pending.push((self.child(node, &switch, run.sign), run.range));
+                pending.push((self.child(node, run.sign), run.range));
             }
             if stretches.len() + pending.len() > limits::BREAKS || self.nodes.len() > 8 * limits::BREAKS {
                 return None;
@@ -84,11 +82,12 @@ impl Branches {
         Some(stretches)
     }
 
-    fn child(&mut self, node: usize, switch: &Formula, sign: Ordering) -> usize {
+    fn child(&mut self, node: usize, sign: Ordering) -> usize {
         let slot = (sign as isize + 1) as usize;
         let (parent, next) = (&self.nodes[node], self.nodes.len());
         if parent.children[slot].is_none() {
-            let (formula, decided) = (parent.formula.resolve(switch, sign), parent.decided + 1);
+            let (formula, decided) =
+                (parent.formula.resolve(&parent.switches[parent.decided], sign), parent.decided + 1);
             self.nodes.push(match formula == parent.formula {
                 true => Branch::at(formula, decided, Rc::clone(&parent.switches)),
                 false => Branch::new(formula, &parent.switches[..decided], &self.positive),

@@ -98,8 +98,7 @@ impl Anchors<'_> {
         let Boundary { domain, walls, seams, .. } = self.boundary;
         let mut is_anchored = vec![false; domain.part_count()];
         for (edge, wall) in walls.iter().enumerate() {
-            let floats =
-                shift(wall).is_some_and(|(constant, _)| shifts.is_some_and(|shifts| shifts.contains_key(&constant)));
+            let floats = floats_with(wall, shifts).is_some();
             let turns_sign = seams.on(edge).is_some_and(|seam| seam.sign < 0.0);
             let body = &mut is_anchored[seams.body(domain.part_of(edge))];
             *body = *body || turns_sign || (!floats && walls::anchors(self.boundary, edge, state));
@@ -134,11 +133,7 @@ impl Anchors<'_> {
         let (mut ties, mut met) =
             (Vec::from_iter((0..domain.part_count()).map(|part| seams.body(part))), HashMap::new());
         for (edge, wall) in walls.iter().enumerate() {
-            let Some((constant, _)) =
-                shift(wall).filter(|(constant, _)| shifts.is_some_and(|shifts| shifts.contains_key(constant)))
-            else {
-                continue;
-            };
+            let Some(constant) = floats_with(wall, shifts) else { continue };
             let [a, b] =
                 [domain.part_of(edge), *met.entry(constant).or_insert(domain.part_of(edge))].map(|part| ties[part]);
             ties.iter_mut().filter(|tie| a != b && **tie == a.max(b)).for_each(|tie| *tie = a.min(b));
@@ -167,6 +162,12 @@ impl Anchors<'_> {
         let mut parts = self.constraints.iter().flat_map(|constraint| &constraint.parts);
         parts.all(|part| change(part.formula()).constant() == Some(0.0)).then_some(shifts)
     }
+}
+
+/// The constant among the `shifts` with which a wall floats.
+fn floats_with(wall: &Wall, shifts: Option<&HashMap<usize, f64>>) -> Option<usize> {
+    let shifts = shifts?;
+    shift(wall).map(|(constant, _)| constant).filter(|constant| shifts.contains_key(constant))
 }
 
 /// The unknown constant with which a wall floats, and how much that must rise if u rises by one.

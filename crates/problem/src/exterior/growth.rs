@@ -30,7 +30,7 @@ pub struct Growth {
     pub powers: Vec<Complex64>,
 }
 
-fn ring(circle: Circle) -> Vec<Point> {
+pub(super) fn ring(circle: Circle) -> Vec<Point> {
     (0..POINTS).map(|j| circle.point(TAU * j as f64 / POINTS as f64)).collect()
 }
 

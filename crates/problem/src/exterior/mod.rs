@@ -7,8 +7,6 @@
 mod growth;
 mod settling;
 
-use std::f64::consts::TAU;
-
 use roundel_formula::Formula;
 use roundel_geometry::vector::distance;
 use roundel_geometry::{Arrangement, Circle, Point};
@@ -106,9 +104,7 @@ impl Exterior {
 
     /// Points of a circle on which all that decays has no mean.
     pub(crate) fn far_ring(&self) -> Vec<Point> {
-        const POINTS: u32 = 64;
         let screened = if self.screening() > 0.0 { 800.0 / self.screening() } else { 0.0 };
-        let ring = Circle { radius: self.clear + screened, ..self.shapes };
-        (0..POINTS).map(|k| ring.point(TAU * f64::from(k) / f64::from(POINTS))).collect()
+        growth::ring(Circle { radius: self.clear + screened, ..self.shapes })
     }
 }
