@@ -29,6 +29,10 @@ const SMALL_STEP: f64 = 0.15;
 /// Relaxation takes a diagonal to be at least this share of the rest of its row. Empirical.
 const DOMINANCE: f64 = 0.7;
 
+/// An entry above this share of the diagonal joins two functions that are nearly the same, as where patches share a
+/// circle on a seam. It ties them as a negative entry would. Empirical.
+const ALIKE: f64 = 0.5;
+
 /// Marks an unknown that relaxation settles alone, and that needs no aggregate.
 const SETTLED: u32 = u32::MAX;
 
@@ -203,7 +207,8 @@ fn aggregate(matrix: &Sparse) -> (Vec<u32>, usize) {
     let own = matrix.own_rows();
     let ties = |row: usize| {
         let (columns, values) = matrix.row(row);
-        let entries = columns.iter().zip(values).skip(1).map(|(&column, value)| (column as usize, -value));
+        let tie = move |value: f64| if value > ALIKE * values[0] { value } else { -value };
+        let entries = columns.iter().zip(values).skip(1).map(move |(&column, &value)| (column as usize, tie(value)));
         entries.filter(move |&(column, tie)| column < own && tie > 0.02 * values[0].abs())
     };
     let is_settled = |values: &[f64]| values[0] > 5.0 * values[1..].iter().map(|value| value.abs()).sum::<f64>();
