@@ -22,7 +22,7 @@ CASE = '$(PROBLEM)' --out '$(OUT)' $(ARGS)
 setup = $(if $(filter no,$(SETUP)),,@pipeline/scripts/setup rust build $(if $(filter no,$(MPI)),,mpi) $(1))
 
 SERIAL := cover-gen knot-placer matrix-merge field-eval error-report
-PARALLEL := float-assembler mc-assembler lsq-assembler ras-gmres-solve
+PARALLEL := float-assembler mc-assembler lsq-assembler ras-gmres-solve time-stepper mode-solver
 
 .PHONY: build run test bench dist submit status clean help $(SERIAL) $(PARALLEL)
 # Each stage uses every core already.
@@ -61,12 +61,12 @@ help: ## List the targets
 	@printf 'STAGE\tRun one pass of PROBLEM as far as that stage: %s\n' '$(SERIAL) $(PARALLEL)'
 
 # A stage whose output is current does nothing, so make need not compare files.
-cover-gen: build
+cover-gen time-stepper mode-solver: build
 knot-placer: cover-gen
 float-assembler mc-assembler lsq-assembler: knot-placer
 matrix-merge: float-assembler mc-assembler lsq-assembler
 ras-gmres-solve: matrix-merge
-field-eval: ras-gmres-solve
+field-eval: ras-gmres-solve time-stepper mode-solver
 error-report: field-eval
 
 $(SERIAL):

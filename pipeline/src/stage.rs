@@ -4,7 +4,7 @@ use std::fmt;
 
 use roundel_artifact::Kind;
 use roundel_engine::steps::Step;
-use roundel_problem::Problem;
+use roundel_problem::{Problem, Study};
 
 /// One step of the pipeline, and its executable.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -24,6 +24,10 @@ pub enum Stage {
     MatrixMerge,
     /// Solves C u = r.
     RasGmresSolve,
+    /// Follows a problem with `[time]`, in the place of all stages before.
+    TimeStepper,
+    /// Finds the modes of a problem with `[modes]`, in their place likewise.
+    ModeSolver,
     /// Extends u from the knots to the domain.
     FieldEval,
     /// Writes the report.
@@ -71,7 +75,7 @@ pub(crate) const LINEAGE: &[&str] = &[
 
 use Stage::*;
 
-const TABLE: [Entry; 9] = [
+const TABLE: [Entry; 11] = [
     Entry {
         name: "cover-gen",
         about: "Cover the domain with overlapping circles, and start the next pass if one is due",
@@ -130,10 +134,26 @@ const TABLE: [Entry; 9] = [
         work: Work::Distributed,
     },
     Entry {
+        name: "time-stepper",
+        about: "Follow a problem with [time] from its initial state to each reported time",
+        stem: "times",
+        inputs: &[],
+        parameters: &["initial", "time"],
+        work: Work::Distributed,
+    },
+    Entry {
+        name: "mode-solver",
+        about: "Find the eigenvalues and modes of a problem with [modes]",
+        stem: "modes",
+        inputs: &[],
+        parameters: &["modes"],
+        work: Work::Distributed,
+    },
+    Entry {
         name: "field-eval",
         about: "Extend u to the whole domain, estimate its error, and decide whether another pass is due",
         stem: "field",
-        inputs: &[CoverGen, KnotPlacer, MatrixMerge, RasGmresSolve],
+        inputs: &[CoverGen, KnotPlacer, MatrixMerge, RasGmresSolve, TimeStepper, ModeSolver],
         parameters: LINEAGE,
         work: Work::Serial,
     },
@@ -141,7 +161,7 @@ const TABLE: [Entry; 9] = [
         name: "error-report",
         about: "Write report.json, report.html and the pictures",
         stem: ".report",
-        inputs: &[CoverGen, KnotPlacer, MatrixMerge, RasGmresSolve, FieldEval],
+        inputs: &[CoverGen, KnotPlacer, MatrixMerge, RasGmresSolve, TimeStepper, ModeSolver, FieldEval],
         parameters: &["report"],
         work: Work::Serial,
     },
@@ -157,6 +177,8 @@ impl Stage {
         LsqAssembler,
         MatrixMerge,
         RasGmresSolve,
+        TimeStepper,
+        ModeSolver,
         FieldEval,
         ErrorReport,
     ];
@@ -178,14 +200,37 @@ impl Stage {
         self.entry().work == Work::Assembler
     }
 
-    /// False for the assembler of the perimeter method that was not chosen.
+    /// The stage with which a problem's run begins.
+    pub(crate) fn first(problem: &Problem) -> Self {
+        match problem.study() {
+            Study::Steady => CoverGen,
+            Study::Time(_) => TimeStepper,
+            Study::Modes(_) => ModeSolver,
+        }
+    }
+
+    /// Whether it is one of those for this kind of problem: steady, with time or with modes.
+    pub(crate) fn concerns(self, problem: &Problem) -> bool {
+        self >= FieldEval || self == Self::first(problem) || (self < TimeStepper && problem.is_steady())
+    }
+
+    /// The same, but false for the assembler of the perimeter method that was not chosen.
     pub(crate) fn takes_part(self, problem: &Problem) -> bool {
-        Step::ALL.get(self as usize).is_none_or(|step| step.takes_part(problem))
+        self.concerns(problem) && Step::ALL.into_iter().all(|step| Self::of(step) != self || step.takes_part(problem))
+    }
+
+    /// What to say where it takes no part.
+    pub(crate) fn idleness(self, problem: &Problem) -> String {
+        match self {
+            _ if self.concerns(problem) => "nothing to do for this perimeter.method".to_owned(),
+            _ if problem.is_steady() => "nothing to do for a steady problem".to_owned(),
+            _ => format!("nothing to do, since {} solves this problem", Self::first(problem)),
+        }
     }
 
     /// The stage that takes a step of the engine. They come in the same order.
     pub(crate) fn of(step: Step) -> Self {
-        Self::ALL[step as usize]
+        if step == Step::Field { FieldEval } else { Self::ALL[step as usize] }
     }
 
     pub(crate) fn kind(self) -> Kind {

@@ -32,6 +32,7 @@ mod field;
 mod knots;
 mod patches;
 pub mod rows;
+pub mod series;
 pub mod solution;
 mod store;
 pub mod system;

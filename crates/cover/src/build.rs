@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use roundel_geometry::{Bounds, Point, Region, vector::distance};
 use roundel_problem::Problem;
 
-use crate::{Cover, CoverError, Grading, cover::usual_count, graded, group::Group, lattice};
+use crate::{Cover, CoverError, Demand, Grading, cover::usual_count, graded, group::Group, lattice};
 
 /// The most by which any degree is raised.
 const MOST_RAISED: u8 = 32;
@@ -22,9 +22,14 @@ pub struct Refinement {
 /// Covers the problem's domain: by its fixed lattice if it has one, else by circles that suit its geometry, data and
 /// tolerance.
 pub fn cover(problem: &Problem) -> Result<Cover, CoverError> {
-    let settings = problem.settings();
+    cover_for(&Demand::of(problem))
+}
+
+/// The same for other data, or another accuracy.
+pub fn cover_for(demand: &Demand) -> Result<Cover, CoverError> {
+    let (problem, settings) = (demand.equation.problem(), demand.equation.problem().settings());
     let Some(shape) = settings.cover.lattice else {
-        let (grading, per_circle) = graded::first(problem)?;
+        let (grading, per_circle) = graded::first(demand)?;
         let (groups, grading) = graded::patches(problem, grading)?;
         return ordered(problem, groups, per_circle, Some(grading));
     };
@@ -53,6 +58,29 @@ pub fn refined(problem: &Problem, cover: &Cover, refinements: &[Refinement]) -> 
         |patch: usize| wanted.get(&key(&finer.patches[finer.group(patch).start])).map_or(0, |wanted| wanted.degrees);
     finer.raised = (0..finer.patches.len()).map(raised).collect();
     Ok(finer)
+}
+
+/// The cover in which each patch that `has_room` loses its raised degree, or else may merge with its siblings. It is no
+/// coarser than the first for a `demand`.
+pub fn eased(demand: &Demand, cover: &Cover, has_room: &[bool]) -> Result<Cover, CoverError> {
+    let Some(old) = &cover.grading else { return Ok(cover.clone()) };
+    let (problem, key) = (demand.equation.problem(), |patch: &Region| patch.circle.center.map(f64::to_bits));
+    // By centre: whether the circle can grow, and its raise.
+    let mut fates: HashMap<_, (bool, u8)> = HashMap::new();
+    for (index, (&has_room, &raised)) in has_room.iter().zip(&cover.raised).enumerate() {
+        for member in &cover.patches[cover.group(index)] {
+            let fate = fates.entry(key(member)).or_insert((true, 0));
+            *fate =
+                (fate.0 && has_room && raised == 0, fate.1.max(raised.saturating_sub(if has_room { 4 } else { 0 })));
+        }
+    }
+    let can_grow = |center: Point| fates.get(&center.map(f64::to_bits)).is_none_or(|fate| fate.0);
+    let (groups, grading) =
+        graded::patches(problem, graded::merged(problem, graded::first(demand)?.0, old, can_grow)?)?;
+    let mut eased = ordered(problem, groups, cover.per_circle, Some(grading))?;
+    let raised = |patch: usize| fates.get(&key(&eased.patches[eased.group(patch).start])).map_or(0, |fate| fate.1);
+    eased.raised = (0..eased.patches.len()).map(raised).collect();
+    Ok(eased)
 }
 
 /// The cover of some groups, and of the outer patch if the domain is unbounded.

@@ -9,7 +9,7 @@ use roundel_geometry::{
     Domain, Point, Region,
     vector::{norm, step},
 };
-use roundel_problem::{Linearised, Operator, PerimeterMethod, Problem};
+use roundel_problem::{Linearised, NarrowFeatures, Operator, PerimeterMethod, Problem};
 
 use crate::{Cell, CoverError};
 
@@ -38,16 +38,42 @@ struct Forecast {
     urgent: bool,
 }
 
-/// The largest forecast that needs no split, relative to the size of u.
-fn allowance(problem: &Problem, caution: f64) -> f64 {
-    let settings = problem.settings();
-    // Newton's method starts coarse, and Monte Carlo's own error hides anything finer.
-    let rough = !problem.is_linear() || settings.perimeter.method == PerimeterMethod::MonteCarlo;
-    (settings.tolerance / caution).max(if rough { 1e-4 } else { 1e-13 })
+/// What a first cover is to resolve.
+pub struct Demand<'a> {
+    /// The equation, with its data.
+    pub equation: Linearised<'a>,
+    /// The error that it may leave, relative to the size of u.
+    pub accuracy: f64,
+    /// A further source: so much of the mass times `initial`.
+    pub of_initial: f64,
+    /// The features of `initial`, and of data that change with time.
+    pub narrow: Option<NarrowFeatures<'a>>,
 }
 
-pub(crate) fn resolve(problem: &Problem, per_circle: usize, mut pending: Vec<Cell>) -> Result<Vec<Cell>, CoverError> {
-    let (surveyor, allowance) = (Surveyor::new(problem, per_circle), allowance(problem, CAUTION));
+impl<'a> Demand<'a> {
+    /// That of a steady problem.
+    pub(crate) fn of(problem: &'a Problem) -> Self {
+        Self {
+            equation: problem.linearised(None),
+            accuracy: problem.settings().tolerance,
+            of_initial: 0.0,
+            narrow: None,
+        }
+    }
+
+    /// The largest forecast that needs no split, relative to the size of u.
+    fn allowance(&self, caution: f64) -> f64 {
+        let problem = self.equation.problem();
+        // Newton's method starts coarse, and Monte Carlo's own error hides anything finer.
+        let rough = (!problem.is_linear() && problem.is_steady())
+            || problem.settings().perimeter.method == PerimeterMethod::MonteCarlo;
+        (self.accuracy / caution).max(if rough { 1e-4 } else { 1e-13 })
+    }
+}
+
+pub(crate) fn resolve(demand: &Demand, per_circle: usize, mut pending: Vec<Cell>) -> Result<Vec<Cell>, CoverError> {
+    let (problem, surveyor, allowance) =
+        (demand.equation.problem(), Surveyor::new(demand, per_circle), demand.allowance(CAUTION));
     let diameter = problem.domain().diameter();
     let (mut leaves, mut size) = (Vec::new(), 0.0);
     while !pending.is_empty() {
@@ -78,8 +104,9 @@ pub(crate) fn even_side(problem: &Problem, per_circle: usize, roots: &[Cell]) ->
     const STEP: f64 = 0.93;
     const SPREAD: usize = 9;
     const TRIALS: usize = 200;
+    let demand = Demand::of(problem);
     let (domain, surveyor, allowance) =
-        (problem.domain(), Surveyor::new(problem, per_circle), allowance(problem, EVEN_CAUTION));
+        (problem.domain(), Surveyor::new(&demand, per_circle), demand.allowance(EVEN_CAUTION));
     let mut size = 0.0;
     if surveyor
         .survey_all(roots.to_vec(), &mut size)?
@@ -111,6 +138,7 @@ pub(crate) fn even_side(problem: &Problem, per_circle: usize, roots: &[Cell]) ->
 
 /// Samples data along chords and walls, and reads their resolution off the last Chebyshev coefficients.
 struct Surveyor<'a> {
+    demand: &'a Demand<'a>,
     equation: Linearised<'a>,
     /// Chebyshev points in (0, 1).
     nodes: Vec<f64>,
@@ -119,12 +147,13 @@ struct Surveyor<'a> {
 }
 
 impl<'a> Surveyor<'a> {
-    fn new(problem: &'a Problem, per_circle: usize) -> Self {
+    fn new(demand: &'a Demand<'a>, per_circle: usize) -> Self {
         let count = per_circle / 2 + 2;
         let angle = |i: usize| PI * (i as f64 + 0.5) / count as f64;
         let weights = |k: usize| (0..count).map(|i| 2.0 * (k as f64 * angle(i)).cos() / count as f64).collect();
         Self {
-            equation: problem.linearised(None),
+            demand,
+            equation: demand.equation,
             nodes: (0..count).map(|i| 0.5 - 0.5 * angle(i).cos()).collect(),
             last: [weights(count - 2), weights(count - 1)],
         }
@@ -149,7 +178,8 @@ impl<'a> Surveyor<'a> {
             }
             self.survey_walls(patch, &mut forecast)?;
         }
-        forecast.urgent |= !patches.is_empty() && self.equation.hidden_point(cell.bounds()).is_some();
+        let is_narrow = || self.demand.narrow.as_ref().is_some_and(|narrow| narrow.hide_in(cell.bounds()));
+        forecast.urgent |= !patches.is_empty() && (self.equation.hidden_point(cell.bounds()).is_some() || is_narrow());
         Ok((!patches.is_empty()).then_some(forecast))
     }
 
@@ -164,7 +194,11 @@ impl<'a> Surveyor<'a> {
             .filter_map(|angle| self.chord(equation.domain(), patch, angle))
             .flatten()
             .collect();
-        let (operators, sources) = equation.interior(&points)?;
+        let (operators, mut sources) = equation.interior(&points)?;
+        if self.demand.of_initial != 0.0 {
+            let terms = equation.masses(&points)?.into_iter().zip(equation.problem().guess(&points));
+            sources.iter_mut().zip(terms).for_each(|(sum, (mass, jet))| *sum += self.demand.of_initial * mass * jet.u);
+        }
         let (radius, degree) = (patch.circle.radius, self.nodes.len() as f64);
         for (operators, sources) in operators.chunks(self.nodes.len()).zip(sources.chunks(self.nodes.len())) {
             let middle = operators[operators.len() / 2];

@@ -3,11 +3,11 @@
 use std::collections::HashMap;
 
 use rayon::prelude::*;
-use roundel_geometry::{Bounds, Circle, Domain, Junction, Point, Region};
+use roundel_geometry::{Bounds, BoxIndex, Circle, Domain, Junction, Point, Region};
 use roundel_problem::{PerimeterMethod, Problem};
 
 use crate::{
-    Cell, CoverError, Grading,
+    Cell, CoverError, Demand, Grading,
     cell::{smallest_cell, tiled_box},
     corners::{self, Corners},
     cover::usual_count,
@@ -62,6 +62,30 @@ pub(crate) fn halved(problem: &Problem, grading: &Grading, halvings_at: impl Fn(
     Grading { leaves, corner_radii }
 }
 
+/// The `coarsest` grading, split until no circle is larger than in `old`, or twice that if its centre `can_grow`.
+pub(crate) fn merged(
+    problem: &Problem,
+    coarsest: Grading,
+    old: &Grading,
+    can_grow: impl Fn(Point) -> bool,
+) -> Result<Grading, CoverError> {
+    let growth = |center: Point| if can_grow(center) { 2.0 } else { 1.0 };
+    let boxes = BoxIndex::new(old.leaves.iter().map(|leaf| Bounds::at(leaf.center)));
+    let (mut leaves, mut pending) = (Vec::new(), coarsest.leaves);
+    while let Some(cell) = pending.pop() {
+        let is_smaller = |k: usize| 1.01 * growth(old.leaves[k].center) * old.leaves[k].half[0] < cell.half[0];
+        if boxes.meeting(cell.bounds()).any(is_smaller) { pending.extend(cell.children()) } else { leaves.push(cell) }
+    }
+    let mut corner_radii = coarsest.corner_radii;
+    corners::add_missing(problem, &leaves, &mut corner_radii)?;
+    for ((radius, &old), junction) in
+        corner_radii.iter_mut().zip(&old.corner_radii).zip(problem.arrangement().junctions())
+    {
+        *radius = radius.min(growth(junction.point) * old).max(old);
+    }
+    Ok(Grading { leaves, corner_radii })
+}
+
 fn can_split(domain: &Domain, cell: &Cell) -> bool {
     cell.half[0].min(cell.half[1]) > 2.0 * smallest_cell(domain)
 }
@@ -93,8 +117,8 @@ pub(crate) fn patches(problem: &Problem, grading: Grading) -> Result<(Vec<Group>
 }
 
 /// Leaves that follow curved walls and thin gaps, and resolve the data; and the knots on a whole rim.
-pub(crate) fn first(problem: &Problem) -> Result<(Grading, usize), CoverError> {
-    let domain = problem.domain();
+pub(crate) fn first(demand: &Demand) -> Result<(Grading, usize), CoverError> {
+    let (problem, domain) = (demand.equation.problem(), demand.equation.problem().domain());
     let (roots, per_circle) = roots(problem)?;
     // An island that lies whole in one circle would have no knots.
     let is_awkward =
@@ -103,7 +127,7 @@ pub(crate) fn first(problem: &Problem) -> Result<(Grading, usize), CoverError> {
         let groups = cell.groups(problem)?;
         Ok(Examined::of(groups.iter().flatten().any(is_awkward) && can_split(domain, cell), groups))
     })?;
-    let leaves = data::resolve(problem, per_circle, examined.into_iter().map(|(leaf, _)| leaf).collect())?;
+    let leaves = data::resolve(demand, per_circle, examined.into_iter().map(|(leaf, _)| leaf).collect())?;
     Ok((Grading { leaves, corner_radii: vec![0.0; problem.arrangement().junctions().len()] }, per_circle))
 }
 
@@ -117,7 +141,9 @@ fn roots(problem: &Problem) -> Result<(Vec<Cell>, usize), CoverError> {
     let roots = tiling(bounds, coarsest);
     lattice::check_overlap(domain, &roots, settings.cover.overlap)?;
     let fills_box = problem.exterior().is_none() && domain.area() > 0.1 * size[0] * size[1];
-    let even_side = |per_circle| if fills_box { data::even_side(problem, per_circle, &roots) } else { Ok(None) };
+    let even_side = |per_circle| {
+        if fills_box && problem.is_steady() { data::even_side(problem, per_circle, &roots) } else { Ok(None) }
+    };
     let Some(side) = even_side(per_circle)? else { return Ok((roots, per_circle)) };
 
     // Where many circles share one factorisation, a higher degree costs next to nothing.

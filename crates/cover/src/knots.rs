@@ -46,6 +46,11 @@ impl Knots {
         self.stencil_start[patch]..self.stencil_start[patch + 1]
     }
 
+    /// Those of them at which u is given.
+    pub fn fixed(&self, patch: usize) -> impl Iterator<Item = usize> {
+        self.stencil(patch).filter(|&knot| self.multiplicity[knot] == 0)
+    }
+
     /// Those on the rims of its whole group, which its local solution depends on.
     pub fn group_stencil(&self, cover: &Cover, patch: usize) -> Range<usize> {
         let group = cover.group(patch);

@@ -21,10 +21,10 @@ mod placement;
 mod poles;
 mod rows;
 
-pub use build::{Refinement, cover, refined};
+pub use build::{Refinement, cover, cover_for, eased, refined};
 pub use cell::Cell;
 pub use cover::{Cover, Grading};
-pub use data::is_near_resonance;
+pub use data::{Demand, is_near_resonance};
 pub use error::CoverError;
 pub use group::wall_across;
 pub use index::{CircleIndex, Gauge, PatchIndex, depth, holds};

@@ -3,13 +3,17 @@
 use std::collections::HashMap;
 use std::f64::consts::{PI, TAU};
 
-use roundel_geometry::RimArc;
+use roundel_geometry::{Region, RimArc};
 use roundel_problem::{PerimeterMethod, Problem, RowRule};
 
-use crate::{Cover, CoverError, Knots, anisotropy::Anisotropy, ownership, poles};
+use crate::{Cover, CoverError, Knots, anisotropy::Anisotropy, depth, ownership, poles};
 
 /// The outer patch has this many times the knots of a circle, since the shapes come far nearer its rim. Empirical.
 const OUTER_DENSITY: usize = 4;
+
+/// Time and modes take solutions as sources again. A singular function that vanished at all knots would then be a false
+/// mode, so their circles have this many times the knots. Empirical.
+const JUNCTION_DENSITY: f64 = 1.6;
 
 /// Places the knots and decides which patches give each its row.
 pub fn place_knots(problem: &Problem, cover: &Cover) -> Result<Knots, CoverError> {
@@ -42,6 +46,8 @@ fn place(
             let adapts = cover.grading.is_some() && arc.ends.is_some() && method == PerimeterMethod::LeastSquares;
             let middle = patch.circle.point(arc.start + arc.sweep / 2.0);
             let denser = if adapts { Anisotropy::at(problem, middle).slenderness().sqrt() } else { 1.0 };
+            let denser =
+                denser * if !problem.is_steady() && is_on_junction(problem, patch) { JUNCTION_DENSITY } else { 1.0 };
             let on_arc = arc_count(arc, (denser * whole as f64).round() as usize, method);
             knots.arc_counts.push(on_arc);
 
@@ -85,6 +91,15 @@ fn place(
     (knots.x, knots.y) = (x, y);
     ownership::assign(problem, cover, rule, &fixed, &mut knots)?;
     Ok(knots)
+}
+
+/// Whether a patch holds a vertex of one of its faces, well inside.
+fn is_on_junction(problem: &Problem, patch: &Region) -> bool {
+    let deepest = if problem.settings().cover.lattice.is_some() { 0.85 } else { 1e-9 };
+    patch.facets().any(|(face, facet)| {
+        let edges = problem.arrangement().faces()[face].domain.edges();
+        facet.walls.iter().any(|wall| wall.from == 0.0 && depth(patch.circle, edges[wall.edge].point(0.0)) <= deepest)
+    })
 }
 
 /// The knots on an arc, with its two junctions.

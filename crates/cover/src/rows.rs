@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 /// A dense block of weights: one row for each target of a patch, one column for each knot of its group's stencil.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Block {
     /// The number of targets.
     pub rows: usize,

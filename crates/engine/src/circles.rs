@@ -28,7 +28,9 @@ pub struct Circles {
     pub(crate) newton: Option<(Blend, usize)>,
     /// What continuation adds to the equation.
     pub(crate) viscosity: f64,
-    /// The values of the unknown constants at which the rows hold.
+    /// The multiple of the mass that is added to the term in u.
+    pub(crate) shift: f64,
+    /// The values of the unknown constants at which the rows hold, and then of the time.
     pub(crate) constants: Vec<f64>,
 }
 
@@ -49,7 +51,11 @@ impl Circles {
     }
 
     pub(crate) fn equation(&self) -> Linearised<'_> {
-        self.problem.linearised(self.iterate()).with_viscosity(self.viscosity).with_constants(&self.constants)
+        self.problem
+            .linearised(self.iterate())
+            .with_viscosity(self.viscosity)
+            .shifted(self.shift)
+            .with_constants(&self.constants)
     }
 
     pub(crate) fn solver(&self) -> LocalSolver<'_> {
@@ -87,7 +93,7 @@ impl Circles {
     ) -> Result<(), CoefficientError> {
         let first = knots.stencil_start[patches.start];
         for patch in patches {
-            let fixed = Vec::from_iter(knots.stencil(patch).filter(|&knot| knots.multiplicity[knot] == 0));
+            let fixed = Vec::from_iter(knots.fixed(patch));
             let columns = (0..load.columns.len()).map(Some).chain([None]);
             for column in columns.filter(|&column| !fixed.is_empty() && load.weight(column) != 0.0) {
                 let values = knots.fixed_values(&self.cover, &self.equation().column(column), patch)?;
@@ -116,14 +122,24 @@ impl Circles {
         work: impl Fn(usize) -> Result<T, LocalError> + Sync,
         advance: Advance,
     ) -> Result<Vec<T>, Fault> {
-        let count = self.cover.patches.len();
+        self.each_of(0..self.cover.patches.len(), work, advance)
+    }
+
+    /// The same for a range of them.
+    pub(crate) fn each_of<T: Send>(
+        &self,
+        patches: Range<usize>,
+        work: impl Fn(usize) -> Result<T, LocalError> + Sync,
+        advance: Advance,
+    ) -> Result<Vec<T>, Fault> {
+        let count = patches.len();
         let one = |patch| work(patch).map_err(|error| self.fault(error)).and_then(|done| advance().map(|()| done));
         // Perimeter patches are far dearer than the rest, and lie together, so tasks stay short.
-        (0..count).into_par_iter().with_max_len(count / 256 + 1).map(one).collect()
+        patches.into_par_iter().with_max_len(count / 256 + 1).map(one).collect()
     }
 
     pub(crate) fn fault(&self, error: LocalError) -> Fault {
-        Fault::of_local(error, self.newton.as_ref().map(|&(_, step)| step))
+        Fault::of_local(error, self.newton.as_ref().map(|&(_, step)| step).filter(|_| self.problem.is_steady()))
     }
 }
 

@@ -24,6 +24,16 @@ pub enum Error {
     Stopped,
 }
 
+impl Error {
+    /// The best result, unless there is a `shortfall`. Without one there is a result.
+    pub(crate) fn unless_met(shortfall: Option<String>, best: Option<Solution>) -> Result<Solution, Self> {
+        match shortfall {
+            Some(message) => Err(Self::NotConverged { message, best: best.map(Box::new) }),
+            None => Ok(best.expect("what meets the tolerance has a result")),
+        }
+    }
+}
+
 impl From<ProblemError> for Error {
     fn from(error: ProblemError) -> Self {
         Self::Input(error.to_string())

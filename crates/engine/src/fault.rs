@@ -6,7 +6,7 @@ use roundel_spectral::LocalError;
 use roundel_stochastic::WalkError;
 
 /// A message that names the cause and the remedy, by who is at fault.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub enum Fault {
     /// The problem cannot be solved as it is stated.
     Input(String),

@@ -41,16 +41,20 @@ mod error;
 mod exempt;
 mod fault;
 mod memory;
+mod modes;
 mod newton;
 mod operator;
 mod plan;
 mod progress;
 mod refine;
+mod resolvent;
+mod series;
 mod size;
 mod solution;
 mod solve;
 #[doc(hidden)]
 pub mod steps;
+mod time;
 mod verdict;
 mod witnesses;
 

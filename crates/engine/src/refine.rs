@@ -26,16 +26,20 @@ const RESOLVABLE: f64 = 6.0;
 /// The most halvings of one circle in one pass.
 const MOST_HALVINGS: f64 = 16.0;
 
-/// What to do with each patch's circle so that the error falls to `target`. `refinements` came before.
+/// The error that each patch of a field may make by itself, if the field's is to fall to `target`.
+pub(crate) fn allowed(field: &Field, blame: &[Blame], target: f64) -> f64 {
+    allowance(blame, field.estimate.budget.accumulated, AIM * target).max(NOISE * field.max_abs)
+}
+
+/// What to do with each patch's circle so that it makes no more than is `allowed`, on the way to a `target` for the whole
+/// error. `refinements` came before.
 pub(crate) fn by_error(
     problem: &Problem,
     cover: &Cover,
-    field: &Field,
     blame: &[Blame],
-    target: f64,
+    [allowed, target]: [f64; 2],
     refinements: usize,
 ) -> Vec<Refinement> {
-    let allowed = allowance(blame, field.estimate.budget.accumulated, AIM * target).max(NOISE * field.max_abs);
     let settings = problem.settings();
     let is_free = settings
         .knots

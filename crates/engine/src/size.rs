@@ -10,3 +10,9 @@ pub(crate) fn largest(values: impl IntoIterator<Item = f64>) -> f64 {
 pub(crate) fn brief(value: f64) -> f64 {
     format!("{value:.5e}").parse().unwrap_or(value)
 }
+
+/// A point, to as many.
+pub(crate) fn place(point: [f64; 2]) -> String {
+    let [x, y] = point.map(brief);
+    format!("({x:?}, {y:?})")
+}

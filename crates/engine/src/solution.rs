@@ -16,10 +16,16 @@ pub struct Estimated<T> {
 }
 
 /// u everywhere in a problem's domain. Cloning it is cheap.
+///
+/// With `[time]` it is u at the last time, and with `[modes]` the first mode.
 #[derive(Clone)]
 pub struct Solution {
     pub(crate) problem: Problem,
     pub(crate) field: Arc<Field>,
+    pub(crate) eigenvalue: Option<Estimated<[f64; 2]>>,
+    pub(crate) stopped_at: Option<Estimated<f64>>,
+    /// Those at each time, or the modes.
+    pub(crate) series: Arc<[Solution]>,
 }
 
 impl std::fmt::Debug for Solution {
@@ -30,6 +36,35 @@ impl std::fmt::Debug for Solution {
 }
 
 impl Solution {
+    pub(crate) fn new(problem: &Problem, field: Arc<Field>) -> Self {
+        Self { problem: problem.clone(), field, eigenvalue: None, stopped_at: None, series: Arc::default() }
+    }
+
+    /// u at each reported time, up to the stop. It is empty for those themselves, and without `[time]`.
+    pub fn times(&self) -> &[Solution] {
+        if self.time().is_some() { &self.series } else { &[] }
+    }
+
+    /// Its time, if the problem has one.
+    pub fn time(&self) -> Option<f64> {
+        self.field.constants.last().copied().filter(|_| !self.problem.is_steady())
+    }
+
+    /// The moment at which `time.stop` ended the run, if it did.
+    pub fn stopped_at(&self) -> Option<Estimated<f64>> {
+        self.stopped_at
+    }
+
+    /// The modes, in rising order. It is empty for those themselves, and without `[modes]`.
+    pub fn modes(&self) -> &[Solution] {
+        if self.eigenvalue.is_some() { &self.series } else { &[] }
+    }
+
+    /// The real and the imaginary part of its eigenvalue, if it is a mode.
+    pub fn eigenvalue(&self) -> Option<Estimated<[f64; 2]>> {
+        self.eigenvalue
+    }
+
     /// u at a point, or `None` outside the domain and on a point source. The boundary counts as inside.
     pub fn at(&self, point: [f64; 2]) -> Option<f64> {
         Some(self.jet(point)?.u)

@@ -1,15 +1,15 @@
 //! Solving a problem, and then its equation for further sources.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use roundel_geometry::Point;
-use roundel_problem::{Iterate, Problem};
-use roundel_spectral::{Load, Use};
+use roundel_problem::{Iterate, Jet, Problem, Study};
+use roundel_spectral::{Drive, Function, Load, Use};
 
 use crate::border::{check_balances, constant_errors};
 use crate::defect::{SolverErrors, estimate};
 use crate::memory::{self, Finished};
-use crate::{Error, Progress, Solution, operator::Inverse};
+use crate::{Error, Progress, Solution, operator::Inverse, series};
 
 /// Solves a problem to its tolerance, on rayon's threads.
 pub fn solve(problem: &Problem) -> Result<Solution, Error> {
@@ -19,15 +19,15 @@ pub fn solve(problem: &Problem) -> Result<Solution, Error> {
 /// The same, telling `watcher` of progress, often and from any thread. The solve stops soon after it returns false.
 pub fn solve_watched(problem: &Problem, watcher: impl Fn(Progress) -> bool + Sync) -> Result<Solution, Error> {
     // A parallel loop starts sooner from inside the pool.
-    solution(problem, &rayon::scope(|_| memory::solve(problem, Use::Rims, &watcher))?)
+    rayon::scope(|_| match problem.study() {
+        Study::Steady => solution(problem, &memory::solve(problem, Use::Rims, &watcher)?),
+        Study::Time(timeline) => series::in_time(problem, timeline, &watcher),
+        Study::Modes(request) => series::of_modes(problem, request, &watcher),
+    })
 }
 
 fn solution(problem: &Problem, finished: &Finished) -> Result<Solution, Error> {
-    let solution = Solution { problem: problem.clone(), field: Arc::clone(&finished.field) };
-    match finished.shortfall.clone() {
-        Some(message) => Err(Error::NotConverged { message, best: Some(Box::new(solution)) }),
-        None => Ok(solution),
-    }
+    Error::unless_met(finished.shortfall.clone(), Some(Solution::new(problem, Arc::clone(&finished.field))))
 }
 
 /// A source for an [`Operator`].
@@ -52,9 +52,11 @@ pub struct Operator {
 }
 
 impl Operator {
-    /// Solves the problem, and keeps the circles that met its tolerance. Its domain must be bounded.
+    /// Solves the problem, and keeps the circles that met its tolerance. It must be steady, on a bounded domain.
     pub fn new(problem: &Problem) -> Result<Self, Error> {
-        if problem.exterior().is_some() {
+        if !problem.is_steady() {
+            return Err(Error::Input("an operator is that of a steady problem. Remove [time] or [modes]".into()));
+        } else if problem.exterior().is_some() {
             let message = "an operator cannot take sources all over an unbounded domain. Give the domain an outline";
             return Err(Error::Input(message.into()));
         }
@@ -70,16 +72,17 @@ impl Operator {
     /// The solution for another source. The circles stay as they are, so a source that varies faster than the problem's
     /// own data may miss the tolerance; the error estimate shows it. That leaves out any error of the source itself.
     pub fn solve(&self, source: Source) -> Result<Solution, Error> {
-        let cover = &self.inverse.circles.cover;
-        let values = |patch: usize, points: &[Point]| match source {
-            Source::Function(function) => points.iter().map(|&point| function(point)).collect(),
+        let (circles, sampler) = (&self.inverse.circles, OnceLock::new());
+        let source = match &source {
             // On the same cover each circle has its own expansion, and nothing is interpolated.
-            Source::Field(Solution { field, problem }) if field.patches.get(patch) == Some(&cover.patches[patch]) => {
-                field.expansions[patch].on(&field.patches[patch], problem.arrangement()).values(points)
+            Source::Field(Solution { field, .. }) if field.patches == circles.cover.patches => {
+                Function { own: &field.expansions, rest: None }
             }
-            Source::Field(solution) => solution.sampler().jets(points).iter().map(|jet| jet.u).collect(),
+            Source::Field(solution) => Function { own: &[], rest: Some(sampler.get_or_init(|| solution.sampler())) },
+            Source::Function(function) => Function { own: &[], rest: Some(&Values(*function)) },
         };
-        let load = Load { source: Some(&values), ..Load::NONE };
+        let drive = Drive::of_source(circles.equation(), source);
+        let load = Load { drive: Some(&drive), ..Load::NONE };
         let Some([u, constants]) = self.inverse.respond(load)? else {
             let message = "GMRES did not converge for this source. Check that it is finite in all of the domain".into();
             return Err(Error::NotConverged { message, best: None });
@@ -92,6 +95,15 @@ impl Operator {
         estimate(&self.inverse, (&mut field, &u, &tails), load, &errors, &|| Ok(()))?;
         check_balances(&self.solution.problem, &self.inverse.border, &field, 10.0)?;
         field.estimate.constant_errors = constant_errors(&self.solution.problem, &self.inverse.border, &field);
-        Ok(Solution { problem: self.solution.problem.clone(), field: Arc::new(field) })
+        Ok(Solution::new(&self.solution.problem, Arc::new(field)))
+    }
+}
+
+/// A function of which only the values are wanted.
+struct Values<'a>(&'a (dyn Fn(Point) -> f64 + Sync));
+
+impl Iterate for Values<'_> {
+    fn jets(&self, points: &[Point]) -> Vec<Jet> {
+        points.iter().map(|&point| Jet { u: self.0(point), ..Jet::default() }).collect()
     }
 }

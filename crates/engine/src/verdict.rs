@@ -2,14 +2,14 @@
 
 use roundel_cover::Refinement;
 use roundel_field::{Field, PassRecord};
-use roundel_geometry::Point;
+
 use roundel_problem::{CoefficientError, PerimeterMethod, Problem};
 
 use crate::circles::Circles;
 use crate::defect::Blame;
 use crate::newton::Assessment;
 use crate::plan::{Plan, Verdict};
-use crate::{continuation, refine, size::brief};
+use crate::{continuation, refine, size::place};
 
 /// Judges a pass, and completes its field with the refinements and the history. For a nonlinear problem, the field's
 /// error budget gains the distance still to go. `blame` is empty if the error was not solved for.
@@ -68,8 +68,15 @@ impl Pass<'_> {
         let before = self.plan.history.iter().filter(|record| record.refined > 0).count();
         let mut refinements = match self.blame {
             [] => vec![Refinement::default(); self.field.patches.len()],
-            blame => refine::for_layers(&circles.equation(), self.field, blame)?
-                .unwrap_or_else(|| refine::by_error(self.problem, &circles.cover, self.field, blame, target, before)),
+            blame => refine::for_layers(&circles.equation(), self.field, blame)?.unwrap_or_else(|| {
+                refine::by_error(
+                    self.problem,
+                    &circles.cover,
+                    blame,
+                    [refine::allowed(self.field, blame, target), target],
+                    before,
+                )
+            }),
         };
         for &patch in self.assessment.iter().flat_map(|assessment| &assessment.resonant) {
             refinements[patch].halvings = refinements[patch].halvings.max(1);
@@ -210,10 +217,4 @@ impl Pass<'_> {
         };
         Verdict::Missed { message }
     }
-}
-
-/// A point, to six significant digits.
-fn place(point: Point) -> String {
-    let [x, y] = point.map(brief);
-    format!("({x:?}, {y:?})")
 }

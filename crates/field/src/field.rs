@@ -15,7 +15,7 @@ pub struct Field {
     pub patches: Vec<Region>,
     /// The solution on each patch.
     pub expansions: Vec<Expansion>,
-    /// The unknown constants that go with it.
+    /// The unknown constants that go with it, and then its time if it has one.
     pub constants: Vec<f64>,
     /// How far it can be trusted.
     pub estimate: Estimate,

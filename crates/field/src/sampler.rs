@@ -159,6 +159,10 @@ impl Iterate for Sampler<'_> {
         self.within(face).jets(points)
     }
 
+    fn values_within(&self, face: usize, points: &[Point]) -> Vec<f64> {
+        self.served(points, |patch, points| self.within(face).on_patch(patch).values(points))
+    }
+
     fn constants(&self) -> &[f64] {
         &self.field.constants
     }

@@ -105,6 +105,10 @@ impl<'a> Calculus<'a> {
         if uses(&[Uxx, Uxy, Uyy]) {
             return Err(FormulaError::new(span, "this takes a third or fourth derivative of u").help(SECOND_ORDER));
         }
+        if uses(&[Ut]) {
+            return Err(FormulaError::new(span, "u_t cannot be differentiated in space")
+                .help("write the equation as CAPACITY*u_t = terms in u and its derivatives in x and y"));
+        }
         if uses(&[Delta]) {
             return Err(FormulaError::new(span, "a point source cannot be differentiated")
                 .help("write a dipole as two opposite sources close together"));

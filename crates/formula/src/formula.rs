@@ -110,8 +110,8 @@ impl Formula {
     /// The value at one point; a variable not given is NaN. For many points use a [`Program`](crate::Program).
     pub fn value_at(&self, point: &[(Variable, f64)]) -> f64 {
         let (graph, mut values) = (Graph::new([&self.expr]), Vec::new());
-        graph
-            .evaluate(|name| point.iter().find(|given| given.0 == name).map_or(f64::NAN, |given| given.1), &mut values);
+        let given = |name: Variable| point.iter().find(|given| given.0 == name).map(|given| given.1);
+        graph.evaluate(|name| given(name).or(name.default()).unwrap_or(f64::NAN), &mut values);
         values[graph.roots[0]]
     }
 
@@ -150,6 +150,12 @@ impl Formula {
     pub fn cases(&self) -> Vec<Formula> {
         let switches = Graph::new([&self.expr]).steps.into_iter().filter_map(|step| step.expr.switch());
         switches.filter(|switch| switch.constant().is_none()).map(Self::new).collect()
+    }
+
+    /// Each of its subexpressions that depends on `variable`.
+    pub fn parts(&self, variable: Variable) -> Vec<Formula> {
+        let parts = Graph::new([&self.expr]).steps.into_iter().map(|step| Self::new(step.expr));
+        parts.filter(|part| part.depends_on(variable)).collect()
     }
 
     /// Whether it holds an `atan2`, which jumps across its cut.

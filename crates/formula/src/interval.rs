@@ -122,7 +122,9 @@ impl Graph {
                 Operation::Variable(variable) => ranges
                     .iter()
                     .find(|range| range.0 == variable)
-                    .map_or(EVERYTHING, |&(_, [low, high])| Interval::between(low, high)),
+                    .map(|&(_, range)| range)
+                    .or(variable.default().map(|value| [value; 2]))
+                    .map_or(EVERYTHING, |[low, high]| Interval::between(low, high)),
                 Operation::Mark(_) => EVERYTHING,
                 Operation::Lookup(orders) => {
                     let [low, high] = step.table().enclose(orders, [[a.low, a.high], [b.low, b.high]]);

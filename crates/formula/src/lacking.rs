@@ -10,7 +10,10 @@ pub(crate) const SECOND_ORDER: &str = "equations of higher than second order, su
     simply supported polygonal plate is two Poisson problems, solved in turn";
 const PLANE: &str = "three dimensions are not supported. For a body of revolution take x as the radius and y as the \
     axis, as in div(x*grad(u)) = 0";
-const STEADY: &str = "time is not supported. For a vibration of one frequency w, write -w^2*u for u_tt";
+const WAVES: &str = "only u_t is supported. For a vibration of one frequency w, write -w^2*u for u_tt; for the natural \
+    frequencies, write -lambda*u and add [modes]";
+const TIMELESS: &str =
+    "add `initial = \"FORMULA\"` at the top of the file, and [time] with the times to report, as in at = [1, 2]";
 
 pub(crate) fn is_imaginary_unit(name: &str) -> bool {
     ["i", "j", "I", "im"].contains(&name)
@@ -35,8 +38,9 @@ pub(crate) fn name(tokens: &[Token], at: usize, definitions: &Definitions) -> Op
         known function under [define], and an unknown constant under [solve_for]";
     match name.rsplit_once('_').filter(|(_, axes)| is_axes(axes)) {
         Some(("u", axes)) if axes.contains('z') => error("is a derivative in a third dimension", PLANE),
-        Some(("u", "tt")) => error("is a second derivative in time, as in the wave equation", STEADY),
-        Some(("u", axes)) if axes.contains('t') => error("is a derivative in time", STEADY),
+        Some(("u", "tt")) => error("is a second derivative in time, as in the wave equation", WAVES),
+        Some(("u", "t")) => error("is a derivative in time, but the file has no [time]", TIMELESS),
+        Some(("u", axes)) if axes.contains('t') => error("is a higher derivative in time", WAVES),
         Some(("u", axes)) if axes.len() == 3 => error("is a third derivative", SECOND_ORDER),
         Some(("u", axes)) if axes.len() >= 4 => error("is a fourth or higher derivative", SECOND_ORDER),
         // `k_x` is as likely to be a coefficient that lacks its definition.
@@ -56,7 +60,8 @@ pub(crate) fn name(tokens: &[Token], at: usize, definitions: &Definitions) -> Op
 pub(crate) fn function(name: &str, span: &Range<usize>) -> Option<FormulaError> {
     let (what, help) = match name.to_lowercase().as_str() {
         "dz" => ("a derivative in a third dimension", PLANE),
-        "dt" | "dtt" => ("a derivative in time", STEADY),
+        "dt" => ("a derivative in time", "write u_t for that of u, and any other out in full"),
+        "dtt" => ("a second derivative in time", WAVES),
         "biharmonic" | "bilap" | "bilaplacian" | "lap2" | "del4" => ("a fourth derivative", SECOND_ORDER),
         "complex" | "conj" | "real" | "imag" => {
             ("a function of complex values", "those are not supported: u and all data are real")

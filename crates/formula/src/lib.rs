@@ -47,7 +47,7 @@ pub use delta::Delta;
 pub use error::{FormulaError, nearest_name};
 pub use formula::{DifferentiatedJump, Formula};
 pub use program::Program;
-pub use scope::Scope;
+pub use scope::{Scope, Symbols};
 pub use series::Series;
 pub use table::{Interpolation, Table};
 pub use variable::{Unknown, Variable};

@@ -239,7 +239,8 @@ impl<'a> Parser<'a> {
             return Err(FormulaError::new(&term.span, format!("`{name}` is solved for, so it cannot be used here"))
                 .help("an unknown of [solve_for] may stand in the equation, the conditions and integrands"));
         }
-        let Some(variable) = Variable::ALL.into_iter().rev().find(barred) else { return Ok(()) };
+        let all = Variable::ALL.into_iter().chain([Variable::T, Variable::Ut, Variable::Eigenvalue]);
+        let Some(variable) = all.rev().find(barred) else { return Ok(()) };
         let message = match variable {
             _ if name == variable.name() || name == "u_n" => format!("`{name}` cannot be used here"),
             _ => format!("`{name}` brings in `{}`, which cannot be used here", variable.name()),
@@ -252,6 +253,8 @@ impl<'a> Parser<'a> {
         Err(FormulaError::new(&term.span, message).help(match variable {
             Variable::Nx | Variable::Ny => "the normal exists only on the boundary".to_owned(),
             Variable::S => "`s` is the parameter of a curve; for another meaning, add it under [define]".to_owned(),
+            Variable::T => "shapes, resistances and settings do not change with time".to_owned(),
+            Variable::Ut | Variable::Eigenvalue => "it belongs in the equation or a condition".to_owned(),
             _ if names.is_empty() => "this must be a constant".to_owned(),
             _ => format!("this formula may depend on {}", names.join(", ")),
         }))
@@ -316,6 +319,7 @@ impl<'a> Parser<'a> {
             "e" => "write exp(1) for Euler's number, and exp(x) for e^x".to_owned(),
             "Δu" | "Δ" => "write lap(u)".to_owned(),
             "xy" | "yx" => "write x*y".to_owned(),
+            "t" => "if it is the time, add `initial` and [time]; otherwise give it a value under [define]".to_owned(),
 
             _ => match nearest_name(name, known) {
                 Some(nearest) => format!("did you mean `{nearest}`?"),

@@ -61,7 +61,7 @@ impl Program {
         self.evaluate_with(&[], inputs, outputs);
     }
 
-    /// The same with values for the unknown constants, in the place of their guesses.
+    /// The same with values for the unknown constants, in the place of their guesses, and then for the time.
     pub fn evaluate_with(&self, constants: &[f64], inputs: &[(Variable, &[f64])], outputs: &mut [&mut [f64]]) {
         assert_eq!(outputs.len(), self.graph.roots.len(), "one output for each formula");
         let points = outputs.first().map_or(0, |output| output.len());
@@ -186,6 +186,9 @@ fn execute(
     match *kernel {
         Kernel::Fill(value) => return registers[*target].0.fill(value),
         Kernel::Unknown(index, guess) => return registers[*target].0.fill(*constants.get(index).unwrap_or(&guess)),
+        Kernel::Load(variable) if variable.default().is_some() => {
+            return registers[*target].0.fill(variable.given(constants).unwrap_or_default());
+        }
         Kernel::Load(variable) => {
             let (lanes, spare) = registers[*target].0.split_at_mut(count);
             lanes.copy_from_slice(&inputs[variable as usize][start..start + count]);

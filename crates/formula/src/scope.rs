@@ -18,9 +18,18 @@ use crate::{Anatomy, Formula, FormulaError, Table, Unknown, Variable, functions}
 pub struct Scope {
     definitions: Definitions,
     tables: Vec<Arc<Table>>,
-    unknowns: Vec<Unknown>,
+    symbols: Symbols,
     /// The definitions as they were given.
     texts: Vec<(String, String)>,
+}
+
+/// The names that stand for what is solved for, or stepped through.
+#[derive(Clone, Debug, Default)]
+pub struct Symbols {
+    /// Unknown constants.
+    pub unknowns: Vec<Unknown>,
+    /// Names for the time, u_t or the eigenvalue. A definition of such a name keeps its meaning.
+    pub variables: Vec<(String, Variable)>,
 }
 
 impl std::fmt::Debug for Scope {
@@ -39,16 +48,16 @@ impl Scope {
 
     /// The same with tables, which formulas call by their names.
     pub fn with_tables(definitions: &[(String, String)], tables: &[Arc<Table>]) -> Result<Self, FormulaError> {
-        Self::build(definitions, tables, &[], None)
+        Self::build(definitions, tables, &Symbols::default(), None)
     }
 
-    /// The same with unknown constants too.
-    pub fn with_unknowns(
+    /// The same with symbols too.
+    pub fn with_symbols(
         definitions: &[(String, String)],
         tables: &[Arc<Table>],
-        unknowns: &[Unknown],
+        symbols: &Symbols,
     ) -> Result<Self, FormulaError> {
-        Self::build(definitions, tables, unknowns, None)
+        Self::build(definitions, tables, symbols, None)
     }
 
     /// Why a table cannot have this name, if it cannot.
@@ -64,7 +73,7 @@ impl Scope {
     /// Takes apart an equation that [`Self::parse_equation`] accepts.
     pub fn anatomy(&self, text: &str) -> Result<Anatomy, FormulaError> {
         let (mut calls, mut budget, tokens) = (Vec::new(), Budget::default(), tokenize(text)?);
-        let marked = Self::build(&self.texts, &self.tables, &self.unknowns, Some(&mut calls))?;
+        let marked = Self::build(&self.texts, &self.tables, &self.symbols, Some(&mut calls))?;
         let equation = marked.parser(&tokens, None, Calculus::new(&mut budget, Some(&mut calls))).equation()?;
         let used = self.used_by(&tokens);
         let is_used = |name: &String| as_name(name).is_some_and(|name| used.contains(name.as_str()));
@@ -83,7 +92,7 @@ impl Scope {
     fn build(
         definitions: &[(String, String)],
         tables: &[Arc<Table>],
-        unknowns: &[Unknown],
+        symbols: &Symbols,
         mut calls: Option<&mut Vec<Call>>,
     ) -> Result<Self, FormulaError> {
         let mut index = BTreeMap::new();
@@ -107,11 +116,15 @@ impl Scope {
         let mut scope = Self {
             definitions: index.into_keys().map(|name| (name, placeholder.clone())).collect(),
             tables: tables.to_vec(),
-            unknowns: unknowns.to_vec(),
+            symbols: symbols.clone(),
             texts: definitions.to_vec(),
         };
         let mut solved = BTreeSet::new();
-        for Unknown { name: given, index, guess } in unknowns {
+        for (given, variable) in &symbols.variables {
+            let meaning = Definition { value: Value::Number(Expr::variable(*variable)), ..placeholder.clone() };
+            scope.definitions.entry(valid_name(given).map_err(|error| error.within(given))?).or_insert(meaning);
+        }
+        for Unknown { name: given, index, guess } in &symbols.unknowns {
             let (name, value) = (
                 valid_name(given).map_err(|error| error.within(given))?,
                 Expr::raw(Operation::Unknown(*index, *guess), Vec::new()),

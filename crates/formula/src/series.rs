@@ -76,9 +76,10 @@ fn expand(expr: &Expr, [x, y]: [&Series; 2], constants: &[f64], order: usize) ->
     for step in &graph.steps {
         let operand = |k: usize| &all[step.slots[k]];
         let series = match step.operation {
-            Operation::Variable(variable) => {
-                Series::from_fn(order, |power| if variable == X { x } else { y }.coefficient(power))
-            }
+            Operation::Variable(variable) => variable.given(constants).map_or_else(
+                || Series::from_fn(order, |power| if variable == X { x } else { y }.coefficient(power)),
+                constant,
+            ),
             Operation::Unknown(index, guess) => constant(*constants.get(index).unwrap_or(&guess)),
             Operation::Number(_) | Operation::Mark(_) => constant(step.operation.apply([0.0; 3])),
             Operation::Select => operand(if operand(0).value() == 0.0 { 2 } else { 1 }).clone(),

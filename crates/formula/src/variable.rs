@@ -29,6 +29,12 @@ pub enum Variable {
     Unknown,
     /// Any point source, `delta(x - a, y - b)`.
     Delta,
+    /// The time. It follows the unknown constants among the values that a [`Program`](crate::Program) is given.
+    T,
+    /// `u_t`
+    Ut,
+    /// The eigenvalue.
+    Eigenvalue,
 }
 
 impl Variable {
@@ -38,8 +44,23 @@ impl Variable {
 
     /// How it is written in a formula.
     pub fn name(self) -> &'static str {
-        ["x", "y", "s", "u", "u_x", "u_y", "u_xx", "u_xy", "u_yy", "nx", "ny", "an unknown of [solve_for]", "delta"]
-            [self as usize]
+        let plain = ["x", "y", "s", "u", "u_x", "u_y", "u_xx", "u_xy", "u_yy", "nx", "ny"];
+        let others = ["an unknown of [solve_for]", "delta", "t", "u_t", "the eigenvalue"];
+        plain.get(self as usize).unwrap_or_else(|| &others[self as usize - plain.len()])
+    }
+
+    /// The value that it has unless another is given. Time has only just begun, so that 1/t is finite.
+    pub(crate) fn default(self) -> Option<f64> {
+        match self {
+            Self::T => Some(1e-100),
+            Self::Ut | Self::Eigenvalue => Some(0.0),
+            _ => None,
+        }
+    }
+
+    /// The same, where the time is the last of some `constants`, if there are any.
+    pub(crate) fn given(self, constants: &[f64]) -> Option<f64> {
+        constants.last().copied().filter(|_| self == Self::T).or(self.default())
     }
 
     pub(crate) fn named(name: &str) -> Option<Self> {

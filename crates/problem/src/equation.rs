@@ -4,7 +4,7 @@ use roundel_formula::Formula;
 use roundel_geometry::{Domain, Point};
 
 use crate::fault::CoefficientError;
-use crate::form::{UNKNOWNS, has_unknown, linearise};
+use crate::form::{UNKNOWNS, has_unknown, linearise, rest_and_mass};
 use crate::tape::{Slopes, State, Tape};
 use crate::terms::Operator;
 
@@ -30,6 +30,8 @@ pub(crate) struct Equation {
     pub(crate) source: Tape<1>,
     pub(crate) residual: Tape<1>,
     pub(crate) slopes: Slopes,
+    /// The factor of the eigenvalue times u, or of -u_t. The terms leave it out.
+    pub(crate) mass: Tape<1>,
     pub(crate) is_fully_nonlinear: bool,
     /// The switches of a linear equation's source, unless its operator has some too.
     pub(crate) source_switches: Vec<Tape<1>>,
@@ -39,8 +41,9 @@ pub(crate) struct Equation {
 
 impl Equation {
     pub(crate) fn new(text: &str, formula: Formula) -> Self {
-        let terms: [Formula; 7] = linearise(&formula, &UNKNOWNS);
-        let (all, source, residual) = (Tape::new(&terms), Tape::single(&terms[6]), Tape::single(&formula));
+        let [rest, mass] = rest_and_mass(&formula);
+        let terms: [Formula; 7] = linearise(&rest, &UNKNOWNS);
+        let (all, source, residual) = (Tape::new(&terms), Tape::single(&terms[6]), Tape::single(&rest));
         let is_fully_nonlinear = terms[..3].iter().any(|term| UNKNOWNS[..3].iter().any(|&u| term.depends_on(u)));
         let is_plain = !all.needs_jets() && terms[..6].iter().all(|term| term.cases().is_empty());
         let source_switches = terms[6].cases().iter().filter(|_| is_plain).map(Tape::single).collect();
@@ -49,6 +52,7 @@ impl Equation {
         Self {
             text: text.into(),
             slopes: Slopes::of(&formula),
+            mass: Tape::single(&mass),
             formula,
             terms,
             sign: 1.0,
@@ -58,6 +62,23 @@ impl Equation {
             is_fully_nonlinear,
             source_switches,
             state_switches,
+        }
+    }
+
+    pub(crate) fn is_linear(&self) -> bool {
+        !self.all.needs_jets() && !self.mass.needs_jets()
+    }
+
+    /// The mass at each point, with the sign of [`Operator`].
+    pub(crate) fn masses(&self, points: &[Point], state: State) -> Result<Vec<f64>, CoefficientError> {
+        let masses = self.mass.evaluate(state.at(points)).into_flattened();
+        match masses.iter().position(|mass| !mass.is_finite()) {
+            Some(k) => Err(CoefficientError::NotFinite {
+                what: "the factor of u_t or of the eigenvalue".into(),
+                point: points[k],
+                about_iterate: self.mass.needs_jets(),
+            }),
+            None => Ok(masses.into_iter().map(|mass| self.sign * mass).collect()),
         }
     }
 

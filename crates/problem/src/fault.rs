@@ -36,6 +36,17 @@ pub enum CoefficientError {
         /// Whether the condition depends on Newton's iterate.
         about_iterate: bool,
     },
+    /// The factor of u_t has the wrong sign.
+    #[error(
+        "the equation runs backward in time at {}, which is ill-posed: u_t and the second derivatives need the same \
+         sign on opposite sides, as in u_t = lap(u). Check the signs.", at(.point)
+    )]
+    Backward {
+        /// Where.
+        point: Point,
+        /// Whether the factor depends on u.
+        about_iterate: bool,
+    },
     /// A contact resistance is negative or not finite.
     #[error("the resistance is {value} at {place}. It cannot be negative or infinite: use 0 for perfect contact.")]
     Resistance {
@@ -57,6 +68,7 @@ impl CoefficientError {
         match self {
             Self::NotFinite { about_iterate, .. }
             | Self::NotElliptic { about_iterate, .. }
+            | Self::Backward { about_iterate, .. }
             | Self::EmptyCondition { about_iterate, .. } => *about_iterate,
             Self::Resistance { .. } => false,
         }

@@ -19,9 +19,19 @@ pub(crate) fn spatial_switches(formula: &Formula) -> Vec<Formula> {
     formula.switches().into_iter().filter(is_spatial).collect()
 }
 
-/// Whether a formula varies, and is known before solving.
+/// Whether a formula varies in space alone, and so is known before solving.
 pub(crate) fn is_spatial(formula: &Formula) -> bool {
-    varies_in_space(formula) && !has_unknown(formula)
+    varies_in_space(formula) && !has_unknown(formula) && !formula.depends_on(Variable::T)
+}
+
+/// Writes a formula as `REST + MASS*(λ*u - u_t)`, where it is linear in the eigenvalue λ or in u_t. Returns those two.
+pub(crate) fn rest_and_mass(formula: &Formula) -> [Formula; 2] {
+    let rates = [Variable::Ut, Variable::Eigenvalue];
+    if !rates.iter().any(|&rate| formula.depends_on(rate)) {
+        return [formula.clone(), Formula::number(0.0)];
+    }
+    let mass = formula.partial(Variable::Eigenvalue).partial(Variable::U) - formula.partial(Variable::Ut);
+    [formula.substitute_all(&rates.map(|rate| (rate, Formula::number(0.0)))), mass]
 }
 
 /// Newton's equation for the next iterate v from F(u) = 0 (section 3.5 of the paper):

@@ -7,23 +7,25 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use roundel_formula::Variable::{self, *};
-use roundel_formula::{Anatomy, Formula, FormulaError, Scope, Table};
+use roundel_formula::{Anatomy, Formula, FormulaError, Scope, Symbols, Table};
 use roundel_geometry::Point;
 use roundel_input::{Place, ProblemError, Result, suggestion};
 
 use crate::input::document::{Entry, Node, Value, home_of};
 
 pub(crate) const IN_SPACE: &[Variable] = &[X, Y];
-pub(crate) const IN_DATA: &[Variable] = &[X, Y, Unknown];
-pub(crate) const IN_DOMAIN: &[Variable] = &[X, Y, U, Ux, Uy, Uxx, Uxy, Uyy, Unknown];
-pub(crate) const IN_EQUATION: &[Variable] = &[X, Y, U, Ux, Uy, Uxx, Uxy, Uyy, Unknown, Delta];
-pub(crate) const ON_WALL: &[Variable] = &[X, Y, U, Ux, Uy, Uxx, Uxy, Uyy, Nx, Ny, Unknown];
+pub(crate) const IN_TIME: &[Variable] = &[X, Y, T];
+pub(crate) const IN_DATA: &[Variable] = &[X, Y, T, Unknown];
+pub(crate) const IN_DOMAIN: &[Variable] = &[X, Y, T, U, Ux, Uy, Uxx, Uxy, Uyy, Unknown];
+pub(crate) const IN_EQUATION: &[Variable] = &[X, Y, T, U, Ux, Uy, Uxx, Uxy, Uyy, Ut, Eigenvalue, Unknown, Delta];
+pub(crate) const ON_WALL: &[Variable] = &[X, Y, T, U, Ux, Uy, Uxx, Uxy, Uyy, Nx, Ny, Unknown];
+pub(crate) const IN_CONDITION: &[Variable] = &[X, Y, T, U, Ux, Uy, Uxx, Uxy, Uyy, Ut, Eigenvalue, Nx, Ny, Unknown];
 
 #[derive(Default)]
 pub(crate) struct Formulas<'a> {
     definitions: Vec<&'a Entry>,
     tables: Vec<Arc<Table>>,
-    unknowns: Vec<roundel_formula::Unknown>,
+    symbols: Symbols,
     scope: Scope,
     /// Every text parsed so far, here or with overrides, to tell which definitions are used.
     texts: Rc<RefCell<BTreeSet<String>>>,
@@ -31,31 +33,33 @@ pub(crate) struct Formulas<'a> {
 
 impl<'a> Formulas<'a> {
     /// `solved` are the entries of `[solve_for]`. The definition of such a name is its first guess, which is otherwise 1.
-    pub(crate) fn new(definitions: &'a [Entry], tables: &[Arc<Table>], solved: &[Entry]) -> Result<Self> {
-        let unknown =
-            |(index, entry): (usize, &Entry)| roundel_formula::Unknown { name: entry.key.clone(), index, guess: 1.0 };
-        let mut unknowns = Vec::from_iter(solved.iter().enumerate().map(unknown));
-        if let Some((entry, error)) = solved
-            .iter()
-            .zip(&unknowns)
-            .find_map(|(entry, own)| Some((entry, Scope::with_unknowns(&[], &[], std::slice::from_ref(own)).err()?)))
-        {
-            return Err(entry.place.error(error));
+    pub(crate) fn new(
+        definitions: &'a [Entry],
+        tables: &[Arc<Table>],
+        solved: &[Entry],
+        variables: &[(String, Variable)],
+    ) -> Result<Self> {
+        let mut symbols = Symbols { unknowns: Vec::new(), variables: variables.to_vec() };
+        for (index, entry) in solved.iter().enumerate() {
+            let unknown = roundel_formula::Unknown { name: entry.key.clone(), index, guess: 1.0 };
+            let alone = Symbols { unknowns: vec![unknown.clone()], variables: Vec::new() };
+            Scope::with_symbols(&[], &[], &alone).map_err(|error| entry.place.error(error))?;
+            symbols.unknowns.push(unknown);
         }
-        let rough = Self::of(definitions.iter().collect(), tables, unknowns.clone())?;
+        let rough = Self::of(definitions.iter().collect(), tables, symbols.clone())?;
         if solved.is_empty() {
             return Ok(rough);
         }
-        for unknown in &mut unknowns {
+        for unknown in &mut symbols.unknowns {
             unknown.guess =
                 rough.definition(Some(&unknown.name)).map_or(Ok(unknown.guess), |entry| rough.number(&entry.node))?;
         }
-        Ok(Self::of(definitions.iter().collect(), tables, unknowns)?.after(&rough))
+        Ok(Self::of(definitions.iter().collect(), tables, symbols)?.after(&rough))
     }
 
     /// The first guess of each unknown constant.
     pub(crate) fn guesses(&self) -> Vec<f64> {
-        self.unknowns.iter().map(|unknown| unknown.guess).collect()
+        self.symbols.unknowns.iter().map(|unknown| unknown.guess).collect()
     }
 
     /// The same, counting what another has parsed.
@@ -78,15 +82,16 @@ impl<'a> Formulas<'a> {
             *old = entry;
             self.texts.borrow_mut().insert(entry.node.formula_text()?);
         }
-        let unknowns = self.unknowns.iter().filter(|unknown| overrides.iter().all(|entry| entry.key != unknown.name));
-        Ok(Self::of(definitions, &self.tables, unknowns.cloned().collect())?.after(self))
+        let mut symbols = self.symbols.clone();
+        symbols.unknowns.retain(|unknown| overrides.iter().all(|entry| entry.key != unknown.name));
+        Ok(Self::of(definitions, &self.tables, symbols)?.after(self))
     }
 
-    fn of(definitions: Vec<&'a Entry>, tables: &[Arc<Table>], unknowns: Vec<roundel_formula::Unknown>) -> Result<Self> {
+    fn of(definitions: Vec<&'a Entry>, tables: &[Arc<Table>], symbols: Symbols) -> Result<Self> {
         let pair = |entry: &&Entry| Ok((entry.key.clone(), entry.node.formula_text()?));
         let pairs: Vec<_> = definitions.iter().map(pair).collect::<Result<_>>()?;
-        let mut formulas = Self { definitions, tables: tables.to_vec(), unknowns, ..Self::default() };
-        formulas.scope = Scope::with_unknowns(&pairs, tables, &formulas.unknowns).map_err(|error| {
+        let mut formulas = Self { definitions, tables: tables.to_vec(), symbols, ..Self::default() };
+        formulas.scope = Scope::with_symbols(&pairs, tables, &formulas.symbols).map_err(|error| {
             let entry = formulas.definition(error.definition.as_deref()).unwrap_or(formulas.definitions[0]);
             match home_of(&entry.key).filter(|_| entry.key == "equation") {
                 Some(advice) => entry.place.error(advice),

@@ -14,7 +14,7 @@ use crate::form::UNKNOWNS;
 use crate::formulas::{IN_DOMAIN, ON_WALL, digest};
 use crate::input::document::{Node, Table};
 use crate::materials::{Layout, cut_at_switches};
-use crate::regions::Regions;
+use crate::regions::{Regions, inner_point};
 use crate::shapes::INFINITY;
 use crate::tape::{Inputs, Slopes, Tape};
 use crate::terms::{Jet, Operator};
@@ -72,6 +72,16 @@ impl Compiled {
 impl Integrand {
     pub(crate) fn formula(&self) -> &Formula {
         &self.compiled.formula
+    }
+
+    /// A point inside its face.
+    pub(crate) fn place(&self) -> Point {
+        inner_point(&self.face)
+    }
+
+    /// Another formula in the same place.
+    pub(crate) fn with(&self, formula: Formula) -> Self {
+        Self { compiled: Compiled::new(formula), ..self.clone() }
     }
 
     /// Its value at each point. Along edges it needs the unit normals out of the face.

@@ -22,3 +22,7 @@ pub(crate) const SWITCHED_FACES: usize = 2_000;
 pub(crate) const UNKNOWNS: usize = 1_000;
 /// Tables.
 pub(crate) const TABLES: usize = 1_000;
+/// Times to report. Each keeps a field.
+pub(crate) const TIMES: usize = 10_000;
+/// Modes. The work grows with the square of their number, and then with its cube.
+pub(crate) const MODES: usize = 300;

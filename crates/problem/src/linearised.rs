@@ -3,14 +3,16 @@
 use std::convert::Infallible;
 use std::sync::Arc;
 
-use roundel_geometry::{Bounds, Circle, Domain, Point, vector::step};
+use roundel_geometry::{Bounds, Circle, Domain, Point, Region, vector::step};
 
 use crate::equation::Equation;
 use crate::exterior::Growth;
 use crate::fault::CoefficientError;
+use crate::model::Model;
 use crate::problem::Problem;
 use crate::sources::{Parametrix, PointSource};
-use crate::tape::{Inputs, Ranges, State};
+use crate::study::Study;
+use crate::tape::{Ranges, State};
 use crate::terms::{Iterate, Jet, Operator, Passage, WallRow};
 use crate::unknowns::Balance;
 
@@ -22,6 +24,7 @@ pub struct Linearised<'a> {
     problem: &'a Problem,
     about: Option<&'a dyn Iterate>,
     viscosity: f64,
+    shift: f64,
     /// The face in which all points lie, if that is known.
     face: Option<usize>,
     constants: &'a [f64],
@@ -35,6 +38,7 @@ impl Problem {
             problem: self,
             about,
             viscosity: 0.0,
+            shift: 0.0,
             face,
             constants: about.map_or(&[], Iterate::constants),
             column: None,
@@ -54,7 +58,19 @@ impl<'a> Linearised<'a> {
         Self { viscosity, ..self }
     }
 
-    /// The same with these values of the unknown constants.
+    /// The same with this value of the eigenvalue, or with u_t equal to -`shift` times u.
+    #[must_use]
+    pub fn shifted(self, shift: f64) -> Self {
+        Self { shift, ..self }
+    }
+
+    /// The same about another iterate.
+    #[must_use]
+    pub fn about(self, iterate: &'a dyn Iterate) -> Self {
+        Self { about: Some(iterate), ..self }
+    }
+
+    /// The same with these values of the unknown constants, and then of the time.
     #[must_use]
     pub fn with_constants(self, constants: &'a [f64]) -> Self {
         Self { constants, ..self }
@@ -122,13 +138,54 @@ impl<'a> Linearised<'a> {
 
     /// The operator, if it is the same at every point of one face.
     pub fn constant_operator(&self) -> Option<Operator> {
-        self.equation()?.constant_operator()
+        let equation = self.equation()?;
+        let (operator, mass) = (equation.constant_operator()?, equation.mass.constant(0)?);
+        Some(Operator { u: operator.u + self.shift * equation.sign * mass, ..operator })
+    }
+
+    /// Whether a constant can be added to any solution within a patch: nothing there has a term in u.
+    pub fn ignores_level(&self, patch: &Region) -> bool {
+        let Model { materials, boundary, .. } = &*self.problem.model;
+        let inside = patch.facets().map(|(face, _)| materials.on(face));
+        let inside =
+            inside.map(|own| [own.equation.all.constant(5), own.across.constant(2), own.equation.mass.constant(0)]);
+        let on_walls = patch.walls.iter().map(|wall| &boundary.walls[wall.edge].condition);
+        let on_walls = on_walls.flat_map(|condition| [condition.all.constant(2), condition.mass.constant(0)]);
+        inside.flatten().chain(on_walls).all(|term| term == Some(0.0))
+            && patch.walls.iter().filter_map(|wall| boundary.seams.on(wall.edge)).all(|seam| seam.sign > 0.0)
+    }
+
+    /// What multiplies the shift in the term in u, at points inside the domain. A steady problem has 1.
+    pub fn masses(&self, points: &[Point]) -> Result<Vec<f64>, CoefficientError> {
+        let Some(equation) = self.equation() else {
+            return self.by_face(points, |own, at| own.masses(&pick(points, at)));
+        };
+        let about_iterate = equation.mass.needs_jets();
+        let jets = if about_iterate { self.jets(points) } else { Vec::new() };
+        let masses = equation.masses(points, self.state(&jets))?;
+        match (self.problem.study(), masses.iter().position(|&mass| mass < 0.0)) {
+            (Study::Steady, _) => Ok(vec![1.0; points.len()]),
+            (Study::Time(_), Some(k)) => Err(CoefficientError::Backward { point: points[k], about_iterate }),
+            _ => Ok(masses),
+        }
+    }
+
+    /// The same at parameters `ts` of an edge. It is empty if the condition there has none.
+    pub fn wall_masses(&self, edge: usize, ts: &[f64]) -> Vec<f64> {
+        let wall = &self.problem.model.boundary.walls[edge];
+        if wall.condition.mass.constant(0) == Some(0.0) {
+            return Vec::new();
+        }
+        wall.masses(&self.problem.domain().edges()[edge], ts, self.state(&self.wall_jets(edge, ts)))
     }
 
     /// That operator, if it has second derivatives alone and the source is constant too. Every solution is then a
     /// quadratic plus a function that is harmonic after a change of coordinates.
     pub fn harmonic_operator(&self) -> Option<Operator> {
-        self.equation().filter(|_| self.problem.arrangement().faces().len() > 1)?.all.constants()?;
+        self.equation()
+            .filter(|_| self.problem.arrangement().faces().len() > 1 && self.problem.is_steady())?
+            .all
+            .constants()?;
         self.constant_operator().filter(Operator::is_pure_diffusion)
     }
 
@@ -163,11 +220,14 @@ impl<'a> Linearised<'a> {
             let pairs = |(operators, sources): (Vec<Operator>, Vec<f64>)| operators.into_iter().zip(sources).collect();
             return Ok(self.by_face(points, |own, at| own.interior(&pick(points, at)).map(pairs))?.into_iter().unzip());
         };
-        if let Some(operator) = equation.constant_operator() {
+        if let Some(operator) = self.constant_operator() {
             return Ok((vec![operator; points.len()], self.sources(points)?));
         }
         let jets = if equation.all.needs_jets() { self.jets(points) } else { Vec::new() };
-        let (operators, sources) = equation.interior(self.domain(), points, self.state(&jets), self.viscosity)?;
+        let (mut operators, sources) = equation.interior(self.domain(), points, self.state(&jets), self.viscosity)?;
+        if self.shift != 0.0 {
+            operators.iter_mut().zip(self.masses(points)?).for_each(|(operator, mass)| operator.u += self.shift * mass);
+        }
         Ok((operators, self.column.map_or(sources, |constant| self.slopes(equation, constant, points))))
     }
 
@@ -199,6 +259,7 @@ impl<'a> Linearised<'a> {
         let (domain, wall, jets) =
             (self.problem.domain(), &self.problem.model.boundary.walls[edge], self.wall_jets(edge, ts));
         let mut rows = wall.rows(domain, edge, ts, self.state(&jets))?;
+        rows.iter_mut().zip(self.wall_masses(edge, ts)).for_each(|(row, mass)| row.u += self.shift * mass);
         if let Some(constant) = self.column {
             let slopes = wall.slopes(&domain.edges()[edge], ts, self.state(&jets), constant);
             rows.iter_mut()
@@ -252,14 +313,14 @@ impl<'a> Linearised<'a> {
         }
         let jets = self.wall_jets(edge, ts);
         let gains = wall.source_rounding(&domain.edges()[edge], ts, self.state(&jets));
-        let rows = wall.rows(domain, edge, ts, self.state(&jets))?.into_iter().zip(gains);
+        let rows = self.wall(edge, ts)?.into_iter().zip(gains);
         Ok(rows.map(|(row, gain)| WallRow { source: row.source + gain, ..row }).collect())
     }
 
     fn wall_jets(&self, edge: usize, ts: &[f64]) -> Vec<Jet> {
         let points = || ts.iter().map(|&t| self.problem.domain().edges()[edge].point(t)).collect::<Vec<_>>();
         let condition = &self.problem.model.boundary.walls[edge].condition;
-        if condition.all.needs_jets() || condition.slopes.needs_jets() { self.jets(&points()) } else { Vec::new() }
+        if !condition.is_linear() || condition.slopes.needs_jets() { self.jets(&points()) } else { Vec::new() }
     }
 
     /// A point of the domain within `bounds` at which the equation's data have a feature, such as a narrow source,
@@ -284,7 +345,7 @@ impl<'a> Linearised<'a> {
         // A pole on the wall, such as that of u_x/x on an axis, is as far from the samples however small the box.
         let size = |point| {
             let jets = if tape.needs_jets() { self.jets(&[found]) } else { Vec::new() };
-            let terms = tape.evaluate(Inputs { points: &[point], jets: &jets, ..Inputs::default() })[0];
+            let terms = tape.evaluate(self.state(&jets).at(&[point]))[0];
             terms.iter().map(|term| term.abs()).sum::<f64>()
         };
         let wall = domain.nearest(found);
@@ -329,7 +390,8 @@ impl<'a> Linearised<'a> {
 
     fn jets(&self, points: &[Point]) -> Vec<Jet> {
         match (self.about, self.face) {
-            (None, _) => self.problem.guess(points),
+            (None, Some(face)) => self.problem.guess_within(face, points),
+            (None, None) => self.problem.guess(points),
             (Some(iterate), None) => iterate.jets(points),
             (Some(iterate), Some(face)) => iterate.jets_within(face, points),
         }

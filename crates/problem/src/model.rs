@@ -9,7 +9,7 @@ use roundel_geometry::{Arrangement, Domain, Edge};
 use roundel_input::{Place, Result};
 
 use crate::boundary::{self, Assignment, Boundary};
-use crate::checks::{Anchors, Dependences};
+use crate::checks::{Anchors, Dependences, Levels};
 use crate::equation::Equation;
 use crate::exterior::Exterior;
 use crate::formulas::{Formulas, IN_DATA, digest};
@@ -21,6 +21,7 @@ use crate::report::{self, ReportRequest};
 use crate::settings::Settings;
 use crate::shapes::Shapes;
 use crate::sources::{PointSource, Sources};
+use crate::study::{self, Study};
 use crate::tables::{self, Site, Tables};
 use crate::tape::Tape;
 use crate::tuning::{self, Record};
@@ -29,6 +30,7 @@ use crate::zones::Zones;
 use crate::{checks, form, limits, shapes, start};
 
 pub(crate) struct Model {
+    pub(crate) study: Study,
     pub(crate) materials: Materials,
     pub(crate) zones: Arc<Zones>,
     pub(crate) boundary: Boundary,
@@ -57,7 +59,9 @@ impl Model {
         }
         for (index, face) in self.materials.arrangement.faces().iter().enumerate() {
             let equation = &self.materials.on(index).equation.formula;
-            all.push((equation, Site::Face(&face.domain), index));
+            all.extend(
+                [equation, &self.materials.on(index).initial.0].map(|own| (own, Site::Face(&face.domain), index)),
+            );
             for (k, (edge, border)) in face.domain.edges().iter().zip(&face.borders).enumerate() {
                 let condition = border.wall().map(|wall| &self.boundary.walls[wall].condition.formula);
                 let formulas =
@@ -86,12 +90,14 @@ pub(crate) fn read(root: Table, folder: &Path, record: &mut Record) -> Result<(M
     if let Some(entry) = solved.get(limits::UNKNOWNS) {
         return Err(entry.place.error(format!("there are more unknowns than the limit of {}", limits::UNKNOWNS)));
     }
+    let variables = study::variables(root, record)?;
     // The numbers in a table may use definitions, unless some definition needs a table.
-    let plain = if root.get("tables").is_some() { Formulas::new(definitions, &[], solved).ok() } else { None }
-        .unwrap_or_default();
+    let plain =
+        if root.get("tables").is_some() { Formulas::new(definitions, &[], solved, &variables).ok() } else { None }
+            .unwrap_or_default();
     let tables = Tables(tables::read(root.entries("tables")?, &plain, folder, record)?);
     let functions: Vec<_> = tables.0.iter().map(|own| Arc::clone(&own.table)).collect();
-    let formulas = Formulas::new(definitions, &functions, solved)?.after(&plain);
+    let formulas = Formulas::new(definitions, &functions, solved, &variables)?.after(&plain);
 
     let node = root.require("equation", r#"equation = "lap(u) + 1 = 0", above the first [table]"#)?;
     if let Value::List(_) = node.value {
@@ -117,7 +123,7 @@ pub(crate) fn read(root: Table, folder: &Path, record: &mut Record) -> Result<(M
     let slit_points = Vec::from_iter(shapes.slit_points());
     let (domain, pieces) = shapes.domain(exterior.as_ref().map(|far| [far.frame(), far.window()]), record)?;
     let regions = Regions::new(listed, domain, record)?;
-    let variants = materials::variants(node, &regions, boundary::has_seams(root))?;
+    let variants = materials::variants((node, root.get("initial")), &regions, boundary::has_seams(root))?;
     let monte_carlo = tuning::monte_carlo(root)?;
     let is_point_source = variants.iter().flatten().any(|variant| !variant.deltas.is_empty());
     let has_slits = regions.arrangement.domain().edges().iter().any(Edge::is_slit_side);
@@ -156,8 +162,8 @@ pub(crate) fn read(root: Table, folder: &Path, record: &mut Record) -> Result<(M
         .collect();
     let dependences = Dependences::new(node, &variants, &boundary, &assignment);
     dependences.refuse_moving_switches()?;
-    let linear = !stated.iter().any(|(equation, _)| equation.all.needs_jets())
-        && !boundary.walls.iter().any(|wall| wall.condition.all.needs_jets())
+    let linear = stated.iter().all(|(equation, _)| equation.is_linear())
+        && boundary.walls.iter().all(|wall| wall.condition.is_linear())
         && dependences.are_affine();
     let settings = tuning::read(
         root,
@@ -185,6 +191,7 @@ pub(crate) fn read(root: Table, folder: &Path, record: &mut Record) -> Result<(M
     let constraints = unknowns::constraints(solved, &setting, record)?;
     dependences.refuse_idle(solved)?;
     let report = report::read(root.table("report")?, &setting, record)?;
+    let study = study::read(root, (&variants, &boundary), &setting, record)?;
     record.warnings.extend(regions.variants[0].unused()?);
     for own in tables.0.iter().filter(|own| !regions.variants[0].calls(own.table.name())) {
         record
@@ -197,6 +204,7 @@ pub(crate) fn read(root: Table, folder: &Path, record: &mut Record) -> Result<(M
     checks::refuse_jumps(&layout, &variants, &regions, node, monte_carlo.is_some())?;
     let guess = Tape::new(&form::jet(&match guess.constant() {
         _ if linear => Formula::number(0.0),
+        _ if !variables.is_empty() => layout.labels[0].formulas[3].clone(),
         Some(0.0) => start::first_iterate(&stated, &boundary, mean.map(|(mean, _)| mean)),
         _ => guess,
     }));
@@ -204,8 +212,13 @@ pub(crate) fn read(root: Table, folder: &Path, record: &mut Record) -> Result<(M
     let far_constant = setting.far_constant();
     let open = exterior.as_ref().map(|far| boundary.seams.body(boundary.domain.part_at(far.window().point(1.0))));
     let anchors = Anchors { stated: &stated, tested: &tested, boundary: &boundary, constraints: &constraints };
-    let mut levels =
-        anchors.levels(&guess, (&assignment.place, mean.map(|(_, place)| place)), open, &mut record.warnings)?;
+    let mut levels = match study {
+        Study::Steady => {
+            anchors.levels(&guess, (&assignment.place, mean.map(|(_, place)| place)), open, &mut record.warnings)?
+        }
+        // The mass fixes the level.
+        _ => Levels::default(),
+    };
     if !linear && !solved.is_empty() {
         // At a fold the linearised equation is singular, though the bordered one is not.
         levels.adrift = (0..boundary.domain.part_count()).map(|part| boundary.seams.body(part)).collect();
@@ -226,6 +239,7 @@ pub(crate) fn read(root: Table, folder: &Path, record: &mut Record) -> Result<(M
     let has_flux = variants.iter().flatten().any(|variant| variant.anatomy.is_some());
     let piece_names = assignment.piece_names;
     let model = Model {
+        study,
         materials,
         zones,
         boundary,

@@ -4,11 +4,13 @@ use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;
 
+use roundel_formula::{Formula, Variable};
 use roundel_geometry::{Arrangement, Circle, Domain, Point, Region};
 use roundel_input::ProblemError;
 use roundel_input::text;
 
 use crate::exterior::Exterior;
+use crate::form::{UNKNOWNS, has_unknown};
 use crate::input::document::Node;
 use crate::input::syntax;
 use crate::integrals::Integral;
@@ -17,7 +19,8 @@ use crate::model::{self, Model};
 use crate::report::ReportRequest;
 use crate::settings::Settings;
 use crate::sources::PointSource;
-use crate::tape::Inputs;
+use crate::study::Study;
+use crate::tape::{Inputs, Tape};
 use crate::terms::{Iterate, Jet};
 use crate::tuning::{self, Record};
 use crate::unknowns::Unknowns;
@@ -66,6 +69,7 @@ impl Problem {
         let vertices = (0..problem.domain().vertices().len()).filter(|_| problem.has_seams());
         let smooth = vertices.filter(|&vertex| problem.joins_smoothly(vertex)).collect();
         Arc::get_mut(&mut problem.model).expect("it is not shared yet").smooth_joins = smooth;
+        problem.check_start(root.table("")?)?;
         Ok(problem)
     }
 
@@ -126,17 +130,42 @@ impl Problem {
                 || patch.walls.iter().any(|wall| boundary.walls[wall.edge].condition.all.needs_jets()))
     }
 
-    /// Whether a constant can be added to any solution within a patch: nothing there has a term in u.
-    pub fn ignores_level(&self, patch: &Region) -> bool {
+    /// What is asked of the equation.
+    pub fn study(&self) -> &Study {
+        &self.model.study
+    }
+
+    /// Whether that is one solution, with neither time nor modes.
+    pub fn is_steady(&self) -> bool {
+        matches!(self.study(), Study::Steady)
+    }
+
+    /// Whether the problem is linear, and only its sources and boundary data change with time.
+    pub fn has_fixed_operator(&self) -> bool {
+        let Model { materials, boundary, linear, .. } = &*self.model;
+        let inside = materials.list.iter().map(|material| (&material.equation.terms[..6], &material.equation.mass));
+        let on_walls = boundary.walls.iter().map(|wall| (&wall.condition.terms[..3], &wall.condition.mass));
+        let changes = |(terms, mass): (&[Formula], &Tape<1>)| {
+            terms.iter().any(|term| term.depends_on(Variable::T)) || mass.program().uses(Variable::T)
+        };
+        *linear && !inside.chain(on_walls).any(changes)
+    }
+
+    /// Whether anything is nonlinear in the derivatives of u, or has a factor of them that depends on u or on the time.
+    pub fn has_changing_slopes(&self) -> bool {
         let Model { materials, boundary, .. } = &*self.model;
-        let terms = patch
-            .facets()
-            .map(|(face, _)| materials.on(face))
-            .flat_map(|own| [own.equation.all.constant(5), own.across.constant(2)]);
-        terms
-            .chain(patch.walls.iter().map(|wall| boundary.walls[wall.edge].condition.all.constant(2)))
-            .all(|term| term == Some(0.0))
-            && patch.walls.iter().filter_map(|wall| boundary.seams.on(wall.edge)).all(|seam| seam.sign > 0.0)
+        let inside = materials.list.iter().flat_map(|material| &material.equation.terms[..5]);
+        let on_walls = boundary.walls.iter().flat_map(|wall| &wall.condition.terms[..2]);
+        let changes = |term: &Formula| has_unknown(term) || term.depends_on(Variable::T);
+        let is_rough = |mass: &Tape<1>| UNKNOWNS[..5].iter().any(|&slope| mass.uses(slope));
+        inside.chain(on_walls).any(changes) || materials.list.iter().any(|material| is_rough(&material.equation.mass))
+    }
+
+    /// Whether the condition on an edge, or its periodic jump, changes with time.
+    pub fn changes_on(&self, edge: usize) -> bool {
+        let boundary = &self.model.boundary;
+        let jump = boundary.seams.on(edge).map(|seam| &seam.jump.formula);
+        jump.into_iter().chain([&boundary.walls[edge].condition.formula]).any(|own| own.depends_on(Variable::T))
     }
 
     /// Whether the equation may kink or jump at some value of u or of its derivatives.
@@ -146,12 +175,16 @@ impl Problem {
 
     /// Whether the operator is constant on each face.
     pub fn has_constant_operators(&self) -> bool {
-        self.model.materials.list.iter().all(|material| material.equation.constant_operator().is_some())
+        self.model
+            .materials
+            .list
+            .iter()
+            .all(|material| material.equation.constant_operator().and(material.equation.mass.constant(0)).is_some())
     }
 
     /// Whether the equation is linear in every material.
     pub fn has_linear_equation(&self) -> bool {
-        !self.model.materials.list.iter().any(|material| material.equation.all.needs_jets())
+        self.model.materials.list.iter().all(|material| material.equation.is_linear())
     }
 
     /// Whether the equation's term in u may be positive somewhere, so that it could feed a resonance.
@@ -286,9 +319,17 @@ impl Problem {
         &self.record.warnings
     }
 
-    /// Newton's first iterate at each point.
+    /// Where u starts from, at each point: Newton's first iterate, or `initial`.
     pub fn guess(&self, points: &[Point]) -> Vec<Jet> {
-        self.model.guess.jets(points)
+        if self.is_steady() || self.arrangement().faces().len() == 1 {
+            return self.guess_within(0, points);
+        }
+        points.iter().map(|&point| self.guess_within(self.arrangement().face_at(point), &[point])[0]).collect()
+    }
+
+    /// The same for points of one face.
+    pub fn guess_within(&self, face: usize, points: &[Point]) -> Vec<Jet> {
+        if self.is_steady() { &self.model.guess } else { &self.model.materials.on(face).initial.1 }.jets(points)
     }
 
     /// The equation as written.

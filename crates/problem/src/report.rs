@@ -5,7 +5,7 @@ use std::sync::Arc;
 use roundel_geometry::Point;
 use roundel_input::Result;
 
-use crate::formulas::{IN_SPACE, digest};
+use crate::formulas::{IN_TIME, digest};
 use crate::input::document::{Node, Table};
 use crate::integrals::{Integral, Setting};
 use crate::tape::{Inputs, Tape};
@@ -42,10 +42,11 @@ impl Exact {
         &self.text
     }
 
-    /// Its value at each point, which is NaN where it is undefined.
-    pub fn evaluate(&self, points: &[Point]) -> Vec<f64> {
-        let values =
-            |tape: &Tape<1>, points: &[Point]| tape.evaluate(Inputs { points, ..Inputs::default() }).into_flattened();
+    /// Its value at each point, which is NaN where it is undefined. `constants` are those of a field, with its time.
+    pub fn evaluate(&self, points: &[Point], constants: &[f64]) -> Vec<f64> {
+        let values = |tape: &Tape<1>, points: &[Point]| {
+            tape.evaluate(Inputs { points, constants, ..Inputs::default() }).into_flattened()
+        };
         let tape_at = |point: Point| &self.tapes[self.zones.variants[self.zones.arrangement.face_at(point)]];
         match &self.tapes[..] {
             [only] => values(only, points),
@@ -62,8 +63,7 @@ pub(crate) fn read(table: Table, setting: &Setting, record: &mut Record) -> Resu
 
     let mut exact = None;
     if let Some(node) = table.get("exact") {
-        let mut formulas =
-            variants.iter().map(|formulas| formulas.parse(node, IN_SPACE)).collect::<Result<Vec<_>>>()?;
+        let mut formulas = variants.iter().map(|formulas| formulas.parse(node, IN_TIME)).collect::<Result<Vec<_>>>()?;
         if formulas.iter().all(|formula| *formula == formulas[0]) {
             formulas.truncate(1);
         }

@@ -69,7 +69,7 @@ impl Inputs<'_> {
             Variable::Uxx => fill(column, self.jets, start, |jet| jet.xx),
             Variable::Uxy => fill(column, self.jets, start, |jet| jet.xy),
             Variable::Uyy => fill(column, self.jets, start, |jet| jet.yy),
-            Variable::Unknown | Variable::Delta => {}
+            Variable::Unknown | Variable::Delta | Variable::T | Variable::Ut | Variable::Eigenvalue => {}
         }
     }
 }

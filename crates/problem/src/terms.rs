@@ -44,7 +44,12 @@ pub trait Iterate: Sync {
         self.jets(points)
     }
 
-    /// The unknown constants that go with it. If there are none, they have their first guesses.
+    /// The values alone, which may cost less.
+    fn values_within(&self, face: usize, points: &[Point]) -> Vec<f64> {
+        self.jets_within(face, points).iter().map(|jet| jet.u).collect()
+    }
+
+    /// The unknown constants that go with it, and then its time if it has one. If there are none, they have their first guesses.
     fn constants(&self) -> &[f64] {
         &[]
     }

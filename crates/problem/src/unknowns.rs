@@ -7,7 +7,7 @@ use roundel_input::Result;
 use crate::boundary::Boundary;
 use crate::checks::Levels;
 use crate::formulas::digest;
-use crate::input::document::Entry;
+use crate::input::document::{Entry, Table};
 use crate::integrals::{Extent, Integral, Setting};
 use crate::regions::inner_point;
 use crate::tuning::Record;
@@ -37,16 +37,27 @@ pub struct Balance {
 /// The quantities of `[solve_for]`, each less what it must equal.
 pub(crate) fn constraints(entries: &[Entry], setting: &Setting, record: &mut Record) -> Result<Vec<Integral>> {
     let constraint = |(index, Entry { node, key, .. }): (usize, &Entry)| {
-        let table = node.table("solve_for.NAME")?;
-        let mut quantity = setting.quantity(table, ["equation.solve_for", key], record)?;
-        let equals = table.require("equals", r#"V = { of = "u_n", along = "shield", equals = 0 }"#)?;
-        let equals = setting.regions.variants[0].parse(equals, &[Variable::Unknown])?;
-        record.set(&format!("equation.solve_for.{key}.equals"), digest([&equals, &Formula::number(index as f64)]));
-        let anywhere = vec![inner_point(&setting.zones.arrangement.faces()[0])];
-        quantity.parts.push(setting.part(0, Extent::Points(anywhere), -equals));
-        Ok(quantity)
+        let example = r#"V = { of = "u_n", along = "shield", equals = 0 }"#;
+        excess(node.table("solve_for.NAME")?, (["equation.solve_for", key], index), example, setting, record)
     };
     entries.iter().enumerate().map(constraint).collect()
+}
+
+/// The quantity that a table states, less what it `equals`. It is recorded as `key` under `section`, with its `index` there.
+pub(crate) fn excess(
+    table: Table,
+    ([section, key], index): ([&str; 2], usize),
+    example: &str,
+    setting: &Setting,
+    record: &mut Record,
+) -> Result<Integral> {
+    let mut quantity = setting.quantity(table, [section, key], record)?;
+    let equals =
+        setting.regions.variants[0].parse(table.require("equals", example)?, &[Variable::Unknown, Variable::T])?;
+    record.set(&format!("{section}.{key}.equals"), digest([&equals, &Formula::number(index as f64)]));
+    let anywhere = vec![inner_point(&setting.zones.arrangement.faces()[0])];
+    quantity.parts.push(setting.part(0, Extent::Points(anywhere), -equals));
+    Ok(quantity)
 }
 
 impl Unknowns {

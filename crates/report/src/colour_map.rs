@@ -21,6 +21,8 @@ const MOST_PROBES: usize = 30;
 /// The decades that a picture of errors spans at most.
 const DECADES: f64 = 6.0;
 const BAR_ROOM: f64 = 116.0;
+/// About how long a film takes.
+const FILM_SECONDS: f64 = 6.0;
 
 /// A function's samples at the points of a grid.
 pub(crate) struct ColourMap<'a> {
@@ -43,13 +45,7 @@ struct Scale {
 impl ColourMap<'_> {
     /// The picture on a linear scale, with contours and numbered probes.
     pub(crate) fn linear(&self, probes: &[Probe]) -> String {
-        let finite = || self.samples.iter().copied().filter(|value| value.is_finite());
-        let [low, high] = [f64::min, f64::max].map(|pick| finite().reduce(pick).unwrap_or(0.0));
-        let largest = low.abs().max(high.abs());
-        // A constant is shown as one colour, not as its rounding errors.
-        let is_constant = high - low <= 1e-9 * largest;
-        let margin = if largest == 0.0 { 1.0 } else { 0.1 * largest };
-        let range = if is_constant { [low - margin, high + margin] } else { [low, high] };
+        let (range @ [low, high], is_constant) = shown_range(self.samples);
 
         let values = self.grid.spread(self.samples);
         let contours = |count: f64| {
@@ -81,6 +77,65 @@ impl ColourMap<'_> {
         canvas.finish()
     }
 
+    /// The picture of a mode, which is white where it vanishes.
+    pub(crate) fn signed(&self) -> String {
+        let (map, values) = (Map::showing(self.arrangement.domain().view()), self.grid.spread(self.samples));
+        let axis = Axis::linear(self.quantity, [-1.0, 1.0], 4.0);
+        let scale = Scale { gradient: colorous::RED_BLUE, range: [-1.0, 1.0], axis, contours: Vec::new() };
+        self.draw(&map, &scale, &values, &[]).finish()
+    }
+
+    /// The picture of frames that show in turn, on one scale. The samples are those of each frame, end to end.
+    pub(crate) fn film(&self, labels: &[String]) -> String {
+        let (map, (range, _)) = (Map::showing(self.arrangement.domain().view()), shown_range(self.samples));
+        let axis = Axis::linear(self.quantity, range, (map.size[1] / 40.0).min(9.0));
+        let scale = Scale { gradient: colorous::VIRIDIS, range, axis, contours: Vec::new() };
+        let (mut canvas, name, count) =
+            (Canvas::new(self.title, map.size, [BAR_ROOM, 0.0]), self.name, labels.len() as f64);
+        let shown = (FILM_SECONDS / count).clamp(0.15, 1.5);
+        // Where nothing is animated, as in print, the last frame shows.
+        put!(
+            canvas.svg,
+            "<style>.{name}{{visibility:hidden}}.{name}.last{{visibility:visible}}\
+             @media screen and (prefers-reduced-motion:no-preference){{.{name}{{animation:{name} {:.3}s step-end infinite}}}}\
+             svg:hover .{name}{{animation-play-state:paused}}\
+             @keyframes {name}{{0%{{visibility:visible}}{:.3}%,100%{{visibility:hidden}}}}</style>",
+            shown * count,
+            100.0 / count + 0.001
+        );
+        let open = |canvas: &mut Canvas, frame: usize| {
+            let last = if frame + 1 == labels.len() { " last" } else { "" };
+            put!(canvas.svg, "<g class='{name}{last}' style='animation-delay:{:.3}s'>", shown * (frame as f64 - count));
+        };
+        map.within_domain(&mut canvas, name, self.arrangement, |canvas| {
+            for (frame, samples) in self.samples.chunks(self.grid.points.len().max(1)).enumerate() {
+                open(canvas, frame);
+                self.image(&scale, &self.grid.spread(samples)).draw(canvas, self.corners(&map));
+                canvas.svg += "</g>";
+            }
+        });
+        for (frame, label) in labels.iter().enumerate() {
+            open(&mut canvas, frame);
+            canvas.text([map.size[0] + BAR_ROOM - 16.0, -24.0], "end", label);
+            canvas.svg += "</g>";
+        }
+        map.draw_axes(&mut canvas);
+        scale.draw_bar(&mut canvas);
+        canvas.finish()
+    }
+
+    fn corners(&self, map: &Map) -> [Point; 2] {
+        [self.grid.bounds.min, self.grid.bounds.max].map(|corner| map.place(corner))
+    }
+
+    fn image(&self, scale: &Scale, values: &[f64]) -> Raster {
+        Raster {
+            shape: self.grid.shape,
+            pixels: values.iter().map(|&value| scale.shade(value)).collect(),
+            palette: scale.palette(),
+        }
+    }
+
     /// The picture of the absolute value on a logarithmic scale.
     pub(crate) fn logarithmic(&self) -> Canvas {
         let range = decade_range(self.samples.iter().map(|value| value.abs()), DECADES);
@@ -93,9 +148,7 @@ impl ColourMap<'_> {
 
     fn draw(&self, map: &Map, scale: &Scale, values: &[f64], contours: &[[Point; 2]]) -> Canvas {
         let mut canvas = Canvas::new(self.title, map.size, [BAR_ROOM, 0.0]);
-        let (shape, corners) = (self.grid.shape, [self.grid.bounds.min, self.grid.bounds.max].map(|p| map.place(p)));
-        let image =
-            Raster { shape, pixels: values.iter().map(|&v| scale.shade(v)).collect(), palette: scale.palette() };
+        let (shape, corners, image) = (self.grid.shape, self.corners(map), self.image(scale, values));
         map.within_domain(&mut canvas, self.name, self.arrangement, |canvas| {
             image.draw(canvas, corners);
             let origin = [corners[0][0], corners[1][1]];
@@ -112,6 +165,15 @@ impl ColourMap<'_> {
         scale.draw_bar(&mut canvas);
         canvas
     }
+}
+
+/// The range of the finite values, and whether they are a constant, which is shown as that and not as its rounding errors.
+pub(crate) fn shown_range(values: &[f64]) -> ([f64; 2], bool) {
+    let finite = || values.iter().copied().filter(|value| value.is_finite());
+    let [low, high] = [f64::min, f64::max].map(|pick| finite().reduce(pick).unwrap_or(0.0));
+    let largest = low.abs().max(high.abs());
+    let margin = if largest == 0.0 { 1.0 } else { 0.1 * largest };
+    if high - low <= 1e-9 * largest { ([low - margin, high + margin], true) } else { ([low, high], false) }
 }
 
 impl Scale {

@@ -28,6 +28,12 @@ impl Samples {
         (0..shape[1]).flat_map(|row| (0..shape[0]).map(move |column| [along(0, column), along(1, row)])).collect()
     }
 
+    /// Those of a grid.
+    pub(crate) fn origin_and_spacing(&self) -> Option<[Point; 2]> {
+        let (shape, first, last) = (self.shape?, self.points.first()?, self.points.last()?);
+        Some([*first, [0, 1].map(|axis| (last[axis] - first[axis]) / (shape[axis] - 1) as f64)])
+    }
+
     /// Writes a header and one row for each point. Every number reads back exactly.
     ///
     /// # Errors
@@ -48,9 +54,7 @@ impl Samples {
     pub fn write_vtk(&self, mut out: impl Write) -> io::Result<()> {
         let count = self.points.len();
         out.write_all(b"# vtk DataFile Version 3.0\nRoundel solution\nBINARY\n")?;
-        if let Some([columns, rows]) = self.shape {
-            let ([x, y], [last_x, last_y]) = (self.points[0], self.points[count - 1]);
-            let (dx, dy) = ((last_x - x) / (columns - 1) as f64, (last_y - y) / (rows - 1) as f64);
+        if let Some(([columns, rows], [[x, y], [dx, dy]])) = self.shape.zip(self.origin_and_spacing()) {
             writeln!(out, "DATASET STRUCTURED_POINTS\nDIMENSIONS {columns} {rows} 1")?;
             writeln!(out, "ORIGIN {x:?} {y:?} 0\nSPACING {dx:?} {dy:?} {dx:?}")?;
         } else {
@@ -72,7 +76,7 @@ impl Samples {
     }
 }
 
-const VTK_VERTEX: i32 = 1;
+pub(crate) const VTK_VERTEX: i32 = 1;
 
 fn section<const N: usize>(
     out: &mut impl Write,

@@ -1,6 +1,6 @@
 //! The report page.
 
-use roundel_geometry::Point;
+use roundel_geometry::{Arrangement, Point};
 
 use crate::chart::history_picture;
 use crate::colour_map::ColourMap;
@@ -8,6 +8,7 @@ use crate::cover::cover_pictures;
 use crate::flux::flux_picture;
 use crate::grid::Grid;
 use crate::run::{Run, Sample};
+use crate::sequence::Sequence;
 use crate::text::{escape, put, significant, supported};
 
 /// Cells along the longer side of a colour map, for few circles and for many.
@@ -30,7 +31,7 @@ pub struct Page {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Picture {
     /// The stem of its file name.
-    pub name: &'static str,
+    pub name: String,
     /// The document.
     pub svg: String,
 }
@@ -40,6 +41,9 @@ impl Page {
     pub fn new(run: &Run) -> Page {
         let mut page = Page { html: String::new(), pictures: Vec::new() };
         page.heading(run);
+        if let Some(sequence) = &run.sequence {
+            page.sequence(run.arrangement, sequence);
+        }
         page.maps(run);
         let histories: Vec<_> = run.histories.iter().filter_map(|h| Some((h.name, history_picture(h)?))).collect();
         if !histories.is_empty() {
@@ -80,13 +84,26 @@ impl Page {
         self.html += "</dl>\n";
     }
 
+    fn sequence(&mut self, arrangement: &Arrangement, sequence: &Sequence) {
+        let (heading, class) = if sequence.is_in_time { ("In time", "row") } else { ("Modes", "row narrow") };
+        put!(self.html, "<h2>{heading}</h2>\n<div class='{class}'>\n");
+        for (name, svg, caption) in sequence.pictures(arrangement) {
+            self.figure(&name, svg, &caption);
+        }
+        put!(self.html, "</div>\n<div class='card apart'>{}</div>\n", sequence.table());
+    }
+
     fn maps(&mut self, run: &Run) {
         let resolution = (6 * run.cover.len().isqrt()).clamp(RESOLUTIONS[0], RESOLUTIONS[1]);
         let (arrangement, grid) = (run.arrangement, &Grid::new(run.arrangement.domain(), resolution));
         let u = (run.solution)(&grid.points);
         let map = |name, title, quantity, samples| ColourMap { name, title, quantity, arrangement, grid, samples };
 
-        self.html += "<h2>Solution and cover</h2>\n<div class='row'>\n";
+        let which = run
+            .sequence
+            .as_ref()
+            .map_or("", |sequence| if sequence.is_in_time { " at the last time" } else { " of the first mode" });
+        put!(self.html, "<h2>Solution and cover{which}</h2>\n<div class='row'>\n");
         let solution = map("solution", "Solution", "u", &u).linear(run.probes);
         self.figure("solution", solution, "Contours lie at the white lines of the colour bar. Probes are numbered.");
         if let Some(flux) = run.flux {
@@ -118,9 +135,9 @@ impl Page {
         self.html += "</div>\n";
     }
 
-    fn figure(&mut self, name: &'static str, svg: String, caption: &str) {
+    fn figure(&mut self, name: &str, svg: String, caption: &str) {
         put!(self.html, "<figure>{svg}<figcaption>{caption}</figcaption></figure>\n");
-        self.pictures.push(Picture { name, svg });
+        self.pictures.push(Picture { name: name.to_owned(), svg });
     }
 
     fn probes(&mut self, run: &Run) {

@@ -2,6 +2,8 @@
 
 use roundel_geometry::{Arrangement, Circle, Point};
 
+use crate::sequence::Sequence;
+
 /// A function sampled at a batch of points. It gives NaN outside the domain, and a value on the wall.
 pub type Sample<'a> = &'a dyn Fn(&[Point]) -> Vec<f64>;
 
@@ -32,6 +34,8 @@ pub struct Run<'a> {
     pub estimate: Sample<'a>,
     /// The exact solution, if it is known. It is sampled only where u has a value.
     pub exact: Option<Sample<'a>>,
+    /// The times or the modes, if there are any. The solution is then one of them.
+    pub sequence: Option<Sequence<'a>>,
     /// Convergence histories. Those with fewer than two steps are left out.
     pub histories: &'a [History],
     /// The solution at the points that the user asked for.

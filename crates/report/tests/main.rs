@@ -26,6 +26,7 @@ fn lattice(count: u32) -> Vec<Disc> {
 fn page(arrangement: &Arrangement, cover: &[Disc], u: fn(Point) -> f64) -> Page {
     let series = vec![Series { label: "residual", values: vec![1.0, 1e-5, 0.0] }];
     Page::new(&Run {
+        sequence: None,
         title: MARKUP,
         equation: MARKUP,
         failure: Some(MARKUP),

@@ -7,7 +7,7 @@ use crate::ras::Ras;
 use crate::schur::Schur;
 use crate::two_level::TwoLevel;
 use crate::vector::largest;
-use crate::{Communicator, Iterate, Monitor, Patches, Skeleton, SolveError};
+use crate::{Communicator, Iterate, Monitor, Patches, Skeleton, SolveError, Unwatched};
 
 /// How GMRES is preconditioned.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -93,9 +93,29 @@ impl Solver {
 
     /// `C⁻¹ rhs` to a relative residual of `tolerance`, and whether that was reached. Collective.
     pub fn apply(&self, ranks: &dyn Communicator, rhs: &[f64], tolerance: f64) -> (Vec<f64>, bool) {
+        let (iterate, is_solved) = self.iterate(ranks, rhs, tolerance);
+        (iterate.u, is_solved)
+    }
+
+    /// The same with the history of the residual.
+    pub fn iterate(&self, ranks: &dyn Communicator, rhs: &[f64], tolerance: f64) -> (Iterate, bool) {
         let mut inverse = self.inverse();
         let inverse = inverse.get_or_insert_with(|| Box::new(TwoLevel::new(ranks, &self.matrix)));
-        Gmres::new(ranks, &self.matrix).approximate(inverse.as_mut(), rhs, roughly(tolerance))
+        let mut iterate = Iterate { u: vec![0.0; rhs.len()], history: Vec::new() };
+        let outcome = Gmres::new(ranks, &self.matrix).solve(
+            inverse.as_mut(),
+            rhs,
+            &mut iterate,
+            roughly(tolerance),
+            &mut Unwatched,
+        );
+        (iterate, outcome.is_ok())
+    }
+
+    /// Makes later solves direct, which pays for itself over many right-hand sides. Collective.
+    pub fn factorise(&self, ranks: &dyn Communicator) -> Result<(), SolveError> {
+        *self.inverse() = Some(Box::new(Schur::new(ranks, &self.matrix, None)?));
+        Ok(())
     }
 
     /// Whether a nearly singular mode could hide in a small residual. If no row's weights sum to more than one, the

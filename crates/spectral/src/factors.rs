@@ -21,6 +21,14 @@ pub enum Use {
     Rims,
     /// Any source too, which takes five times the memory.
     Sources,
+    /// The same, where the shift is thought to make no boundary layers.
+    SmoothSources,
+}
+
+impl Use {
+    pub(crate) fn takes_sources(self) -> bool {
+        matches!(self, Self::Sources | Self::SmoothSources)
+    }
 }
 
 /// The factorised local problems of one boundary value problem.

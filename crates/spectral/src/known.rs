@@ -7,7 +7,7 @@ use roundel_geometry::vector::{distance, norm};
 use roundel_geometry::{Point, Region};
 use roundel_problem::{Growth, Linearised, Operator};
 
-use crate::{Expansion, Family, Frame, Functions, Load};
+use crate::{Drive, Expansion, Family, Frame, Functions, Load};
 
 /// Within this many radii of a source, what an operator leaves of its singular part is mostly rounding error.
 const CLOSE: f64 = 1e-4;
@@ -54,6 +54,14 @@ impl Datum {
             }
         }
         Self { column, known, radius: group[0].circle.radius }
+    }
+
+    /// That of a drive.
+    pub(crate) fn driven(drive: &Drive, group: &[Region]) -> Self {
+        match drive.has_data && !drive.equation.problem().all_point_sources().is_empty() {
+            true => Self::new(&drive.equation, group, None),
+            false => Self { column: None, known: Expansion::default(), radius: group[0].circle.radius },
+        }
     }
 
     /// Each point's operator, applied to the known part on a facet. There may be one operator for all.

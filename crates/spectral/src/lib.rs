@@ -6,6 +6,7 @@
 //! factorisation for the next question.
 
 mod basis;
+mod drive;
 mod error;
 mod factors;
 mod floating;
@@ -19,9 +20,10 @@ mod shared;
 mod solver;
 
 pub use basis::{Expansion, Family, Frame, Functions, Part, Power};
+pub use drive::{Drive, Function, Reduced};
 pub use error::LocalError;
 pub use factors::{Factors, Use};
 pub use gauss::gauss_legendre;
-pub use local::{Load, LocalSolution, PatchSource};
+pub use local::{Load, LocalSolution};
 pub use piecewise::Piecewise;
-pub use solver::LocalSolver;
+pub use solver::{Coupling, LocalSolver};

@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use roundel_cover::Block;
-use roundel_geometry::Point;
+
 use roundel_linalg::{Matrix, dot_rows};
 
-use crate::Expansion;
+use crate::{Drive, Expansion};
 
 /// What drives a local problem, besides the values on its rim.
 #[derive(Clone, Copy)]
@@ -15,16 +15,13 @@ pub struct Load<'a> {
     pub own: bool,
     /// How much of each unknown constant's column does. Missing ones count as zero.
     pub columns: &'a [f64],
-    /// Another source.
-    pub source: Option<PatchSource<'a>>,
+    /// Any other data.
+    pub drive: Option<&'a Drive<'a>>,
 }
-
-/// A source, given for a patch at points of it.
-pub type PatchSource<'a> = &'a (dyn Fn(usize, &[Point]) -> Vec<f64> + Sync);
 
 impl Load<'_> {
     /// Nothing.
-    pub const NONE: Self = Self { own: false, columns: &[], source: None };
+    pub const NONE: Self = Self { own: false, columns: &[], drive: None };
     /// The problem's own data.
     pub const OWN: Self = Self { own: true, ..Self::NONE };
 

@@ -3,7 +3,7 @@
 use roundel_geometry::{Circle, Point};
 use roundel_linalg::{Matrix, dot_rows, product};
 
-use crate::local::{Response, Rows};
+use crate::local::Response;
 use crate::{Expansion, Family, Frame, Functions, LocalSolution, basis};
 
 pub(crate) struct Outside {
@@ -35,9 +35,10 @@ impl Outside {
         Self { families, modes }
     }
 
-    pub(crate) fn rows(&self, targets: &[Point], ignores_level: bool) -> Rows {
+    /// It has one datum, which is zero.
+    pub(crate) fn response(&self, targets: &[Point], ignores_level: bool) -> Response {
         let of_knots = product(self.modes.view(), basis::values(&self.families, targets).view().transpose());
-        Response::new(of_knots, Matrix::zeros(1, targets.len())).levelled(ignores_level).rows(&[0.0])
+        Response::new(of_knots, Matrix::zeros(1, targets.len())).levelled(ignores_level)
     }
 
     pub(crate) fn solve(&self, rim: &[f64]) -> LocalSolution {

@@ -8,14 +8,15 @@ use roundel_geometry::{Point, Region};
 use roundel_linalg::dot_rows;
 use roundel_problem::{FloatingMethod, Linearised, PerimeterMethod};
 
+use crate::drive::{OnPatch, Spot};
 use crate::factors::{Local, Method};
 use crate::floating::Disc;
 use crate::known::{Datum, mixed};
-use crate::local::Rows;
+use crate::local::{Response, Rows};
 use crate::outside::Outside;
 use crate::perimeter::{resampled_points, resampled_values};
 use crate::piecewise::sorted_by_facet;
-use crate::{Expansion, Factors, Load, LocalError, LocalSolution, Use};
+use crate::{Drive, Expansion, Factors, Load, LocalError, LocalSolution, Reduced};
 
 /// Rows that multiply the rim's values by more than this, or turn their sign, show a resonance.
 const LARGEST_GAIN: f64 = 100.0;
@@ -30,6 +31,19 @@ pub struct LocalSolver<'a> {
     factors: &'a Factors,
     /// Degrees beyond the cover's own.
     more: usize,
+}
+
+/// How the targets of a patch depend on its knots, and on any drive.
+pub struct Coupling {
+    response: Arc<Response>,
+    targets: Vec<Point>,
+}
+
+impl Coupling {
+    /// The weights of the knots.
+    pub fn block(&self) -> &Arc<Block> {
+        &self.response.block
+    }
 }
 
 impl<'a> LocalSolver<'a> {
@@ -65,9 +79,11 @@ impl<'a> LocalSolver<'a> {
         if targets.is_empty() {
             return Ok(((Arc::new(Block { rows: 0, columns: knots, weights: Vec::new() }), Vec::new()), false));
         }
-        let (equation, ignores_level, facets) = (self.within(patch), self.ignores_level(patch), self.facets(patch));
-        let problem = equation.problem();
-        if region.is_floating() && !region.is_outside && problem.settings().floating.method == FloatingMethod::Polar {
+        let equation = self.within(patch);
+        if region.is_floating()
+            && !region.is_outside
+            && equation.problem().settings().floating.method == FloatingMethod::Polar
+        {
             let datum = Datum::new(&self.equation, self.group(patch), None);
             let (rows, can_resonate) =
                 self.factors.discs.polar_rows((&equation, &datum), region.circle, knots, targets)?;
@@ -77,20 +93,81 @@ impl<'a> LocalSolver<'a> {
             ));
         }
         let local = self.local(patch)?;
-        let (rows, can_resonate) = match &local.method {
+        let (response, own) = self.response(patch, &local, targets)?;
+        let can_resonate = match &local.method {
+            Method::Fit(fit) => fit.can_resonate,
+            Method::Disc(disc) => disc.can_resonate,
+            Method::Outside(_) => false,
+        };
+        Ok((
+            self.with_known(patch, response.rows(&own), targets, (&local.data[0], &local.known_on_rim[0])),
+            can_resonate,
+        ))
+    }
+
+    /// How targets depend on the knots and on reduced data, and the problem's own such data.
+    fn response(
+        &self,
+        patch: usize,
+        local: &Local,
+        targets: &[Point],
+    ) -> Result<(Arc<Response>, Vec<f64>), LocalError> {
+        let (region, ignores_level) = (&self.cover.patches[patch], self.ignores_level(patch));
+        Ok(match &local.method {
             Method::Fit(fit) => {
-                let by_facet =
-                    [vec![Vec::new(); facets.start], sorted_by_facet(region, problem.arrangement(), targets, None)]
-                        .concat();
-                (self.factors.fits.rows(fit, targets, &by_facet, ignores_level), fit.can_resonate)
+                let own = sorted_by_facet(region, self.equation.problem().arrangement(), targets, None);
+                let by_facet = [vec![Vec::new(); self.facets(patch).start], own].concat();
+                (self.factors.fits.response(fit, targets, &by_facet, ignores_level), fit.own_data().to_vec())
             }
             Method::Disc(disc) => {
-                let rows = |disc: &Disc| Ok(self.factors.discs.rows(&equation, disc, (knots, ignores_level), targets));
-                (self.on_disc(patch, (&local, disc), rows)?, disc.can_resonate)
+                let knots = (self.knots.stencil(patch).len(), ignores_level);
+                let respond = |disc: &Disc| Ok(self.factors.discs.response(&self.within(patch), disc, knots, targets));
+                self.on_disc(patch, (local, disc), respond)?
             }
-            Method::Outside(outside) => (outside.rows(targets, ignores_level), false),
+            Method::Outside(outside) => (Arc::new(outside.response(targets, ignores_level)), vec![0.0]),
+        })
+    }
+
+    /// The rows of a patch for any drive.
+    pub fn coupling(&self, patch: usize) -> Result<Coupling, LocalError> {
+        let targets = self.knots.target_points(patch);
+        Ok(Coupling { response: self.response(patch, &*self.local(patch)?, &targets)?.0, targets })
+    }
+
+    /// What a drive comes to on a patch.
+    pub fn reduce(&self, patch: usize, drive: &Drive) -> Result<Reduced, LocalError> {
+        let (local, known) = (self.local(patch)?, Datum::driven(drive, self.group(patch)));
+        let drive = &drive.onwards_from(self.cover.group(patch).start);
+        let (data, misfit) = match &local.method {
+            Method::Fit(fit) => fit.reduce(drive, &known)?,
+            Method::Disc(disc) => {
+                let face = self.cover.patches[patch].facets().next().map_or(0, |(face, _)| face);
+                let spot = Spot { member: 0, facet: 0, face };
+                (self.on_disc(patch, (&local, disc), |disc| disc.reduce((drive, spot, &known)))?, 0.0)
+            }
+            Method::Outside(_) => unreachable!("an unbounded domain takes no drive"),
         };
-        Ok((self.with_known(patch, rows, targets, (&local.data[0], &local.known_on_rim[0])), can_resonate))
+        Ok(Reduced { data, misfit, known_on_rim: self.known_on_rim(patch, &known), known })
+    }
+
+    /// The right-hand sides (30) that a reduced drive gives a patch's rows.
+    pub fn right_hand_sides(&self, patch: usize, coupling: &Coupling, reduced: &Reduced) -> Vec<f64> {
+        let rows = coupling.response.rows(&reduced.data);
+        self.with_known(patch, rows, &coupling.targets, (&reduced.known, &reduced.known_on_rim)).1
+    }
+
+    /// The Dirichlet values that a drive gives the fixed knots of a patch's stencil.
+    pub fn fixed_values(&self, patch: usize, drive: &Drive) -> Result<Vec<f64>, LocalError> {
+        let count = self.knots.fixed(patch).count();
+        if !drive.has_data || count == 0 {
+            return Ok(vec![0.0; count]);
+        }
+        let (function, arrangement) = (drive.about.unwrap_or_default(), self.equation.problem().arrangement());
+        let about = OnPatch {
+            function,
+            own: function.own.get(patch).map(|own| own.on(&self.cover.patches[patch], arrangement)),
+        };
+        Ok(self.knots.fixed_values(self.cover, &drive.equation.about(&about), patch)?)
     }
 
     /// The rows for u, from those for u less a known part, which has these values on the rim.
@@ -119,6 +196,27 @@ impl<'a> LocalSolver<'a> {
         load: Load,
         near: Option<&Expansion>,
     ) -> Result<LocalSolution, LocalError> {
+        let other = load.drive.map(|drive| self.reduce(patch, drive)).transpose()?;
+        self.solve_loaded(patch, knot_values, (load, other.as_ref()), near)
+    }
+
+    /// The same for a drive alone, once it is reduced.
+    pub fn solve_reduced(
+        &self,
+        patch: usize,
+        knot_values: &[f64],
+        reduced: &Reduced,
+    ) -> Result<LocalSolution, LocalError> {
+        self.solve_loaded(patch, knot_values, (Load::NONE, Some(reduced)), None)
+    }
+
+    fn solve_loaded(
+        &self,
+        patch: usize,
+        knot_values: &[f64],
+        (load, other): (Load, Option<&Reduced>),
+        near: Option<&Expansion>,
+    ) -> Result<LocalSolution, LocalError> {
         let (local, region) = (self.local(patch)?, &self.cover.patches[patch]);
         let mut rim = match &local.method {
             Method::Fit(_) if self.has_even_knots() => {
@@ -126,30 +224,32 @@ impl<'a> LocalSolver<'a> {
             }
             _ => knot_values.to_vec(),
         };
+        let of_other = other.map(|other| other.known_on_rim.clone()).filter(|values| !values.is_empty());
         rim.iter_mut()
-            .zip(mixed(load, &local.data, &local.known_on_rim, None))
+            .zip(mixed(load, &local.data, &local.known_on_rim, of_other))
             .for_each(|(value, known)| *value -= known);
         // Rounding errors are then relative to how much u varies, which on a stiff inclusion is very little.
         let anchor = if let Method::Fit(fit) = &local.method { fit.stiffest() } else { 0 };
         let level = rim.get(anchor).copied().filter(|_| self.ignores_level(patch)).unwrap_or(0.0);
         rim.iter_mut().for_each(|value| *value -= level);
         let LocalSolution { mut expansion, tail } = match &local.method {
-            Method::Disc(disc) => self.on_disc(patch, (&local, disc), |disc| {
-                disc.solve((&self.within(patch), &local.data), patch, &rim, load, near)
-            })?,
-            Method::Fit(fit) => fit.solve(&local.data, rim, load),
+            Method::Disc(disc) => {
+                self.on_disc(patch, (&local, disc), |disc| Ok(disc.solve(&local.data, &rim, (load, other), near)))?
+            }
+            Method::Fit(fit) => fit.solve(&local.data, rim, load, other),
             Method::Outside(outside) => outside.solve(&rim),
         };
         expansion.raise(level);
         for datum in local.data.iter().filter(|datum| load.weight(datum.column) != 0.0) {
             expansion.add(load.weight(datum.column), &datum.known);
         }
+        other.inspect(|other| expansion.add(1.0, &other.known.known));
         Ok(LocalSolution { expansion: self.own_part(patch, expansion), tail })
     }
 
     /// Whether a load can drive a patch at all.
     pub fn feels(&self, patch: usize, load: Load) -> Result<bool, LocalError> {
-        Ok(load.source.is_some() || self.local(patch)?.data.iter().any(|datum| load.weight(datum.column) != 0.0))
+        Ok(load.drive.is_some() || self.local(patch)?.data.iter().any(|datum| load.weight(datum.column) != 0.0))
     }
 
     /// Does something with a disc, and if that needs its factors, makes them and does it again.
@@ -162,7 +262,7 @@ impl<'a> LocalSolver<'a> {
         if let Some(done) = work(disc)? {
             return Ok(done);
         }
-        let disc = disc.factorised(self.factors.purpose == Use::Sources)?;
+        let disc = disc.factorised(self.factors.purpose.takes_sources())?;
         let done = work(&disc)?.expect("a factorised disc does everything");
         self.keep(
             patch,
@@ -187,21 +287,20 @@ impl<'a> LocalSolver<'a> {
             Method::Disc(self.factors.discs.prepare(
                 (&self.within(patch), &data),
                 region.circle,
-                degree,
-                self.knots.stencil(patch).len(),
+                (degree, self.knots.stencil(patch).len()),
+                self.factors.purpose.takes_sources(),
             )?)
         } else {
             let rims = match self.has_even_knots() {
                 true => vec![resampled_points(region, self.knots.arcs(patch), degree)],
                 false => self.rims(patch),
             };
-            let (rims, for_sources) =
-                (Vec::from_iter(rims.iter().map(Vec::as_slice)), self.factors.purpose == Use::Sources);
+            let rims = Vec::from_iter(rims.iter().map(Vec::as_slice));
             Method::Fit(self.factors.fits.prepare(
                 (&self.equation, &data),
                 (self.cover, patch),
                 (degree, &rims),
-                for_sources,
+                self.factors.purpose,
             )?)
         };
         let local =
@@ -248,7 +347,7 @@ impl<'a> LocalSolver<'a> {
     }
 
     fn ignores_level(&self, patch: usize) -> bool {
-        self.group(patch).iter().all(|member| self.equation.problem().ignores_level(member))
+        self.group(patch).iter().all(|member| self.equation.ignores_level(member))
     }
 
     fn keep(&self, patch: usize, local: Local) -> Arc<Local> {
@@ -261,7 +360,7 @@ impl<'a> LocalSolver<'a> {
         let region = &self.cover.patches[patch];
         let beside =
             |(face, _)| !poles(self.equation.problem(), face, [region.circle; 2], self.degree(patch)).is_empty();
-        self.factors.purpose != Use::Sources && region.facets().any(beside)
+        !self.factors.purpose.takes_sources() && region.facets().any(beside)
     }
 
     /// The equation on a floating circle, which lies in one face.

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use clap::ValueHint;
 use roundel_drawing::{Drawing, Piece};
 use roundel_geometry::Arrangement;
-use roundel_problem::{Lattice, Problem, ProblemError};
+use roundel_problem::{Lattice, ModeRequest, Problem, ProblemError, Study};
 
 use crate::frame::{self, Failure, Result};
 
@@ -118,6 +118,20 @@ fn summary(problem: &Problem) -> String {
     let unknowns = problem.unknowns();
     let guesses = unknowns.names().zip(unknowns.guesses.iter().copied());
     lines.extend(list("solve for", guesses.collect(), |name, guess| (name, format!("from {guess}"))));
+    match problem.study() {
+        Study::Steady => {}
+        Study::Time(timeline) => lines.push(format!(
+            "time       {} to report, up to {}; switches of the data {}{}",
+            timeline.at.len(),
+            brief(timeline.end()),
+            timeline.spells.len() - 1,
+            if timeline.stop.is_some() { "; with a stop" } else { "" }
+        )),
+        Study::Modes(ModeRequest { name, count, near }) => {
+            let which = near.map_or("lowest".to_owned(), |near| format!("nearest {}", brief(near)));
+            lines.push(format!("modes      the {count} values of {name} {which}"));
+        }
+    }
     lines.push(format!("tolerance   {:e}{binding}", settings.tolerance));
     lines.push(format!("cover      {cover}"));
     lines.push(format!(

@@ -44,7 +44,7 @@ fn show(run: &Run) {
     if run.pass() > 0 {
         frame::print(&format!("pass {}", run.pass()));
     }
-    for &stage in Stage::ALL {
+    for &stage in Stage::ALL.iter().filter(|stage| stage.concerns(&run.problem)) {
         let (word, detail) = match run.state(stage, Depth::Contents) {
             State::Current(record) => match record.shortfall {
                 Some(reason) => {
@@ -52,7 +52,7 @@ fn show(run: &Run) {
                 }
                 None => ("current", format!("{:.2} s", record.seconds)),
             },
-            State::Idle => ("current", "nothing to do for this perimeter.method".to_owned()),
+            State::Idle => ("current", stage.idleness(&run.problem)),
             State::Missing => ("missing", String::new()),
             State::Partial(detail) => ("partial", detail),
             State::Stale(changes) => ("stale", changes),

@@ -100,7 +100,7 @@ impl Console {
 
     pub(super) fn finished(&self, stage: Stage, summary: &str, seconds: f64) {
         let mut state = self.state();
-        if !self.by_pass {
+        if !self.by_pass || matches!(stage, Stage::TimeStepper | Stage::ModeSolver) {
             let summary = if summary.is_empty() { format!("wrote {}", stage.output()) } else { summary.to_owned() };
             return self.line(&format!("{}: {summary} ({seconds:.2} s)", state.label));
         }

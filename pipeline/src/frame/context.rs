@@ -5,11 +5,12 @@ use std::path::Path;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
-use roundel_artifact::{Artifact, Provenance, Reader, Writer, write_atomically};
+use roundel_artifact::{Artifact, Kind, Provenance, Reader, Writer, write_atomically};
 use roundel_cover::{Cover, Knots};
 use roundel_engine::steps::{Plan, Store, Verdict};
 use roundel_field::Field;
 use roundel_problem::Problem;
+use roundel_skeleton::{Communicator, Request};
 use roundel_spectral::Factors;
 
 use super::passes::LASTING;
@@ -146,6 +147,11 @@ impl<'a> Context<'a> {
         self.run.console.show(Some([done, total]), format!("{done} of {total} {unit}"));
     }
 
+    /// The same for a share from 0 to 1, with a text of its own.
+    pub(crate) fn share_done(&self, share: f64, text: String) {
+        self.run.console.show(Some([(1000.0 * share) as usize, 1000]), text);
+    }
+
     /// Shows what the stage is doing, when it cannot tell how far it is.
     pub(crate) fn activity(&self, text: impl Into<String>) {
         self.run.console.show(None, text.into());
@@ -158,7 +164,8 @@ impl<'a> Context<'a> {
 
     /// Why the results of the earlier stages mean exit status 3, if they do.
     pub(crate) fn shortfall(&self) -> Option<String> {
-        let earlier = [Stage::RasGmresSolve, Stage::FieldEval].into_iter().filter(|&earlier| earlier < self.stage);
+        let earlier =
+            (Stage::ALL[Stage::RasGmresSolve as usize..].iter().copied()).filter(|&earlier| earlier < self.stage);
         let mut reasons: Vec<_> = earlier.filter_map(|earlier| self.run.record(earlier)?.shortfall).collect();
         reasons.dedup();
         if self.stage > Stage::FieldEval && self.run.wants_another_pass() {
@@ -203,7 +210,11 @@ impl<'a> Context<'a> {
     pub(crate) fn seconds(&self) -> Vec<(&'static str, f64)> {
         let sums = [&self.run.passes.seconds, &self.pass_seconds()];
         let total = |name| sums.iter().filter_map(|seconds| seconds.get(name)).fold(0.0, |sum, seconds| sum + seconds);
-        Stage::ALL.iter().map(|stage| (stage.name(), total(stage.name()))).collect()
+        Stage::ALL
+            .iter()
+            .filter(|stage| stage.concerns(self.problem()))
+            .map(|stage| (stage.name(), total(stage.name())))
+            .collect()
     }
 
     fn pass_seconds(&self) -> BTreeMap<String, f64> {
@@ -235,12 +246,39 @@ impl<'a> Context<'a> {
         due
     }
 
+    /// What all ranks agree to do now about those two. Collective.
+    pub(crate) fn request(&self, world: &dyn Communicator, has_progressed: bool) -> Request {
+        let due = world.rank() == 0 && has_progressed && self.checkpoint_due();
+        let mut flags = [self.interrupted(), due].map(f64::from);
+        world.max(&mut flags);
+        match flags.map(|flag| flag > 0.0) {
+            [true, _] => Request::Stop,
+            [false, true] => Request::Checkpoint,
+            [false, false] => Request::Continue,
+        }
+    }
+
     /// Replaces the stage's checkpoint, which the frame removes once the output is complete. Rank 0 calls it.
     pub(crate) fn checkpoint(&self, write: impl FnOnce(&mut Writer) -> roundel_artifact::Result<()>) -> Result<()> {
         let (path, kind) = self.run.checkpoint(self.stage);
         let mut file = Writer::create(&path, kind)?;
         write(&mut file)?;
         Ok(file.finish(&self.provenance())?)
+    }
+
+    /// Keeps a finished piece of the output beside the checkpoint, until the output is complete. Rank 0 calls it.
+    pub(crate) fn put_aside(&self, name: &str, piece: &impl Artifact) -> Result<()> {
+        Ok(piece.save(&self.run.pieces(self.stage).join(name), &self.provenance())?)
+    }
+
+    /// Reads such a piece, if it was made for the present inputs and parameters.
+    pub(crate) fn take_up<T: Artifact>(&self, name: &str) -> roundel_artifact::Result<T> {
+        let file =
+            Reader::open(&self.run.pieces(self.stage).join(name), Kind { made_by: self.stage.name(), ..T::KIND })?;
+        match file.provenance()?.fingerprint == self.run.recipe(self.stage).fingerprint {
+            true => T::read(&file),
+            false => Err(file.damaged("it belongs to another run")),
+        }
     }
 
     /// The checkpoint to resume from, if there is an intact one for the present inputs and parameters.

@@ -71,7 +71,7 @@ fn job(options: Options, only: Option<Stage>, body: impl FnOnce(&mut Run, &Ranks
         let access = if only.is_some_and(Stage::is_assembler) { Access::Shared } else { Access::Exclusive };
         let _lock = ranks.settle(ranks.leads().then(|| run.enter(access)).transpose())?;
         if ranks.leads() {
-            warn_once(&run, only.is_none_or(|stage| stage == Stage::CoverGen));
+            warn_once(&run, only.is_none_or(|stage| stage == Stage::first(&run.problem)));
         }
         let result = body(&mut run, &ranks);
         run.abandon();
@@ -147,6 +147,10 @@ impl Host for Chain<'_> {
 
 /// Brings the stages up to field-eval up to date, in every pass. Collective.
 fn all_passes(run: &mut Run, ranks: &Ranks, perform: Perform) -> Result<()> {
+    if !run.problem.is_steady() {
+        let stages = [Stage::first(&run.problem), Stage::FieldEval];
+        return stages.into_iter().try_for_each(|stage| execute(run, ranks, perform, stage, Share::WHOLE));
+    }
     run.hands_on = ranks.world().size() == 1;
     if ranks.leads() {
         run.keep_factors();
@@ -217,7 +221,7 @@ fn is_needed(run: &mut Run, stage: Stage, shard: Share) -> Result<bool> {
     }
     run.console.begin(stage, run.pass());
     if !stage.takes_part(&run.problem) {
-        run.console.skipped("nothing to do for this perimeter.method");
+        run.console.skipped(&stage.idleness(&run.problem));
         return Ok(false);
     }
     if !run.options.force && is_current(run, stage, shard)? {
@@ -284,6 +288,7 @@ fn complete(context: &Context, shard: Share) -> Result<()> {
     }
     if !stage.is_assembler() {
         let _ = fs::remove_file(run.checkpoint(stage).0);
+        let _ = fs::remove_dir_all(run.pieces(stage));
         let _ = fs::remove_dir(run.checkpoints());
     }
     let notes = context.notes();

@@ -28,9 +28,10 @@ fn uses(stage: Stage, key: &str, problem: &Problem) -> bool {
         return true;
     }
     // An adaptive cover is fitted to the data, and a nonlinear equation is linearised about earlier passes or a pilot.
-    let depends_on_solution = problem.settings().cover.lattice.is_none() || !problem.is_linear();
+    let depends_on_solution =
+        problem.settings().cover.lattice.is_none() || !problem.is_linear() || !problem.is_steady();
     // A key that the table does not know is safest with the first stage.
-    stage == Stage::CoverGen && (depends_on_solution && belongs(key, LINEAGE) || !Stage::ALL.iter().any(claims))
+    stage == Stage::first(problem) && (depends_on_solution && belongs(key, LINEAGE) || !Stage::ALL.iter().any(claims))
 }
 
 /// The provenance that each stage gives its output, but for the seconds, in the order of the stages.

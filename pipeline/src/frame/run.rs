@@ -171,6 +171,11 @@ impl Run {
         (self.checkpoints().join(stage.output()), Kind { name: "checkpoint", made_by: stage.name() })
     }
 
+    /// The directory of the finished pieces of its output.
+    pub(super) fn pieces(&self, stage: Stage) -> PathBuf {
+        self.checkpoints().join(stage.name())
+    }
+
     /// That checkpoint, if it is intact and was made from the present inputs and parameters.
     pub(super) fn open_checkpoint(&self, stage: Stage) -> Option<Reader> {
         let (path, kind) = self.checkpoint(stage);

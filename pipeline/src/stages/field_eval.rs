@@ -1,9 +1,11 @@
 //! field-eval: u everywhere, its error estimate, and whether another pass is due.
+//!
+//! With time or modes those are known already, and it takes the field that the top level of the report describes.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use roundel_artifact::{solution::Solution, system};
-use roundel_engine::steps::{self, Inverse, Solved, SolverErrors, Store};
+use roundel_engine::steps::{self, Inverse, Solved, SolverErrors, Store, Verdict};
 use roundel_skeleton::{Alone, Solver};
 
 use crate::Stage;
@@ -13,6 +15,13 @@ use crate::frame::{Context, Result};
 const STRIDE: usize = 32;
 
 pub(super) fn run(stage: &Context) -> Result<()> {
+    if let Some(series) = super::series(stage)? {
+        let mut field = series.field(series.headline())?;
+        field.history = series.effort.passes;
+        stage.say(format!("error about {:.1e}", field.error_estimate()));
+        stage.conclude(stage.shortfall().map_or(Verdict::Done, |message| Verdict::Missed { message }));
+        return stage.write(field);
+    }
     let (circles, solution) = (steps::circles(stage)?, stage.read::<Solution>()?);
     let (count, summary) = (circles.cover.patches.len(), &solution.summary);
     let solver = match stage.handed::<Solver>(Stage::RasGmresSolve) {

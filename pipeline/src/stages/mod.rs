@@ -6,14 +6,17 @@ mod error_report;
 mod field_eval;
 mod knot_placer;
 mod matrix_merge;
+mod mode_solver;
 mod ras_gmres_solve;
 mod sampling;
+mod time_stepper;
 
 use std::process::ExitCode;
 
 use clap::Command;
+use roundel_artifact::series::Series;
 use roundel_engine::steps::Step;
-use roundel_skeleton::Communicator;
+use roundel_skeleton::{Alone, Communicator};
 
 use crate::Stage;
 use crate::frame::{self, Context, Extra, Options, Result};
@@ -26,10 +29,23 @@ fn perform(stage: Stage, context: &Context, ranks: &dyn Communicator) -> Result<
         Stage::McAssembler => assemblers::run(context, Step::PathRows),
         Stage::LsqAssembler => assemblers::run(context, Step::FittedRows),
         Stage::MatrixMerge => matrix_merge::run(context),
-        Stage::RasGmresSolve => ras_gmres_solve::run(context, ranks),
+        Stage::RasGmresSolve => on_ranks(ranks, |ranks| ras_gmres_solve::run(context, ranks)),
+        Stage::TimeStepper => on_ranks(ranks, |ranks| time_stepper::run(context, ranks)),
+        Stage::ModeSolver => on_ranks(ranks, |ranks| mode_solver::run(context, ranks)),
         Stage::FieldEval => field_eval::run(context),
         Stage::ErrorReport => error_report::run(context),
     }
+}
+
+/// A parallel loop starts sooner from inside the pool, but MPI must stay on the main thread.
+fn on_ranks(ranks: &dyn Communicator, work: impl FnOnce(&dyn Communicator) -> Result<()> + Send) -> Result<()> {
+    if ranks.size() > 1 { work(ranks) } else { rayon::scope(|_| work(&Alone)) }
+}
+
+/// The times or the modes of a problem that has them.
+fn series(stage: &Context) -> Result<Option<Series>> {
+    let open = || Ok(Series::new(stage.open(Stage::first(stage.problem()))?)?);
+    (!stage.problem().is_steady()).then(open).transpose()
 }
 
 /// A stage's own options, acted on once its output is current.

@@ -6,20 +6,12 @@ use std::ops::Range;
 use roundel_artifact::solution::{Solution, Summary};
 use roundel_artifact::system::{self, Part, Size};
 use roundel_engine::steps;
-use roundel_skeleton::{Alone, Communicator, Iterate, Monitor, Request, SolveError, Solver, System};
+use roundel_skeleton::{Communicator, Iterate, Monitor, Request, SolveError, Solver, System};
 
 use crate::Stage;
 use crate::frame::{Context, Failure, Result};
 
 pub(super) fn run(stage: &Context, world: &dyn Communicator) -> Result<()> {
-    if world.size() > 1 {
-        return solve_and_write(stage, world);
-    }
-    // A parallel loop starts sooner from inside the pool, but MPI must stay on the main thread.
-    rayon::scope(|_| solve_and_write(stage, &Alone))
-}
-
-fn solve_and_write(stage: &Context, world: &dyn Communicator) -> Result<()> {
     let Part { knots, system: System { patches, rhs, standard_error } } = world.agree(own_part(stage, world))?;
     let start = resume(stage, world, knots.clone());
     let resumed_iterations = start.as_ref().map_or(0, Iterate::iterations);
@@ -135,14 +127,7 @@ struct Watcher<'a> {
 impl Monitor for Watcher<'_> {
     fn progress(&mut self, iterations: usize, residual: f64) -> Request {
         self.stage.activity(format!("iteration {iterations}, residual {residual:.1e}"));
-        let due = self.world.rank() == 0 && iterations > 0 && self.stage.checkpoint_due();
-        let mut flags = [self.stage.interrupted(), due].map(f64::from);
-        self.world.max(&mut flags);
-        match flags.map(|flag| flag > 0.0) {
-            [true, _] => Request::Stop,
-            [false, true] => Request::Checkpoint,
-            [false, false] => Request::Continue,
-        }
+        self.stage.request(self.world, iterations > 0)
     }
 
     fn checkpoint(&mut self, iterate: &Iterate) {

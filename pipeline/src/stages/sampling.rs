@@ -5,11 +5,12 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueHint};
 use rayon::prelude::*;
+use roundel_artifact::series::{Labels, Series};
 use roundel_artifact::{Kind, Provenance, Writer, write_atomically};
 use roundel_field::{Field, Sampler};
 use roundel_geometry::{Bounds, Point};
 use roundel_problem::{Iterate, Problem};
-use roundel_report::Samples;
+use roundel_report::{Samples, collection};
 
 use crate::Stage;
 use crate::frame::{Context, Failure, Result, StageOptions};
@@ -17,6 +18,8 @@ use crate::frame::{Context, Failure, Result, StageOptions};
 const MOST_POINTS: usize = 4096 * 4096;
 /// The points along the longer side of the grid that `--export` takes by itself.
 const DEFAULT_POINTS: f64 = 201.0;
+/// `--time` may be off by this share, as a time that is typed to six digits is.
+const SAME_TIME: f64 = 1e-5;
 
 #[derive(Args, Debug)]
 #[command(about = None, long_about = None)]
@@ -27,7 +30,13 @@ pub(super) struct Sampling {
     /// Sample u at the x, y rows of a CSV file
     #[arg(long, value_name = "FILE.csv", value_hint = ValueHint::FilePath)]
     points: Option<PathBuf>,
-    /// Write the samples to FILE.csv, FILE.h5 or FILE.vtk; without it they are printed as CSV
+    /// Sample this reported time, rather than the last
+    #[arg(long, value_name = "T", conflicts_with = "mode", allow_negative_numbers = true)]
+    time: Option<f64>,
+    /// Sample this mode, counting from 0, rather than the first
+    #[arg(long, value_name = "N")]
+    mode: Option<usize>,
+    /// Write the samples to FILE.csv, FILE.h5 or FILE.vtk, or all times or modes to FILE.pvd; without it they are printed as CSV
     #[arg(long, value_name = "FILE", value_parser = Export::parse, value_hint = ValueHint::FilePath)]
     export: Option<Export>,
 }
@@ -43,6 +52,7 @@ enum Format {
     Csv,
     Hdf5,
     Vtk,
+    Collection,
 }
 
 fn grid_shape(text: &str) -> std::result::Result<[usize; 2], String> {
@@ -59,7 +69,12 @@ fn grid_shape(text: &str) -> std::result::Result<[usize; 2], String> {
 
 impl StageOptions for Sampling {
     fn act(&self, stage: &Context) -> Result<()> {
-        if self.grid.is_none() && self.points.is_none() && self.export.is_none() {
+        if self.grid.is_none()
+            && self.points.is_none()
+            && self.export.is_none()
+            && self.time.is_none()
+            && self.mode.is_none()
+        {
             return Ok(());
         }
         if let Some(export) = &self.export {
@@ -78,11 +93,20 @@ impl StageOptions for Sampling {
                 (Samples::grid(domain.view(), shape), Some(shape))
             }
         };
-        let field = stage.read::<Field>()?;
-        let samples = Samples {
+        let of = |field: &Field| Samples {
             values: sample(stage.problem(), &field.sampler(stage.problem().arrangement()), &points),
-            points,
+            points: points.clone(),
             shape,
+        };
+        let series = super::series(stage)?;
+        let chosen = self.chosen(series.as_ref())?;
+        if let Some(export) = self.export.as_ref().filter(|export| matches!(export.format, Format::Collection)) {
+            let message = "a .pvd file holds times or modes, and this problem has neither. Export to .vtk";
+            return export.write_collection(stage, &series.ok_or_else(|| Failure::input(message))?, chosen, of);
+        }
+        let samples = match series.zip(chosen) {
+            Some((series, number)) => of(&series.field(number)?),
+            None => of(&*stage.read::<Field>()?),
         };
 
         let Some(export) = &self.export else { return print(&samples) };
@@ -94,6 +118,37 @@ impl StageOptions for Sampling {
             samples.points.len()
         ));
         Ok(())
+    }
+}
+
+impl Sampling {
+    /// The number of the field that `--time` or `--mode` names.
+    fn chosen(&self, series: Option<&Series>) -> Result<Option<usize>> {
+        let refusal = match (series.map(|series| &series.labels), self.time, self.mode) {
+            (_, None, None) => return Ok(None),
+            (Some(Labels::Times(times, _)), Some(time), _) => {
+                let nearest = (0..times.len())
+                    .min_by(|&a, &b| (times[a] - time).abs().total_cmp(&(times[b] - time).abs()))
+                    .unwrap_or(0);
+                if (times[nearest] - time).abs() <= SAME_TIME * times[nearest] {
+                    return Ok(Some(nearest));
+                }
+                format!(
+                    "t = {time} was not reported; the nearest time is {}. Add it to `time.at`, and run again",
+                    times[nearest]
+                )
+            }
+            (Some(Labels::Modes(values)), _, Some(mode)) if mode < values.len() => return Ok(Some(mode)),
+            (Some(Labels::Modes(values)), _, Some(mode)) => {
+                format!(
+                    "there is no mode {mode}: they count from 0 to {}. Raise `modes.count` for more",
+                    values.len() - 1
+                )
+            }
+            (_, Some(_), _) => "--time needs a problem with [time]. Leave it out".to_owned(),
+            _ => "--mode needs a problem with [modes]. Leave it out".to_owned(),
+        };
+        Err(Failure::input(refusal))
     }
 }
 
@@ -135,7 +190,8 @@ impl Export {
             Some("csv") => Format::Csv,
             Some("h5" | "hdf5") => Format::Hdf5,
             Some("vtk") => Format::Vtk,
-            _ => return Err("the name must end in .csv, .h5 or .vtk"),
+            Some("pvd") => Format::Collection,
+            _ => return Err("the name must end in .csv, .h5, .vtk or .pvd"),
         };
         Ok(Self { path, format })
     }
@@ -160,10 +216,33 @@ impl Export {
         let encoded = match self.format {
             Format::Csv => samples.write_csv(&mut bytes),
             Format::Vtk => samples.write_vtk(&mut bytes),
+            Format::Collection => samples.write_xml(&mut bytes),
             Format::Hdf5 => return Ok(self.write_hdf5(samples, &stage.open(Stage::FieldEval)?.provenance()?)?),
         };
         encoded.map_err(Failure::writing(&self.path))?;
         Ok(write_atomically(&self.path, &bytes)?)
+    }
+
+    /// Writes each field of a series, or the `chosen` one, into a directory beside the file that lists them.
+    fn write_collection(
+        &self,
+        stage: &Context,
+        series: &Series,
+        chosen: Option<usize>,
+        sampled: impl Fn(&Field) -> Samples,
+    ) -> Result<()> {
+        let (folder, mut entries) =
+            (format!("{}-frames", self.path.file_stem().unwrap_or_default().display()), Vec::new());
+        for number in chosen.map_or(0..series.count(), |number| number..number + 1) {
+            let samples = sampled(&series.field(number)?);
+            let name = format!("{folder}/{number:04}.{}", samples.xml_extension());
+            Self { path: self.path.with_file_name(&name), ..*self }.write(stage, &samples)?;
+            entries
+                .push((if let Labels::Times(times, _) = &series.labels { times[number] } else { number as f64 }, name));
+        }
+        write_atomically(&self.path, collection(&entries).as_bytes())?;
+        stage.print(&format!("{}: {} frames, in {folder}", self.path.display(), entries.len()));
+        Ok(())
     }
 
     fn write_hdf5(&self, samples: &Samples, provenance: &Provenance) -> roundel_artifact::Result<()> {

@@ -8,11 +8,13 @@ use serde::de::DeserializeOwned;
 
 use super::error::{descriptions, innermost};
 use super::format::{CHECKSUMS, SEGMENT_BYTES, checksums, file_options};
-use super::{ArtifactError, Element, FORMAT_VERSION, Kind, Provenance, Result};
+use super::{Artifact, ArtifactError, Element, FORMAT_VERSION, Kind, Provenance, Result};
 
 /// An open artifact whose format version and kind have been checked.
 pub struct Reader {
     file: hdf5::File,
+    /// The group that is read, unless that is the root.
+    section: Option<hdf5::Group>,
     path: PathBuf,
     kind: Kind,
 }
@@ -21,7 +23,7 @@ impl Reader {
     /// Opens a file that should be of the given kind.
     pub fn open(path: &Path, kind: Kind) -> Result<Self> {
         let file = file_options().open(path).map_err(|error| diagnose(path, kind, &error))?;
-        let reader = Self { file, path: path.to_owned(), kind };
+        let reader = Self { file, section: None, path: path.to_owned(), kind };
         let found = reader.format_version()?;
         if found > FORMAT_VERSION {
             return Err(ArtifactError::Newer { path: reader.path, stage: kind.made_by, found });
@@ -32,6 +34,19 @@ impl Reader {
         }
     }
 
+    /// Reads what [`super::Writer::section`] wrote.
+    pub fn section<T: Artifact>(&self, name: &str) -> Result<T> {
+        T::read(&self.within(self.checked(name, self.file.group(name))?))
+    }
+
+    fn within(&self, group: hdf5::Group) -> Self {
+        Self { file: self.file.clone(), section: Some(group), path: self.path.clone(), kind: self.kind }
+    }
+
+    fn group(&self) -> &hdf5::Group {
+        self.section.as_ref().unwrap_or(&self.file)
+    }
+
     /// Where the file was opened.
     pub fn path(&self) -> &Path {
         &self.path
@@ -39,7 +54,7 @@ impl Reader {
 
     /// The format in which the file was written.
     pub fn format_version(&self) -> Result<u32> {
-        self.attribute("format_version")
+        self.checked("format_version", self.file.attr("format_version").and_then(|attribute| attribute.read_scalar()))
     }
 
     /// What made the file.
@@ -61,7 +76,7 @@ impl Reader {
     /// Whether the file has a dataset, or an attribute of its root, of this name.
     pub fn has(&self, name: &str) -> Result<bool> {
         let listed = |names: hdf5::Result<Vec<String>>| Ok(self.checked(name, names)?.iter().any(|have| have == name));
-        Ok(listed(self.file.member_names())? || listed(self.file.attr_names())?)
+        Ok(listed(self.group().member_names())? || listed(self.group().attr_names())?)
     }
 
     /// The number of values in a one-dimensional dataset, or of rows in a table.
@@ -108,12 +123,12 @@ impl Reader {
 
     /// Reads a number from the root's attributes.
     pub fn attribute<T: Element>(&self, name: &str) -> Result<T> {
-        self.checked(name, self.file.attr(name).and_then(|attribute| attribute.read_scalar()))
+        self.checked(name, self.group().attr(name).and_then(|attribute| attribute.read_scalar()))
     }
 
     /// Reads text from the root's attributes.
     pub fn text(&self, name: &str) -> Result<String> {
-        self.checked(name, self.file.attr(name).and_then(|attribute| read_text(&attribute)))
+        self.checked(name, self.group().attr(name).and_then(|attribute| read_text(&attribute)))
     }
 
     /// Reads what [`super::Writer::json`] wrote.
@@ -123,8 +138,12 @@ impl Reader {
 
     /// Checks every attribute and dataset against its checksums, holding little in memory.
     pub fn verify(&self) -> Result<()> {
-        self.checked("attributes", self.file.attr_names())?;
-        for name in self.checked("datasets", self.file.member_names())? {
+        self.checked("attributes", self.group().attr_names())?;
+        for name in self.checked("datasets", self.group().member_names())? {
+            if self.checked(&name, self.group().loc_type_by_name(&name))? == hdf5::LocationType::Group {
+                self.within(self.checked(&name, self.group().group(&name))?).verify()?;
+                continue;
+            }
             let dataset = self.open_dataset(&name)?;
             match self.checked(&name, dataset.dtype().and_then(|datatype| datatype.to_descriptor()))? {
                 TypeDescriptor::Float(FloatSize::U8) => self.verify_as::<f64>(&name, &dataset),
@@ -149,7 +168,7 @@ impl Reader {
     }
 
     fn open_dataset(&self, name: &str) -> Result<hdf5::Dataset> {
-        self.checked(name, self.file.dataset(name))
+        self.checked(name, self.group().dataset(name))
     }
 
     fn compare_checksums<T: Element>(

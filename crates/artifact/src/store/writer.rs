@@ -8,7 +8,7 @@ use serde::Serialize;
 
 use super::atomic::Temporary;
 use super::format::{CHECKSUMS, SEGMENT_BYTES, checksums, file_options};
-use super::{ArtifactError, Element, FORMAT_VERSION, Kind, Provenance, Result};
+use super::{Artifact, ArtifactError, Element, FORMAT_VERSION, Kind, Provenance, Result};
 
 /// The size of the HDF5 chunks of a dataset that is written by appending.
 const CHUNK_BYTES: usize = 4 * SEGMENT_BYTES;
@@ -26,7 +26,8 @@ impl Writer {
         let temporary = Temporary::beside(path)?;
         let file =
             file_options().create_excl(&temporary.path).map_err(|error| ArtifactError::writing_hdf5(path, &error))?;
-        let mut writer = Self { streams: BTreeMap::new(), file: OpenFile(Some(file)), temporary };
+        let mut writer =
+            Self { streams: BTreeMap::new(), file: OpenFile { file: Some(file), section: None }, temporary };
         writer.attribute("format_version", FORMAT_VERSION)?;
         writer.text("kind", kind.name)?;
         writer.text("program_version", env!("CARGO_PKG_VERSION"))?;
@@ -74,11 +75,24 @@ impl Writer {
         self.text(name, &self.checked(text)?)
     }
 
+    /// Writes an artifact as a group of this file. Datasets that were being appended to are complete from then on.
+    pub fn section(&mut self, name: &str, contents: &impl Artifact) -> Result<()> {
+        self.end_streams()?;
+        self.file.section = Some(self.checked(self.file.get().create_group(name))?);
+        let written = contents.write(self).and_then(|()| self.end_streams());
+        self.file.section = None;
+        written
+    }
+
+    fn end_streams(&mut self) -> Result<()> {
+        std::mem::take(&mut self.streams)
+            .into_iter()
+            .try_for_each(|(name, mut stream)| self.checked(stream.finish(self.file.get(), &name)))
+    }
+
     /// Records what made the file and gives it its name.
     pub fn finish(mut self, provenance: &Provenance) -> Result<()> {
-        for (name, mut stream) in std::mem::take(&mut self.streams) {
-            self.checked(stream.finish(self.file.get(), &name))?;
-        }
+        self.end_streams()?;
         self.text("stage", &provenance.stage)?;
         self.text("fingerprint", &provenance.fingerprint.to_string())?;
         self.json("parameters", &provenance.parameters)?;
@@ -95,15 +109,20 @@ impl Writer {
 }
 
 /// A file that is closed only if it can be flushed, since a failed close corrupts the state of the HDF5 library.
-struct OpenFile(Option<hdf5::File>);
+struct OpenFile {
+    file: Option<hdf5::File>,
+    /// The group that is being written, unless that is the root.
+    section: Option<hdf5::Group>,
+}
 
 impl OpenFile {
-    fn get(&self) -> &hdf5::File {
-        self.0.as_ref().expect("only finishing closes the file")
+    fn get(&self) -> &hdf5::Group {
+        self.section.as_ref().or(self.file.as_deref()).expect("only finishing closes the file")
     }
 
     fn close(&mut self) -> hdf5::Result<()> {
-        let Some(file) = self.0.take() else { return Ok(()) };
+        self.section = None;
+        let Some(file) = self.file.take() else { return Ok(()) };
         match file.flush() {
             Ok(()) => file.close(),
             Err(error) => {
@@ -120,7 +139,7 @@ impl Drop for OpenFile {
     }
 }
 
-fn write_whole<T: Element>(file: &hdf5::File, name: &str, values: &[T], shape: &[usize]) -> hdf5::Result<()> {
+fn write_whole<T: Element>(file: &hdf5::Group, name: &str, values: &[T], shape: &[usize]) -> hdf5::Result<()> {
     let dataset = file.new_dataset::<T>().no_chunk().shape(shape).create(name)?;
     if values.is_empty() {
         return Ok(());
@@ -134,7 +153,7 @@ fn write_checksums(dataset: &hdf5::Dataset, checksums: &[u32]) -> hdf5::Result<(
 }
 
 /// The `hdf5` crate writes fixed-length strings only if their length is known at compile time.
-fn write_text(file: &hdf5::File, name: &str, text: &str) -> hdf5::Result<()> {
+fn write_text(file: &hdf5::Group, name: &str, text: &str) -> hdf5::Result<()> {
     // HDF5 has no strings of length zero, and pads with zeros.
     let bytes = if text.is_empty() { &[0] } else { text.as_bytes() };
     let attribute = file.new_attr_builder().empty_as(TypeDescriptor::FixedUnicode(bytes.len())).create(name)?;
@@ -157,7 +176,7 @@ struct Stream<T> {
 impl<T: Element> Stream<T> {
     const CHUNK: usize = CHUNK_BYTES / size_of::<T>();
 
-    fn append(&mut self, file: &hdf5::File, name: &str, mut values: &[T]) -> hdf5::Result<()> {
+    fn append(&mut self, file: &hdf5::Group, name: &str, mut values: &[T]) -> hdf5::Result<()> {
         while !values.is_empty() {
             let (now, later) = values.split_at(values.len().min(Self::CHUNK - self.pending.len()));
             self.pending.extend_from_slice(now);
@@ -169,7 +188,7 @@ impl<T: Element> Stream<T> {
         Ok(())
     }
 
-    fn write_pending(&mut self, file: &hdf5::File, name: &str) -> hdf5::Result<()> {
+    fn write_pending(&mut self, file: &hdf5::Group, name: &str) -> hdf5::Result<()> {
         let dataset = match &mut self.dataset {
             Some(dataset) => dataset,
             absent => absent.insert(file.new_dataset::<T>().chunk(Self::CHUNK).shape(0..).create(name)?),
@@ -186,7 +205,7 @@ impl<T: Element> Stream<T> {
 
 trait AnyStream {
     fn as_any(&mut self) -> &mut dyn std::any::Any;
-    fn finish(&mut self, file: &hdf5::File, name: &str) -> hdf5::Result<()>;
+    fn finish(&mut self, file: &hdf5::Group, name: &str) -> hdf5::Result<()>;
 }
 
 impl<T: Element> AnyStream for Stream<T> {
@@ -194,7 +213,7 @@ impl<T: Element> AnyStream for Stream<T> {
         self
     }
 
-    fn finish(&mut self, file: &hdf5::File, name: &str) -> hdf5::Result<()> {
+    fn finish(&mut self, file: &hdf5::Group, name: &str) -> hdf5::Result<()> {
         if self.dataset.is_some() && !self.pending.is_empty() {
             self.write_pending(file, name)?;
         }

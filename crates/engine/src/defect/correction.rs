@@ -90,10 +90,7 @@ pub(super) fn correct(
             circles.fix(&richer, cover.group(patch), load, &mut rim)?;
             let LocalSolution { expansion: mut step, tail } = local.solve(patch, &rim, load, Some(best(patch)))?;
             step.add(-1.0, best(patch));
-            // The singular parts of point sources cancel, and would leave NaN at their points.
-            if step.sources().next().is_some() {
-                step = step.filtered(|_, coefficients| coefficients.iter().any(|&coefficient| coefficient != 0.0));
-            }
+            step.drop_cancelled();
             Ok(((circles.on(patch, &step).values(&knots.target_points(patch)), tail), step))
         };
         let (defects, steps): (Vec<Vec<f64>>, Vec<Expansion>);

@@ -47,6 +47,11 @@ pub(crate) struct Blame {
     pub(crate) left: f64,
 }
 
+/// The share of an error that two more degrees leave, from the tails at both degrees of a solution of this size.
+pub(crate) fn share_left([tail, richer]: [f64; 2], size: f64) -> f64 {
+    if tail <= NOISE * size { 0.0 } else { (richer / tail).min(MOST_LEFT) }
+}
+
 /// Gives a field its error. It extends `u` at the knots, by local solutions with these `tails`.
 pub(crate) fn estimate(
     inverse: &Inverse,
@@ -68,7 +73,7 @@ pub(crate) fn estimate(
     let rounding = largest([f64::EPSILON * (size * (8.0 + 2.0 * coherent) + variation * of_positions)]);
     let floor = rounding + largest([solver.algebraic]);
     let correction = correct(inverse, &field.expansions, load, (amplification, floor), advance)?;
-    let share = |(&tail, richer): (&f64, &f64)| if tail <= NOISE * size { 0.0 } else { (richer / tail).min(MOST_LEFT) };
+    let share = |(&tail, &richer): (&f64, &f64)| share_left([tail, richer], size);
     let left: Vec<f64> = tails.iter().zip(&correction.tails).map(share).collect();
     let findings = survey(circles, (field, u, load), &correction, |patch| left[patch] > MOST_LEFT / 2.0)?;
 

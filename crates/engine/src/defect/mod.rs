@@ -13,4 +13,5 @@ mod unseen;
 
 pub(crate) use correction::{MORE_DEGREES, NOISE};
 pub use estimate::SolverErrors;
-pub(crate) use estimate::{Blame, estimate};
+pub(crate) use estimate::{Blame, estimate, share_left};
+pub(crate) use points::telling;

@@ -21,7 +21,7 @@ static SPIRAL: LazyLock<[Point; 300]> = LazyLock::new(|| {
 });
 
 /// With `densely`, there are enough for an error that peaks anywhere inside, as it does where the data are rough.
-pub(super) fn telling(
+pub(crate) fn telling(
     problem: &Problem,
     cover: &Cover,
     knots: &Knots,

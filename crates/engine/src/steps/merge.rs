@@ -39,8 +39,8 @@ pub fn merge<E: From<Fault>>(
     let (layout, mut group) = (Layout::new(cover, knots, grounds(problem, cover, knots)?), Vec::new());
     for rows in all_rows {
         let PatchRows { patch, block, rhs: terms, fixed_values, standard_error, .. } = rows?;
-        let (targets, stencil) = (knots.targets(patch), knots.stencil(patch));
-        let fixed: Vec<_> = stencil.clone().filter(|&knot| knots.multiplicity[knot] == 0).collect();
+        let targets = knots.targets(patch);
+        let fixed: Vec<_> = knots.fixed(patch).collect();
         let found = [patch, block.rows, terms.len(), block.weights.len(), fixed_values.len()];
         let entries = targets.len() * knots.group_stencil(cover, patch).len();
         assert_eq!(

@@ -16,5 +16,8 @@ pub use work::{Solved, Store, circles, cover, field, knots, solver_options};
 pub use crate::circles::{Advance, Circles};
 pub use crate::defect::SolverErrors;
 pub use crate::fault::Fault;
+pub use crate::modes::{Mode, Spectrum, modes};
 pub use crate::operator::Inverse;
 pub use crate::plan::{Plan, Verdict};
+pub use crate::resolvent::Effort;
+pub use crate::time::{Course, Ending, Journal, evolve};

@@ -84,6 +84,7 @@ pub fn circles<S: Store>(store: &S) -> Result<Circles, S::Error> {
         factors: store.factors(),
         newton,
         viscosity: plan.viscosity(),
+        shift: 0.0,
         constants,
     })
 }

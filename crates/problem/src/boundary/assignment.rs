@@ -10,7 +10,7 @@ use roundel_input::{Place, Result, listed};
 
 use super::lines::{self, Kind, Line};
 use crate::form::{UNKNOWNS, has_unknown};
-use crate::formulas::{Formulas, ON_WALL};
+use crate::formulas::{Formulas, IN_CONDITION};
 use crate::input::document::Table;
 use crate::pieces::Pieces;
 use crate::regions::Regions;
@@ -134,7 +134,7 @@ impl Assignment {
 
 fn statement(line: &Line, formulas: &Formulas) -> Result<Statement> {
     let (formula, place) = match line.kind {
-        Kind::Condition(node) => (formulas.parse_equation(node, ON_WALL)?, &node.place),
+        Kind::Condition(node) => (formulas.parse_equation(node, IN_CONDITION)?, &node.place),
         // No fit is held to this. It says that the edge fixes neither u nor its level.
         _ => (
             [[Nx, Ux], [Ny, Uy]]

@@ -9,7 +9,7 @@ use roundel_geometry::{Bounds, Domain, Edge, Point};
 use super::assignment::Statement;
 use crate::equation::all_finite;
 use crate::fault::CoefficientError;
-use crate::form::{UNKNOWNS, has_unknown, linearise, spatial_switches, varies_in_space};
+use crate::form::{UNKNOWNS, has_unknown, linearise, rest_and_mass, spatial_switches, varies_in_space};
 use crate::tape::{Inputs, Slopes, State, Tape};
 use crate::terms::{Jet, WallRow};
 use crate::trials::{TRIAL_JETS, spread};
@@ -25,14 +25,17 @@ pub(crate) struct Condition {
     pub(crate) all: Tape<4>,
     residual: Tape<1>,
     pub(crate) slopes: Slopes,
+    /// As in an equation.
+    pub(crate) mass: Tape<1>,
     /// The gradient of the last term.
     slope: OnceLock<Tape<2>>,
 }
 
 impl Condition {
     pub(super) fn new(formula: &Formula) -> Self {
-        let terms = linearise(formula, &UNKNOWNS[3..]);
-        let (all, residual) = (Tape::new(&terms), Tape::single(formula));
+        let [rest, mass] = rest_and_mass(formula);
+        let terms = linearise(&rest, &UNKNOWNS[3..]);
+        let (all, residual) = (Tape::new(&terms), Tape::single(&rest));
         let delicate = !spatial_switches(formula).is_empty();
         Self {
             formula: formula.clone(),
@@ -41,8 +44,13 @@ impl Condition {
             all,
             residual,
             slopes: Slopes::of(formula),
+            mass: Tape::single(&mass),
             slope: OnceLock::new(),
         }
+    }
+
+    pub(crate) fn is_linear(&self) -> bool {
+        !self.all.needs_jets() && !self.mass.needs_jets()
     }
 
     /// The terms at a distance `inset` inside the domain, unchecked.
@@ -149,6 +157,10 @@ impl Wall {
             Ok(WallRow { x, y, u, source })
         };
         on_edge(tape, edge, self.clamped(ts), self.inset, state).into_iter().enumerate().map(checked).collect()
+    }
+
+    pub(crate) fn masses(&self, edge: &Edge, ts: &[f64], state: State) -> Vec<f64> {
+        on_edge(&self.condition.mass, edge, self.clamped(ts), self.inset, state).into_flattened()
     }
 
     /// The derivative of the condition with respect to an unknown constant.

@@ -1,12 +1,12 @@
 //! Away from interfaces nothing may jump under a derivative: piece by piece, that would lose the condition there.
 
-use roundel_formula::DifferentiatedJump;
+use roundel_formula::{DifferentiatedJump, Variable};
 use roundel_geometry::{Domain, Point};
 use roundel_input::Result;
 
 use super::search;
 use crate::fault::{at, brief};
-use crate::form::has_unknown;
+use crate::form::{has_unknown, varies_in_space};
 use crate::materials::{Layout, Variant};
 use crate::regions::Regions;
 
@@ -38,8 +38,15 @@ pub(crate) fn refuse_jumps(
         for (jump, domain) in
             faces.flat_map(|face| variant.formula.differentiated_jumps().iter().map(move |jump| (jump, face)))
         {
-            let Some((point, jet)) = real_jump(jump, domain, &is_followed) else { continue };
             let smooth = "Smooth the jump, for example with tanh(DISTANCE/WIDTH).";
+            let refuse =
+                |cause: String| Err(formulas.place(node, jump.definition.as_deref(), jump.span.clone()).error(cause));
+            if jump.switch.depends_on(Variable::T) && varies_in_space(&jump.switch) {
+                return refuse(format!(
+                    "this differentiates something whose jump moves with t, but interfaces stand still. {smooth}"
+                ));
+            }
+            let Some((point, jet)) = real_jump(jump, domain, &is_followed) else { continue };
             let (place, remedy) = match has_unknown(&jump.switch) {
                 true => (format!("u = {}", brief(jet.u)), smooth.into()),
                 false if has_paths => (at(&point), NO_PATHS.into()),
@@ -47,11 +54,11 @@ pub(crate) fn refuse_jumps(
                     (at(&point), format!("This curve could not be followed: give it as one of [[regions]]. {smooth}"))
                 }
             };
-            return Err(formulas.place(node, jump.definition.as_deref(), jump.span.clone()).error(format!(
+            return refuse(format!(
                 "this differentiates something that is discontinuous inside the domain: it, or its slope under a second \
                  derivative, jumps at {place}. Taken piece by piece, the derivative would lose the condition at the \
                  interface. {remedy}"
-            )));
+            ));
         }
     }
     Ok(())

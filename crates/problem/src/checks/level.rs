@@ -18,6 +18,7 @@ use crate::terms::Jet;
 use crate::trials::TRIAL_JETS;
 
 /// The bodies whose level needs care. A *body* is a connected part of the domain, with those that seams join to it.
+#[derive(Default)]
 pub(crate) struct Levels {
     /// Those on which the equation and the conditions, with the unknown constants held, leave the level free.
     pub(crate) adrift: Vec<usize>,

@@ -12,7 +12,7 @@ use roundel_geometry::{Arrangement, Domain, Edge, Face, Point};
 
 use super::variant::Variant;
 use super::zeros;
-use crate::form::{has_unknown, spatial_switches, varies_in_space};
+use crate::form::{is_spatial, spatial_switches};
 use crate::limits;
 use crate::regions::{Regions, inner_point};
 use crate::tape::{Inputs, Tape};
@@ -22,8 +22,8 @@ use crate::tape::{Inputs, Tape};
 pub(crate) struct Label {
     pub(crate) region: Option<usize>,
     pub(crate) variant: usize,
-    /// The equation and the two components of its flux, with their switches decided.
-    pub(crate) formulas: [Formula; 3],
+    /// The equation and the two components of its flux, and u at t = 0, with their switches decided.
+    pub(crate) formulas: [Formula; 4],
     /// On which side of each kink of a table, and of each switch of a resistance, the face lies.
     sides: Vec<Option<Ordering>>,
     /// The body, if its outline has a resistance.
@@ -87,13 +87,14 @@ impl Layout {
     fn label(&self, regions: &Regions, variants: &[Option<Variant>], face: &Face, bare: &mut Vec<Formula>) -> Label {
         let region = regions.at(inner_point(face)).pop();
         let variant = regions.variant(region);
-        let Variant { formula, anatomy, .. } = variants[variant].as_ref().expect("a variant that shows is parsed");
+        let Variant { formula, anatomy, initial, .. } =
+            variants[variant].as_ref().expect("a variant that shows is parsed");
         let resistance = region.and_then(|region| regions.list[region].resistance.as_ref());
         let insulated = region
             .filter(|_| resistance.is_some_and(|(formula, _)| formula.constant() != Some(0.0)))
             .map(|region| regions.list[region].body);
         let Some((_, [x, y])) = anatomy else {
-            let formulas = [formula.clone(), Formula::number(0.0), Formula::number(0.0)];
+            let formulas = [formula.clone(), Formula::number(0.0), Formula::number(0.0), initial.clone()];
             return Label { region, variant, formulas, sides: Vec::new(), insulated };
         };
         let points = witnesses(face);
@@ -103,9 +104,11 @@ impl Layout {
             }
             self.sign(switch, &points)
         };
-        let formulas = [formula, x, y].map(|formula| formula.decided(&mut sign_of));
-        let others =
-            formulas[0].creases().into_iter().chain(resistance.iter().flat_map(|(formula, _)| formula.cases()));
+        let formulas = [formula, x, y, initial].map(|formula| formula.decided(&mut sign_of));
+        let others = [formulas[0].creases(), formulas[3].creases()]
+            .concat()
+            .into_iter()
+            .chain(resistance.iter().flat_map(|(formula, _)| formula.cases()));
         let sides = others.map(|switch| sign_of(&switch)).collect();
         Label { region, variant, formulas, sides, insulated }
     }
@@ -152,7 +155,7 @@ pub(crate) fn cut_at_switches(domain: &Arc<Domain>, formula: &Formula) -> Option
 
 /// Whether a switch has curves that are known before solving, and holds no other.
 fn is_bare(switch: &Formula) -> bool {
-    varies_in_space(switch) && !has_unknown(switch) && switch.cases().is_empty()
+    is_spatial(switch) && switch.cases().is_empty()
 }
 
 /// Points all over a face, which would show a curve that was missed.

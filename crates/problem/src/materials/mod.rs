@@ -21,7 +21,7 @@ pub(crate) use self::variant::{Variant, equation, variants};
 use crate::boundary::Boundary;
 use crate::equation::Equation;
 use crate::fault::{CoefficientError, at, brief};
-use crate::form::{UNKNOWNS, linearise};
+use crate::form::{UNKNOWNS, jet, linearise};
 use crate::regions::{Regions, astride};
 use crate::tape::{Inputs, Slopes, State, Tape};
 use crate::terms::WallRow;
@@ -30,6 +30,8 @@ use crate::trials::spread;
 /// The equation on some faces.
 pub(crate) struct Material {
     pub(crate) equation: Equation,
+    /// u at t = 0, and its derivatives.
+    pub(crate) initial: (Formula, Tape<6>),
     pub(crate) flux: Tape<2>,
     /// The terms of a [`WallRow`] for the flux along a normal.
     pub(crate) across: Tape<4>,
@@ -61,7 +63,7 @@ impl Materials {
     ) -> Result<Self> {
         let (mut list, mut of_face, mut formulas, mut numbers) = (Vec::new(), Vec::new(), Vec::new(), HashMap::new());
         for face in arrangement.faces() {
-            let own @ [formula, x, y] = &layout.label_of(face).formulas;
+            let own @ [formula, x, y, initial] = &layout.label_of(face).formulas;
             of_face.push(*numbers.entry(own.each_ref().map(Formula::hash)).or_insert_with(|| {
                 let normal = Formula::variable(Variable::Nx) * x + Formula::variable(Variable::Ny) * y;
                 let equation = Equation { sign, ..Equation::new(text, formula.clone()) };
@@ -69,6 +71,7 @@ impl Materials {
                     (Tape::new(&[x.clone(), y.clone()]), Tape::new(&linearise(&normal, &UNKNOWNS[3..])));
                 list.push(Material {
                     equation,
+                    initial: (initial.clone(), Tape::new(&jet(initial))),
                     flux,
                     across,
                     slopes: Slopes::of(&normal),
@@ -76,7 +79,7 @@ impl Materials {
                 });
                 list.len() - 1
             }));
-            formulas.extend(own.iter().cloned());
+            formulas.extend(own[..3].iter().cloned());
         }
         let (mut resisting, mut resistances) = (HashMap::new(), HashMap::new());
         let domain = arrangement.domain();

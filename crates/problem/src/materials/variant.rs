@@ -1,11 +1,11 @@
 //! The equation under each region's definitions.
 
-use roundel_formula::{Anatomy, Delta, Formula};
+use roundel_formula::{Anatomy, Delta, Formula, Variable};
 use roundel_geometry::Point;
 use roundel_input::Result;
 
 use super::flux::flux;
-use crate::formulas::{Formulas, IN_EQUATION};
+use crate::formulas::{Formulas, IN_EQUATION, IN_TIME};
 use crate::input::document::Node;
 use crate::regions::{Regions, inner_point};
 
@@ -14,6 +14,8 @@ pub(crate) struct Variant {
     /// LEFT - RIGHT, as parsed, without its point sources.
     pub(crate) formula: Formula,
     pub(crate) deltas: Vec<Delta>,
+    /// u at t = 0, or 0 in a problem without time.
+    pub(crate) initial: Formula,
     /// Its derivatives and its flux, unless the problem is plainly of one smooth material.
     pub(crate) anatomy: Option<(Anatomy, [Formula; 2])>,
     /// The faces of the regions' arrangement on which it holds.
@@ -21,7 +23,11 @@ pub(crate) struct Variant {
 }
 
 /// One for each of [`Regions::variants`]; `None` for those that hold nowhere. With `has_seams` the flux is always needed.
-pub(crate) fn variants(node: &Node, regions: &Regions, has_seams: bool) -> Result<Vec<Option<Variant>>> {
+pub(crate) fn variants(
+    (node, initial): (&Node, Option<&Node>),
+    regions: &Regions,
+    has_seams: bool,
+) -> Result<Vec<Option<Variant>>> {
     let points: Vec<Point> = regions.arrangement.faces().iter().map(|face| inner_point(face)).collect();
     let mut faces = vec![Vec::new(); regions.variants.len()];
     points.iter().enumerate().for_each(|(face, &point)| faces[regions.variant(regions.at(point).pop())].push(face));
@@ -33,7 +39,11 @@ pub(crate) fn variants(node: &Node, regions: &Regions, has_seams: bool) -> Resul
             variants.push(None);
             continue;
         };
+        let initial = initial.map_or(Ok(Formula::number(0.0)), |node| formulas.parse(node, IN_TIME))?;
+        let initial = initial.substitute(Variable::T, &Formula::number(0.0));
         let is_plain = regions.list.is_empty()
+            && initial.cases().is_empty()
+            && initial.lookups().is_empty()
             && !has_seams
             && formula.cases().is_empty()
             && formula.lookups().is_empty()
@@ -43,7 +53,7 @@ pub(crate) fn variants(node: &Node, regions: &Regions, has_seams: bool) -> Resul
             let flux = flux((&anatomy, point), (model, *place));
             (anatomy, flux)
         });
-        variants.push(Some(Variant { formula, deltas, anatomy, faces }));
+        variants.push(Some(Variant { formula, deltas, initial, anatomy, faces }));
     }
     Ok(variants)
 }

@@ -167,7 +167,8 @@ impl PointSource {
         let terms = &materials.on(face).equation.terms[..6];
         let amplitude = |column| self.amplitude.evaluate(&[self.point], constants, column)[0];
         let parametrix = |constants: &[f64]| {
-            let constants = if terms.iter().any(|term| term.depends_on(Variable::Unknown)) { constants } else { &[] };
+            let varies = |term: &Formula| term.depends_on(Variable::Unknown) || term.depends_on(Variable::T);
+            let constants = if terms.iter().any(varies) { constants } else { &[] };
             let mut known = self.known.lock().expect("no thread panics while it holds the lock");
             let found =
                 known.iter().position(|(own, values, _)| *own == face && values == constants).unwrap_or_else(|| {

@@ -20,7 +20,7 @@ const ORDER: i32 = 12;
 const NOISE: f64 = 1e-14;
 
 /// `Re(coefficient z^a conj(z)^b)`, perhaps times log |z|².
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Term {
     /// a and b, of which the second may be negative.
     pub powers: [i32; 2],

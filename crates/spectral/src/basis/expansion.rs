@@ -9,7 +9,7 @@ use super::zernike::{self, level_start};
 use super::{Family, Frame, Functions, powers};
 
 /// The solution on one patch, as a sum of functions.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Expansion {
     /// For each facet, polynomials and then any singular functions.
     pub families: Vec<Family>,
@@ -140,8 +140,18 @@ impl Expansion {
         kept
     }
 
+    /// Drops the singular parts of point sources that have cancelled, which would leave NaN at their points.
+    pub fn drop_cancelled(&mut self) {
+        if self.sources().next().is_some() {
+            *self = self.filtered(|_, coefficients| coefficients.iter().any(|&coefficient| coefficient != 0.0));
+        }
+    }
+
     /// Adds a multiple of another expansion. Functions that this one has already are not listed again.
     pub fn add(&mut self, factor: f64, other: &Self) {
+        if self.families == other.families {
+            return self.coefficients.iter_mut().zip(&other.coefficients).for_each(|(sum, term)| *sum += factor * term);
+        }
         let mut terms = &other.coefficients[..];
         for family in &other.families {
             let terms = terms.split_off(..family.count()).expect("each function has a coefficient");

@@ -11,7 +11,7 @@ use super::lanes::{self, LaneJet, Lanes, WIDTH};
 use super::{Frame, Power, chebyshev, harmonic, powers, screened, source, zernike};
 
 /// A set of functions of two local coordinates.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub enum Functions {
     /// Polynomials of this total degree on the unit disc: the harmonic ones, then those that vanish on the rim.
     Zernike(usize),
@@ -32,7 +32,7 @@ pub enum Functions {
 }
 
 /// Functions, and the frame in which they are taken.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Family {
     /// The local coordinates.
     pub frame: Frame,

@@ -12,7 +12,7 @@ use roundel_problem::Operator;
 use super::lanes::LaneJet;
 
 /// The affine coordinates `ξ_k = axes[k] · (point - origin)`.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Frame {
     /// The point whose local coordinates are zero.
     pub origin: Point,

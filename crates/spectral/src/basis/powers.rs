@@ -6,7 +6,7 @@ use super::lanes::{ComplexLanes, LaneJet, Lanes, all};
 ///
 /// D is `(z^detuning - 1)/detuning`, which is log z when the detuning is zero. It keeps a power that is nearly an
 /// integer apart from the polynomial beside it.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Power {
     /// The power of z.
     pub exponent: f64,
@@ -23,7 +23,7 @@ pub struct Power {
 }
 
 /// Which parts of a complex function are taken.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub enum Part {
     /// The real part, then the imaginary part.
     Both,

@@ -12,7 +12,7 @@ use super::unit::{DiscEquation, zernike_family};
 use crate::known::{Datum, mixed};
 use crate::local::{Response, Rows};
 use crate::shared::Shared;
-use crate::{Expansion, Frame, Load, LocalError, LocalSolution, PatchSource};
+use crate::{Drive, Expansion, Frame, Load, LocalError, LocalSolution, Reduced, drive::Spot};
 
 /// An iteration that starts from a near solution lessens its distance by this much. What is left is smooth, so it adds
 /// up from circle to circle, and must be far below the distance itself.
@@ -32,6 +32,8 @@ pub(crate) struct Disc {
     circle: Circle,
     galerkin: Arc<Galerkin>,
     interior: Interior,
+    /// The operator at the nodes, or one for all, if drives are expected.
+    stated: Arc<[Operator]>,
     /// Whether the coefficient of u is positive anywhere.
     pub(crate) can_resonate: bool,
 }
@@ -84,13 +86,13 @@ impl Discs {
         &self,
         (equation, data): (&Linearised, &[Datum]),
         circle: Circle,
-        degree: usize,
-        knots: usize,
+        (degree, knots): (usize, usize),
+        for_sources: bool,
     ) -> Result<Disc, LocalError> {
         let galerkin = table(&self.galerkins, [degree, knots], Galerkin::new);
         let has_jumps =
             equation.problem().settings().floating.method == FloatingMethod::Zernike && equation.switches_in(circle);
-        let (mut operators, mut tested) = (Vec::new(), Vec::new());
+        let (mut operators, mut stated, mut tested) = (Vec::new(), Vec::new(), Vec::new());
         for datum in data {
             let local = DiscEquation::new(equation, datum, circle, &galerkin.grid.nodes)?;
             let mut own = galerkin.grid.project(&local.sources).into_entries();
@@ -100,7 +102,7 @@ impl Discs {
                     .for_each(|(sum, missed)| *sum += missed);
             }
             tested.push(own);
-            operators = local.operators;
+            (operators, stated) = (local.operators, local.stated);
         }
         let can_resonate = operators.iter().any(|operator| operator.u > 0.0);
         let interior = if equation.constant_operator().is_some() {
@@ -114,24 +116,25 @@ impl Discs {
         } else {
             Interior::Iterated { operators, tested }
         };
-        Ok(Disc { circle, galerkin, interior, can_resonate })
+        let stated = if for_sources { stated.into() } else { Arc::default() };
+        Ok(Disc { circle, galerkin, interior, stated, can_resonate })
     }
 
-    /// The rows at some targets, with their right-hand sides. `None` until the disc is factorised.
-    pub(crate) fn rows(
+    /// How some targets depend on the knots and the data, and the problem's own data. `None` until the disc is factorised.
+    pub(crate) fn response(
         &self,
         equation: &Linearised,
         disc: &Disc,
         (knots, ignores_level): (usize, bool),
         targets: &[Point],
-    ) -> Option<Rows> {
+    ) -> Option<(Arc<Response>, Vec<f64>)> {
         let Interior::Factorised { inverse, particulars } = &disc.interior else { return None };
         let targets = in_unit_disc(disc.circle, targets);
         let make = || Some(Arc::new(disc.galerkin.response(inverse, &targets).levelled(ignores_level)));
-        Some(share(&self.responses, equation, (disc.circle, knots), &targets, make)?.rows(&particulars[0]))
+        Some((share(&self.responses, equation, (disc.circle, knots), &targets, make)?, particulars[0].clone()))
     }
 
-    /// The same by the paper's collocation, and whether the circle could resonate.
+    /// The rows at some targets by the paper's collocation, and whether the circle could resonate.
     pub(crate) fn polar_rows(
         &self,
         (equation, datum): (&Linearised, &Datum),
@@ -173,45 +176,45 @@ impl Disc {
                 Interior::Factorised { inverse: Arc::new(inverse), particulars }
             }
         };
-        Ok(Self { interior, galerkin: Arc::clone(&self.galerkin), ..*self })
+        Ok(Self { interior, galerkin: Arc::clone(&self.galerkin), stated: Arc::clone(&self.stated), ..*self })
+    }
+
+    /// The bubbles that answer a drive. `None` if the disc must be factorised first.
+    pub(crate) fn reduce(&self, drive: (&Drive, Spot, &Datum)) -> Result<Option<Vec<f64>>, LocalError> {
+        let Self { galerkin, interior: Interior::Factorised { inverse, .. }, .. } = self else { return Ok(None) };
+        let sources = DiscEquation::driven(drive, &self.stated, self.circle, &galerkin.grid.nodes)?;
+        Ok(Some(galerkin.particular(inverse, galerkin.grid.project(&sources).entries())))
     }
 
     /// The solution with these values at the knots. `near` is one of like values, if there is any. `None` if the disc
     /// must be factorised first.
     pub(crate) fn solve(
         &self,
-        (equation, data): (&Linearised, &[Datum]),
-        patch: usize,
+        data: &[Datum],
         knot_values: &[f64],
-        load: Load,
+        (load, other): (Load, Option<&Reduced>),
         near: Option<&Expansion>,
-    ) -> Result<Option<LocalSolution>, LocalError> {
+    ) -> Option<LocalSolution> {
         let Self { galerkin, circle, .. } = self;
-        let test = |source: PatchSource| {
-            let local = DiscEquation::with_source(equation, *circle, &galerkin.grid.nodes, |at| Ok(source(patch, at)));
-            local.map(|local| galerkin.grid.project(&local.sources).into_entries())
-        };
-        let other = load.source.map(test).transpose()?;
         let families = vec![zernike_family(galerkin.degree, *circle)];
         let coefficients = match &self.interior {
-            Interior::Factorised { inverse, particulars } => {
-                let other = other.map(|tested| galerkin.particular(inverse, &tested));
-                galerkin.solve(inverse, knot_values, &mixed(load, data, particulars, other))
-            }
+            Interior::Factorised { inverse, particulars } => galerkin.solve(
+                inverse,
+                knot_values,
+                &mixed(load, data, particulars, other.map(|other| other.data.clone())),
+            ),
+            Interior::Iterated { .. } if other.is_some() => return None,
             Interior::Iterated { operators, tested } => {
-                let tested = mixed(load, data, tested, other);
+                let tested = mixed(load, data, tested, None);
                 let count = families[0].count();
                 let mut start = Expansion { families: families.clone(), coefficients: vec![0.0; count] };
                 near.inspect(|near| start.add(1.0, near));
                 let start = galerkin.with_rim(knot_values, &start.coefficients[count - tested.len()..count]);
                 let gain = near.map_or(0.0, |_| WARM_GAIN);
-                let Some(found) = galerkin.iteration().solve(&galerkin.grid, operators, start, &tested, gain) else {
-                    return Ok(None);
-                };
-                found
+                galerkin.iteration().solve(&galerkin.grid, operators, start, &tested, gain)?
             }
         };
-        Ok(Some(LocalSolution { tail: galerkin.tail(&coefficients), expansion: Expansion { families, coefficients } }))
+        Some(LocalSolution { tail: galerkin.tail(&coefficients), expansion: Expansion { families, coefficients } })
     }
 
     /// The numbers that it stores, apart from any that it shares.
@@ -226,7 +229,7 @@ impl Disc {
                     }
                     _ => 0,
                 };
-                count * (particulars.len() + own)
+                count * (particulars.len() + own) + 6 * self.stated.len()
             }
         }
     }

@@ -5,6 +5,7 @@ use std::f64::consts::TAU;
 use roundel_geometry::{Circle, Point};
 use roundel_problem::{CoefficientError, Linearised, Operator};
 
+use crate::drive::{Drive, Spot, Tables};
 use crate::{Family, Frame, Functions, known::Datum};
 
 pub(super) const UNIT: Circle = Circle { center: [0.0, 0.0], radius: 1.0 };
@@ -37,6 +38,8 @@ pub(super) struct DiscEquation {
     /// One for each node, or a single one if the operator is constant.
     pub(super) operators: Vec<Operator>,
     pub(super) sources: Vec<f64>,
+    /// The operators before they were scaled.
+    pub(super) stated: Vec<Operator>,
 }
 
 impl DiscEquation {
@@ -70,14 +73,28 @@ impl DiscEquation {
         Ok(Self::scaled(operators?, source(&points)?, circle.radius))
     }
 
-    fn scaled(mut operators: Vec<Operator>, mut sources: Vec<f64>, radius: f64) -> Self {
-        let for_each = sources.len() / operators.len().max(1);
-        for (operator, sources) in operators.iter_mut().zip(sources.chunks_mut(for_each.max(1))) {
+    /// The source of a drive, for u less the known part of its datum. `operators` are those that were factorised.
+    pub(super) fn driven(
+        (drive, spot, datum): (&Drive, Spot, &Datum),
+        operators: &[Operator],
+        circle: Circle,
+        nodes: &[Point],
+    ) -> Result<Vec<f64>, CoefficientError> {
+        let points = on_circle(circle, nodes);
+        let (terms, known) = (drive.interior(spot, &points, &Tables::default())?, datum.applied(0, &points, operators));
+        let source = |(k, (known, operator)): (usize, (f64, &Operator))| {
+            (terms.source(k, 1.0, operator) + known) * 2.0 * circle.radius * circle.radius / (operator.xx + operator.yy)
+        };
+        Ok(known.into_iter().zip(operators.iter().cycle()).enumerate().map(source).collect())
+    }
+
+    fn scaled(stated: Vec<Operator>, mut sources: Vec<f64>, radius: f64) -> Self {
+        let for_each = sources.len() / stated.len().max(1);
+        for (operator, sources) in stated.iter().zip(sources.chunks_mut(for_each.max(1))) {
             let scale = 2.0 * radius * radius / (operator.xx + operator.yy);
             sources.iter_mut().for_each(|source| *source *= scale);
-            *operator = on_unit_disc(*operator, radius);
         }
-        Self { operators, sources }
+        Self { operators: stated.iter().map(|&operator| on_unit_disc(operator, radius)).collect(), sources, stated }
     }
 
     pub(super) fn operator(&self, node: usize) -> Operator {

@@ -9,7 +9,7 @@ use roundel_problem::CoefficientError;
 
 use super::joints::{Joint, joints};
 use super::{patch::Patch, samples::Samples};
-use crate::{Family, basis, known::Datum};
+use crate::{Drive, Family, basis, known::Datum};
 
 /// The fit ignores combinations of its functions, each of unit norm, that are smaller than this on the patch.
 const REGULARISATION: f64 = 1e-14;
@@ -22,8 +22,6 @@ pub(super) struct Conditions {
     joints: Vec<Joint>,
     /// The weight of each facet's rows.
     weights: Vec<f64>,
-    /// The patch of the cover that each belongs to.
-    patches: Vec<usize>,
 }
 
 pub(super) struct Factors {
@@ -42,8 +40,8 @@ impl Conditions {
         let (joints, weights) = joints(facets)?;
         let samples =
             (0..facets.len()).map(|k| Samples::new(&facets[k], rims[k], weights[k])).collect::<Result<_, _>>()?;
-        let patches = facets.iter().map(|facet| facet.whole.0).collect();
-        Ok(Self { families: facets.iter().flat_map(Patch::families).collect(), samples, joints, weights, patches })
+
+        Ok(Self { families: facets.iter().flat_map(Patch::families).collect(), samples, joints, weights })
     }
 
     /// The factors, and the reflections that absorbed each batch of [`Self::data`].
@@ -98,28 +96,29 @@ impl Conditions {
 
     /// The right-hand sides of each facet's rows, then of all joints, for u less the known part of the datum that these
     /// conditions were made with.
-    pub(super) fn data(&self, datum: &Datum) -> impl Iterator<Item = Vec<f64>> {
-        let less =
-            |data: &[f64], known: Vec<f64>| Vec::from_iter(data.iter().zip(known).map(|(datum, known)| datum - known));
-        let own = self
-            .samples
-            .iter()
-            .enumerate()
-            .map(move |(facet, own)| less(&own.data, datum.applied(facet, &own.points, &own.operators)));
-        let across = self.joints.iter().flat_map(|joint| {
-            let known = |side: usize| datum.applied(joint.facets[side], &joint.points[side], &joint.operators[side]);
-            less(&less(&joint.data, known(0)), known(1))
-        });
-        own.chain([across.collect()])
+    pub(super) fn data(&self, datum: &Datum) -> Vec<Vec<f64>> {
+        let own = self.samples.iter().map(|own| own.data.clone());
+        self.less_known(own.collect(), self.joints.iter().map(|joint| joint.data.clone()).collect(), datum)
     }
 
-    /// The same for another source, which is given for a patch at points of it.
-    pub(super) fn data_of(&self, source: &dyn Fn(usize, &[Point]) -> Vec<f64>) -> impl Iterator<Item = Vec<f64>> {
-        let own = self
-            .samples
-            .iter()
-            .zip(&self.patches)
-            .map(move |(samples, &patch)| samples.data_of(|points| source(patch, points)));
-        own.chain([vec![0.0; self.joints.iter().map(|joint| joint.data.len()).sum()]])
+    /// The same for a drive, whose datum is given.
+    pub(super) fn driven(&self, drive: &Drive, datum: &Datum) -> Result<Vec<Vec<f64>>, CoefficientError> {
+        let own = self.samples.iter().map(|own| own.driven(drive)).collect::<Result<_, _>>()?;
+        Ok(self.less_known(own, self.joints.iter().map(|joint| joint.driven(drive)).collect::<Result<_, _>>()?, datum))
+    }
+
+    fn less_known(&self, mut own: Vec<Vec<f64>>, mut across: Vec<Vec<f64>>, datum: &Datum) -> Vec<Vec<f64>> {
+        let subtract =
+            |data: &mut [f64], known: Vec<f64>| data.iter_mut().zip(known).for_each(|(datum, known)| *datum -= known);
+        for (facet, (data, samples)) in own.iter_mut().zip(&self.samples).enumerate() {
+            subtract(data, datum.applied(facet, &samples.points, &samples.operators));
+        }
+        for (data, joint) in across.iter_mut().zip(&self.joints) {
+            (0..2).for_each(|side| {
+                subtract(data, datum.applied(joint.facets[side], &joint.points[side], &joint.operators[side]))
+            });
+        }
+        own.push(across.concat());
+        own
     }
 }

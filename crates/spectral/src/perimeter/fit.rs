@@ -10,8 +10,8 @@ use roundel_problem::{CoefficientError, Linearised};
 use super::conditions::{Conditions, Factors};
 use super::{patch::Patch, samples::Samples};
 use crate::known::{Datum, mixed};
-use crate::local::{Response, Rows};
-use crate::{Expansion, Family, Load, LocalSolution, PatchSource, basis, shared::Shared};
+use crate::local::Response;
+use crate::{Drive, Expansion, Family, Load, LocalSolution, Reduced, Use, basis, shared::Shared};
 
 /// What alike perimeter patches share.
 pub(crate) struct Fits {
@@ -60,7 +60,7 @@ fn signature(facets: &[Patch], samples: &Samples, rim: &[Point]) -> Option<Vec<f
 }
 
 /// What batches of data reduce to, and the norm of what no function fits of them.
-fn reduce(factors: &Factors, reflections: &[Reflections], data: impl Iterator<Item = Vec<f64>>) -> (Vec<f64>, f64) {
+fn reduce(factors: &Factors, reflections: &[Reflections], data: Vec<Vec<f64>>) -> (Vec<f64>, f64) {
     let mut reduced = vec![0.0; factors.scales.len()];
     let misfit =
         reflections.iter().zip(data).fold(0.0, |misfit, (batch, data)| batch.reduce(&mut reduced, data).hypot(misfit));
@@ -68,16 +68,15 @@ fn reduce(factors: &Factors, reflections: &[Reflections], data: impl Iterator<It
 }
 
 impl Fits {
-    /// The fit of this degree to values at `rims`, which has the points of each facet. With `for_sources` it can
-    /// answer any source.
+    /// The fit of this degree to values at `rims`, which has the points of each facet.
     pub(crate) fn prepare(
         &self,
         (equation, data): (&Linearised, &[Datum]),
         (cover, index): (&Cover, usize),
         (degree, rims): (usize, &[&[Point]]),
-        for_sources: bool,
+        purpose: Use,
     ) -> Result<Fit, CoefficientError> {
-        let mut facets = Patch::facets(equation, (cover, index), degree, for_sources)?;
+        let mut facets = Patch::facets(equation, (cover, index), degree, purpose)?;
         let (conditions, circle) = (Conditions::new(&facets, rims)?, cover.patches[index].circle);
         let make = || {
             let (factors, reflections) = conditions.factorise(rims);
@@ -105,12 +104,18 @@ impl Fits {
         let can_resonate =
             cover.grading.is_none() && conditions.samples.iter().any(|own| own.can_resonate(circle.radius, inward));
         let families = conditions.families.clone();
-        let for_sources = for_sources.then_some((reflections, conditions));
+        let for_sources = purpose.takes_sources().then_some((reflections, conditions));
         Ok(Fit { circle, families, factors, reduced, misfits, for_sources, likeness, can_resonate })
     }
 
-    /// The rows at some targets, with their right-hand sides. `by_facet` has the places of each facet's targets.
-    pub(crate) fn rows(&self, fit: &Fit, targets: &[Point], by_facet: &[Vec<usize>], ignores_level: bool) -> Rows {
+    /// How some targets depend on the knots and the data. `by_facet` has the places of each facet's targets.
+    pub(crate) fn response(
+        &self,
+        fit: &Fit,
+        targets: &[Point],
+        by_facet: &[Vec<usize>],
+        ignores_level: bool,
+    ) -> Arc<Response> {
         let Factors { scales, triangle, of_rim, rim_weights, .. } = &*fit.factors;
         let make = || {
             let mut weights = Matrix::zeros(scales.len(), targets.len());
@@ -128,14 +133,13 @@ impl Fits {
             }
             Arc::new(Response::new(of_knots, weights).levelled(ignores_level))
         };
-        let response = match fit.likeness {
+        match fit.likeness {
             Some(likeness) => {
                 let targets = targets.iter().flat_map(|&target| fit.families[0].frame.local(target));
                 self.responses.get(fit.circle, targets.chain([likeness]).collect(), make)
             }
             None => make(),
-        };
-        response.rows(&fit.reduced[0])
+        }
     }
 }
 
@@ -146,15 +150,27 @@ impl Fit {
         weights.max_by(|a, b| a.1.total_cmp(b.1)).map_or(0, |(point, _)| point)
     }
 
+    /// What the problem's own data reduce to.
+    pub(crate) fn own_data(&self) -> &[f64] {
+        &self.reduced[0]
+    }
+
+    /// What a drive reduces to, and the norm of what no function fits of it.
+    pub(crate) fn reduce(&self, drive: &Drive, datum: &Datum) -> Result<(Vec<f64>, f64), CoefficientError> {
+        let (reflections, conditions) = self.for_sources.as_ref().expect("they are kept where sources are expected");
+        Ok(reduce(&self.factors, reflections, conditions.driven(drive, datum)?))
+    }
+
     /// The solution with these values at the points of the rim.
-    pub(crate) fn solve(&self, data: &[Datum], mut rim_values: Vec<f64>, load: Load) -> LocalSolution {
+    pub(crate) fn solve(
+        &self,
+        data: &[Datum],
+        mut rim_values: Vec<f64>,
+        load: Load,
+        other: Option<&Reduced>,
+    ) -> LocalSolution {
         let Factors { scales, triangle, of_rim, rim_weights, rows } = &*self.factors;
-        let reduce_source = |source: PatchSource| {
-            let (reflections, conditions) =
-                self.for_sources.as_ref().expect("they are kept where sources are expected");
-            reduce(&self.factors, reflections, conditions.data_of(source))
-        };
-        let (other, misfit) = load.source.map(reduce_source).unzip();
+        let (other, misfit) = other.map(|other| (other.data.clone(), other.misfit)).unzip();
         let misfits = data.iter().zip(&self.misfits).map(|(datum, misfit)| load.weight(datum.column) * misfit);
         let (mut reduced, misfit) =
             (mixed(load, data, &self.reduced, other), misfits.chain(misfit).fold(0.0, f64::hypot));

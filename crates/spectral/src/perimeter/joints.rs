@@ -10,6 +10,7 @@ use roundel_geometry::{Border, Point, Wall};
 use roundel_problem::{CoefficientError, Operator, Passage, WallRow};
 
 use super::{patch::Patch, samples::wall_parameters};
+use crate::drive::{Drive, Spot};
 
 /// Conditions `first(u) + second(v) = datum` on the functions u and v of two facets, at points between them.
 pub(super) struct Joint {
@@ -17,11 +18,25 @@ pub(super) struct Joint {
     pub(super) points: [Vec<Point>; 2],
     pub(super) operators: [Vec<Operator>; 2],
     pub(super) data: Vec<f64>,
+    /// For each row, the factors of the flux out of each side and of the drop in u.
+    factors: Vec<([f64; 2], f64)>,
+    place: Place,
+}
+
+/// Where an interface is sampled. Each point gives two rows.
+#[derive(Clone)]
+struct Place {
+    spots: [Spot; 2],
+    /// The edge of each side's face, and parameters on it.
+    edges: [(usize, Vec<f64>); 2],
+    /// The edge of the domain, if it is a seam.
+    seam: Option<usize>,
 }
 
 /// One interface of a patch, as each side sees it.
 struct Contact {
     facets: [usize; 2],
+    place: Place,
     points: [Vec<Point>; 2],
     /// The flux out of each side.
     fluxes: [Vec<WallRow>; 2],
@@ -117,13 +132,24 @@ fn contact(facets: &[Patch], index: usize, wall: &Wall, owed: &mut f64) -> Resul
         resistances: own.equation.resistance(own.face.0, wall.edge, &ts[0])?,
         passages: seam.map_or_else(|| vec![Passage::PLAIN; ts[0].len()], |edge| own.equation.passages(edge, &ts[0])),
         fluxes,
+        place: Place {
+            spots: sides.map(|(facet, _)| facet.spot),
+            edges: [0, 1].map(|s| (sides[s].1.edge, ts[s].clone())),
+            seam,
+        },
     }))
 }
 
 impl Contact {
     fn joint(&self, facets: &[Patch], weights: &[f64]) -> Joint {
-        let mut joint =
-            Joint { facets: self.facets, points: Default::default(), operators: Default::default(), data: Vec::new() };
+        let mut joint = Joint {
+            facets: self.facets,
+            points: Default::default(),
+            operators: Default::default(),
+            data: Vec::new(),
+            factors: Vec::new(),
+            place: self.place.clone(),
+        };
         let sides = self.facets.map(|facet| &facets[facet]);
         let (problem, radius) = (sides[0].equation.problem(), sides[0].region.circle.radius);
         // Rounding puts a point beside its interface, which turns it about a junction by rounding over distance.
@@ -156,8 +182,39 @@ impl Contact {
                     datum -= times * source;
                 }
                 joint.data.push(datum);
+                joint.factors.push(([of_flux[0], passage.sign * of_flux[1]], of_u));
             }
         }
         joint
+    }
+}
+
+impl Joint {
+    /// The data of a drive.
+    pub(super) fn driven(&self, drive: &Drive) -> Result<Vec<f64>, CoefficientError> {
+        if !drive.has_data {
+            return Ok(vec![0.0; self.data.len()]);
+        }
+        let Place { spots, edges, seam } = &self.place;
+        let flux = |side: usize| {
+            let points = Vec::from_iter(self.points[side].iter().copied().step_by(2));
+            drive.flux(spots[side], (edges[side].0, &edges[side].1, &points))
+        };
+        let fluxes = [flux(0)?, flux(1)?];
+        let passages = seam.map_or(Vec::new(), |edge| drive.equation.passages(edge, &edges[0].1));
+        let datum = |(row, &(of_flux, of_u)): (usize, &([f64; 2], f64))| {
+            let passage = passages.get(row / 2).unwrap_or(&Passage::PLAIN);
+            let source = |(side, sign): (usize, f64)| {
+                // The drop is the same in every equation.
+                let Operator { u, .. } = self.operators[side][row];
+                fluxes[side].source(
+                    row / 2,
+                    of_flux[side],
+                    &Operator { u: u - sign * of_u, ..self.operators[side][row] },
+                )
+            };
+            of_u * passage.offset - source((0, 1.0)) - source((1, -passage.sign))
+        };
+        Ok(self.factors.iter().enumerate().map(datum).collect())
     }
 }

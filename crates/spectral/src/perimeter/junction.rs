@@ -52,6 +52,8 @@ struct Side {
     passage: Passage,
     /// The unknown constants in its data.
     constants: Vec<usize>,
+    /// Whether those data change with time.
+    changes: bool,
 }
 
 impl Side {
@@ -67,9 +69,10 @@ impl Side {
         };
         let passage = outer.map_or(Passage::PLAIN, |outer| equation.passages(outer, &[end])[0]);
         let constants = outer.into_iter().flat_map(|outer| equation.problem().constants_on(outer)).collect();
+        let changes = outer.is_some_and(|outer| equation.problem().changes_on(outer));
         let resists = resistance.is_some_and(|resistance| resistance[0] > 0.0);
         let is_plain = line.is_straight() && !resists && (is_dirichlet(rows[1]) || rows[1].u == 0.0);
-        Ok(Self { rows, joins: wall.is_none() && !resists, is_plain, passage, constants })
+        Ok(Self { rows, joins: wall.is_none() && !resists, is_plain, passage, constants, changes })
     }
 }
 
@@ -126,21 +129,36 @@ impl Opening {
 }
 
 impl Corner {
-    /// The functions up to `degree` for a circle of this radius.
+    /// The functions up to `degree` for a circle of this radius. With `for_sources`, they are closed under solving.
     pub(super) fn new(
         equation: &Linearised,
         junction: usize,
         radius: f64,
-        degree: usize,
+        (degree, for_sources): (usize, bool),
     ) -> Result<Self, CoefficientError> {
         let wedges = equation.problem().wedges(junction).into_iter();
         let openings: Vec<Opening> =
             wedges.map(|wedge| Opening::new(equation, wedge, radius)).collect::<Result<_, _>>()?;
         let exponents = leading_exponents(&openings, degree as f64 + NEARLY_WHOLE);
-        let conjugates = openings.iter().map(Opening::conjugates_per_order).max().unwrap_or(0);
-        let is_plain = conjugates == 0 && openings.iter().flat_map(|own| &own.sides).all(|side| side.is_plain);
-        let corrected_order = if is_plain { 0 } else { degree / (2 + conjugates as usize / 2) };
-        let mut powers = powers(&exponents, corrected_order as f64, conjugates, openings.len() > 1);
+        let conjugates = openings.iter().map(Opening::conjugates_per_order).fold(u32::from(for_sources), u32::max);
+        let has_plain_sides = openings.iter().flat_map(|own| &own.sides).all(|side| side.is_plain);
+        let is_plain = conjugates == 0 && has_plain_sides;
+        // A constant term in u brings only powers of |z|².
+        let is_radial = has_plain_sides
+            && openings.iter().all(|own| {
+                equation
+                    .within(own.wedge.face)
+                    .constant_operator()
+                    .is_some_and(|operator| operator.x == 0.0 && operator.y == 0.0)
+            });
+        let corrected_order = if is_plain {
+            0
+        } else if is_radial {
+            2 * degree / 3
+        } else {
+            degree / (2 + conjugates as usize / 2)
+        };
+        let mut powers = powers(&exponents, corrected_order as f64, (conjugates, is_radial), openings.len() > 1);
         if !equation.problem().has_linear_equation() {
             powers.extend(exponents.first().into_iter().flat_map(|&leading| products(leading, corrected_order as f64)));
         }
@@ -198,7 +216,8 @@ fn leading_exponents(openings: &[Opening], limit: f64) -> Vec<Complex64> {
         let values = ends.map(|rows| [0, 1].map(|at| rows[at].source / rows[at].u));
         let (passage, scale) = through(&fan[1..]);
         let size = values.as_flattened().iter().fold(scale, |size, value| value.abs().max(size));
-        let may_part = fan[0].sides[0].constants != fan[fan.len() - 1].sides[1].constants || holds_constants(&fan[1..]);
+        let [first, last] = [&fan[0].sides[0], &fan[fan.len() - 1].sides[1]];
+        let may_part = first.constants != last.constants || first.changes || last.changes || holds_constants(&fan[1..]);
         if fixed == [true; 2] && (may_part || (passage.of(-values[0][0]) + values[1][0]).abs() > 1e-8 * size) {
             found.push(0.0);
         }
@@ -216,9 +235,9 @@ fn through(openings: &[&Opening]) -> (Passage, f64) {
     (passages.clone().fold(Passage::PLAIN, Passage::then), passages.map(|passage| passage.offset.abs()).sum())
 }
 
-/// Whether an unknown constant is among those jumps.
+/// Whether an unknown constant, or the time, is among those jumps.
 fn holds_constants(openings: &[&Opening]) -> bool {
-    openings.iter().any(|opening| !opening.sides[0].constants.is_empty())
+    openings.iter().any(|opening| !opening.sides[0].constants.is_empty() || opening.sides[0].changes)
 }
 
 /// Whether a polyline crosses the negative real axis of a frame.
@@ -232,7 +251,12 @@ fn crosses_cut(frame: &Frame, line: &[Point]) -> bool {
 ///
 /// Where several wedges share the exponents, each has far more than it can tell apart. They are then `thinned`: a
 /// higher power is left out if another lies close, since its neighbours approximate it to rounding error (Müntz).
-fn powers(exponents: &[Complex64], corrected_order: f64, conjugates_per_order: u32, thinned: bool) -> Vec<Power> {
+fn powers(
+    exponents: &[Complex64],
+    corrected_order: f64,
+    (conjugates_per_order, is_radial): (u32, bool),
+    thinned: bool,
+) -> Vec<Power> {
     // Total order, conjugates, and how many exponents lead to that term.
     let mut terms: Vec<(Complex64, u32, u32)> = Vec::new();
     let mut distinct = exponents.to_vec();
@@ -241,7 +265,9 @@ fn powers(exponents: &[Complex64], corrected_order: f64, conjugates_per_order: u
         for added in (0..).take_while(|&j| j == 0 || exponent.re + f64::from(j) < corrected_order + NEARLY_WHOLE) {
             let order = exponent + f64::from(added);
             let spacing = if thinned { (0.02 * order.re * order.re).min(0.45) } else { 0.0 };
-            for conjugates in 0..=added * conjugates_per_order {
+            for conjugates in
+                (0..=added * conjugates_per_order).filter(|&conjugates| !is_radial || 2 * conjugates == added)
+            {
                 let gap =
                     |term: &(Complex64, u32, u32)| if term.1 == conjugates { (term.0 - order).norm() } else { 1.0 };
                 match terms.iter_mut().min_by(|a, b| gap(a).total_cmp(&gap(b))) {

@@ -11,7 +11,7 @@ use roundel_problem::{CoefficientError, Linearised, Operator};
 use super::junction::Corner;
 use super::singular::{self, Singularity};
 use super::{layer::Layer, outline};
-use crate::{Family, Frame, Functions};
+use crate::{Family, Frame, Functions, Use, drive::Spot};
 
 /// One facet of a patch, and the functions fitted on it.
 pub(super) struct Patch<'a> {
@@ -20,6 +20,7 @@ pub(super) struct Patch<'a> {
     pub(super) face: (usize, &'a Face),
     /// The patch of the cover that it belongs to.
     pub(super) whole: (usize, &'a Region),
+    pub(super) spot: Spot,
     pub(super) region: &'a Region,
     pub(super) degree: usize,
     /// In it the facet's bounding box is [-1, 1]².
@@ -37,17 +38,19 @@ pub(super) struct Patch<'a> {
 }
 
 impl<'a> Patch<'a> {
-    /// The facets of a patch's group. With `for_sources` their functions suit any source.
+    /// The facets of a patch's group. Their functions suit the `purpose`.
     pub(super) fn facets(
         equation: &Linearised<'a>,
         (cover, index): (&'a Cover, usize),
         degree: usize,
-        for_sources: bool,
+        purpose: Use,
     ) -> Result<Vec<Self>, CoefficientError> {
+        let for_sources = purpose.takes_sources();
         let members = cover.group(index).map(|member| (member, &cover.patches[member]));
-        let facets = Vec::from_iter(members.flat_map(|whole| whole.1.facets().map(move |facet| (whole, facet))));
+        let facets =
+            Vec::from_iter(members.flat_map(|whole| whole.1.facets().enumerate().map(move |facet| (whole, facet))));
         let (is_cut, mut corners) = (facets.len() > 1, HashMap::new());
-        let facet = |(facet, (whole, (face, region))): (usize, (_, (usize, &'a Region)))| {
+        let facet = |(facet, (whole, (place, (face, region)))): (usize, ((usize, _), (usize, (usize, &'a Region))))| {
             let equation = equation.within(face);
             let border = outline::border(equation.domain(), region);
             let frame = outline::box_frame(equation.domain(), region, &border);
@@ -55,6 +58,7 @@ impl<'a> Patch<'a> {
                 equation,
                 face: (face, &*equation.problem().arrangement().faces()[face]),
                 whole,
+                spot: Spot { member: whole.0 - cover.group(index).start, facet: place, face },
                 region,
                 degree,
                 frame,
@@ -69,11 +73,11 @@ impl<'a> Patch<'a> {
             let is_lattice = cover.grading.is_none();
             // Away from the centre, higher orders vary faster than the knots can pin down, and the rows grow large.
             let order = if is_lattice { (degree / 6).max(2) } else { degree };
-            patch.add_corners(if is_lattice { 0.85 } else { 0.0 }, order, &mut corners)?;
+            patch.add_corners(if is_lattice { 0.85 } else { 0.0 }, (order, for_sources), &mut corners)?;
             match equation.harmonic_operator().filter(|_| !for_sources) {
                 Some(operator) => patch.make_harmonic(operator),
                 None if is_lattice => patch.add_small_holes(order)?,
-                None => patch.add_layers(),
+                None => patch.add_layers(&if purpose == Use::SmoothSources { equation.shifted(0.0) } else { equation }),
             }
             Ok(patch)
         };
@@ -84,7 +88,7 @@ impl<'a> Patch<'a> {
     fn add_corners(
         &mut self,
         deepest: f64,
-        order: usize,
+        (order, for_sources): (usize, bool),
         known: &mut HashMap<usize, Corner>,
     ) -> Result<(), CoefficientError> {
         let ((index, face), circle) = (self.face, self.region.circle);
@@ -96,7 +100,9 @@ impl<'a> Patch<'a> {
         for &(edge, junction) in corners.iter().filter(|_| corners.len() <= 2) {
             let corner = match known.entry(self.equation.problem().orbit(junction)[0]) {
                 Entry::Occupied(entry) => entry.into_mut(),
-                Entry::Vacant(entry) => entry.insert(Corner::new(&self.equation, junction, circle.radius, order)?),
+                Entry::Vacant(entry) => {
+                    entry.insert(Corner::new(&self.equation, junction, circle.radius, (order, for_sources))?)
+                }
             };
             self.singularities.extend(corner.on([index, edge], &self.border, self.polynomials.facet));
         }
@@ -149,10 +155,10 @@ impl<'a> Patch<'a> {
         Ok(())
     }
 
-    fn add_layers(&mut self) {
+    fn add_layers(&mut self, equation: &Linearised) {
         for wall in self.region.walls.iter().filter(|_| self.region.walls.len() <= 4) {
             // Walls in line share one layer.
-            let layer = Layer::on(&self.equation, self.region, &self.border, wall, self.degree);
+            let layer = Layer::on(equation, self.region, &self.border, wall, self.degree);
             let is_new =
                 |new: &Layer| self.layers.iter().all(|old| dot(old.frame.axes[1], new.frame.axes[1]) < 1.0 - 1e-12);
             self.layers.extend(layer.filter(is_new));

@@ -7,9 +7,10 @@ use roundel_geometry::{
     Circle, Point, Wall,
     vector::{distance, dot, norm, step, turn},
 };
-use roundel_problem::{CoefficientError, Operator};
+use roundel_problem::{CoefficientError, Linearised, Operator, WallRow};
 
 use super::{outline::along, patch::Patch, singular::Site};
+use crate::drive::{Drive, Spot, Tables, Terms};
 
 /// The one row of the equation for harmonic functions weighs as much as a thousand others.
 const HARMONIC_WEIGHT: f64 = 30.0;
@@ -21,10 +22,36 @@ pub(super) struct Samples {
     pub(super) points: Vec<Point>,
     pub(super) operators: Vec<Operator>,
     pub(super) data: Vec<f64>,
-    /// The weight of each of the equation's rows.
+    /// The weight of each row.
     weights: Vec<f64>,
+    /// Where those of the walls lie.
+    walls: Vec<Stretch>,
+    spot: Spot,
+    tables: Tables,
     /// A factor of every weight.
     importance: f64,
+}
+
+/// Parameters on an edge of the whole domain.
+struct Stretch {
+    edge: usize,
+    ts: Vec<f64>,
+    /// The way from each point to where the wall would be without rounding. `None` if they are taken as rounded.
+    ways: Option<Vec<Option<Point>>>,
+}
+
+impl Stretch {
+    fn rows(&self, equation: &Linearised) -> Result<Vec<WallRow>, CoefficientError> {
+        if self.ways.is_some() {
+            equation.unrounded_wall(self.edge, &self.ts)
+        } else {
+            equation.wall(self.edge, &self.ts)
+        }
+    }
+
+    fn way(&self, k: usize) -> Option<Point> {
+        self.ways.as_ref().map_or(Some([0.0; 2]), |ways| ways[k])
+    }
 }
 
 /// Chebyshev points of the first kind, in (0, 1).
@@ -35,7 +62,11 @@ pub(super) fn clustered(count: usize) -> impl Iterator<Item = f64> + Clone {
 impl Samples {
     /// The conditions on a facet whose rim has values at `rim`, all multiplied by `importance`.
     pub(super) fn new(patch: &Patch, rim: &[Point], importance: f64) -> Result<Self, CoefficientError> {
-        let (mut samples, mut owed, mut on_walls) = (Self { importance, ..Self::default() }, 0.5, Vec::new());
+        let (mut samples, mut owed, mut on_walls) = (
+            Self { importance, spot: patch.spot, tables: Tables::of(patch.families()), ..Self::default() },
+            0.5,
+            Vec::new(),
+        );
         for wall in &patch.region.walls {
             let ts = wall_parameters(patch, wall, &mut owed);
             if let Some(edge) =
@@ -64,10 +95,10 @@ impl Samples {
         let blurred = (problem.domain().tolerance() / problem.settings().tolerance).min(patch.thickness());
         // Plain patches are taken as rounded, so that they stay alike and can share their factors.
         let is_plain = patch.singularities.is_empty() && problem.domain().edges()[edge].is_straight();
-        let rows = if is_plain { equation.wall(edge, ts) } else { equation.unrounded_wall(edge, ts) }?;
-        for (&t, row) in ts.iter().zip(rows) {
-            let point = problem.domain().edges()[edge].point(t);
-            let way = if is_plain { Some([0.0; 2]) } else { problem.domain().edges()[edge].rounding_at(t) };
+        let ways = (!is_plain).then(|| ts.iter().map(|&t| problem.domain().edges()[edge].rounding_at(t)).collect());
+        let stretch = Stretch { edge, ts: ts.to_vec(), ways };
+        for (k, row) in stretch.rows(equation)?.into_iter().enumerate() {
+            let (point, way) = (problem.domain().edges()[edge].point(ts[k]), stretch.way(k));
             // Where the row allows for it, only the rounding inside a formula is left.
             let trusted = if way.is_some() { blurred.min(problem.exempt_radius()) } else { blurred };
             let h = patch.scale_at(point);
@@ -80,6 +111,7 @@ impl Samples {
                 self.importance * weight / (slope + row.u.abs()),
             );
         }
+        self.walls.push(stretch);
         Ok(())
     }
 
@@ -90,7 +122,6 @@ impl Samples {
             let h = patch.scale_at(point);
             let stiffness = 0.5 * (o.xx + o.yy) * patch.degree as f64 / (h * h) + norm([o.x, o.y]) / h + o.u.abs();
             self.push(point, o, -source, slenderness / stiffness);
-            self.weights.push(slenderness / stiffness);
         }
         Ok(())
     }
@@ -99,16 +130,31 @@ impl Samples {
         self.points.push(point);
         self.operators.push(o.scaled(weight));
         self.data.push(datum * weight);
+        self.weights.push(weight);
     }
 
     fn on_walls(&self) -> usize {
-        self.points.len() - self.weights.len()
+        self.walls.iter().map(|stretch| stretch.ts.len()).sum()
     }
 
-    /// The data for another source, with none on the walls.
-    pub(super) fn data_of(&self, source: impl Fn(&[Point]) -> Vec<f64>) -> Vec<f64> {
-        let inside = source(&self.points[self.on_walls()..]).into_iter().zip(&self.weights);
-        std::iter::repeat_n(0.0, self.on_walls()).chain(inside.map(|(source, weight)| -source * weight)).collect()
+    /// The data of a drive.
+    pub(super) fn driven(&self, drive: &Drive) -> Result<Vec<f64>, CoefficientError> {
+        let mut data = Vec::with_capacity(self.points.len());
+        let extend = |data: &mut Vec<f64>, terms: Terms, count: usize| {
+            let first = data.len();
+            data.extend((0..count).map(|k| -terms.source(k, self.weights[first + k], &self.operators[first + k])));
+        };
+        for stretch in &self.walls {
+            let beside =
+                |(k, row): (usize, WallRow)| (row.operator_beside(stretch.way(k).unwrap_or_default()), row.source);
+            let rows =
+                |equation: &Linearised| Ok(stretch.rows(equation)?.into_iter().enumerate().map(beside).collect());
+            let points = &self.points[data.len()..][..stretch.ts.len()];
+            extend(&mut data, drive.wall(self.spot, (stretch.edge, &stretch.ts, points), rows)?, points.len());
+        }
+        let inside = &self.points[data.len()..];
+        extend(&mut data, drive.interior(self.spot, inside, &self.tables)?, inside.len());
+        Ok(data)
     }
 
     /// Whether a term in u could feed a resonance: a sizeable c > 0, or a Robin condition of the unusual sign.

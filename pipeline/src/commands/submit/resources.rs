@@ -62,7 +62,7 @@ impl Resources {
                 return Err(format!("[{name}] cannot have shards: only assemblers do"));
             }
             if table.ranks.is_some() && stage.is_some_and(|stage| stage.entry().work == Work::Serial) {
-                return Err(format!("[{name}] cannot have ranks: only assemblers and the solver do"));
+                return Err(format!("[{name}] cannot have ranks: only assemblers and the solvers do"));
             }
             if table.shards.is_some_and(|shards| shards.get() > Share::MOST) {
                 return Err(format!("[{name}] has more than {} shards", Share::MOST));

@@ -76,7 +76,7 @@ impl<'a> Scripts<'a> {
         }
         let roundel = self.executable("roundel");
         match stage {
-            Stage::RasGmresSolve | Stage::FieldEval => lines.extend([
+            Stage::RasGmresSolve | Stage::TimeStepper | Stage::ModeSolver | Stage::FieldEval => lines.extend([
                 "trap : TERM  # outlive the stage while it saves a checkpoint".to_owned(),
                 "# A result that has not converged still goes on to the report.".to_owned(),
                 format!("{command} ||\n  {roundel} status {case} --test {stage}"),

@@ -31,15 +31,15 @@ impl Norms {
     }
 }
 
-pub(super) fn evaluate(exact: &Exact, points: &[Point]) -> Vec<f64> {
-    points.par_chunks(BATCH).map(|points| exact.evaluate(points)).collect::<Vec<_>>().concat()
+pub(super) fn evaluate(exact: &Exact, points: &[Point], constants: &[f64]) -> Vec<f64> {
+    points.par_chunks(BATCH).map(|points| exact.evaluate(points, constants)).collect::<Vec<_>>().concat()
 }
 
 /// The error at points spread over the domain. A formula that fails at one of them is wrong on a whole area.
 pub(super) fn field_error(exact: &Exact, problem: &Problem, sampler: &Sampler) -> Result<Norms> {
     let mut points = problem.domain().spread(SPREAD);
     points.retain(|&point| problem.counts(point));
-    let wanted = evaluate(exact, &points);
+    let wanted = evaluate(exact, &points, &sampler.field.constants);
     if let Some(k) = wanted.iter().position(|value| !value.is_finite()) {
         return Err(Failure::input(format!(
             "report.exact = \"{}\" is not finite at {}, inside the domain. Mend or remove it and run again; the \
@@ -60,14 +60,14 @@ pub(super) fn knot_error(
 ) -> Result<Norms> {
     let domain = problem.domain();
     let points: Vec<Point> = solution.dataset("x")?.into_iter().zip(solution.dataset("y")?).map(Into::into).collect();
-    let mut wanted = evaluate(exact, &points);
+    let mut wanted = evaluate(exact, &points, &sampler.field.constants);
     // The cut of an atan2 often runs along a wall. The value from inside is the one meant.
     let size = wanted.iter().filter(|value| value.is_finite()).fold(0.0, |most: f64, value| most.max(value.abs()));
     wanted.par_iter_mut().zip(&points).with_min_len(BATCH).for_each(|(wanted, &point)| {
         let wall = domain.nearest(point);
         if wall.distance <= domain.tolerance() {
             let inside = step(point, -4.0 * domain.tolerance(), domain.edges()[wall.edge].normal(wall.t));
-            let limit = exact.evaluate(&[inside])[0];
+            let limit = exact.evaluate(&[inside], &[])[0];
             if (limit - *wanted).abs() > JUMP * size {
                 *wanted = limit;
             }

@@ -1,22 +1,27 @@
 //! error-report: `report.json`, the page with its pictures, and a summary for the terminal.
 
 mod exact;
+mod members;
 mod page;
+mod readings;
 mod report;
 mod summary;
 
 use roundel_artifact::solution::Summary;
 use roundel_field::Field;
 
-use self::report::Report;
+use self::report::{Origin, Report};
 use crate::Stage;
 use crate::frame::{Context, Failure, Result};
 
 pub(super) fn run(stage: &Context) -> Result<()> {
     let field = stage.read::<Field>()?;
     let sampler = field.sampler(stage.problem().arrangement());
-    let solve = Summary::read(&stage.open(Stage::RasGmresSolve)?)?;
-    let mut report = Report::measure(stage, &field, &sampler, &solve)?;
+    let origin = match super::series(stage)? {
+        Some(series) => Origin::Series(series),
+        None => Origin::Solve(Summary::read(&stage.open(Stage::RasGmresSolve)?)?),
+    };
+    let mut report = Report::measure(stage, &sampler, &origin)?;
     report.warnings.iter().for_each(|warning| stage.warn(warning));
     // The frame has already printed these.
     report.warnings.extend_from_slice(stage.problem().warnings());
@@ -24,7 +29,7 @@ pub(super) fn run(stage: &Context) -> Result<()> {
     let has_page = stage.problem().report().page;
     if has_page {
         stage.activity("drawing the page");
-        let page = page::draw(stage, &report, &field, &sampler, &solve);
+        let page = page::draw(stage, &report, &field, &sampler, &origin);
         for picture in &page.pictures {
             stage.write_file(&format!("pictures/{}.svg", picture.name), picture.svg.as_bytes())?;
         }

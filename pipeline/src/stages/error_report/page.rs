@@ -1,37 +1,55 @@
 //! What goes on the page.
 
 use rayon::prelude::*;
-use roundel_artifact::solution::Summary;
+
 use roundel_field::{Field, Sampler};
 use roundel_geometry::Point;
 use roundel_problem::Iterate;
-use roundel_report::{Disc, History, Page, Probe, Run, Sample, Series, significant};
+use roundel_report::{Disc, History, Page, Probe, Run, Sample, Sequence, Series, significant};
 
 use super::exact;
-use super::report::Report;
+use super::members::Members;
+use super::report::{Origin, Report};
 use crate::frame::Context;
 
-pub(super) fn draw(stage: &Context, report: &Report, field: &Field, sampler: &Sampler, solve: &Summary) -> Page {
+pub(super) fn draw(stage: &Context, report: &Report, field: &Field, sampler: &Sampler, origin: &Origin) -> Page {
     let problem = stage.problem();
     let cover = field
         .patches
         .iter()
         .filter(|patch| !patch.is_outside)
         .map(|patch| Disc { circle: patch.circle, floating: patch.is_floating() });
-    let probes = report.probes.iter().map(|probe| Probe {
+    let probes = report.readings.probes.iter().map(|probe| Probe {
         point: [probe.x, probe.y],
         values: probe.u.zip(probe.u_x).zip(probe.u_y).map(|((u, u_x), u_y)| [u, u_x, u_y]),
         void: probe.void,
         errors: [report.error_estimate, probe.gradient_error.unwrap_or(f64::NAN)],
     });
-    let exact = problem.report().exact.as_ref().map(|exact| |points: &[Point]| exact::evaluate(exact, points));
+    let exact = problem
+        .report()
+        .exact
+        .as_ref()
+        .map(|exact| |points: &[Point]| exact::evaluate(exact, points, &field.constants));
     let flux = |points: &[Point]| {
         points
             .par_chunks(1024)
             .flat_map_iter(|points| problem.flux(points, &sampler.jets(points), &field.constants))
             .collect()
     };
+    let sample = |number: usize, points: &[Point]| {
+        let field = if let Origin::Series(series) = origin { series.field(number).ok() } else { None };
+        // The report has just read each one.
+        field.map_or_else(|| vec![f64::NAN; points.len()], |field| field.sampler(problem.arrangement()).values(points))
+    };
+    let sequence = report.series.as_ref().map(|members| Sequence {
+        is_in_time: matches!(members, Members::Times { .. }),
+        members: members.list(),
+        probes: report.readings.probes.iter().map(|probe| probe.label()).collect(),
+        integrals: report.readings.integrals().map(|(name, _)| name).collect(),
+        sample: &sample,
+    });
     Page::new(&Run {
+        sequence,
         title: &stage.problem_path().file_stem().unwrap_or_default().to_string_lossy(),
         equation: problem.equation_text(),
         failure: report.message.as_deref(),
@@ -43,10 +61,10 @@ pub(super) fn draw(stage: &Context, report: &Report, field: &Field, sampler: &Sa
         flux: problem.has_flux().then_some(&flux),
         estimate: &|points| sampler.estimates(points),
         exact: exact.as_ref().map(|exact| exact as Sample),
-        histories: &histories(report, solve),
+        histories: &histories(report, origin),
         probes: &probes.collect::<Vec<_>>(),
         constants: &report.constants_with_errors().collect::<Vec<_>>(),
-        integrals: &report.integrals_with_errors().collect::<Vec<_>>(),
+        integrals: &report.readings.integrals().collect::<Vec<_>>(),
         seconds: &report.seconds,
     })
 }
@@ -54,15 +72,20 @@ pub(super) fn draw(stage: &Context, report: &Report, field: &Field, sampler: &Sa
 fn facts(report: &Report) -> Vec<(&'static str, String)> {
     let mut facts =
         vec![("max |u|", report.brief_max_abs()), ("estimated error", format!("{:.1e}", report.error_estimate))];
-    if let Some(error) = report.field_error {
+    if let Some(error) = report.readings.field_error {
         facts.extend([("largest error", format!("{:.1e}", error.max)), ("RMS error", format!("{:.1e}", error.rms))]);
     }
     facts.extend([
         ("circles", report.circles.to_string()),
         ("knots", report.knots.to_string()),
-        ("GMRES iterations", report.iterations.to_string()),
         ("passes", report.passes.len().to_string()),
     ]);
+    facts.extend(
+        report
+            .series
+            .as_ref()
+            .map_or_else(|| vec![("GMRES iterations", report.iterations.to_string())], Members::facts),
+    );
     if let Some(matrix) = &report.matrix {
         facts.extend([
             ("ρ(C − I)", significant(matrix.spectral_radius, 4)),
@@ -73,8 +96,9 @@ fn facts(report: &Report) -> Vec<(&'static str, String)> {
     facts
 }
 
-fn histories(report: &Report, solve: &Summary) -> [History; 3] {
-    let residuals = Series { label: "relative residual", values: solve.residual_history.clone() };
+fn histories(report: &Report, origin: &Origin) -> [History; 3] {
+    let values = if let Origin::Solve(solve) = origin { solve.residual_history.clone() } else { Vec::new() };
+    let residuals = Series { label: "relative residual", values };
     let estimates =
         Series { label: "estimated error", values: report.passes.iter().map(|p| p.error_estimate).collect() };
     let mut newton = vec![Series { label: "full step in u", values: report.newton.iter().map(|n| n.step).collect() }];

@@ -1,14 +1,16 @@
 //! The contents of `report.json`. Its fields are a promise: add to them, but never rename or remove one.
 
+use roundel_artifact::series::Series;
 use roundel_artifact::solution::Summary;
 use roundel_artifact::system::{self, Size};
 use roundel_field::{ErrorBudget, Field, Sampler};
-use roundel_geometry::Point;
 use roundel_problem::Problem;
 use roundel_report::supported;
-use serde::{Serialize, Serializer};
+use serde::Serialize;
 
 use super::exact::{self, Norms};
+use super::members::Members;
+use super::readings::{Readings, as_object, with_errors};
 use crate::Stage;
 use crate::frame::{Context, Result};
 
@@ -17,6 +19,12 @@ const FORMAT_VERSION: u32 = 1;
 const COARSE: f64 = 1e-3;
 const NO_CORRECTIONS: &str = "gradients and integrals have no errors, since field.h5 holds no error field. If an \
                               earlier release wrote it, run field-eval and error-report with --force";
+
+/// What the field came from.
+pub(super) enum Origin {
+    Solve(Summary),
+    Series(Series),
+}
 
 /// Numbers that are not finite are written as `null`.
 #[derive(Serialize)]
@@ -38,13 +46,10 @@ pub(super) struct Report {
     error_budget: ErrorBudget,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(super) knot_error: Option<Norms>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub(super) field_error: Option<Norms>,
-    pub(super) probes: Vec<Probe>,
-    #[serde(serialize_with = "as_object")]
-    integrals: Vec<(String, f64)>,
-    #[serde(serialize_with = "as_object")]
-    integral_errors: Vec<(String, f64)>,
+    #[serde(flatten)]
+    pub(super) readings: Readings,
+    #[serde(flatten)]
+    pub(super) series: Option<Members>,
     #[serde(serialize_with = "as_object", skip_serializing_if = "Vec::is_empty")]
     solved: Vec<(String, f64)>,
     #[serde(serialize_with = "as_object", skip_serializing_if = "Vec::is_empty")]
@@ -59,19 +64,6 @@ pub(super) struct Report {
     pub(super) newton: Vec<NewtonStep>,
     #[serde(serialize_with = "as_object")]
     pub(super) seconds: Vec<(String, f64)>,
-}
-
-#[derive(Serialize)]
-pub(super) struct Probe {
-    pub(super) x: f64,
-    pub(super) y: f64,
-    pub(super) u: Option<f64>,
-    pub(super) u_x: Option<f64>,
-    pub(super) u_y: Option<f64>,
-    pub(super) gradient_error: Option<f64>,
-    /// Why it would have no value.
-    #[serde(skip)]
-    pub(super) void: &'static str,
 }
 
 #[derive(Serialize)]
@@ -95,37 +87,40 @@ pub(super) struct NewtonStep {
     pub(super) damping: f64,
 }
 
-fn as_object<S: Serializer>(pairs: &[(String, f64)], serializer: S) -> std::result::Result<S::Ok, S::Error> {
-    serializer.collect_map(pairs.iter().map(|(name, value)| (name, value)))
-}
-
 impl Report {
     /// Measures what the problem file asks for, reading the knots and the matrix only if that needs them.
-    pub(super) fn measure(stage: &Context, field: &Field, sampler: &Sampler, solve: &Summary) -> Result<Self> {
-        let (problem, request) = (stage.problem(), stage.problem().report());
-        let system = stage.open(Stage::MatrixMerge)?;
-        let size = Size::read(&system)?;
+    pub(super) fn measure(stage: &Context, sampler: &Sampler, origin: &Origin) -> Result<Self> {
+        let (problem, request, field) = (stage.problem(), stage.problem().report(), sampler.field);
         let message = stage.shortfall();
-
         let mut warnings = Vec::from_iter(coarseness(problem, field).filter(|_| message.is_none()));
-        warnings.extend(
-            problem.beyond_tables(sampler, &Vec::from_iter(field.patches.iter().map(|patch| patch.circle.center))),
-        );
+        let readings = Readings::of(problem, sampler, &mut warnings)?;
 
-        let (mut knot_error, mut field_error) = (None, None);
-        if let Some(exact) = &request.exact {
-            field_error = Some(exact::field_error(exact, problem, sampler)?);
-            let solution = stage.open(Stage::RasGmresSolve)?;
-            knot_error = Some(exact::knot_error(exact, problem, (&solution, sampler), &mut warnings)?);
-        }
-        let mut matrix = None;
-        if request.matrix {
-            stage.activity("measuring the matrix");
-            let found = roundel_skeleton::diagnostics(system::read(&system, 0..size.circles)?.system.patches);
-            let roundel_skeleton::Diagnostics { spectral_radius, max_off_diagonal, condition } = found;
-            matrix = Some(Matrix { spectral_radius, max_off_diagonal, condition });
-        }
-        let probes = Vec::from_iter(request.probes.iter().map(|&point| probe(problem, sampler, point, &mut warnings)));
+        let (mut knot_error, mut matrix, mut series) = (None, None, None);
+        let ([circles, knots, nonzeros, iterations], residual, condensed_knots) = match origin {
+            Origin::Solve(solve) => {
+                let system = stage.open(Stage::MatrixMerge)?;
+                let size = Size::read(&system)?;
+                if let Some(exact) = &request.exact {
+                    let solution = stage.open(Stage::RasGmresSolve)?;
+                    knot_error = Some(exact::knot_error(exact, problem, (&solution, sampler), &mut warnings)?);
+                }
+                if request.matrix {
+                    stage.activity("measuring the matrix");
+                    let found = roundel_skeleton::diagnostics(system::read(&system, 0..size.circles)?.system.patches);
+                    let roundel_skeleton::Diagnostics { spectral_radius, max_off_diagonal, condition } = found;
+                    matrix = Some(Matrix { spectral_radius, max_off_diagonal, condition });
+                }
+                ([size.circles, size.knots, size.nonzeros, solve.iterations()], solve.residual(), solve.condensed_knots)
+            }
+            Origin::Series(all) => {
+                series = Some(Members::measure(stage, all, &readings, &mut warnings)?);
+                (
+                    [all.effort.circles, all.effort.knots, all.effort.nonzeros, all.effort.iterations],
+                    all.effort.residual,
+                    None,
+                )
+            }
+        };
         let named = |values: &[f64]| {
             let values = values.iter().copied().chain(std::iter::repeat(f64::NAN));
             problem.unknowns().names().map(String::from).zip(values).collect()
@@ -138,7 +133,7 @@ impl Report {
             error_estimate: pass.error_estimate,
         });
         let newton = field.history.iter().filter_map(|pass| pass.newton);
-        let (integrals, integral_errors) = integrals(problem, field, sampler, &mut warnings).into_iter().unzip();
+
         if field.estimate.corrections.is_empty() && !(request.probes.is_empty() && request.integrals.is_empty()) {
             warnings.push(NO_CORRECTIONS.to_owned());
         }
@@ -146,20 +141,18 @@ impl Report {
             format_version: FORMAT_VERSION,
             converged: message.is_none(),
             message,
-            circles: size.circles,
-            knots: size.knots,
-            nonzeros: size.nonzeros,
-            condensed_knots: solve.condensed_knots,
-            iterations: solve.iterations(),
-            residual: solve.residual(),
+            circles,
+            knots,
+            nonzeros,
+            condensed_knots,
+            iterations,
+            residual,
             max_abs: field.max_abs,
             error_estimate: field.error_estimate(),
             error_budget: field.estimate.budget,
             knot_error,
-            field_error,
-            probes,
-            integrals,
-            integral_errors,
+            readings,
+            series,
             solved: named(&field.constants),
             solved_errors: named(&field.estimate.constant_errors),
             far_constant: far.map(|far| far.value),
@@ -172,12 +165,7 @@ impl Report {
         })
     }
 
-    /// Each integral's name, with its value and its error.
-    pub(super) fn integrals_with_errors(&self) -> impl Iterator<Item = (&str, [f64; 2])> {
-        with_errors(&self.integrals, &self.integral_errors)
-    }
-
-    /// The same for the constants of `[solve_for]`, and the one far away.
+    /// The constants of `[solve_for]` and the one far away, each with its value and its error.
     pub(super) fn constants_with_errors(&self) -> impl Iterator<Item = (&str, [f64; 2])> {
         let far = self.far_constant.zip(self.far_constant_error).map(|pair| ("far constant", pair.into()));
         with_errors(&self.solved, &self.solved_errors).chain(far)
@@ -186,29 +174,6 @@ impl Report {
     /// max |u| to the digits that are supported, but at most about four.
     pub(super) fn brief_max_abs(&self) -> String {
         supported(self.max_abs, self.error_estimate.max(4e-5 * self.max_abs).min(0.04 * self.max_abs))
-    }
-}
-
-fn with_errors<'a>(values: &'a [Named], errors: &'a [Named]) -> impl Iterator<Item = (&'a str, [f64; 2])> {
-    values.iter().zip(errors).map(|((name, value), (_, error))| (&name[..], [*value, *error]))
-}
-
-fn probe(problem: &Problem, sampler: &Sampler, point @ [x, y]: Point, warnings: &mut Vec<String>) -> Probe {
-    let is_source = problem.is_point_source(point);
-    if is_source {
-        warnings.push(format!(
-            "the probe at ({x}, {y}) lies on a point source, where u is infinite. Move it to the well's radius"
-        ));
-    }
-    let jet = sampler.at(point).filter(|_| !is_source);
-    Probe {
-        x,
-        y,
-        u: jet.map(|jet| jet.u),
-        u_x: jet.map(|jet| jet.x),
-        u_y: jet.map(|jet| jet.y),
-        gradient_error: jet.and_then(|_| sampler.gradient_error(point)),
-        void: if is_source { "on a point source" } else { "outside the domain" },
     }
 }
 
@@ -226,26 +191,4 @@ fn coarseness(problem: &Problem, field: &Field) -> Option<String> {
             field.error_estimate()
         )
     })
-}
-
-type Named = (String, f64);
-
-/// The value and the error of each.
-fn integrals(problem: &Problem, field: &Field, sampler: &Sampler, warnings: &mut Vec<String>) -> Vec<(Named, Named)> {
-    let accuracy = problem.settings().tolerance.max(field.error_estimate() / field.max_abs);
-    let mut values = Vec::new();
-    for integral in &problem.report().integrals {
-        let (name, found) = (&integral.name, sampler.integral(integral));
-        if !found.value.is_finite() {
-            warnings.push(format!("the integral `{name}` has no value: it diverges, or its integrand is not finite"));
-        } else if found.error > accuracy * found.magnitude {
-            warnings.push(format!(
-                "the integral `{name}` may be off by {:.1e}: its integrand jumps or is singular",
-                found.error
-            ));
-        }
-        let error = if found.value.is_finite() { found.total_error() } else { f64::NAN };
-        values.push(((name.clone(), found.value), (name.clone(), error)));
-    }
-    values
 }

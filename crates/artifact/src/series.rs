@@ -1,0 +1,103 @@
+//! `times.h5` and `modes.h5`: a field for each reported time or mode, as groups numbered from 0.
+
+use roundel_cover::Cover;
+use roundel_engine::steps::{Course, Effort, Ending, Spectrum};
+use roundel_field::Field;
+
+use crate::{Reader, Result, Writer};
+
+/// What tells the fields of a file apart.
+pub enum Labels {
+    /// Their times, and how the run ended.
+    Times(Vec<f64>, Ending),
+    /// The real part, the imaginary part and the error of each eigenvalue.
+    Modes(Vec<[f64; 3]>),
+}
+
+/// An open file of either kind. It reads one field at a time.
+pub struct Series {
+    file: Reader,
+    /// What its fields are.
+    pub labels: Labels,
+    /// The work that they took.
+    pub effort: Effort,
+}
+
+const EIGENVALUE: [&str; 3] = ["value", "imaginary", "error_estimate"];
+
+const TRACKS: [&str; 2] = ["plain", "rich"];
+
+impl Series {
+    /// Reads all but the fields.
+    pub fn new(file: Reader) -> Result<Self> {
+        if file.has("t")? {
+            let ending: Ending = file.json("ending")?;
+            return Ok(Self { effort: ending.effort.clone(), labels: Labels::Times(file.dataset("t")?, ending), file });
+        }
+        let [values, imaginaries, errors] = EIGENVALUE.map(|name| file.dataset::<f64>(name));
+        let labels =
+            values?.into_iter().zip(imaginaries?).zip(errors?).map(|((re, im), error)| [re, im, error]).collect();
+        Ok(Self { labels: Labels::Modes(labels), effort: file.json("effort")?, file })
+    }
+
+    /// The number of fields, which is at least 1.
+    pub fn count(&self) -> usize {
+        match &self.labels {
+            Labels::Times(times, _) => times.len(),
+            Labels::Modes(values) => values.len(),
+        }
+    }
+
+    /// The number of the field that stands for all: the last time, or the first mode.
+    pub fn headline(&self) -> usize {
+        if let Labels::Times(times, _) = &self.labels { times.len() - 1 } else { 0 }
+    }
+
+    /// One field.
+    pub fn field(&self, number: usize) -> Result<Field> {
+        self.file.section(&number.to_string())
+    }
+}
+
+/// Writes the fields of a run in time, holding one at a time.
+pub fn write_times(file: &mut Writer, fields: impl Iterator<Item = Result<Field>>, ending: &Ending) -> Result<()> {
+    let mut times = Vec::new();
+    for (number, field) in fields.enumerate() {
+        let field = field?;
+        times.extend(field.constants.last().copied());
+        file.section(&number.to_string(), &field)?;
+    }
+    file.dataset::<f64>("t", &times)?;
+    file.json("ending", ending)
+}
+
+/// Writes modes.
+pub fn write_modes(file: &mut Writer, Spectrum { modes, effort, .. }: &Spectrum) -> Result<()> {
+    for (column, name) in EIGENVALUE.into_iter().enumerate() {
+        file.dataset(
+            name,
+            &Vec::from_iter(modes.iter().map(|mode| [mode.value[0], mode.value[1], mode.error][column])),
+        )?;
+    }
+    modes.iter().enumerate().try_for_each(|(number, mode)| file.section(&number.to_string(), &*mode.field))?;
+    file.json("effort", effort)
+}
+
+/// Writes the checkpoint of a run in time.
+pub fn write_course(file: &mut Writer, course: &Course) -> Result<()> {
+    file.json("course", course)?;
+    file.attribute("t", course.reached)?;
+    course.cover.iter().try_for_each(|cover| file.section("cover", &**cover))?;
+    course.state.iter().flatten().zip(TRACKS).try_for_each(|(field, name)| file.section(name, &**field))
+}
+
+/// Reads that.
+pub fn read_course(file: &Reader) -> Result<Course> {
+    let mut course: Course = file.json("course")?;
+    course.cover = file.has("cover")?.then(|| file.section::<Cover>("cover")).transpose()?.map(Into::into);
+    if file.has(TRACKS[0])? {
+        let [plain, rich] = TRACKS.map(|name| file.section::<Field>(name));
+        course.state = Some([plain?.into(), rich?.into()]);
+    }
+    Ok(course)
+}

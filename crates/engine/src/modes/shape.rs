@@ -1,0 +1,97 @@
+//! Modes as fields: scaled to their peak, with the error of their shape.
+
+use std::f64::consts::TAU;
+use std::sync::Arc;
+
+use roundel_field::{Field, Sampler};
+use roundel_geometry::{Circle, Point};
+use roundel_problem::Iterate;
+
+use super::Mode;
+use super::search::{Candidate, Found};
+use crate::fault::Fault;
+use crate::resolvent::{Basis, Pair, Vector};
+
+/// Eigenvalues that differ by less than this many times their errors may be one, so their modes may mix.
+const ALIKE: f64 = 10.0;
+
+/// The sampled top of a peak may lie this share below the true one.
+const SHORTFALL: f64 = 0.2;
+
+fn are_alike(mode: &Candidate, other: &Candidate) -> bool {
+    [other.value, other.value.conj()]
+        .iter()
+        .any(|value| (value - mode.value).norm() <= ALIKE * mode.error.max(other.error))
+}
+
+pub(super) fn fields(pair: &Pair, plain: &Found, rich: Found) -> Result<Vec<Mode>, Fault> {
+    let (circles, empty) = (&pair.rich.circles, Basis::new(&pair.rich.circles));
+    let mut modes = Vec::new();
+    for (index, mode) in rich.modes.iter().enumerate() {
+        let is_real = mode.value.im.abs() <= mode.error;
+        // Those of a multiple eigenvalue are made orthogonal.
+        let mut earlier = empty.clone();
+        for other in rich.modes[..index].iter().filter(|other| is_real && are_alike(mode, other)) {
+            earlier.push(&other.vector);
+        }
+        let (_, vector) = earlier.project(&mode.vector);
+
+        let mut rougher = empty.clone();
+        for Vector { expansions, .. } in plain
+            .modes
+            .iter()
+            .filter(|other| are_alike(mode, other))
+            .flat_map(|other| other.other.iter().chain([&other.vector]))
+        {
+            rougher.push(&Vector {
+                knots: circles.at_knots(&circles.knots, |patch| &expansions[patch]),
+                expansions: expansions.clone(),
+            });
+        }
+        let factor = 1.0 / peak(pair, &pair.rich.field(vector.clone(), None));
+        let vector = Vector::sum([(&vector, factor)].into_iter());
+        let mut field = pair.measured(&rougher.combine(&rougher.project(&vector).0).expansions, vector, None, 0.0)?;
+        field.max_abs = 1.0;
+        let value = [mode.value.re, if is_real { 0.0 } else { mode.value.im }];
+        modes.push(Mode { value, error: mode.error, field: Arc::new(field) });
+    }
+    Ok(modes)
+}
+
+/// The value of largest size. From the best point of each patch that may hold it, a compass search climbs.
+fn peak(pair: &Pair, field: &Field) -> f64 {
+    let (circles, points) = (&pair.rich.circles, pair.points());
+    let sampler = field.sampler(circles.problem.arrangement());
+    let start = |(patch, expansion)| {
+        let points = [&points(patch, expansion).0[..], &circles.knots.target_points(patch)].concat();
+        let values = circles.on(patch, expansion).values(&points).into_iter().zip(points);
+        let (value, center) = values.max_by(|a, b| a.0.abs().total_cmp(&b.0.abs()))?;
+        Some((value, Circle { center, radius: 0.2 * field.patches[patch].circle.radius }))
+    };
+    let mut climbers = Vec::from_iter(field.expansions.iter().enumerate().filter_map(start));
+    let highest = |climbers: &[(f64, Circle)]| {
+        climbers.iter().map(|climber| climber.0).max_by(|a, b| a.abs().total_cmp(&b.abs())).unwrap_or(1.0)
+    };
+    for round in 0..22 {
+        let least = highest(&climbers).abs() * (1.0 - SHORTFALL * 0.4_f64.powi(round));
+        climbers.retain(|climber| climber.0.abs() >= least);
+        // A flat top, or many equal ones, needs no more.
+        climbers.sort_by(|a, b| b.0.abs().total_cmp(&a.0.abs()));
+        climbers.truncate((256 >> round.min(6)) as usize);
+        climbers.iter_mut().for_each(|climber| climb(&sampler, climber));
+    }
+    highest(&climbers)
+}
+
+/// Steps uphill by the circle's radius while that helps, and then halves it.
+fn climb(sampler: &Sampler, (value, circle): &mut (f64, Circle)) {
+    let inside =
+        |point: Point| if sampler.domain.contains(point) { point } else { sampler.domain.nearest(point).point };
+    for _ in 0..8 {
+        let around = Vec::from_iter((0..8).map(|k| inside(circle.point(TAU * f64::from(k) / 8.0))));
+        let best = sampler.jets(&around).into_iter().zip(around).max_by(|a, b| a.0.u.abs().total_cmp(&b.0.u.abs()));
+        let Some((jet, point)) = best.filter(|(jet, _)| jet.u.abs() > value.abs()) else { break };
+        (*value, circle.center) = (jet.u, point);
+    }
+    circle.radius /= 2.0;
+}

@@ -1,0 +1,184 @@
+//! One shifted operator.
+
+use std::sync::Arc;
+
+use roundel_cover::{Block, Cover, PatchRows, place_knots};
+use roundel_field::Field;
+use roundel_problem::Study;
+use roundel_skeleton::Solver;
+use roundel_spectral::{Coupling, Drive, Expansion, Factors, Function, Use};
+
+use super::Team;
+use crate::blend::{Blend, summed};
+use crate::circles::{Circles, gathered};
+use crate::{fault::Fault, steps::merge};
+
+/// The relative residual of a solve with C, over the tolerance, and the least that is asked for.
+const RESIDUAL: [f64; 2] = [1e-6, 1e-14];
+
+/// Which linear operator is meant.
+#[derive(Clone)]
+pub(crate) struct Setting {
+    /// The eigenvalue, or minus the factor of u in u_t.
+    pub(crate) shift: f64,
+    /// Empty, or the time.
+    pub(crate) constants: Vec<f64>,
+    /// What a nonlinear equation is linearised about.
+    pub(crate) about: Option<Blend>,
+    /// The local factors that covers have needed so far.
+    factors: Arc<Factors>,
+}
+
+impl Setting {
+    pub(crate) fn new(shift: f64, time: Option<f64>, about: Option<Blend>, purpose: Use) -> Self {
+        Self { shift, constants: Vec::from_iter(time), about, factors: Arc::new(Factors::new(purpose)) }
+    }
+
+    /// One for each operator of a pair.
+    pub(crate) fn twice(shift: f64, time: Option<f64>) -> [Self; 2] {
+        [0; 2].map(|_| Self::new(shift, time, None, Use::Sources))
+    }
+}
+
+/// A function on a cover.
+#[derive(Clone, Default)]
+pub(crate) struct Vector {
+    /// Its values at the knots.
+    pub(crate) knots: Vec<f64>,
+    /// One for each patch.
+    pub(crate) expansions: Vec<Expansion>,
+}
+
+impl Vector {
+    /// A weighted sum.
+    pub(crate) fn sum<'a>(terms: impl Iterator<Item = (&'a Self, f64)> + Clone) -> Self {
+        let expansions = summed(&Vec::from_iter(terms.clone().map(|(term, weight)| (&term.expansions[..], weight))));
+        Self { knots: Self::sum_at_knots(terms.map(|(term, weight)| (&term.knots[..], weight))), expansions }
+    }
+
+    /// The same at the knots alone.
+    pub(crate) fn sum_at_knots<'a>(terms: impl Iterator<Item = (&'a [f64], f64)>) -> Vec<f64> {
+        terms.fold(Vec::new(), |mut sums, (values, weight)| {
+            sums.resize(values.len(), 0.0);
+            sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += weight * value);
+            sums
+        })
+    }
+
+    pub(crate) fn function(&self) -> Function<'_> {
+        Function { own: &self.expansions, rest: None }
+    }
+}
+
+/// A cover with its factorised circles and its C.
+pub(crate) struct Resolvent<'a> {
+    pub(crate) team: &'a Team<'a>,
+    pub(crate) circles: Circles,
+    /// For this rank's patches.
+    couplings: Vec<Coupling>,
+    solver: Solver,
+}
+
+impl<'a> Resolvent<'a> {
+    /// Collective, as are all methods that can fail.
+    pub(crate) fn new(team: &'a Team<'a>, setting: &Setting, cover: Arc<Cover>) -> Result<Self, Fault> {
+        let (problem, Setting { shift, constants, about, factors }) = (team.problem, setting.clone());
+        let (knots, newton) = (Arc::new(place_knots(problem, &cover)?), about.map(|about| (about, 0)));
+        let circles =
+            Circles { problem: problem.clone(), cover, knots, factors, newton, viscosity: 0.0, shift, constants };
+        let couplings = team.own(&circles, |patch| circles.solver().coupling(patch))?;
+        setting.factors.end_pass();
+        let blocks: Vec<Arc<Block>> = match team.ranks.size() {
+            1 => couplings.iter().map(|coupling| Arc::clone(coupling.block())).collect(),
+            _ => team
+                .joined(couplings.iter().map(|own| Block::clone(own.block())).collect())
+                .into_iter()
+                .map(Arc::new)
+                .collect(),
+        };
+        let rows = blocks.into_iter().enumerate().map(|(patch, block)| {
+            let (rhs, fixed_values) = (vec![0.0; block.rows], vec![0.0; circles.knots.fixed(patch).count()]);
+            Ok::<_, Fault>(PatchRows { patch, block, rhs, fixed_values, standard_error: Vec::new(), paths: 0 })
+        });
+        let mut weights = Vec::new();
+        let keep = |block: &[f64]| {
+            weights.extend_from_slice(block);
+            Ok(())
+        };
+        let mut merged = merge(problem, (&circles.cover, &circles.knots), rows, keep)?;
+        merged.system.patches.weights = weights;
+        let solver = Solver::new(team.ranks, merged.system.patches.part(team.share(&circles)));
+        if let Study::Modes(_) = problem.study() {
+            // A shift among the eigenvalues makes C indefinite.
+            solver.factorise(team.ranks).map_err(|error| Fault::Iterate(error.to_string()))?;
+        }
+        let mut effort = team.effort.borrow_mut();
+        effort.operators += 1;
+        (effort.circles, effort.knots, effort.nonzeros) =
+            (circles.cover.patches.len(), circles.knots.count(), merged.nonzeros);
+        Ok(Self { team, circles, couplings, solver })
+    }
+
+    /// The answer to a drive, and the tail of each local solution.
+    pub(crate) fn solve(&self, drive: &Drive) -> Result<(Vector, Vec<f64>), Fault> {
+        let Self { team, circles, couplings, solver } = self;
+        let (local, share, knots) = (circles.solver(), team.share(circles), &circles.knots);
+
+        (team.tell)(&team.effort.borrow())?;
+        let reduce = |patch: usize| {
+            let reduced = local.reduce(patch, drive)?;
+            Ok((local.right_hand_sides(patch, &couplings[patch - share.start], &reduced), reduced))
+        };
+        let (terms, reduced): (Vec<_>, Vec<_>) = team.own(circles, reduce)?.into_iter().unzip();
+        let mut rhs = gathered(knots, &team.joined(terms));
+        self.fix(drive, &mut rhs)?;
+        let own = knots.stencil_start[share.start]..knots.stencil_start[share.end];
+        let residual = (RESIDUAL[0] * team.problem.settings().tolerance).max(RESIDUAL[1]);
+        let (iterate, is_solved) = solver.iterate(team.ranks, &rhs[own], residual);
+        team.effort.borrow_mut().note_solve(&iterate);
+        if !is_solved {
+            let message =
+                "a solve failed: the data are not finite, or nothing fixes u where there is no u_t or eigenvalue";
+            return Err(Fault::Iterate(message.into()));
+        }
+        let u = team.joined(iterate.u);
+        let extend = |patch: usize| {
+            let found = local.solve_reduced(
+                patch,
+                &u[knots.group_stencil(&circles.cover, patch)],
+                &reduced[patch - share.start],
+            )?;
+            Ok((found.expansion, found.tail))
+        };
+        let (expansions, tails) = team.all(circles, extend)?.into_iter().unzip();
+        Ok((Vector { knots: u, expansions }, tails))
+    }
+
+    /// The answer to a source alone.
+    pub(crate) fn apply(&self, source: Function) -> Result<Vector, Fault> {
+        Ok(self.solve(&Drive::of_source(self.circles.equation(), source))?.0)
+    }
+
+    /// Writes a drive's Dirichlet values at the fixed knots.
+    pub(super) fn fix(&self, drive: &Drive, u: &mut [f64]) -> Result<(), Fault> {
+        if drive.has_data {
+            let circles = &self.circles;
+            let values = self.team.all(circles, |patch| circles.solver().fixed_values(patch, drive))?;
+            let fixed = (0..values.len()).flat_map(|patch| circles.knots.fixed(patch));
+            fixed.zip(values.concat()).for_each(|(knot, value)| u[knot] = value);
+        }
+        Ok(())
+    }
+
+    /// The largest magnitude among values at the knots, where the tolerance holds.
+    pub(crate) fn size(&self, values: &[f64]) -> f64 {
+        self.circles.size_at(values, 0..values.len())
+    }
+
+    /// A function on the cover as a field, perhaps at a time.
+    pub(crate) fn field(&self, vector: Vector, time: Option<f64>) -> Field {
+        let mut field = Field::new(self.circles.cover.patches.clone(), vector.expansions);
+        (field.max_abs, field.constants) = (self.size(&vector.knots), Vec::from_iter(time));
+        field
+    }
+}

@@ -1,0 +1,387 @@
+//! A linear problem whose data are constant needs no steps.
+//!
+//! Let S be one implicit Euler step of length 1/σ, u₁ = S u₀ and u₂ = S u₁. A mode that decays at the rate ρ is multiplied
+//! by s = σ/(σ + ρ) in each, so u(t) = u₁ + g(S) (u₂ - u₁) with g = (exp(-ρt) - s)/(s (s - 1)). That is bounded however
+//! rough u₀ is, and is taken in the Krylov space of u₂ - u₁ for all t at once.
+
+use std::sync::Arc;
+
+use num_complex::Complex64;
+use roundel_cover::{Cover, Demand, cover_for};
+use roundel_field::Field;
+use roundel_linalg::Eigen;
+use roundel_problem::{Linearised, Problem, Spell, Timeline};
+use roundel_spectral::{Drive, Expansion};
+
+use super::Course;
+use super::course::HUGE;
+use super::stretch::Stretch;
+use crate::defect::{Blame, NOISE};
+use crate::fault::Fault;
+use crate::resolvent::{Adapter, Arnoldi, Mix, Pair, Resolvent, Setting, Team, Vector};
+use crate::size::largest;
+
+/// σ times the time of a leap. Empirical: a larger one saves solves, but makes thinner layers.
+const RATE: f64 = 7.0;
+
+/// The most that one leap's last reported time may be of its first.
+const WIDEST: f64 = 64.0;
+
+/// The least and the greatest dimension of a Krylov space.
+const DIMENSIONS: [usize; 2] = [8, 70];
+
+/// The shares of the error allowed that each track's Krylov space may leave.
+const TRUNCATIONS: [f64; 2] = [0.5, 0.1];
+
+/// Every cover has a few modes that grow at absurd rates. They are those whose s is negative and smaller than this.
+const SPURIOUS: f64 = 0.05;
+
+/// A stop is looked for at this many times of a leap.
+const SAMPLES: usize = 40;
+
+pub(super) struct Leaper<'a> {
+    team: &'a Team<'a>,
+    timeline: &'a Timeline,
+    pair: Option<Pair<'a>>,
+}
+
+pub(super) struct Leap<'a> {
+    pair: &'a Pair<'a>,
+    /// When it starts from, which may be before the course's last stretch, and when it ends.
+    times: [f64; 2],
+    /// Where the course stood.
+    after: f64,
+    flows: [Flow; 2],
+}
+
+impl<'a> Leaper<'a> {
+    pub(super) fn new(team: &'a Team<'a>, timeline: &'a Timeline) -> Self {
+        Self { team, timeline, pair: None }
+    }
+
+    /// Frees its factors.
+    pub(super) fn rest(&mut self) {
+        self.pair = None;
+    }
+
+    pub(super) fn leap(&mut self, course: &mut Course, spell: Spell) -> Result<Leap<'_>, Fault> {
+        let (base, mut end) = (course.start, spell.end);
+        let flows = loop {
+            let due = self.due(course, base, end)?;
+            end = due[due.len() - 1];
+            if let Some(flows) = self.converge(course, spell, base, &due)? {
+                break flows;
+            }
+            // Far-flung times are hard to serve at once, and so is a long way under strong convection.
+            end = base
+                + if end - base > 4.0 * (due[0] - base) {
+                    ((end - base) * (due[0] - base)).sqrt()
+                } else {
+                    0.4 * (end - base)
+                };
+            end = end.max(course.reached + 0.25 * (due[0] - course.reached));
+            course.longest_leap = Some(end - base).filter(|_| end < due[0]);
+            if end - course.reached < 1e-6 * (course.next_due(self.timeline) - course.reached) {
+                return Err(Fault::Iterate(
+                    "it changes too fast, or the tolerance is too near the level of rounding errors.".into(),
+                ));
+            }
+        };
+        let pair = self.pair.as_ref().expect("the leap has made one");
+        let leap = Leap { pair, times: [base, end], after: course.reached, flows };
+        course.cover = Some(Arc::clone(pair.cover()));
+        if leap.flows[0].arnoldi.order() < DIMENSIONS[1] / 2 {
+            course.longest_leap = course.longest_leap.map(|longest| 2.0 * longest);
+        }
+
+        // `initial` needs fewer circles than a state that has just left it.
+        let next = self.timeline.at.iter().find(|&&time| time > end).map_or(end, |&next| next.min(spell.end));
+        let fields = [0, 1].map(|track| pair.both()[track].field(leap.flows[track].at(end - base), Some(end)));
+        if base > 0.0
+            || end == spell.end
+            || next < 4.0 * end
+            || course.longest_leap.is_some()
+            || fields[1].max_abs > HUGE
+        {
+            course.move_to(end, fields)?;
+        }
+        Ok(leap)
+    }
+
+    /// The times at which the next leap must be accurate. The last is its end, which is no later than `limit`.
+    fn due(&self, course: &Course, base: f64, limit: f64) -> Result<Vec<f64>, Fault> {
+        let mut times = self.timeline.at[course.kept..course.wanted].to_vec();
+        let mut limit = limit
+            .min(times[times.len() - 1])
+            .min(course.longest_leap.map_or(limit, |longest| base + longest).max(course.reached * 1.001));
+        if let Some(stop) = course.foreseen_stop.filter(|&stop| stop > course.reached) {
+            times.extend(
+                [0.97, 1.03]
+                    .map(|share| base + share * (stop - base))
+                    .into_iter()
+                    .filter(|&time| time > course.reached),
+            );
+            limit = limit.min(base + 1.03 * (stop - base));
+        } else if self.timeline.stop.is_some() {
+            // It may come at any time.
+            let diffusion = self.team.problem.linearised(None).with_constants(&[limit]).scales()?.diffusion;
+            let first = (0.02 / diffusion).max(2.0 * (course.reached - base));
+            times.extend([first, 0.25 * WIDEST * first].map(|time| base + time));
+        }
+        times.retain(|&time| time < limit);
+        times.push(limit);
+        times.sort_by(f64::total_cmp);
+        let latest = base + WIDEST * (times[0] - base);
+        Ok(times.into_iter().take_while(|&time| time <= latest).collect())
+    }
+
+    /// Both tracks on a cover that is fine enough, unless their Krylov spaces do not converge.
+    fn converge(
+        &mut self,
+        course: &mut Course,
+        spell: Spell,
+        base: f64,
+        due: &[f64],
+    ) -> Result<Option<[Flow; 2]>, Fault> {
+        let (problem, end) = (self.team.problem, due[due.len() - 1]);
+        let spans = Vec::from_iter(due.iter().step_by(due.len().div_ceil(6)).chain([&end]).map(|time| time - base));
+        let middle = [spell.within(0.5 * (spell.start + spell.end))];
+        let equation = problem.linearised(None).with_constants(&middle);
+        let growth =
+            Some(equation.scales()?.growth).filter(|growth| growth.is_finite()).map_or(0.0, |growth| growth.max(0.0));
+        self.prepare(course, RATE / (spans[0] * (end - base)).sqrt() + 1.2 * growth, middle[0])?;
+
+        // What a thin layer loses is soon forgotten.
+        let leniency = if course.longest_leap.is_none() {
+            ((course.next_due(self.timeline) - base) / (end - base)).sqrt().max(1.0)
+        } else {
+            1.0
+        };
+        let (mut adapter, mut strictness) = (Adapter::default(), 1.0_f64);
+        loop {
+            let pair = self.pair.as_ref().expect("it was prepared");
+            let (rate, equation) = (-pair.plain.circles.shift, equation.shifted(pair.plain.circles.shift));
+
+            let starts =
+                [0, 1].map(|track| Mix::new(&pair.both()[track].circles, &[course.term(track, rate)], Vec::new()));
+            let first = pair.plain.solve(&Drive::with_data(equation, starts[0].function()))?;
+            let start = Mix::new(&pair.plain.circles, &[course.term(0, 1.0)], Vec::new()).at_knots(&pair.plain.circles);
+            course.saw(pair.plain.size(&start));
+            let size = course.size(pair.plain.size(&first.0.knots));
+            let allowed = leniency * course.accuracy * size;
+            let (mut blame, sample) = (
+                pair.blame(&Drive::with_data(equation, starts[0].function()), &first)?,
+                pair.plain.field(first.0.clone(), None),
+            );
+            let mut finer = adapter.refine(pair, &sample, &blame, 3.0 * strictness * allowed)?;
+
+            if finer.is_none() {
+                // Later on, u reaches further from where it is sharp at first.
+                let mut source = Vector::sum([(&first.0, rate)].into_iter());
+                for _ in 0..3 {
+                    source = Vector::sum(
+                        [(&pair.plain.solve(&Drive::with_data(equation, source.function()))?.0, rate)].into_iter(),
+                    );
+                }
+                let drive = Drive::with_data(equation, source.function());
+                worsen(&mut blame, pair.blame(&drive, &pair.plain.solve(&drive)?)?);
+                finer = adapter.refine(pair, &sample, &blame, 3.0 * strictness * allowed)?;
+            }
+            if finer.is_none() {
+                let firsts = [first.0, pair.rich.solve(&Drive::with_data(equation, starts[1].function()))?.0];
+                let mut flows = Vec::new();
+                for (track, first) in firsts.into_iter().enumerate() {
+                    let wanted = TRUNCATIONS[track] * course.accuracy;
+                    let Some(flow) = Flow::new(pair.both()[track], equation, first, (&spans, wanted, size))? else {
+                        return Ok(None);
+                    };
+                    flows.push(flow);
+                }
+                let mut error = 0.0_f64;
+                for &span in [spans[0], end - base].iter().take(spans.len() - 1) {
+                    let field = pair.measured(&flows[0].at(span).expansions, flows[1].at(span), None, 0.0)?;
+                    error = error.max(field.error_estimate() / (leniency * course.goal * course.size(field.max_abs)));
+                }
+                if error > 1.0 {
+                    for span in [spans[0], 0.5 * (spans[0] + end - base), end - base] {
+                        let source = flows[0].source_at(span);
+                        let later = pair.blame(
+                            &Drive::with_data(equation, source.function()),
+                            &pair.plain.solve(&Drive::with_data(equation, source.function()))?,
+                        )?;
+                        worsen(&mut blame, later);
+                    }
+                    // An error that is far above what the circles make was inherited, and is for another pass to mend.
+                    let worst = largest(blame.iter().map(|Blame { own, .. }| *own));
+                    if worst > 1e-3 * error * allowed {
+                        strictness = strictness.min(0.1 * worst / (error * allowed));
+                        finer = adapter.refine(pair, &sample, &blame, 3.0 * strictness * allowed)?;
+                    }
+                }
+                if finer.is_none() {
+                    course.obstacle = course.obstacle.take().or(adapter.obstacle);
+                    return Ok(flows.try_into().ok());
+                }
+            }
+            self.pair = self.pair.take().zip(finer).map(|(pair, cover)| pair.moved(cover)).transpose()?;
+        }
+    }
+
+    /// Has an operator ready with about this σ.
+    fn prepare(&mut self, course: &Course, rate: f64, time: f64) -> Result<(), Fault> {
+        let problem = self.team.problem;
+        let suits = |pair: &Pair| {
+            (0.5..2.0).contains(&(-pair.plain.circles.shift / rate))
+                && (problem.has_fixed_operator() || pair.plain.circles.constants == [time])
+        };
+        if !self.pair.as_ref().is_some_and(suits) {
+            self.pair = None;
+            let cover = match course.cover.clone().filter(|_| course.state.is_some()) {
+                Some(cover) => cover,
+                None => Arc::new(first_cover(problem, course, rate, time)?),
+            };
+            self.pair = Some(Pair::new(self.team, Setting::twice(-rate, Some(time)), cover)?);
+        }
+        Ok(())
+    }
+}
+
+fn worsen(blame: &mut [Blame], other: Vec<Blame>) {
+    blame
+        .iter_mut()
+        .zip(other)
+        .filter(|(worst, other)| other.own > worst.own)
+        .for_each(|(worst, other)| *worst = other);
+}
+
+/// The cover that `initial` and the data at a time seem to need, for an implicit step of length 1/`rate`.
+pub(super) fn first_cover(problem: &Problem, course: &Course, rate: f64, time: f64) -> Result<Cover, Fault> {
+    let time = [time];
+    let (equation, narrow) =
+        (problem.linearised(None).with_constants(&time).shifted(-rate), Some(problem.narrow_features(time[0], true)));
+    Ok(cover_for(&Demand { equation, accuracy: 10.0 * course.accuracy, of_initial: rate, narrow })?)
+}
+
+/// One track through a leap.
+struct Flow {
+    rate: f64,
+    first: Vector,
+    arnoldi: Arnoldi,
+    /// The resolvent's projections, the last and the one before, each with the components of u₂ - u₁.
+    projections: Vec<(Eigen, Vec<f64>)>,
+}
+
+impl Flow {
+    /// From u₁, and good to a share of the size of u at some times since the start. `None` if that is not reached.
+    fn new(
+        resolvent: &Resolvent,
+        equation: Linearised,
+        first: Vector,
+        (spans, share, size): (&[f64], f64, f64),
+    ) -> Result<Option<Self>, Fault> {
+        let rate = -resolvent.circles.shift;
+        let source = Vector::sum([(&first, rate)].into_iter());
+        let second = resolvent.solve(&Drive::with_data(equation, source.function()))?.0;
+        let mut change = Vector::sum([(&second, 1.0), (&first, -1.0)].into_iter());
+        change.expansions.iter_mut().for_each(Expansion::drop_cancelled);
+        let mut flow = Self { rate, first, arnoldi: Arnoldi::new(&resolvent.circles), projections: Vec::new() };
+        let Some(&length) = flow.arnoldi.basis.push(&change).first() else { return Ok(Some(flow)) };
+        let mut before = f64::INFINITY;
+        flow.arnoldi.extend(resolvent, DIMENSIONS[0] - 6)?;
+        while flow.arnoldi.order() < DIMENSIONS[1] {
+            flow.arnoldi.extend(resolvent, 2)?;
+            let start = (0..flow.arnoldi.order()).map(|k| if k == 0 { length } else { 0.0 }).collect();
+            let Some(projection) =
+                flow.arnoldi.decomposition().and_then(|eigen| Some((eigen.components(start)?, eigen)))
+            else {
+                continue;
+            };
+            flow.projections.insert(0, (projection.1, projection.0));
+            flow.projections.truncate(if flow.arnoldi.is_closed() { 1 } else { 2 });
+            let last = flow.arnoldi.basis.at_knots(flow.components(0, spans[spans.len() - 1], false).into_iter());
+            let size = size.max(largest(last.iter().zip(&flow.first.knots).map(|(a, b)| a + b)).min(1e3 * HUGE));
+            let wanted = share.max(0.1 * NOISE) * size;
+            // While the space lacks the slow modes, it may agree with itself that nothing is left.
+            let early = flow.doubt(0.25 * spans[0]) / (wanted * size).sqrt();
+            let excess = largest(spans.iter().map(|&span| flow.doubt(span) / wanted).chain([early]));
+            if flow.arnoldi.is_closed() || (flow.arnoldi.order() >= DIMENSIONS[0] && excess <= 1.0 && before <= 100.0) {
+                return Ok(Some(flow));
+            }
+            before = if flow.projections.len() == 2 { excess } else { before };
+        }
+        Ok(None)
+    }
+
+    /// Those of u - u₁ in the basis by one of the projections, or those of σ (u - u₁) - u_t for a `source`.
+    fn components(&self, projection: usize, span: f64, source: bool) -> Vec<f64> {
+        let Some((eigen, start)) = self.projections.get(projection) else { return Vec::new() };
+        let g = |inverse: Complex64| {
+            let (s, decay) = (self.rate * inverse, inverse.inv() - self.rate);
+            let left = if s.re <= 0.0 && s.norm() < SPURIOUS { Complex64::ZERO } else { (-decay * span).exp() };
+            let z = -decay * span;
+            let value = match z.norm() < 0.1 {
+                // (exp(z) - 1)/z by its series.
+                true => {
+                    (span * (2..12).rev().fold(Complex64::ONE, |sum, k| 1.0 + sum * z / f64::from(k)) - inverse)
+                        / (s * inverse)
+                }
+                false => (left - s) / (s * (s - 1.0)),
+            };
+            if source { self.rate * value - left / (s * inverse) } else { value }
+        };
+        eigen.apply(g, start)
+    }
+
+    /// What the last vectors of the space changed of u.
+    fn doubt(&self, span: f64) -> f64 {
+        let [now, before] = [0, 1].map(|projection| self.components(projection, span, false));
+        let change = now.iter().zip(before.iter().chain(std::iter::repeat(&0.0))).map(|(now, before)| now - before);
+        if before.is_empty() { 0.0 } else { largest(self.arnoldi.basis.at_knots(change)) }
+    }
+
+    fn with_first(&self, weight: f64, components: Vec<f64>) -> Vector {
+        Vector::sum(
+            [(&self.first, weight)]
+                .into_iter()
+                .chain(self.arnoldi.basis.vectors.iter().zip(components.iter().copied())),
+        )
+    }
+
+    fn at(&self, span: f64) -> Vector {
+        self.with_first(1.0, self.components(0, span, false))
+    }
+
+    /// The source to which u is the resolvent's answer.
+    fn source_at(&self, span: f64) -> Vector {
+        self.with_first(self.rate, self.components(0, span, true))
+    }
+}
+
+impl Stretch for Leap<'_> {
+    fn problem(&self) -> &Problem {
+        self.pair.plain.team.problem
+    }
+
+    fn end(&self) -> f64 {
+        self.times[1]
+    }
+
+    fn samples(&self) -> Vec<f64> {
+        let share = |k: usize| (k as f64 / SAMPLES as f64).powi(2);
+        (3..SAMPLES).map(|k| self.after + share(k) * (self.end() - self.after)).chain([self.end()]).collect()
+    }
+
+    fn sketch(&self, time: f64) -> Result<Field, Fault> {
+        Ok(self.pair.rich.field(self.flows[1].at(time - self.times[0]), Some(time)))
+    }
+
+    fn field(&self, time: f64) -> Result<Field, Fault> {
+        let span = time - self.times[0];
+        self.pair.measured(
+            &self.flows[0].at(span).expansions,
+            self.flows[1].at(span),
+            Some(time),
+            self.flows[1].doubt(span),
+        )
+    }
+}

@@ -1,0 +1,5 @@
+//! The executable of the stage time-stepper.
+
+fn main() -> std::process::ExitCode {
+    roundel::Stage::TimeStepper.main()
+}

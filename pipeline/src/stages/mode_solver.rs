@@ -1,0 +1,30 @@
+//! mode-solver: eigenvalues and their modes.
+
+use roundel_artifact::series::write_modes;
+use roundel_engine::steps::{Effort, modes};
+use roundel_problem::Study;
+use roundel_skeleton::Communicator;
+
+use crate::frame::{Context, Result};
+
+pub(super) fn run(stage: &Context, world: &dyn Communicator) -> Result<()> {
+    let Study::Modes(request) = stage.problem().study() else { unreachable!("it takes part only with modes") };
+    let tell = |effort: &Effort| {
+        stage.activity(format!("pass {}, {} circles, {} solves", effort.passes.len(), effort.circles, effort.solves));
+        Ok(())
+    };
+    let spectrum = modes(stage.problem(), request, world, &tell)?;
+    if world.rank() > 0 {
+        return Ok(());
+    }
+    stage.say(format!(
+        "{} modes, {} circles, {} solves",
+        spectrum.modes.len(),
+        spectrum.effort.circles,
+        spectrum.effort.solves
+    ));
+    spectrum.shortfall.iter().for_each(|message| stage.fall_short(message));
+    let mut file = stage.create()?;
+    write_modes(&mut file, &spectrum)?;
+    stage.finish(file)
+}

@@ -1,0 +1,83 @@
+//! time-stepper: u at each reported time.
+//!
+//! Each field is put aside as it comes, so memory holds only the last few states. A checkpoint has those.
+
+use roundel_artifact::series::{read_course, write_course, write_times};
+use roundel_engine::steps::{Course, Journal, evolve};
+use roundel_field::Field;
+use roundel_problem::Study;
+use roundel_report::significant;
+use roundel_skeleton::{Communicator, Request};
+
+use crate::frame::{Context, Failure, Result};
+
+pub(super) fn run(stage: &Context, world: &dyn Communicator) -> Result<()> {
+    let Study::Time(timeline) = stage.problem().study() else { unreachable!("it takes part only with time") };
+    let resumed = resume(stage, world);
+    let start =
+        resumed.as_ref().map_or(String::new(), |course| format!(", resumed at t = {}", significant(course.reached, 6)));
+    let mut diary = Diary { stage, world, end: timeline.end() };
+    let ending = evolve(stage.problem(), timeline, (world, &|| Ok(())), resumed, &mut diary)?;
+    match &ending.shortfall {
+        Some(message) if ending.count == 0 => return Err(Failure::not_converged(message)),
+        Some(message) => stage.fall_short(message),
+        None => {}
+    }
+    if world.rank() > 0 {
+        return Ok(());
+    }
+    stage.say(format!("{} times, {} steps, {} solves{start}", ending.count, ending.effort.steps, ending.effort.solves));
+    let (mut file, pass) = (stage.create()?, ending.effort.passes.len() - 1);
+    write_times(&mut file, (0..ending.count).map(|number| stage.take_up(&name([pass, number]))), &ending)?;
+    stage.finish(file)
+}
+
+fn name([pass, number]: [usize; 2]) -> String {
+    format!("{pass}-{number:04}.h5")
+}
+
+/// The checkpointed course, if every rank can read it and the fields before it are whole. Collective.
+fn resume(stage: &Context, world: &dyn Communicator) -> Option<Course> {
+    let is_whole = |course: &Course| {
+        world.rank() > 0
+            || (0..course.kept).all(|number| stage.take_up::<Field>(&name([course.pass(), number])).is_ok())
+    };
+    let course = stage.resume().and_then(|file| read_course(&file).ok()).filter(is_whole);
+    let places = world.all_gather(course.as_ref().map(|course| (course.pass(), course.reached)));
+    course.filter(|_| places.iter().all(|place| *place == places[0]))
+}
+
+struct Diary<'a> {
+    stage: &'a Context<'a>,
+    world: &'a dyn Communicator,
+    end: f64,
+}
+
+impl Diary<'_> {
+    fn on_lead(&self, work: impl FnOnce() -> Result<()>) -> Result<()> {
+        self.world.agree(if self.world.rank() == 0 { work() } else { Ok(()) })
+    }
+}
+
+impl Journal for Diary<'_> {
+    type Error = Failure;
+
+    fn keep(&mut self, place: [usize; 2], field: Field) -> Result<()> {
+        self.on_lead(|| self.stage.put_aside(&name(place), &field))
+    }
+
+    fn reached(&mut self, course: &Course) -> Result<()> {
+        let (stage, [time, end]) = (self.stage, [course.reached, self.end].map(|time| significant(time, 4)));
+        let text = format!("pass {}, t = {time} of {end}, {} circles", course.pass(), course.effort.circles);
+        stage.share_done(course.reached / self.end, text);
+        let save = || self.on_lead(|| stage.checkpoint(|file| write_course(file, course)));
+        match stage.request(self.world, true) {
+            Request::Continue => {}
+            Request::Checkpoint => {
+                save().unwrap_or_else(|failure| stage.warn(&format!("no checkpoint was saved: {failure}")))
+            }
+            Request::Stop => return save().and(Err(Failure::interrupted())),
+        }
+        Ok(())
+    }
+}
