@@ -4,8 +4,10 @@ mod expect;
 #[macro_use]
 mod variants;
 mod with_materials;
+mod with_modes;
 mod with_open_space;
 mod with_seams;
+mod with_time;
 mod with_unknowns;
 mod with_wells;
 
@@ -83,6 +85,7 @@ problems! {
     honest_unconfined_aquifer: "honest/unconfined-aquifer",
     honest_wall_gradient_near_a_charge: "honest/wall-gradient-near-a-charge",
     jobs_composite: "jobs/composite",
+    jobs_drum: "jobs/drum",
     jobs_heated_patch: "jobs/heated-patch",
     jobs_thermal_bridge: "jobs/thermal-bridge",
     materials_coefficient_outside: "materials/coefficient-outside",
@@ -96,6 +99,12 @@ problems! {
     materials_tabulated_conductivity: "materials/tabulated-conductivity",
     materials_thin_coating: "materials/thin-coating",
     materials_two_layers: "materials/two-layers",
+    modes_checkerboard: "modes/checkerboard",
+    modes_disc_high: "modes/disc-high",
+    modes_disc: "modes/disc",
+    modes_l_shape_free: "modes/l-shape-free",
+    modes_l_shape: "modes/l-shape",
+    modes_sloshing: "modes/sloshing",
     nonlinear_bratu_past_fold: "nonlinear/bratu-past-fold",
     nonlinear_bratu: "nonlinear/bratu",
     nonlinear_double_layer: "nonlinear/double-layer",
@@ -112,6 +121,14 @@ problems! {
     shapes_star_with_hole: "shapes/star-with-hole",
     shapes_table1_100: "shapes/table1-100",
     starter: "starter",
+    time_backward_heat: "time/backward-heat",
+    time_fisher_front: "time/fisher-front",
+    time_nafems_t3: "time/nafems-t3",
+    time_quench: "time/quench",
+    time_short_pulse: "time/short-pulse",
+    time_siam_8: "time/siam-8",
+    time_stirred_dye: "time/stirred-dye",
+    time_touching_blocks: "time/touching-blocks",
 }
 
 /// These take too long for a test. `make bench` solves them.

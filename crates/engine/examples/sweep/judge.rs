@@ -59,7 +59,7 @@ pub(crate) fn judge(seed: u64) -> Outcome {
 
     let by_faces = problem.arrangement().faces().iter().flat_map(|face| wall_points(&face.domain)).collect();
     let [inside, on_walls] = [problem.domain().spread(20_000), by_faces].map(|points| bound(&problem, points));
-    let exact = |points: &[Point]| problem.report().exact.as_ref().expect("a trial has one").evaluate(points);
+    let exact = |points: &[Point]| problem.report().exact.as_ref().expect("a trial has one").evaluate(points, &[]);
     let error = |points: &[Point]| {
         let errors = points.iter().zip(exact(points)).map(|(&point, w)| u.at(point).map_or(0.0, |u| (u - w).abs()));
         errors.fold(0.0, f64::max)
@@ -72,7 +72,7 @@ pub(crate) fn judge(seed: u64) -> Outcome {
     let derivative =
         |name: &str| parse(&trial.text.replace("report.exact = 'w'", &format!("report.exact = '{name}(w)'")));
     let [along_x, along_y] =
-        ["dx", "dy"].map(|name| derivative(name).report().exact.as_ref().unwrap().evaluate(&probes));
+        ["dx", "dy"].map(|name| derivative(name).report().exact.as_ref().unwrap().evaluate(&probes, &[]));
     let gradient = |(k, &point): (usize, &Point)| {
         let found = u.gradient(point)?;
         Some(found.error / distance(found.value, [along_x[k], along_y[k]]))

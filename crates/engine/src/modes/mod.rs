@@ -15,7 +15,7 @@ use roundel_cover::{Cover, Demand, cover_for};
 use roundel_field::Field;
 use roundel_problem::{ModeRequest, Problem};
 use roundel_skeleton::Communicator;
-use roundel_spectral::Drive;
+use roundel_spectral::{Drive, Use};
 
 use self::search::{Found, Search, polish};
 use self::wanted::Wanted;
@@ -109,7 +109,7 @@ fn scout<'a>(team: &'a Team<'a>, wanted: &mut Wanted) -> Result<([Setting; 2], R
     };
     let (mut cover, mut starts) = (Arc::new(cover_of(wanted)?), wanted.count.min(2));
     for moves in 0.. {
-        let settings = Setting::twice(wanted.shift, None);
+        let settings = Setting::twice(wanted.shift, None, Use::Sources);
         let plain = Resolvent::new(team, &settings[0], Arc::clone(&cover))?;
         let mut search = Search::new(&plain, starts)?;
         let found = search.run(&plain, wanted, SCOUTING.max(0.05 * wanted.tolerance))?;

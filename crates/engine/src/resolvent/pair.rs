@@ -116,7 +116,7 @@ impl<'a> Pair<'a> {
         let drifts = (0..errors.len()).map(|patch| mean(&drifts[circles.knots.stencil(patch)])).collect();
         let mut field = self.rich.field(rich, time);
         field.max_abs = largest(sizes.into_iter().chain([field.max_abs]));
-        let (accumulated, rounding) = (largest(errors.iter().copied()), 0.1 * NOISE * field.max_abs);
+        let (accumulated, rounding) = (largest(errors.iter().copied()), NOISE * field.max_abs);
         let budget = ErrorBudget { accumulated, algebraic: largest([doubt]), rounding, ..ErrorBudget::default() };
         field.estimate = Estimate { corrections, margin: MARGIN, errors, drifts, budget, ..Estimate::default() };
         Ok(field)

@@ -1,5 +1,6 @@
 //! One shifted operator.
 
+use std::cell::Cell;
 use std::sync::Arc;
 
 use roundel_cover::{Block, Cover, PatchRows, place_knots};
@@ -11,10 +12,10 @@ use roundel_spectral::{Coupling, Drive, Expansion, Factors, Function, Use};
 use super::Team;
 use crate::blend::{Blend, summed};
 use crate::circles::{Circles, gathered};
-use crate::{fault::Fault, steps::merge};
+use crate::{fault::Fault, size::largest, steps::merge};
 
 /// The relative residual of a solve with C, over the tolerance, and the least that is asked for.
-const RESIDUAL: [f64; 2] = [1e-6, 1e-14];
+const RESIDUAL: [f64; 2] = [1e-4, 1e-14];
 
 /// Which linear operator is meant.
 #[derive(Clone)]
@@ -35,8 +36,8 @@ impl Setting {
     }
 
     /// One for each operator of a pair.
-    pub(crate) fn twice(shift: f64, time: Option<f64>) -> [Self; 2] {
-        [0; 2].map(|_| Self::new(shift, time, None, Use::Sources))
+    pub(crate) fn twice(shift: f64, time: Option<f64>, purpose: Use) -> [Self; 2] {
+        [0; 2].map(|_| Self::new(shift, time, None, purpose))
     }
 }
 
@@ -77,6 +78,8 @@ pub(crate) struct Resolvent<'a> {
     /// For this rank's patches.
     couplings: Vec<Coupling>,
     solver: Solver,
+    /// The largest ratio of u to the right-hand side in its solves.
+    gain: Cell<f64>,
 }
 
 impl<'a> Resolvent<'a> {
@@ -116,12 +119,12 @@ impl<'a> Resolvent<'a> {
         effort.operators += 1;
         (effort.circles, effort.knots, effort.nonzeros) =
             (circles.cover.patches.len(), circles.knots.count(), merged.nonzeros);
-        Ok(Self { team, circles, couplings, solver })
+        Ok(Self { team, circles, couplings, solver, gain: Cell::new(0.0) })
     }
 
     /// The answer to a drive, and the tail of each local solution.
     pub(crate) fn solve(&self, drive: &Drive) -> Result<(Vector, Vec<f64>), Fault> {
-        let Self { team, circles, couplings, solver } = self;
+        let Self { team, circles, couplings, solver, gain } = self;
         let (local, share, knots) = (circles.solver(), team.share(circles), &circles.knots);
 
         (team.tell)(&team.effort.borrow())?;
@@ -134,14 +137,19 @@ impl<'a> Resolvent<'a> {
         self.fix(drive, &mut rhs)?;
         let own = knots.stencil_start[share.start]..knots.stencil_start[share.end];
         let residual = (RESIDUAL[0] * team.problem.settings().tolerance).max(RESIDUAL[1]);
-        let (iterate, is_solved) = solver.iterate(team.ranks, &rhs[own], residual);
+        // Squares of tiny values would underflow.
+        let scale = largest(rhs.iter().copied()).max(f64::MIN_POSITIVE);
+        let scaled = Vec::from_iter(rhs[own].iter().map(|value| value / scale));
+        let (iterate, is_solved) = solver.iterate(team.ranks, &scaled, residual);
         team.effort.borrow_mut().note_solve(&iterate);
         if !is_solved {
             let message =
                 "a solve failed: the data are not finite, or nothing fixes u where there is no u_t or eigenvalue";
             return Err(Fault::Iterate(message.into()));
         }
-        let u = team.joined(iterate.u);
+        let mut u = team.joined(iterate.u);
+        gain.set(gain.get().max(largest(u.iter().copied())));
+        u.iter_mut().for_each(|value| *value *= scale);
         let extend = |patch: usize| {
             let found = local.solve_reduced(
                 patch,
@@ -152,6 +160,11 @@ impl<'a> Resolvent<'a> {
         };
         let (expansions, tails) = team.all(circles, extend)?.into_iter().unzip();
         Ok((Vector { knots: u, expansions }, tails))
+    }
+
+    /// What rounding may have made of an answer. A long step in a body that is closed magnifies it.
+    pub(crate) fn rounding(&self, answer: &Vector) -> f64 {
+        100.0 * f64::EPSILON * self.gain.get() * self.size(&answer.knots)
     }
 
     /// The answer to a source alone.

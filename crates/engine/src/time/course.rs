@@ -22,7 +22,7 @@ const USUAL_SHARE: f64 = 0.1;
 /// A further pass aims at this share of the tolerance.
 const AIM: f64 = 0.25;
 
-const MOST_PASSES: usize = 5;
+const MOST_PASSES: usize = 6;
 
 /// A size beyond which u is taken to have no bound.
 pub(super) const HUGE: f64 = 1e100;
@@ -156,7 +156,14 @@ impl Course {
 
     /// The size to which errors are relative, once u has shown this one.
     pub(super) fn size(&self, seen: f64) -> f64 {
-        self.sizes[0].max(self.foreseen_size).max(seen)
+        self.sizes[0].max(self.foreseen_size).max(seen).max(HUGE.powi(-2))
+    }
+
+    /// Takes in the size of u at the end of a step that was too long. Before a smooth pulse, u is too small to matter.
+    pub(super) fn foresee(&mut self, size: f64) {
+        if self.pass() == 0 && size > 1e3 * self.size(0.0) {
+            self.foreseen_size = size;
+        }
     }
 
     pub(super) fn saw(&mut self, size: f64) {
@@ -218,12 +225,10 @@ impl Course {
         let breakdown = self.breakdown.clone().filter(|breakdown| breakdown.is_blow_up || !was_rough);
         let wanted = if breakdown.is_some() { self.kept } else { timeline.at.len() };
         let is_met = self.error() <= goal && (breakdown.is_some() || self.breakdown.is_none());
-        let has_stalled =
-            matches!(&self.effort.passes[..], [_, .., before, now] if now.error_estimate > 0.5 * before.error_estimate);
+        let has_stalled = matches!(&self.effort.passes[..], [_, .., before, _, now] if now.error_estimate > 0.5 * before.error_estimate);
         let is_futile =
             has_stalled || self.obstacle.is_some() || self.accuracy <= 0.1 * NOISE || self.pass() == MOST_PASSES;
         // A rough pass may have stepped over what a finer one would see.
-
         if wanted == 0 || (!was_rough && (is_met || is_futile)) {
             return None;
         }

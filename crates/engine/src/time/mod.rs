@@ -5,13 +5,11 @@
 //! starts again from t = 0 with less allowed to each circle and step.
 //!
 //! A pass goes from one `stretch` to the next. Where the problem is linear and its data are constant, that is a `leap`
-//! through a Krylov space. Elsewhere it is one step of a `march`, which solves a `block`. The `course` is all that it carries along.
+//! through a Krylov space. Elsewhere it is one step of a `march`, which solves for a block of times at once. The `course` is all that it carries along.
 
-mod block;
 mod course;
 mod leap;
 mod march;
-
 mod stretch;
 
 use std::cell::RefCell;

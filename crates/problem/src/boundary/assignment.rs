@@ -4,7 +4,7 @@ use std::collections::{BTreeSet, HashMap};
 use std::sync::Arc;
 
 use roundel_formula::Formula;
-use roundel_formula::Variable::{Nx, Ny, Ux, Uy};
+use roundel_formula::Variable::{Nx, Ny, Ut, Ux, Uy};
 use roundel_geometry::{Domain, Edge};
 use roundel_input::{Place, Result, listed};
 
@@ -150,7 +150,7 @@ fn statement(line: &Line, formulas: &Formulas) -> Result<Statement> {
 /// `formulas` are the variants of one line.
 fn refuse_unusable<'a>(line: &Statement, mut formulas: impl Iterator<Item = &'a Formula> + Clone) -> Result<()> {
     let refuse = |cause: &str| Err(line.place.error(format!("the condition on `{}` {cause}", line.key)));
-    if !formulas.clone().any(has_unknown) {
+    if !formulas.clone().any(|formula| has_unknown(formula) || formula.depends_on(Ut)) {
         return refuse(r#"does not involve u. Write it as "u = ..." or "u_n = ..."."#);
     }
     if formulas.any(|formula| UNKNOWNS[..3].iter().any(|&second| formula.depends_on(second))) {

@@ -101,6 +101,11 @@ pub(crate) fn read(
         laws: inside.chain(walls.iter().map(|wall| (&wall.condition.formula, &wall.statement.place))).collect(),
         others: deltas.chain(jumps).collect(),
     };
+    if let Some(wall) = walls.iter().find(|wall| wall.dirichlet && time::has_moving_jump(&wall.condition.formula)) {
+        return Err(wall.statement.place.error(
+                "a jump of u that moves along a wall cannot be resolved. Smooth it, as in tanh((x - t)/WIDTH), or write a kink with min or max.",
+            ));
+    }
     Ok(match key {
         "time" => Study::Time(Box::new(time::read(root, &statements, variants, setting, record)?)),
         _ => Study::Modes(modes::read(root.table("modes")?, &statements, &setting.regions.variants[0], record)?),

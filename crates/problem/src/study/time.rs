@@ -6,6 +6,7 @@ use roundel_input::Result;
 use super::Statements;
 use super::signals::{Signals, Spell, spells};
 use crate::fault::{CoefficientError, at, brief};
+use crate::form::{has_unknown, varies_in_space};
 use crate::formulas::{Formulas, digest};
 use crate::input::document::{Node, Table, Value};
 use crate::integrals::{Integral, Setting};
@@ -77,6 +78,12 @@ pub(super) fn read(
         return Err(place.error("u_t must be a term by itself or with a factor, as in c*u_t. Solve this for u_t."));
     }
 
+    let moving = laws.iter().filter(|(law, _)| has_moving_jump(law)).take(1);
+    record.warnings.extend(moving.map(|(_, place)| {
+        place
+            .warning("a jump that moves with t takes very many circles and steps. Smooth it, as in tanh((x - t)/WIDTH)")
+    }));
+
     let table = root.table("time")?;
     let at = times(table.require("at", "at = [0.1, 1, 10]")?, &setting.regions.variants[0])?;
     record.set("time.at", digest(&Vec::from_iter(at.iter().copied().map(Formula::number))));
@@ -92,6 +99,13 @@ pub(super) fn read(
     })?;
     let signals = Signals::new(&data, setting.zones.arrangement.domain().bounds(), at[at.len() - 1]);
     Ok(Timeline { at, stop, spells, signals })
+}
+
+pub(super) fn has_moving_jump(formula: &Formula) -> bool {
+    formula
+        .cases()
+        .iter()
+        .any(|switch| switch.depends_on(Variable::T) && varies_in_space(switch) && !has_unknown(switch))
 }
 
 fn times(node: &Node, formulas: &Formulas) -> Result<Vec<f64>> {

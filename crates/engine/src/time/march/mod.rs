@@ -1,44 +1,33 @@
 //! Choosing the length of each step, its operator and its cover.
 
+mod attempt;
+mod block;
+#[cfg(test)]
+mod tests;
+
 use std::sync::Arc;
 
-use roundel_cover::{Cover, Demand, Refinement, eased, refined};
+use roundel_cover::{Cover, Demand, eased};
 use roundel_field::Field;
-use roundel_geometry::{Circle, Region};
 use roundel_problem::{Iterate, Problem, Spell, Timeline};
-
 use roundel_spectral::Use;
 
+use self::block::{Block, Frame, NODES, Past};
 use super::Course;
-use super::block::{Block, Frame, NODES, Past};
-use super::leap::first_cover;
+use super::leap::{first_cover, growth_rate};
 use super::stretch::Stretch;
 use crate::blend::Blend;
-use crate::defect::NOISE;
 use crate::fault::Fault;
 use crate::resolvent::{Adapter, Pair, Setting, Team};
-use crate::size::largest;
 
 /// After a switch, the next reported time is first thought to be this many steps away.
 const FIRST_STEPS: f64 = 12.0;
 
-/// Steps aim at this share of the error allowed.
-const AIM: f64 = 0.3;
-
 /// The least and the greatest factor by which a step changes. Each change costs a factorisation.
 const CHANGE: [f64; 2] = [1.4, 6.0];
 
-/// The least and the most sweeps of each track. The rich one starts from the plain.
-const SWEEPS: [[usize; 2]; 2] = [[2, 20], [2, 6]];
-
 /// An operator that is not the equation's own is made anew once a step takes this many more sweeps than its first did.
 const STALE: usize = 3;
-
-/// A circle may err by this many times what a step may, since its errors do not add up from step to step.
-const IN_SPACE: f64 = 2.0;
-
-/// A circle can grow if it errs by less than this share of what it may.
-const ROOM: f64 = 1e-3;
 
 /// A step this much shorter than the time since the data last switched ends the run.
 const SHORTEST: f64 = 1e-7;
@@ -63,6 +52,9 @@ pub(super) struct Marcher<'a> {
     adapter: Adapter,
     /// Which circles could grow, when they were last judged.
     has_room: Vec<bool>,
+    /// The largest error of a circle in the step before.
+    noise: f64,
+
     /// The step and the number of circles when the cover was last eased.
     eased_at: Option<(f64, usize)>,
 }
@@ -83,7 +75,7 @@ pub(super) struct Step<'a> {
     pair: &'a Pair<'a>,
     tracks: [Block<'a>; 2],
     times: [f64; 2],
-    /// That of u between the nodes.
+    /// That of the sweeps, and of u between the nodes.
     accuracy: f64,
 }
 
@@ -93,6 +85,8 @@ struct Lessons {
     adapter: Adapter,
     has_room: Vec<bool>,
     sweeps: usize,
+    /// The largest error of a circle.
+    noise: f64,
 }
 
 impl<'a> Marcher<'a> {
@@ -109,6 +103,8 @@ impl<'a> Marcher<'a> {
             has_layers: false,
             adapter: Adapter::default(),
             has_room: Vec::new(),
+            noise: 0.0,
+
             eased_at: None,
         }
     }
@@ -126,7 +122,9 @@ impl<'a> Marcher<'a> {
         then: impl FnOnce(&Step, &mut Course) -> T,
     ) -> Result<T, Fault> {
         if course.reached == spell.start {
-            let first = (course.next_due(self.timeline) - spell.start) / FIRST_STEPS;
+            // A step that is long beside the time in which u can grow damps it instead.
+            let growth = growth_rate(&self.team.problem.linearised(None).with_constants(&[spell.within(spell.start)]));
+            let first = ((course.next_due(self.timeline) - spell.start) / FIRST_STEPS).min(1.0 / growth);
             (course.pace, self.is_stale) =
                 (Some(course.pace.map_or(first, |pace| pace.min(4.0 * first))), !self.is_exact);
         }
@@ -178,7 +176,7 @@ impl<'a> Marcher<'a> {
                         !self.is_exact && lessons.sweeps >= *self.first_sweeps.get_or_insert(lessons.sweeps) + STALE;
                     self.first_sweeps =
                         self.first_sweeps.map(|first| first.min(lessons.sweeps)).or(Some(lessons.sweeps));
-                    self.has_room = lessons.has_room;
+                    (self.has_room, self.noise) = (lessons.has_room, lessons.noise);
                     return Ok(result);
                 }
                 Trial::Refined(_) if start == spell.start && !self.has_layers => {
@@ -254,153 +252,7 @@ impl<'a> Marcher<'a> {
         self.pair = Some(Pair::new(self.team, settings, cover)?);
         Ok(())
     }
-
-    fn attempt(
-        &self,
-        course: &mut Course,
-        spell: Spell,
-        frame: &Frame,
-        lessons: &mut Lessons,
-    ) -> Result<Trial<'_>, Fault> {
-        let (pair, [start, end]) = (self.pair.as_ref().expect("it was prepared"), frame.times);
-        if let Some(cover) = self.for_narrow_features(pair.cover(), frame)? {
-            return Ok(Trial::Refined(cover));
-        }
-        let mut plain = Block::resting(&pair.plain, frame, 0);
-        course.saw(pair.plain.size(&plain.node(0).knots));
-        if let Some((past, _)) = self.past.as_ref().filter(|(_, cover)| Arc::ptr_eq(cover, pair.cover())) {
-            plain.extrapolate(past);
-        }
-        let (mut changes, mut best, mut allowed) = (Vec::<f64>::new(), None, [0.0; 2]);
-        loop {
-            let change = match plain.sweep() {
-                Err(Fault::Iterate(why)) => return Ok(Trial::Astray(best, why)),
-                outcome => outcome?,
-            };
-            lessons.sweeps += 1;
-            let size = course.size(pair.plain.size(&plain.last().knots));
-            let ratio = changes.last().map_or(0.5, |before| change / before);
-            changes.extend((lessons.sweeps > 1).then_some(change));
-            if ratio <= 1.0 && !self.is_exact {
-                best = Some(pair.plain.field(plain.node(NODES[0] / 2).clone(), None));
-            }
-            let (roughest, error) = plain.roughness();
-            if lessons.sweeps <= 3 {
-                // What is left of an error in a thin layer, by the time that it matters, falls like a power of that time.
-                let due = course.next_due(self.timeline).max(end);
-                let power = if self.team.problem.is_linear() { 6.0 } else { 2.0 };
-                let decay = self.decay_rate(&plain, &roughest, spell.within(end)) * (due - end);
-                let leniency = ((due - spell.start) / (end - spell.start)).min(1.0 + decay / 6.0);
-                allowed = [leniency.powf(power), IN_SPACE * leniency]
-                    .map(|times| (times * course.accuracy).clamp(NOISE, LOOSEST) * size);
-            }
-            if lessons.sweeps == 1
-                && self.first_sweeps.is_none()
-                && self.is_exact
-                && let Some(cover) = self.judge(&plain, 1, allowed[1], lessons)?
-            {
-                return Ok(Trial::Refined(cover));
-            }
-            let left = change * ratio.max(0.2) / (1.0 - ratio).max(0.2);
-            // Thin layers converge slowly, and hide what lasts. That gains about a digit in each sweep.
-            let is_lenient = lessons.sweeps as f64 >= -course.accuracy.log10();
-            if lessons.sweeps >= SWEEPS[0][0]
-                && left <= if is_lenient { allowed[0] } else { course.accuracy.max(NOISE) * size }
-            {
-                break;
-            } else if lessons.sweeps == SWEEPS[0][1] {
-                return Ok(Trial::Rejected(CHANGE[0]));
-            } else if matches!(changes[..], [.., first, _, last] if last > 0.8 * first) {
-                return Ok(Trial::Astray(best, UNSETTLED.into()));
-            } else if lessons.sweeps >= SWEEPS[0][0] && error > allowed[0] && 5.0 * change < error {
-                // Further sweeps would not smooth it.
-
-                break;
-            }
-        }
-        let error = plain.roughness().1;
-        let longer = (AIM * allowed[0] / error).powf(1.0 / (NODES[0] + 1) as f64);
-        let longer = if longer.is_nan() { CHANGE[1] } else { longer.clamp(1.0 / CHANGE[1], CHANGE[1]) };
-        // An error in space looks rough in time too, so the circles are judged first.
-        for node in [NODES[0], 1].into_iter().take(if self.first_sweeps.is_some() || self.is_exact { 1 } else { 2 }) {
-            if let Some(cover) = self.judge(&plain, node, allowed[1], lessons)? {
-                return Ok(Trial::Refined(cover));
-            }
-        }
-        if error > allowed[0] {
-            return Ok(Trial::Rejected((1.0 / longer).max(CHANGE[0])));
-        }
-
-        let mut rich = plain.enriched(&pair.rich);
-        for sweeps in 1..=SWEEPS[1][1] {
-            let change = rich.sweep()?;
-            if change <= allowed[0] && sweeps >= SWEEPS[1][0] {
-                break;
-            }
-        }
-        let accuracy = 0.3 * course.accuracy * course.size(0.0);
-        let longer = longer.min(if lessons.sweeps + 5 > SWEEPS[0][1] { 1.0 } else { longer });
-        Ok(Trial::Taken(Box::new(Step { pair, tracks: [plain, rich], times: [start, end], accuracy }), longer))
-    }
-
-    /// A finer cover, if some circle errs by more than is `allowed` at a node.
-    fn judge(
-        &self,
-        plain: &Block,
-        node: usize,
-        allowed: f64,
-        lessons: &mut Lessons,
-    ) -> Result<Option<Arc<Cover>>, Fault> {
-        let pair = self.pair.as_ref().expect("it was prepared");
-        let (blame, sample) = (plain.blame(pair, node)?, pair.plain.field(plain.node(node).clone(), None));
-        if node == NODES[0] {
-            lessons.has_room =
-                blame.iter().map(|blame| blame.own < (ROOM * allowed).max(NOISE * sample.max_abs)).collect();
-        }
-        lessons.adapter.refine(pair, &sample, &blame, allowed)
-    }
-
-    /// The rate at which diffusion lessens the error of a step, judged around the knot at which that is largest.
-    fn decay_rate(&self, plain: &Block, at_knots: &[f64], time: f64) -> f64 {
-        let circles = &self.pair.as_ref().expect("it was prepared").plain.circles;
-        let peak = (0..at_knots.len()).max_by(|&a, &b| at_knots[a].abs().total_cmp(&at_knots[b].abs())).unwrap_or(0);
-        let patch = circles.knots.stencil_start.partition_point(|&start| start <= peak) - 1;
-        let rim = Vec::from_iter(circles.knots.stencil(patch).map(|knot| circles.knots.point(knot)));
-        let jets =
-            plain.highest_difference().jets(circles, patch, &[&rim[..], &circles.knots.target_points(patch)].concat());
-        let steepness = largest(jets.iter().map(|jet| jet.x.hypot(jet.y))) / at_knots[peak].abs();
-        let (time, inside) = ([time], [rim[rim.len() / 2]]);
-        let equation = circles.equation().with_constants(&time);
-        let (Ok((operators, _)), Ok(masses)) = (equation.interior(&inside), equation.masses(&inside)) else {
-            return 0.0;
-        };
-        (0.5 * (operators[0].xx + operators[0].yy) / masses[0] * steepness * steepness).max(0.0).min(f64::MAX)
-    }
-
-    /// The cover without the circles in which data that move have a feature between the samples, if there are any.
-    fn for_narrow_features(&self, cover: &Cover, frame: &Frame) -> Result<Option<Arc<Cover>>, Fault> {
-        let (problem, [start, end]) = (self.team.problem, frame.times);
-        let times = [0.2, 0.6, 1.0].map(|share| (start + share * (end - start)).min(frame.limits[1]));
-        let (narrow, overlap) =
-            (times.map(|time| problem.narrow_features(time, false)), problem.settings().cover.overlap);
-        let refinement = |patch: &Region| {
-            let cell = Circle { radius: patch.circle.radius / (overlap * 2_f64.sqrt()), ..patch.circle };
-            let hides =
-                cell.radius > problem.exempt_radius() && narrow.iter().any(|narrow| narrow.hide_in(cell.bounds()));
-            Refinement { halvings: u8::from(hides), degrees: 0 }
-        };
-        let refinements = Vec::from_iter(cover.patches.iter().map(refinement));
-        let is_affordable = cover.grading.is_some() && 20 * cover.patches.len() < problem.settings().cover.max_circles;
-        let is_due = is_affordable && refinements.iter().any(|refinement| refinement.halvings > 0);
-        Ok(is_due.then(|| refined(problem, cover, &refinements)).transpose()?.map(Arc::new))
-    }
 }
-
-/// No error is allowed to pass this share of the size of u, however soon it would decay.
-const LOOSEST: f64 = 1.0;
-
-const UNSETTLED: &str =
-    "the equations of a step do not converge, however short it is. Smooth any jump of the equation in u.";
 
 impl Stretch for Step<'_> {
     fn problem(&self) -> &Problem {
@@ -422,6 +274,9 @@ impl Stretch for Step<'_> {
 
     fn field(&self, time: f64) -> Result<Field, Fault> {
         let [plain, rich] = self.tracks.each_ref().map(|track| track.at(time, self.accuracy));
-        self.pair.measured(&plain?.expansions, rich?, Some(time), 0.0)
+        let rich = rich?;
+        // The tracks share what the sweeps have left, so their difference does not show it.
+        let doubt = self.accuracy + self.pair.rich.rounding(&rich);
+        self.pair.measured(&plain?.expansions, rich, Some(time), doubt)
     }
 }

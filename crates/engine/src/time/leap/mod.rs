@@ -1,24 +1,21 @@
-//! A linear problem whose data are constant needs no steps.
-//!
-//! Let S be one implicit Euler step of length 1/σ, u₁ = S u₀ and u₂ = S u₁. A mode that decays at the rate ρ is multiplied
-//! by s = σ/(σ + ρ) in each, so u(t) = u₁ + g(S) (u₂ - u₁) with g = (exp(-ρt) - s)/(s (s - 1)). That is bounded however
-//! rough u₀ is, and is taken in the Krylov space of u₂ - u₁ for all t at once.
+//! A linear problem whose data are constant needs no steps. This chooses how far each leap goes, and on which cover.
+
+mod flow;
 
 use std::sync::Arc;
 
-use num_complex::Complex64;
 use roundel_cover::{Cover, Demand, cover_for};
 use roundel_field::Field;
-use roundel_linalg::Eigen;
 use roundel_problem::{Linearised, Problem, Spell, Timeline};
-use roundel_spectral::{Drive, Expansion};
+use roundel_spectral::{Drive, Use};
 
+use self::flow::{DIMENSIONS, Flow};
 use super::Course;
 use super::course::HUGE;
 use super::stretch::Stretch;
-use crate::defect::{Blame, NOISE};
+use crate::defect::Blame;
 use crate::fault::Fault;
-use crate::resolvent::{Adapter, Arnoldi, Mix, Pair, Resolvent, Setting, Team, Vector};
+use crate::resolvent::{Adapter, Mix, Pair, Setting, Team, Vector};
 use crate::size::largest;
 
 /// σ times the time of a leap. Empirical: a larger one saves solves, but makes thinner layers.
@@ -27,14 +24,8 @@ const RATE: f64 = 7.0;
 /// The most that one leap's last reported time may be of its first.
 const WIDEST: f64 = 64.0;
 
-/// The least and the greatest dimension of a Krylov space.
-const DIMENSIONS: [usize; 2] = [8, 70];
-
 /// The shares of the error allowed that each track's Krylov space may leave.
 const TRUNCATIONS: [f64; 2] = [0.5, 0.1];
-
-/// Every cover has a few modes that grow at absurd rates. They are those whose s is negative and smaller than this.
-const SPURIOUS: f64 = 0.05;
 
 /// A stop is looked for at this many times of a leap.
 const SAMPLES: usize = 40;
@@ -90,7 +81,7 @@ impl<'a> Leaper<'a> {
         let pair = self.pair.as_ref().expect("the leap has made one");
         let leap = Leap { pair, times: [base, end], after: course.reached, flows };
         course.cover = Some(Arc::clone(pair.cover()));
-        if leap.flows[0].arnoldi.order() < DIMENSIONS[1] / 2 {
+        if leap.flows[0].dimension() < DIMENSIONS[1] / 2 {
             course.longest_leap = course.longest_leap.map(|longest| 2.0 * longest);
         }
 
@@ -147,9 +138,7 @@ impl<'a> Leaper<'a> {
         let spans = Vec::from_iter(due.iter().step_by(due.len().div_ceil(6)).chain([&end]).map(|time| time - base));
         let middle = [spell.within(0.5 * (spell.start + spell.end))];
         let equation = problem.linearised(None).with_constants(&middle);
-        let growth =
-            Some(equation.scales()?.growth).filter(|growth| growth.is_finite()).map_or(0.0, |growth| growth.max(0.0));
-        self.prepare(course, RATE / (spans[0] * (end - base)).sqrt() + 1.2 * growth, middle[0])?;
+        self.prepare(course, RATE / (spans[0] * (end - base)).sqrt() + 1.2 * growth_rate(&equation), middle[0])?;
 
         // What a thin layer loses is soon forgotten.
         let leniency = if course.longest_leap.is_none() {
@@ -240,16 +229,24 @@ impl<'a> Leaper<'a> {
                 Some(cover) => cover,
                 None => Arc::new(first_cover(problem, course, rate, time)?),
             };
-            self.pair = Some(Pair::new(self.team, Setting::twice(-rate, Some(time)), cover)?);
+            // Functions for a layer would serve the first solves only: each further one makes its profile harder.
+            self.pair = Some(Pair::new(self.team, Setting::twice(-rate, Some(time), Use::SmoothSources), cover)?);
         }
         Ok(())
     }
 }
 
-fn worsen(blame: &mut [Blame], other: Vec<Blame>) {
+/// The fastest rate at which the term in u makes it grow, or 0.
+pub(super) fn growth_rate(equation: &Linearised) -> f64 {
+    equation.scales().ok().map(|scales| scales.growth).filter(|growth| growth.is_finite()).unwrap_or(0.0).max(0.0)
+}
+
+/// Takes in the blame for one solve at a later time, which stands for several.
+fn worsen(blame: &mut [Blame], later: Vec<Blame>) {
+    let later = later.into_iter().map(|Blame { own, left }| Blame { own: 0.5 * RATE * own, left });
     blame
         .iter_mut()
-        .zip(other)
+        .zip(later)
         .filter(|(worst, other)| other.own > worst.own)
         .for_each(|(worst, other)| *worst = other);
 }
@@ -260,101 +257,6 @@ pub(super) fn first_cover(problem: &Problem, course: &Course, rate: f64, time: f
     let (equation, narrow) =
         (problem.linearised(None).with_constants(&time).shifted(-rate), Some(problem.narrow_features(time[0], true)));
     Ok(cover_for(&Demand { equation, accuracy: 10.0 * course.accuracy, of_initial: rate, narrow })?)
-}
-
-/// One track through a leap.
-struct Flow {
-    rate: f64,
-    first: Vector,
-    arnoldi: Arnoldi,
-    /// The resolvent's projections, the last and the one before, each with the components of u₂ - u₁.
-    projections: Vec<(Eigen, Vec<f64>)>,
-}
-
-impl Flow {
-    /// From u₁, and good to a share of the size of u at some times since the start. `None` if that is not reached.
-    fn new(
-        resolvent: &Resolvent,
-        equation: Linearised,
-        first: Vector,
-        (spans, share, size): (&[f64], f64, f64),
-    ) -> Result<Option<Self>, Fault> {
-        let rate = -resolvent.circles.shift;
-        let source = Vector::sum([(&first, rate)].into_iter());
-        let second = resolvent.solve(&Drive::with_data(equation, source.function()))?.0;
-        let mut change = Vector::sum([(&second, 1.0), (&first, -1.0)].into_iter());
-        change.expansions.iter_mut().for_each(Expansion::drop_cancelled);
-        let mut flow = Self { rate, first, arnoldi: Arnoldi::new(&resolvent.circles), projections: Vec::new() };
-        let Some(&length) = flow.arnoldi.basis.push(&change).first() else { return Ok(Some(flow)) };
-        let mut before = f64::INFINITY;
-        flow.arnoldi.extend(resolvent, DIMENSIONS[0] - 6)?;
-        while flow.arnoldi.order() < DIMENSIONS[1] {
-            flow.arnoldi.extend(resolvent, 2)?;
-            let start = (0..flow.arnoldi.order()).map(|k| if k == 0 { length } else { 0.0 }).collect();
-            let Some(projection) =
-                flow.arnoldi.decomposition().and_then(|eigen| Some((eigen.components(start)?, eigen)))
-            else {
-                continue;
-            };
-            flow.projections.insert(0, (projection.1, projection.0));
-            flow.projections.truncate(if flow.arnoldi.is_closed() { 1 } else { 2 });
-            let last = flow.arnoldi.basis.at_knots(flow.components(0, spans[spans.len() - 1], false).into_iter());
-            let size = size.max(largest(last.iter().zip(&flow.first.knots).map(|(a, b)| a + b)).min(1e3 * HUGE));
-            let wanted = share.max(0.1 * NOISE) * size;
-            // While the space lacks the slow modes, it may agree with itself that nothing is left.
-            let early = flow.doubt(0.25 * spans[0]) / (wanted * size).sqrt();
-            let excess = largest(spans.iter().map(|&span| flow.doubt(span) / wanted).chain([early]));
-            if flow.arnoldi.is_closed() || (flow.arnoldi.order() >= DIMENSIONS[0] && excess <= 1.0 && before <= 100.0) {
-                return Ok(Some(flow));
-            }
-            before = if flow.projections.len() == 2 { excess } else { before };
-        }
-        Ok(None)
-    }
-
-    /// Those of u - u₁ in the basis by one of the projections, or those of σ (u - u₁) - u_t for a `source`.
-    fn components(&self, projection: usize, span: f64, source: bool) -> Vec<f64> {
-        let Some((eigen, start)) = self.projections.get(projection) else { return Vec::new() };
-        let g = |inverse: Complex64| {
-            let (s, decay) = (self.rate * inverse, inverse.inv() - self.rate);
-            let left = if s.re <= 0.0 && s.norm() < SPURIOUS { Complex64::ZERO } else { (-decay * span).exp() };
-            let z = -decay * span;
-            let value = match z.norm() < 0.1 {
-                // (exp(z) - 1)/z by its series.
-                true => {
-                    (span * (2..12).rev().fold(Complex64::ONE, |sum, k| 1.0 + sum * z / f64::from(k)) - inverse)
-                        / (s * inverse)
-                }
-                false => (left - s) / (s * (s - 1.0)),
-            };
-            if source { self.rate * value - left / (s * inverse) } else { value }
-        };
-        eigen.apply(g, start)
-    }
-
-    /// What the last vectors of the space changed of u.
-    fn doubt(&self, span: f64) -> f64 {
-        let [now, before] = [0, 1].map(|projection| self.components(projection, span, false));
-        let change = now.iter().zip(before.iter().chain(std::iter::repeat(&0.0))).map(|(now, before)| now - before);
-        if before.is_empty() { 0.0 } else { largest(self.arnoldi.basis.at_knots(change)) }
-    }
-
-    fn with_first(&self, weight: f64, components: Vec<f64>) -> Vector {
-        Vector::sum(
-            [(&self.first, weight)]
-                .into_iter()
-                .chain(self.arnoldi.basis.vectors.iter().zip(components.iter().copied())),
-        )
-    }
-
-    fn at(&self, span: f64) -> Vector {
-        self.with_first(1.0, self.components(0, span, false))
-    }
-
-    /// The source to which u is the resolvent's answer.
-    fn source_at(&self, span: f64) -> Vector {
-        self.with_first(self.rate, self.components(0, span, true))
-    }
 }
 
 impl Stretch for Leap<'_> {
@@ -377,11 +279,8 @@ impl Stretch for Leap<'_> {
 
     fn field(&self, time: f64) -> Result<Field, Fault> {
         let span = time - self.times[0];
-        self.pair.measured(
-            &self.flows[0].at(span).expansions,
-            self.flows[1].at(span),
-            Some(time),
-            self.flows[1].doubt(span),
-        )
+        let rich = self.flows[1].at(span);
+        let doubt = self.flows[1].doubt(span) + self.pair.rich.rounding(&rich);
+        self.pair.measured(&self.flows[0].at(span).expansions, rich, Some(time), doubt)
     }
 }
