@@ -205,6 +205,25 @@ variants! {
         boundary.default = "u = w"
         report.exact = "w""#,
 
+    a_peak_blows_up: r#"
+        # expect: exit 3 saying blows up at about t = 0.046
+        equation = "u_t = lap(u) + u^2"
+        tolerance = 1e-4
+        initial = "40*sin(pi*x)*sin(pi*y)"
+        time.at = [0.01, 1]
+        domain.rectangle = [0, 0, 1, 1]
+        boundary.default = "u = 0""#,
+
+    an_ignition_that_levels_off_is_no_blow_up: r#"
+        # expect: probes.0.u = 1000 +- 0.1
+        equation = "u_t = lap(u) + u^2*(1 - u/1000)"
+        tolerance = 1e-4
+        initial = 0.1
+        time.at = [10.5]
+        domain.rectangle = [0, 0, 1, 1]
+        boundary.default = "u_n = 0"
+        report.probes = [[0.5, 0.5]]"#,
+
     a_capacity_of_u_and_a_radiating_wall: r#"
         # expect: field_error.max <= error_estimate
         equation = "(1 + u^2)*u_t = lap(u) + (1 + w^2)*w_t - lap(w)"

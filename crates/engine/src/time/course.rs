@@ -7,6 +7,7 @@ use roundel_field::Field;
 use roundel_problem::{Problem, Spell, Timeline};
 use serde::{Deserialize, Serialize};
 
+use crate::blend::Blend;
 use crate::defect::NOISE;
 use crate::fault::Fault;
 use crate::resolvent::Effort;
@@ -29,6 +30,9 @@ pub(super) const HUGE: f64 = 1e100;
 
 /// The rate of growth of u, times t, at which a breakdown counts as a blow-up.
 const SOARING: f64 = 100.0;
+
+/// That at which a blow-up is so near that it need not be followed further.
+const DOOMED: f64 = 1e3;
 
 /// All that a run carries from one stretch to the next. Its size does not grow with the steps.
 #[derive(Clone, Default, Serialize, Deserialize)]
@@ -182,6 +186,21 @@ impl Course {
         (self.start, self.state) = (time, Some(fields.map(Arc::new)));
         self.saw(size);
         if size > HUGE { Err(Fault::Iterate("it overflows.".into())) } else { Ok(()) }
+    }
+
+    /// Whether u is about to blow up, before anything more is to be reported. To follow it there would take ever smaller circles.
+    pub(super) fn is_doomed(&self, problem: &Problem, timeline: &Timeline) -> bool {
+        let Some([_, field]) = self.state.as_ref().filter(|_| self.growth > DOOMED && !self.is_over()) else {
+            return false;
+        };
+        let rate = self.growth / self.reached;
+        // An ignition soars too, but its source levels off at some larger u.
+        let has_no_ceiling = || {
+            let (larger, time) = (Blend::new(problem, &[(Arc::clone(field), 1e9)]), [self.reached]);
+            let scales = problem.linearised(Some(&larger)).with_constants(&time).scales();
+            scales.ok().is_none_or(|scales| scales.growth > 1e3 * rate)
+        };
+        timeline.stop.is_none() && rate * (timeline.at[self.kept] - self.reached) > 30.0 && has_no_ceiling()
     }
 
     /// The next time at which the error matters.

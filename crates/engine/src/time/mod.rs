@@ -77,7 +77,8 @@ fn pass<J: Journal>(team: &Team, timeline: &Timeline, course: &mut Course, journ
                 .unwrap_or_else(|fault| Err(fault.into()))
         };
         match outcome {
-            Ok(()) => {}
+            Ok(()) if course.is_doomed(team.problem, timeline) => course.break_down(Breakdown::new(course, "")),
+Ok(()) => {}
             Err(Halt::Journal(error)) => return Err(error),
             Err(Halt::Fault(Fault::Iterate(cause))) => course.break_down(Breakdown::new(course, &cause)),
             Err(Halt::Fault(fault)) => return Err(fault.into()),

@@ -25,8 +25,11 @@ const IN_SPACE: f64 = 2.0;
 /// A circle can grow if it errs by less than this share of what it may.
 const ROOM: f64 = 1e-3;
 
-/// A first step that fails will be shortened, so its circles need only err by less than this share of its error.
-const BESIDE_A_JUMP: f64 = 0.1;
+/// The circles of a first step may err by this share of what a jump makes the step err. Both lie in the same thin layer.
+const BESIDE_A_JUMP: f64 = 0.03;
+
+/// An iterate is believed while it is no more than this many times as large as u has been.
+const BELIEVED: f64 = 1.5;
 
 /// No error is allowed to pass this share of the size of u, however soon it would decay.
 const LOOSEST: f64 = 1.0;
@@ -52,6 +55,7 @@ impl Marcher<'_> {
             plain.extrapolate(past);
         }
         let (mut changes, mut best, mut leniency) = (Vec::<f64>::new(), None, 1.0_f64);
+        let (mut believed, mut last_size) = (0.0, 0.0);
         // What is left of an error in a thin layer, by the time that it matters, falls like a power of that time.
         let power = if self.team.problem.is_linear() { 6.0 } else { 2.0 };
         let allowed = loop {
@@ -63,7 +67,15 @@ impl Marcher<'_> {
             let size = course.size(pair.plain.size(&plain.last().knots));
             let ratio = changes.last().map_or(0.5, |before| change / before);
             changes.extend((lessons.sweeps > 1).then_some(change));
-            if ratio <= 1.0 && !self.is_exact {
+            if lessons.sweeps == 1 {
+                // The first node is the only one that owes nothing to an iterate.
+                believed = BELIEVED * course.size(pair.plain.size(&plain.node(1).knots));
+            } else if !self.is_exact && size > 10.0 * last_size {
+                return Ok(Trial::Astray(best, UNSETTLED.into()));
+            }
+            last_size = size;
+            // The operator of a wild iterate would move nothing, and so seem to converge.
+            if ratio <= 1.0 && !self.is_exact && pair.plain.size(&plain.node(NODES[0] / 2).knots) <= believed {
                 best = Some(pair.plain.field(plain.node(NODES[0] / 2).clone(), None));
             }
             let (roughest, error) = plain.roughness();
@@ -83,6 +95,7 @@ impl Marcher<'_> {
             }
             let left = change * ratio.max(0.2) / (1.0 - ratio).max(0.2);
             // Thin layers converge slowly, and hide what lasts. That gains about a digit in each sweep.
+            let has_stalled = matches!(changes[..], [.., first, _, last] if last > 0.8 * first);
             let is_lenient = lessons.sweeps as f64 >= -course.accuracy.log10();
             if lessons.sweeps >= SWEEPS[0][0]
                 && left <= if is_lenient { allowed[0] } else { course.accuracy.max(NOISE) * size }
@@ -90,7 +103,10 @@ impl Marcher<'_> {
                 break allowed;
             } else if lessons.sweeps == SWEEPS[0][1] {
                 return Ok(Trial::Rejected(CHANGE[0]));
-            } else if matches!(changes[..], [.., first, _, last] if last > 0.8 * first) {
+            } else if has_stalled && change <= 0.1 * allowed[0] {
+                // What is left is the noise of such a layer.
+                break allowed;
+            } else if has_stalled {
                 return Ok(Trial::Astray(best, UNSETTLED.into()));
             } else if lessons.sweeps >= SWEEPS[0][0] && error > allowed[0] && 5.0 * change < error {
                 // Further sweeps would not smooth it.
@@ -99,7 +115,7 @@ impl Marcher<'_> {
         };
         // An error in space looks rough in time too, so the circles are judged first.
         let (error, is_first) = (plain.roughness().1, start == spell.start);
-        let in_space = allowed[1].max(if is_first && error > allowed[0] { BESIDE_A_JUMP * error } else { 0.0 });
+        let in_space = allowed[1].max(if is_first { BESIDE_A_JUMP * error } else { 0.0 });
         for node in [NODES[0], 1].into_iter().take(if self.first_sweeps.is_some() || self.is_exact { 1 } else { 2 }) {
             if let Some(cover) = self.judge(&plain, node, in_space, lessons)? {
                 return Ok(Trial::Refined(cover));
@@ -113,6 +129,7 @@ impl Marcher<'_> {
         let longer = if longer.is_nan() { CHANGE[1] } else { longer.min(CHANGE[1]) };
         if error > allowed[0] {
             course.foresee(pair.plain.size(&plain.last().knots));
+            lessons.has_jumped = is_first && error > 0.1 * last_size;
 
             return Ok(Trial::Rejected((1.0 / longer).clamp(CHANGE[0], CHANGE[1])));
         }

@@ -85,6 +85,8 @@ struct Lessons {
     adapter: Adapter,
     has_room: Vec<bool>,
     sweeps: usize,
+    /// Whether a first step has met a jump.
+    has_jumped: bool,
     /// The largest error of a circle.
     noise: f64,
 }
@@ -201,7 +203,10 @@ impl<'a> Marcher<'a> {
                     cause = why;
                     3.0
                 }
-                Trial::Rejected(shorter) => shorter,
+                Trial::Rejected(shorter) => {
+                    self.has_layers |= lessons.has_jumped;
+                    shorter
+                }
             };
             (course.pace, tries, about) =
                 (Some(length / shorter), [tries[0] + 1, 0], course.state.as_ref().map(|both| Arc::clone(&both[1])));
