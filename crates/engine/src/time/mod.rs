@@ -78,7 +78,7 @@ fn pass<J: Journal>(team: &Team, timeline: &Timeline, course: &mut Course, journ
         };
         match outcome {
             Ok(()) if course.is_doomed(team.problem, timeline) => course.break_down(Breakdown::new(course, "")),
-Ok(()) => {}
+            Ok(()) => {}
             Err(Halt::Journal(error)) => return Err(error),
             Err(Halt::Fault(Fault::Iterate(cause))) => course.break_down(Breakdown::new(course, &cause)),
             Err(Halt::Fault(fault)) => return Err(fault.into()),

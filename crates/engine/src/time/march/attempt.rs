@@ -135,12 +135,16 @@ impl Marcher<'_> {
         }
 
         let mut rich = plain.enriched(&pair.rich);
+        let mut change = 0.0;
         for sweeps in 1..=SWEEPS[1][1] {
-            let change = rich.sweep()?;
+            change = rich.sweep()?;
             // What the sweeps leave need not lie in a thin layer, and the plain track shares it.
             if change <= 0.5 * allowed[1] && sweeps >= SWEEPS[1][0] {
                 break;
             }
+        }
+        if change > (10.0 * allowed[0]).max(0.01 * last_size).min(LOOSEST * last_size) {
+            return Ok(Trial::Astray(None, UNSETTLED.into()));
         }
         let accuracy = 0.3 * course.accuracy * course.size(0.0);
         let longer = longer.min(if lessons.sweeps + 5 > SWEEPS[0][1] { 1.0 } else { longer });
