@@ -14,6 +14,11 @@ use crate::{Field, Sampler};
 /// share of their magnitude, about what two more degrees leave.
 const UNCORRECTED: f64 = 0.2;
 
+/// In a field with a larger relative error, such as one that has decayed to rounding errors, the seams are too high to
+/// resolve. There a piece is left whole once its error is this share of what the field's own does to it.
+const ROUGH: f64 = 1e-5;
+const BESIDE_FIELD: f64 = 0.1;
+
 /// An integral's value, and what is known of its error.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Quadrature {
@@ -86,6 +91,7 @@ pub(super) struct Integrator<'a> {
     gauss: [Vec<(f64, f64)>; 2],
     /// The relative accuracy sought: beyond the field's own, the seams between its patches would be all there is to see.
     accuracy: f64,
+    is_rough: bool,
     /// For each edge, the least width of a boundary layer in the patches that it bounds. Infinite if they have none.
     layer_widths: Vec<f64>,
 }
@@ -126,6 +132,7 @@ impl<'a> Integrator<'a> {
             circles: near.iter().map(|&patch| patches[patch].circle).collect(),
             gauss: [gauss_legendre(14), gauss_legendre(11)],
             accuracy,
+            is_rough: field_accuracy > ROUGH && !keeps_rules,
             layer_widths: integrand.face.borders.iter().map(width).collect(),
         }
     }
@@ -200,9 +207,12 @@ impl<'a> Integrator<'a> {
                 self.accuracy * results.iter().map(|result| result.sum.magnitude).sum::<f64>()
                     / (results.len() as f64).sqrt()
             });
-            let affordable = 4 * results.iter().filter(|result| result.sum.error > threshold).count() <= allowance;
+            let is_coarse = |Piece { sum, .. }: &Piece| {
+                sum.error > threshold && !(self.is_rough && sum.error <= BESIDE_FIELD * sum.doubt)
+            };
+            let affordable = 4 * results.iter().filter(|result| is_coarse(result)).count() <= allowance;
             for (piece, result) in std::mem::take(&mut pending).into_iter().zip(results) {
-                match (affordable && result.sum.error > threshold).then(|| split(&piece)).flatten() {
+                match (affordable && is_coarse(&result)).then(|| split(&piece)).flatten() {
                     Some(parts) => pending.extend(parts),
                     None => done.push((piece, result)),
                 }

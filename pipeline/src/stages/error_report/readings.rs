@@ -96,7 +96,7 @@ fn integrals(problem: &Problem, field: &Field, sampler: &Sampler, warnings: &mut
         let (name, found) = (&integral.name, sampler.integral(integral));
         if !found.value.is_finite() {
             warnings.push(format!("the integral `{name}` has no value: it diverges, or its integrand is not finite"));
-        } else if found.error > accuracy * found.magnitude {
+        } else if found.error > accuracy * found.magnitude && found.error > 0.1 * found.total_error() {
             warnings.push(format!(
                 "the integral `{name}` may be off by {:.1e}: its integrand jumps or is singular",
                 found.error
