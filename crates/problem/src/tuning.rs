@@ -81,10 +81,16 @@ pub(crate) fn read(
             "the knots pin down at most half their number as `perimeter.degree`. Set `knots.per_circle` to twice it.";
         reader.record.warnings.push(node.place.warning(message));
     }
+    let (is_steady, warned) = (root.one_of(&["time", "modes"])?.is_none(), reader.record.warnings.len());
     let solver = reader.solver(root.table("solver")?, tolerance)?;
     let table = root.table("newton")?;
     let newton = NewtonSettings { max_steps: reader.count(table, "max_steps", 1..=1000, 40)? };
-    if linear {
+    if !is_steady {
+        let (keys, reason) = (["method", "parts", "overlap", "tolerance", "max_iterations"], "with [time] or [modes]");
+        reader.record.warnings.truncate(warned);
+        reader.record.ignore(root.table("solver")?, &keys, reason);
+        reader.record.ignore(table, &["max_steps"], reason);
+    } else if linear {
         reader.record.ignore(table, &["max_steps"], "on a linear problem");
         reader.record.ignore(root, &["guess"], "on a linear problem");
     }

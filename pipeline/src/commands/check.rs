@@ -128,15 +128,16 @@ fn summary(problem: &Problem) -> String {
             if timeline.stop.is_some() { "; with a stop" } else { "" }
         )),
         Study::Modes(ModeRequest { name, count, near }) => {
-            let which = near.map_or("lowest".to_owned(), |near| format!("nearest {}", brief(near)));
-            lines.push(format!("modes      the {count} values of {name} {which}"));
+            let which = near.map_or("from the lowest".to_owned(), |near| format!("nearest {}", brief(near)));
+            lines.push(format!("modes      {count} to find, {which}; the eigenvalue is {name}"));
         }
     }
-    lines.push(format!("tolerance   {:e}{binding}", settings.tolerance));
+    lines.push(format!("tolerance  {:e}{binding}", settings.tolerance));
     lines.push(format!("cover      {cover}"));
     lines.push(format!(
         "method     {} perimeter rows, {} solver",
-        parameters["perimeter.method"], parameters["solver.method"]
+        parameters["perimeter.method"],
+        parameters.get("solver.method").map_or("two-level", String::as_str)
     ));
     lines.push(format!("processor  {} vector instructions", roundel_simd::instruction_set()));
     for (index, &probe) in problem.report().probes.iter().enumerate() {

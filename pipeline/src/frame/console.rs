@@ -19,6 +19,11 @@ pub(crate) fn print(text: &str) {
     let _ = writeln!(io::stdout(), "{}", text.trim_end());
 }
 
+/// As in "1 time, 20 steps".
+pub(crate) fn counted<const N: usize>(counts: [(usize, &str); N]) -> String {
+    counts.map(|(count, noun)| format!("{count} {noun}{}", if count == 1 { "" } else { "s" })).join(", ")
+}
+
 pub(super) struct Console {
     quiet: bool,
     /// The live line, on a terminal.

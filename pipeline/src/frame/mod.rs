@@ -51,7 +51,7 @@ mod signals;
 mod stage_options;
 mod state;
 
-pub(crate) use console::print;
+pub(crate) use console::{counted, print};
 pub(crate) use context::Context;
 pub(crate) use execute::{run_main, stage_command, stage_main};
 pub(crate) use failure::{Failure, Result, exit};

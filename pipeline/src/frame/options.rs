@@ -34,7 +34,7 @@ pub(crate) struct Options {
     /// Print only warnings and errors
     #[arg(long)]
     pub(crate) quiet: bool,
-    /// Seconds between the checkpoints of assemblers and the solver
+    /// Seconds between the checkpoints of assemblers, ras-gmres-solve and time-stepper
     #[arg(long, value_name = "SECONDS", default_value_t = 15.0, value_parser = seconds)]
     pub(crate) checkpoint_every: f64,
 }

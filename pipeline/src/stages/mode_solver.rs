@@ -5,7 +5,7 @@ use roundel_engine::steps::{Effort, modes};
 use roundel_problem::Study;
 use roundel_skeleton::Communicator;
 
-use crate::frame::{Context, Result};
+use crate::frame::{Context, Result, counted};
 
 pub(super) fn run(stage: &Context, world: &dyn Communicator) -> Result<()> {
     let Study::Modes(request) = stage.problem().study() else { unreachable!("it takes part only with modes") };
@@ -17,12 +17,11 @@ pub(super) fn run(stage: &Context, world: &dyn Communicator) -> Result<()> {
     if world.rank() > 0 {
         return Ok(());
     }
-    stage.say(format!(
-        "{} modes, {} circles, {} solves",
-        spectrum.modes.len(),
-        spectrum.effort.circles,
-        spectrum.effort.solves
-    ));
+    stage.say(counted([
+        (spectrum.modes.len(), "mode"),
+        (spectrum.effort.circles, "circle"),
+        (spectrum.effort.solves, "solve"),
+    ]));
     spectrum.shortfall.iter().for_each(|message| stage.fall_short(message));
     let mut file = stage.create()?;
     write_modes(&mut file, &spectrum)?;

@@ -9,7 +9,7 @@ use roundel_problem::Study;
 use roundel_report::significant;
 use roundel_skeleton::{Communicator, Request};
 
-use crate::frame::{Context, Failure, Result};
+use crate::frame::{Context, Failure, Result, counted};
 
 pub(super) fn run(stage: &Context, world: &dyn Communicator) -> Result<()> {
     let Study::Time(timeline) = stage.problem().study() else { unreachable!("it takes part only with time") };
@@ -26,7 +26,8 @@ pub(super) fn run(stage: &Context, world: &dyn Communicator) -> Result<()> {
     if world.rank() > 0 {
         return Ok(());
     }
-    stage.say(format!("{} times, {} steps, {} solves{start}", ending.count, ending.effort.steps, ending.effort.solves));
+    let counts = [(ending.count, "time"), (ending.effort.steps, "step"), (ending.effort.solves, "solve")];
+    stage.say(counted(counts) + &start);
     let (mut file, pass) = (stage.create()?, ending.effort.passes.len() - 1);
     write_times(&mut file, (0..ending.count).map(|number| stage.take_up(&name([pass, number]))), &ending)?;
     stage.finish(file)

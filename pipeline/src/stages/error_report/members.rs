@@ -87,7 +87,8 @@ impl Members {
             return Ok(Self::Modes { modes, solves });
         };
         match ending.stopped_at {
-            None if timeline.stop.is_some() => warnings.push(format!(
+            // A run that broke down says so itself, and later times would not help it.
+            None if timeline.stop.is_some() && at.len() == timeline.at.len() => warnings.push(format!(
                 "the stop was not reached by t = {}, so `stopped_at` is null. Add a later time to `time.at`, or check `equals`",
                 significant(at[at.len() - 1], 6)
             )),
