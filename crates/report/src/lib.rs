@@ -28,7 +28,6 @@ pub use export::Samples;
 pub use page::{Page, Picture};
 pub use paraview::collection;
 pub use pieces::domain_picture;
-pub use run::{Disc, History, Probe, Run, Sample, Series, VectorSample};
-pub use sequence::{Member, Sequence};
+pub use run::{Disc, History, Member, Probe, Run, Sample, Sequence, Series, VectorSample};
 pub use sketch::fault_picture;
 pub use text::{significant, supported};

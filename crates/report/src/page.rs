@@ -7,8 +7,7 @@ use crate::colour_map::ColourMap;
 use crate::cover::cover_pictures;
 use crate::flux::flux_picture;
 use crate::grid::Grid;
-use crate::run::{Run, Sample};
-use crate::sequence::Sequence;
+use crate::run::{Run, Sample, Sequence};
 use crate::text::{escape, put, significant, supported};
 
 /// Cells along the longer side of a colour map, for few circles and for many.

@@ -2,8 +2,6 @@
 
 use roundel_geometry::{Arrangement, Circle, Point};
 
-use crate::sequence::Sequence;
-
 /// A function sampled at a batch of points. It gives NaN outside the domain, and a value on the wall.
 pub type Sample<'a> = &'a dyn Fn(&[Point]) -> Vec<f64>;
 
@@ -92,4 +90,33 @@ pub struct Series {
     pub label: &'static str,
     /// One value for each step. Those that are not positive are not drawn.
     pub values: Vec<f64>,
+}
+
+/// A function of the number of a field, and of points, that gives u there.
+pub(crate) type SampleOne<'a> = &'a dyn Fn(usize, &[Point]) -> Vec<f64>;
+
+/// A field for each time, or for each mode.
+pub struct Sequence<'a> {
+    /// Which of the two.
+    pub is_in_time: bool,
+    /// In order. There is at least one.
+    pub members: Vec<Member>,
+    /// What each probe is called.
+    pub probes: Vec<String>,
+    /// What each integral is called.
+    pub integrals: Vec<&'a str>,
+    /// Samples a member.
+    pub sample: SampleOne<'a>,
+}
+
+/// One time or mode.
+pub struct Member {
+    /// The time; or the real part, the imaginary part and the error of the eigenvalue.
+    pub label: [f64; 3],
+    /// The estimated error of u.
+    pub error: f64,
+    /// u at each probe; NaN where it has no value.
+    pub probes: Vec<f64>,
+    /// Each integral, with its error.
+    pub integrals: Vec<[f64; 2]>,
 }

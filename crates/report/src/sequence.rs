@@ -1,10 +1,11 @@
 //! The times or the modes of a run, as the page shows them.
 
-use roundel_geometry::{Arrangement, Point};
+use roundel_geometry::Arrangement;
 
 use crate::chart::{COLOURS, time_picture};
 use crate::colour_map::ColourMap;
 use crate::grid::Grid;
+use crate::run::{Member, Sequence};
 use crate::text::{escape, put, significant, supported};
 
 /// Cells along the longer side of each picture.
@@ -16,35 +17,6 @@ const MOST_CHARTS: usize = 12;
 /// The table has at most so many rows, and columns of each kind.
 const MOST_ROWS: usize = 500;
 const MOST_COLUMNS: usize = 12;
-
-/// A function of the number of a field, and of points, that gives u there.
-pub(crate) type SampleOne<'a> = &'a dyn Fn(usize, &[Point]) -> Vec<f64>;
-
-/// A field for each time, or for each mode.
-pub struct Sequence<'a> {
-    /// Which of the two.
-    pub is_in_time: bool,
-    /// In order. There is at least one.
-    pub members: Vec<Member>,
-    /// What each probe is called.
-    pub probes: Vec<String>,
-    /// What each integral is called.
-    pub integrals: Vec<&'a str>,
-    /// Samples a member.
-    pub sample: SampleOne<'a>,
-}
-
-/// One time or mode.
-pub struct Member {
-    /// The time; or the real part, the imaginary part and the error of the eigenvalue.
-    pub label: [f64; 3],
-    /// The estimated error of u.
-    pub error: f64,
-    /// u at each probe; NaN where it has no value.
-    pub probes: Vec<f64>,
-    /// Each integral, with its error.
-    pub integrals: Vec<[f64; 2]>,
-}
 
 impl Member {
     /// Its eigenvalue, to the digits that are supported.

@@ -27,3 +27,17 @@ pub trait Artifact: Sized {
         Self::read(&Reader::open(path, Self::KIND)?)
     }
 }
+
+impl Writer {
+    /// Writes an artifact as a group of this file. Datasets that were being appended to are complete from then on.
+    pub fn section(&mut self, name: &str, contents: &impl Artifact) -> Result<()> {
+        self.in_group(name, |file| contents.write(file))
+    }
+}
+
+impl Reader {
+    /// Reads what [`Writer::section`] wrote.
+    pub fn section<T: Artifact>(&self, name: &str) -> Result<T> {
+        T::read(&self.at_group(name)?)
+    }
+}

@@ -8,7 +8,7 @@ use serde::de::DeserializeOwned;
 
 use super::error::{descriptions, innermost};
 use super::format::{CHECKSUMS, SEGMENT_BYTES, checksums, file_options};
-use super::{Artifact, ArtifactError, Element, FORMAT_VERSION, Kind, Provenance, Result};
+use super::{ArtifactError, Element, FORMAT_VERSION, Kind, Provenance, Result};
 
 /// An open artifact whose format version and kind have been checked.
 pub struct Reader {
@@ -34,9 +34,9 @@ impl Reader {
         }
     }
 
-    /// Reads what [`super::Writer::section`] wrote.
-    pub fn section<T: Artifact>(&self, name: &str) -> Result<T> {
-        T::read(&self.within(self.checked(name, self.file.group(name))?))
+    /// The same file, seen from one of its groups.
+    pub(super) fn at_group(&self, name: &str) -> Result<Self> {
+        Ok(self.within(self.checked(name, self.file.group(name))?))
     }
 
     fn within(&self, group: hdf5::Group) -> Self {

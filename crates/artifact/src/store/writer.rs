@@ -8,7 +8,7 @@ use serde::Serialize;
 
 use super::atomic::Temporary;
 use super::format::{CHECKSUMS, SEGMENT_BYTES, checksums, file_options};
-use super::{Artifact, ArtifactError, Element, FORMAT_VERSION, Kind, Provenance, Result};
+use super::{ArtifactError, Element, FORMAT_VERSION, Kind, Provenance, Result};
 
 /// The size of the HDF5 chunks of a dataset that is written by appending.
 const CHUNK_BYTES: usize = 4 * SEGMENT_BYTES;
@@ -75,11 +75,11 @@ impl Writer {
         self.text(name, &self.checked(text)?)
     }
 
-    /// Writes an artifact as a group of this file. Datasets that were being appended to are complete from then on.
-    pub fn section(&mut self, name: &str, contents: &impl Artifact) -> Result<()> {
+    /// Lets `write` fill a new group of this file.
+    pub(super) fn in_group(&mut self, name: &str, write: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
         self.end_streams()?;
         self.file.section = Some(self.checked(self.file.get().create_group(name))?);
-        let written = contents.write(self).and_then(|()| self.end_streams());
+        let written = write(self).and_then(|()| self.end_streams());
         self.file.section = None;
         written
     }

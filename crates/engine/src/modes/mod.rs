@@ -4,6 +4,7 @@
 //! plain degree finds all that are `wanted`. The rich degree starts from those, and the two give the errors. `shape`
 //! makes fields of them.
 
+mod found;
 mod search;
 mod shape;
 mod wanted;
@@ -12,12 +13,13 @@ use std::cell::RefCell;
 use std::sync::Arc;
 
 use roundel_cover::{Cover, Demand, cover_for};
-use roundel_field::Field;
 use roundel_problem::{ModeRequest, Problem};
 use roundel_skeleton::Communicator;
 use roundel_spectral::{Drive, Use};
 
-use self::search::{Found, Search, polish};
+use self::found::Found;
+use self::search::{Search, polish};
+pub use self::shape::Mode;
 use self::wanted::Wanted;
 use crate::defect::Blame;
 use crate::fault::Fault;
@@ -32,17 +34,6 @@ const MOST_MOVES: usize = 12;
 
 /// So many of the modes that miss the tolerance most decide the next cover.
 const BLAMED: usize = 6;
-
-/// An eigenvalue with its mode.
-#[derive(Clone)]
-pub struct Mode {
-    /// The real and the imaginary part.
-    pub value: [f64; 2],
-    /// Its estimated absolute error.
-    pub error: f64,
-    /// The mode. Of two conjugates, one has the real part and the other the imaginary.
-    pub field: Arc<Field>,
-}
 
 /// The modes that were asked for.
 pub struct Spectrum {

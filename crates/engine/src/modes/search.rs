@@ -10,9 +10,10 @@ use roundel_geometry::vector::dot;
 use roundel_problem::{Iterate, Jet};
 use roundel_spectral::Function;
 
+use super::found::{Candidate, Found};
 use super::wanted::Wanted;
 use crate::fault::Fault;
-use crate::resolvent::{Arnoldi, MARGIN, Pair, Resolvent, Vector};
+use crate::resolvent::{Arnoldi, MARGIN, Pair, Resolvent};
 use crate::size::largest;
 
 /// The images of a new starting vector that are taken before it counts as having shown nothing new.
@@ -23,24 +24,6 @@ const ROUGHLY: f64 = 1e-2;
 
 /// The most rounds of solves that improve all modes at the rich degree.
 const MOST_ROUNDS: usize = 8;
-
-/// An eigenvalue with its mode, or a part of that if it is complex.
-pub(super) struct Candidate {
-    pub(super) value: Complex64,
-    pub(super) error: f64,
-    pub(super) vector: Vector,
-    /// The other part of a complex mode.
-    pub(super) other: Option<Vector>,
-}
-
-pub(super) struct Found {
-    /// In rising order.
-    pub(super) modes: Vec<Candidate>,
-    /// The first eigenvalue that is not wanted.
-    pub(super) next: Complex64,
-    /// Whether all that could be wanted have converged.
-    pub(super) is_complete: bool,
-}
 
 /// An eigenvalue of the projection.
 struct Ritz {

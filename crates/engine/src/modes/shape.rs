@@ -7,8 +7,7 @@ use roundel_field::{Field, Sampler};
 use roundel_geometry::{Circle, Point};
 use roundel_problem::Iterate;
 
-use super::Mode;
-use super::search::{Candidate, Found};
+use super::found::{Candidate, Found};
 use crate::fault::Fault;
 use crate::resolvent::{Basis, Pair, Vector};
 
@@ -17,6 +16,17 @@ const ALIKE: f64 = 10.0;
 
 /// The sampled top of a peak may lie this share below the true one.
 const SHORTFALL: f64 = 0.2;
+
+/// An eigenvalue with its mode.
+#[derive(Clone)]
+pub struct Mode {
+    /// The real and the imaginary part.
+    pub value: [f64; 2],
+    /// Its estimated absolute error.
+    pub error: f64,
+    /// The mode. Of two conjugates, one has the real part and the other the imaginary.
+    pub field: Arc<Field>,
+}
 
 fn are_alike(mode: &Candidate, other: &Candidate) -> bool {
     [other.value, other.value.conj()]

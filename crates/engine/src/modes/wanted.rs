@@ -5,7 +5,7 @@ use std::f64::consts::PI;
 use num_complex::Complex64;
 use roundel_problem::{ModeRequest, Scales};
 
-use super::search::Found;
+use super::found::Found;
 use crate::size::largest;
 
 /// A shift that lies this close to an eigenvalue, over its distance from the farthest, costs the others their digits.

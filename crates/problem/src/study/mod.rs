@@ -1,27 +1,26 @@
 //! What is asked of the equation: one steady solution, its course in `time`, or its `modes`.
 //!
 //! Both others write it as `REST + MASS*(λ*u - u_t) = 0`, with the same in any condition. So one operator, REST with a
-//! multiple of MASS in its term in u, serves both. `scales` has the rates that follow from its coefficients, and
-//! `signals` what the data do between the times at which they are sampled.
+//! multiple of MASS in its term in u, serves both. `signals` has what the data do between the times at which they
+//! are sampled.
 
 mod modes;
-mod scales;
 mod signals;
+mod statements;
 mod time;
 
 use roundel_formula::{Formula, Variable};
-use roundel_input::{Place, Result};
+use roundel_input::Result;
 
 pub use self::modes::ModeRequest;
-pub use self::scales::Scales;
-pub use self::signals::{NarrowFeatures, Spell};
+pub use self::signals::Spell;
+use self::statements::Statements;
 pub use self::time::{Stop, Timeline};
 use crate::boundary::Boundary;
 use crate::form::rest_and_mass;
 use crate::input::document::Table;
 use crate::integrals::Setting;
 use crate::materials::Variant;
-use crate::problem::Problem;
 use crate::tuning::{self, Record};
 
 /// What is asked of the equation.
@@ -69,14 +68,6 @@ pub(crate) fn variables(root: Table, record: &mut Record) -> Result<Vec<(String,
     }
 }
 
-/// The equation and the conditions as they are stated.
-struct Statements<'a> {
-    /// Each variant of the equation, then each distinct condition, with its place.
-    laws: Vec<(&'a Formula, &'a Place)>,
-    /// The strengths of point sources, and periodic jumps.
-    others: Vec<(&'a Formula, &'a Place)>,
-}
-
 pub(crate) fn read(
     root: Table,
     (variants, boundary): (&[Option<Variant>], &Boundary),
@@ -110,15 +101,4 @@ pub(crate) fn read(
         "time" => Study::Time(Box::new(time::read(root, &statements, variants, setting, record)?)),
         _ => Study::Modes(modes::read(root.table("modes")?, &statements, &setting.regions.variants[0], record)?),
     })
-}
-
-impl Problem {
-    /// Refuses a study that its coefficients show to be ill-posed.
-    pub(crate) fn check_start(&self, root: Table) -> Result<()> {
-        match self.study() {
-            Study::Steady => Ok(()),
-            Study::Time(timeline) => time::check(self, timeline, root),
-            Study::Modes(request) => modes::check(self, request, root),
-        }
-    }
 }

@@ -3,12 +3,11 @@
 use roundel_formula::{Formula, Scope, Variable};
 use roundel_input::Result;
 
-use super::Statements;
+use super::statements::Statements;
 use crate::form::{UNKNOWNS, has_unknown, linearise};
 use crate::formulas::Formulas;
 use crate::input::document::Table;
 use crate::limits;
-use crate::problem::Problem;
 use crate::tuning::Record;
 
 /// The modes that are asked for.
@@ -75,20 +74,4 @@ pub(super) fn read(
     record.set("modes.count", count);
     near.inspect(|near| record.set("modes.near", format!("{near:?}")));
     Ok(ModeRequest { name: name.into(), count, near })
-}
-
-/// Refuses to look for the end of a spectrum that may have none.
-pub(super) fn check(problem: &Problem, request: &ModeRequest, root: Table) -> Result<()> {
-    let place = root.table("modes")?.place;
-    let scales = problem.linearised(None).scales().map_err(|fault| place.error(fault))?;
-    let cause = match scales.masses {
-        [0.0, 0.0] => {
-            return Err(place.error("the factor of the eigenvalue is 0 all over the domain. Check its formula."));
-        }
-        _ if request.near.is_some() => return Ok(()),
-        [least, most] if least * most < 0.0 => "the factor of the eigenvalue takes both signs",
-        _ if scales.growth.is_infinite() => "u is fed where the eigenvalue has no factor",
-        _ => return Ok(()),
-    };
-    Err(place.error(format!("{cause}, so there may be no lowest one. Say where to look, as in near = 0.")))
 }

@@ -1,14 +1,13 @@
-//! What the data do between samples, found by interval arithmetic: switches and pulses in time, and narrow features.
+//! What the data do between samples, found by interval arithmetic: switches and pulses in time.
 
 use std::collections::HashSet;
 
 use roundel_formula::Variable::{T, X, Y};
 use roundel_formula::{Formula, Program};
-use roundel_geometry::{Bounds, Domain};
+use roundel_geometry::Bounds;
 
 use crate::form::{has_unknown, varies_in_space};
 use crate::limits;
-use crate::problem::Problem;
 
 /// Moments that differ by less than this share are one.
 const SAME: f64 = 1e-13;
@@ -107,31 +106,5 @@ impl Signals {
                 [first[k][0].min(last[k][0]) - between[k][0], between[k][1] - first[k][1].max(last[k][1])];
             below.max(above) > EVENT * self.widths[k]
         })
-    }
-}
-
-/// Finds features of the data at one time that sampling would miss.
-pub struct NarrowFeatures<'a> {
-    program: Program,
-    domain: &'a Domain,
-}
-
-impl Problem {
-    /// Those of the equation's terms that change with time, and perhaps of `initial`.
-    pub fn narrow_features(&self, time: f64, of_initial: bool) -> NarrowFeatures<'_> {
-        let materials = self.model.materials.list.iter();
-        let terms = materials.clone().flat_map(|material| &material.equation.terms).filter(|term| term.depends_on(T));
-        let initials = materials.filter(|_| of_initial).map(|material| material.initial.0.clone());
-        let formulas = terms.map(|term| term.substitute(T, &Formula::number(time))).chain(initials);
-        NarrowFeatures { program: Program::new(&Vec::from_iter(formulas)), domain: self.domain() }
-    }
-}
-
-impl NarrowFeatures<'_> {
-    /// Whether one lies in a box, between 8 x 8 samples of it.
-    pub fn hide_in(&self, bounds: Bounds) -> bool {
-        let search = |Bounds { min, max }| self.program.hidden_point(min, max, &|point| self.domain.contains(point));
-        // A wide feature that only grazes the box shows in the samples of a box around it.
-        search(bounds).and_then(|found| search(Bounds::at(found).grown(bounds.size()[0] / 2.0))).is_some()
     }
 }

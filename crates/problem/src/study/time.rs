@@ -3,15 +3,14 @@
 use roundel_formula::{Formula, Variable};
 use roundel_input::Result;
 
-use super::Statements;
 use super::signals::{Signals, Spell, spells};
-use crate::fault::{CoefficientError, at, brief};
+use super::statements::Statements;
+use crate::fault::brief;
 use crate::form::{has_unknown, varies_in_space};
 use crate::formulas::{Formulas, digest};
 use crate::input::document::{Node, Table, Value};
 use crate::integrals::{Integral, Setting};
 use crate::materials::Variant;
-use crate::problem::Problem;
 use crate::tuning::Record;
 use crate::{limits, unknowns};
 
@@ -149,38 +148,4 @@ fn stop(node: &Node, variants: &[Option<Variant>], setting: &Setting, record: &m
     });
     let at_start = at_start.collect::<Option<_>>().map(|parts| Integral { name: excess.name.clone(), parts });
     Ok(Stop { excess, at_start })
-}
-
-/// Refuses initial data that are not finite, and heat that runs backwards.
-pub(super) fn check(problem: &Problem, timeline: &Timeline, root: Table) -> Result<()> {
-    let place = |key| root.get(key).map_or(root.place, |node| &node.place);
-    let points = problem.domain().spread(500);
-    if let Some(k) = problem.guess(&points).iter().position(|jet| !jet.u.is_finite()) {
-        return Err(place("initial").error(format!(
-            "`initial` is not finite at {}. Look for a division by zero; t is 0 in it.",
-            at(&points[k])
-        )));
-    }
-    let end = timeline.end();
-    // Later on, a nonlinear equation has another u than this.
-    for time in [1e-6, 0.37, 0.999].map(|share| [share * end]).iter().take(if problem.is_linear() { 3 } else { 1 }) {
-        match problem.linearised(None).with_constants(time).scales() {
-            Ok(scales) if scales.masses[0] < 0.0 => {
-                return Err(place("boundary").error(
-                    "a condition runs backward in time, which is ill-posed: u_t and u_n need the same sign on one side, as \
-                     in u_t + u_n = 0. Check the signs.",
-                ));
-            }
-            Err(CoefficientError::NotElliptic { point, about_iterate: true, .. }) => {
-                return Err(place("initial").error(format!(
-                    "with this `initial` the diffusion vanishes or runs backward at {}, and such degenerate equations are not \
-                     supported. Add a small positive constant to it, or to `initial`.",
-                    at(&point)
-                )));
-            }
-            Err(fault) => return Err(place("equation").error(fault.whatever_u())),
-            Ok(_) => {}
-        }
-    }
-    Ok(())
 }
