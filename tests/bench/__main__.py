@@ -7,7 +7,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from adaptive import benchmarks, conditions, gallery, materials, nonlinear, sweep
+from adaptive import benchmarks, conditions, gallery, materials, modes, nonlinear, sweep, time
 from drawings import drawings
 from measure import REPEAT_SECONDS, REPEATS, ROOT, Bench, Failed
 from method import paper, paper_large, perimeter, threads
@@ -15,7 +15,7 @@ from peer import curves, peer, peer_large
 from solver import operators, ranks, solver, solver_large
 
 METHOD = (paper, perimeter, threads, solver, operators, ranks)
-QUICK = (*METHOD, benchmarks, nonlinear, materials, conditions, drawings, gallery, peer)
+QUICK = (*METHOD, benchmarks, nonlinear, materials, conditions, time, modes, drawings, gallery, peer)
 SLOW = (sweep, curves, solver_large, peer_large, paper_large)
 SECTIONS = {section.__name__.replace("_", "-"): section for section in (*QUICK, *SLOW)}
 

@@ -32,20 +32,27 @@ def comparison(problem: Path, report: Any) -> list[object]:
     return [None] * 4
 
 
-def solve_all(bench: Bench, problems: Sequence[Path]) -> None:
+def solvable(folder: str) -> list[Path]:
+    return sorted(path for path in DATA.glob(f"{folder}/*.toml") if "# expect: exit 2" not in path.read_text())
+
+
+def solve_all(bench: Bench, problems: Sequence[Path], counts: Sequence[str] = ()) -> None:
+    """`counts` are further fields of the report, each with a column."""
+
     def rows() -> Iterator[list[object]]:
         for problem in problems:
             case = bench.case(problem)
             cost = case.run()
-            results: list[object] = [None] * 7
+            results: list[object] = [None] * (7 + len(counts))
             if cost.status == 0:
                 report = case.report()
-                passes = 1 + len(list(case.out.glob("passes/[0-9]*")))
-                results = [*comparison(problem, report), report["error_estimate"], passes, report["knots"]]
+                work = [len(report["passes"]), *(report[name] for name in ("knots", *counts))]
+                results = [*comparison(problem, report), report["error_estimate"], *work]
             yield [problem.stem, *results, cost.seconds, cost.status]
 
-    columns = ["Problem", "Quantity", "Reference", "Ours", "Error", "Estimate for u", "Passes", "Knots", "Seconds"]
-    table("The whole of `roundel run`, page included:", [*columns, "Exit status"], rows())
+    columns = ["Problem", "Quantity", "Reference", "Ours", "Error", "Estimate for u", "Passes", "Knots"]
+    columns += [*map(str.capitalize, counts), "Seconds", "Exit status"]
+    table("The whole of `roundel run`, page included:", columns, rows())
 
 
 def benchmarks(bench: Bench) -> None:
@@ -66,8 +73,17 @@ def materials(bench: Bench) -> None:
 
 def conditions(bench: Bench) -> None:
     """Unknown constants, periodic pieces, open space, slits and point sources."""
-    solvable = (path for path in DATA.glob("conditions/*.toml") if "# expect: exit 2" not in path.read_text())
-    solve_all(bench, sorted(solvable))
+    solve_all(bench, solvable("conditions"))
+
+
+def time(bench: Bench) -> None:
+    """Problems in time. The estimate and the knots are those of the last time."""
+    solve_all(bench, solvable("time"), ("steps", "solves"))
+
+
+def modes(bench: Bench) -> None:
+    """Eigenvalues. The estimate is that of the first mode's shape."""
+    solve_all(bench, solvable("modes"), ("solves",))
 
 
 def gallery(bench: Bench) -> None:

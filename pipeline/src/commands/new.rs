@@ -46,6 +46,10 @@ enum Example {
     UnitCell,
     /// The pumping rate that keeps a building pit dry
     WellField,
+    /// The time that a steel bar takes to cool in oil
+    Quench,
+    /// The cutoff frequencies of a ridged waveguide
+    Waveguide,
 }
 
 impl Example {
@@ -62,6 +66,8 @@ impl Example {
             Self::Crosstalk => include_str!("../../../data/gallery/crosstalk.toml"),
             Self::UnitCell => include_str!("../../../data/gallery/unit-cell.toml"),
             Self::WellField => include_str!("../../../data/gallery/well-field.toml"),
+            Self::Quench => include_str!("../../../data/gallery/quench.toml"),
+            Self::Waveguide => include_str!("../../../data/gallery/waveguide.toml"),
         }
     }
 }
