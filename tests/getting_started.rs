@@ -39,6 +39,15 @@ fn check_reports_faults_and_idle_keys_without_solving() {
 }
 
 #[test]
+fn the_examples_with_time_and_modes_are_copied_and_checked() {
+    for (example, line) in [("quench", "25 to report, up to 100"), ("waveguide", "6 to find, from the lowest")] {
+        let case = Case::new("");
+        roundel(&case, &["new", "mine.toml", "--example", example]).succeeds();
+        assert_eq!(roundel(&case, &["check", "mine.toml"]).succeeds().says(line).stderr, "");
+    }
+}
+
+#[test]
 fn bash_completes_commands_and_options() {
     let case = Case::new("");
     let complete = |arguments: &[&str], words: &str| {

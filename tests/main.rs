@@ -15,3 +15,4 @@ mod results;
 mod shapes;
 mod solver;
 mod support;
+mod transient;

@@ -115,7 +115,7 @@ fn two_runs_in_one_directory_take_turns() {
         }
     });
     let is_whole = |arguments: &&[&str; 2]| {
-        Stage::ALL.iter().all(|stage| status(&case, stage.name(), *arguments).starts_with("current"))
+        steady_stages().all(|stage| status(&case, stage.name(), *arguments).starts_with("current"))
     };
     assert_eq!(variants.iter().filter(is_whole).count(), 1);
 }

@@ -5,8 +5,10 @@ use std::process::{Child, Stdio};
 use rand::rngs::StdRng;
 use rand::{RngExt, SeedableRng};
 
+use super::series::{assert_agree, probes};
 use super::*;
 use crate::support::Finished;
+use crate::transient::{COOLING, DRIVEN, cooling, driven};
 
 const BRIEFLY: Duration = Duration::from_millis(2);
 
@@ -88,6 +90,60 @@ fn the_solver_resumes_from_its_iterate() {
         assert!(case.attribute("solution.h5", "resumed_iterations") > 0.0);
         assert!(distance(&case.u(), &expected) < 1e-8);
         assert!(!has_checkpoint(&case));
+    }
+}
+
+/// Stops time-stepper once its checkpoint holds a reported time of this pass, and returns how far that had come.
+fn stop_in_time(case: &Case, pass: usize, stop: i32) -> f64 {
+    let child = start(case, "time-stepper", &["--threads", "1", "--checkpoint-every", "0"]);
+    let piece = case.out.join(format!("checkpoints/time-stepper/{pass}-0000.h5"));
+    let modified = |path: &Path| fs::metadata(path).and_then(|file| file.modified()).ok();
+    wait_until("a checkpoint holds a time", BRIEFLY, || {
+        assert!(!case.out.join("times.h5").exists(), "the run has ended");
+        modified(&piece).is_some_and(|kept| modified(&case.out.join("checkpoints/times.h5")) > Some(kept))
+    });
+    assert_eq!(signal(child, stop).status, (stop == libc::SIGTERM).then_some(1));
+    assert!(status(case, "time-stepper", &[]).starts_with("partial"));
+    case.attribute("checkpoints/times.h5", "t")
+}
+
+#[test]
+fn a_march_resumes_after_sigkill_and_sigterm() {
+    let whole = Case::new(DRIVEN);
+    whole.run(&[]).succeeds();
+    let last_pass = whole.report()["passes"].as_array().unwrap().len() - 1;
+    for stop in [libc::SIGKILL, libc::SIGTERM] {
+        let case = Case::new(DRIVEN);
+        let reached = stop_in_time(&case, last_pass, stop);
+        assert!((0.25..2.0).contains(&reached), "{reached}");
+        case.stage("field-eval", &[]).exits(2).says("times.h5 is unfinished");
+        case.run(&[]).succeeds().says("resumed at t = ");
+        assert_agree(&case, &whole);
+        for (time, u, _) in probes(&case) {
+            assert!((u - driven([0.3, 0.4], time)).abs() <= 1e-6, "at t = {time}");
+        }
+        assert!(!case.out.join("checkpoints").exists());
+    }
+}
+
+#[test]
+fn leaps_resume_on_other_ranks_unless_the_problem_has_changed_or_a_kept_time_is_lost() {
+    // Times that are decades apart take a leap each.
+    let text = COOLING.replace("[0.01, 0.02, 0.05]", "[1e-3, 0.1, 10, 1000]");
+    for (arguments, loses, resumes) in
+        [(&[][..], false, true), (&[], true, false), (&["--set", "tolerance=2e-6"], false, false)]
+    {
+        let case = Case::new(&text);
+        stop_in_time(&case, 0, libc::SIGKILL);
+        if loses {
+            case.write("out/checkpoints/time-stepper/0-0000.h5", "lost");
+        }
+        let log = case.mpirun(if resumes { 3 } else { 1 }, "roundel run", arguments).succeeds().stderr;
+        assert!(log.contains("resumed at") == resumes && !log.contains("warning"), "{log}");
+        assert_eq!(probes(&case).len(), 4);
+        for (time, u, error) in probes(&case) {
+            assert!((u - cooling([0.3, 0.4], time)).abs() <= error, "at t = {time}");
+        }
     }
 }
 

@@ -4,6 +4,7 @@ mod cluster;
 mod damage;
 mod interruption;
 mod passes;
+mod series;
 mod shards;
 mod slurm;
 mod staleness;
@@ -49,6 +50,11 @@ report.page = false
 
 fn monte_carlo(paths: u64) -> Case {
     Case::new(&format!("{LINEAR}perimeter = {{ method = \"monte-carlo\", paths = {paths}, timestep = 1e-3 }}"))
+}
+
+/// Those that `roundel status` lists for a steady problem.
+fn steady_stages() -> impl Iterator<Item = Stage> {
+    Stage::ALL.iter().copied().filter(|stage| ![Stage::TimeStepper, Stage::ModeSolver].contains(stage))
 }
 
 /// Runs a range of stages by hand.

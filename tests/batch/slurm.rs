@@ -3,8 +3,10 @@
 use std::process::Command;
 
 use super::cluster::Cluster;
+use super::series::assert_agree;
 use super::*;
 use crate::support::{finish, repository};
+use crate::transient::{COOLING, DRUM};
 
 #[test]
 fn slurm_runs_the_pipeline() {
@@ -17,6 +19,8 @@ fn slurm_runs_the_pipeline() {
         scope.spawn(|| a_failed_job_cancels_its_dependants_and_resubmitting_does_what_is_missing(&cluster));
         scope.spawn(|| each_pass_submits_the_next(&cluster));
         scope.spawn(|| a_result_that_has_not_converged_is_reported(&cluster));
+        scope.spawn(|| times_and_modes_take_three_jobs(&cluster, COOLING, "time-stepper"));
+        scope.spawn(|| times_and_modes_take_three_jobs(&cluster, DRUM, "mode-solver"));
     });
 }
 
@@ -66,6 +70,16 @@ fn a_result_that_has_not_converged_is_reported(cluster: &Cluster) {
     let jobs = cluster.wait(&case);
     assert_eq!(jobs.iter().filter(|job| !job.ends_with("COMPLETED")).collect::<Vec<_>>(), ["error-report FAILED"]);
     assert_eq!(case.report()["converged"], false);
+}
+
+fn times_and_modes_take_three_jobs(cluster: &Cluster, text: &str, solver: &str) {
+    let (case, alone) = (Case::new(text), Case::new(text));
+    let submit = || cluster.run(&case.command("roundel submit", &[])).succeeds();
+    submit();
+    assert_eq!(cluster.wait(&case), [solver, "field-eval", "error-report"].map(|stage| format!("{stage} COMPLETED")));
+    alone.run(&[]).succeeds();
+    assert_agree(&case, &alone);
+    submit().says("nothing to submit");
 }
 
 #[test]

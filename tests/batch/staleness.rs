@@ -8,10 +8,13 @@ fn stages_by_hand_match_one_run_and_then_are_current() {
     by_hand(&case, Stage::CoverGen..=Stage::ErrorReport, &[]);
     assert_same(&case.u(), &undisturbed(&case));
     let again = || {
-        for stage in Stage::ALL {
-            let why = if *stage == Stage::McAssembler { "nothing to do" } else { "is current" };
+        for stage in steady_stages() {
+            let why = if stage == Stage::McAssembler { "nothing to do" } else { "is current" };
             case.stage(stage.name(), &["--threads", "1"]).succeeds().says(why);
             assert!(status(&case, stage.name(), &[]).starts_with("current"));
+        }
+        for stage in ["time-stepper", "mode-solver"] {
+            case.stage(stage, &[]).succeeds().says("nothing to do for a steady problem");
         }
         assert_eq!(case.run(&["--quiet"]).succeeds().stderr, "");
     };

@@ -3,12 +3,14 @@
 use std::collections::HashMap;
 use std::fs;
 
+use serde::de::DeserializeOwned;
+
 use super::{ANNULUS, annulus};
 use crate::support::{Case, finish, python, repository};
 
-type Columns = HashMap<String, Vec<Option<f64>>>;
+pub(super) type Columns = HashMap<String, Vec<Option<f64>>>;
 
-fn read_back(case: &Case, name: &str) -> Columns {
+pub(super) fn read_back<T: DeserializeOwned>(case: &Case, name: &str) -> T {
     let mut command = python();
     command.arg(repository().join("tests/results/read_export.py")).arg(case.beside(name));
     serde_json::from_str(&finish(&mut command).succeeds().stdout).unwrap()
@@ -43,7 +45,7 @@ fn grids_and_points_read_back_in_every_format() {
     case.write("points.csv", "\u{feff}X;Y\r\n0,5;0,25\r\n0,5;0,25\r\n3;0\r\n-1;0\r\n");
     for name in ["u.csv", "u.h5", "u.vtk"] {
         case.stage("field-eval", &["--grid", "9,5", "--export", name]).succeeds();
-        let columns = read_back(&case, name);
+        let columns: Columns = read_back(&case, name);
         assert_samples(&columns, &grid);
         assert!(name != "u.h5" || columns["shape"] == [Some(9.0), Some(5.0)]);
         case.stage("field-eval", &["--points", "points.csv", "--export", name]).succeeds();
@@ -61,12 +63,15 @@ fn bad_requests_are_refused_and_harm_nothing() {
     case.run(&["--set", "report.page=false"]).succeeds();
     let u = case.u();
     case.write("points.csv", "0.5,0\n");
-    let refusals: [(&[&str], &str); 8] = [
+    let refusals: [(&[&str], &str); 11] = [
+        (&["--time", "1"], "needs a problem with [time]"),
+        (&["--mode", "0"], "needs a problem with [modes]"),
+        (&["--export", "u.pvd"], "Export to .vtk"),
         (&["--grid", "1,5"], "at least 2"),
         (&["--grid", "100"], "NX,NY"),
         (&["--grid", "100000,100000"], "at most"),
         (&["--grid", "5,5", "--points", "points.csv"], "cannot be used with"),
-        (&["--export", "u.xlsx"], ".csv, .h5 or .vtk"),
+        (&["--export", "u.xlsx"], ".csv, .h5, .vtk or .pvd"),
         (&["--points", "absent.csv"], "absent.csv"),
         (&["--points", "points.csv", "--export", "./points.csv"], "would replace"),
         (&["--export", "out/solution.h5"], "would replace"),

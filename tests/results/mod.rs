@@ -3,6 +3,7 @@
 mod browser;
 mod exports;
 mod report;
+mod series;
 
 /// A disc of radius 1 with a hole, and u = exp(x) sin(y) + x².
 const ANNULUS: &str = r#"

@@ -7,6 +7,7 @@ mod layers;
 mod operator;
 #[path = "../examples/sweep/problems/mod.rs"]
 mod problems;
+mod series;
 mod starts;
 #[path = "../examples/sweep/summary.rs"]
 mod summary;

@@ -153,6 +153,10 @@ fn what_roundel_lacks_is_named() {
         ("lap(u) = z", "third dimension"),
         ("lap(u) + u_zz = 0", "third dimension"),
         ("u_tt = lap(u)", "second derivative in time"),
+        ("u_t = lap(u)", "the file has no [time]"),
+        ("u_xt = lap(u)", "higher derivative in time"),
+        ("dt(u) = lap(u)", "write u_t"),
+        ("lap(u) = t", "if it is the time"),
         ("u_xxxx + u_yyyy = 1", "fourth"),
         ("lap(lap(u)) = 1", "higher than second order"),
     ] {
