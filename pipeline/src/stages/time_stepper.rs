@@ -3,7 +3,7 @@
 //! Each field is put aside as it comes, so memory holds only the last few states. A checkpoint has those.
 
 use roundel_artifact::series::{read_course, write_course, write_times};
-use roundel_engine::steps::{Course, Journal, evolve};
+use roundel_engine::steps::{Course, Fault, Journal, evolve};
 use roundel_field::Field;
 use roundel_problem::Study;
 use roundel_report::significant;
@@ -16,8 +16,14 @@ pub(super) fn run(stage: &Context, world: &dyn Communicator) -> Result<()> {
     let resumed = resume(stage, world);
     let start =
         resumed.as_ref().map_or(String::new(), |course| format!(", resumed at t = {}", significant(course.reached, 6)));
-    let mut diary = Diary { stage, world, end: timeline.end() };
-    let ending = evolve(stage.problem(), timeline, (world, &|| Ok(())), resumed, &mut diary)?;
+    let mut diary = Diary { stage, world, end: timeline.end(), last: None };
+    // A scheduler's notice may be shorter than a step.
+    let go_on = || if world.any(stage.interrupted()) { Err(Fault::Stopped) } else { Ok(()) };
+    let outcome = evolve(stage.problem(), timeline, (world, &go_on), resumed, &mut diary);
+    if outcome.is_err() && world.any(stage.interrupted()) {
+        diary.save()?;
+    }
+    let ending = outcome?;
     match &ending.shortfall {
         Some(message) if ending.count == 0 => return Err(Failure::not_converged(message)),
         Some(message) => stage.fall_short(message),
@@ -52,11 +58,19 @@ struct Diary<'a> {
     stage: &'a Context<'a>,
     world: &'a dyn Communicator,
     end: f64,
+    /// Where the last step ended.
+    last: Option<Course>,
 }
 
 impl Diary<'_> {
     fn on_lead(&self, work: impl FnOnce() -> Result<()>) -> Result<()> {
         self.world.agree(if self.world.rank() == 0 { work() } else { Ok(()) })
+    }
+
+    fn save(&self) -> Result<()> {
+        self.last
+            .as_ref()
+            .map_or(Ok(()), |course| self.on_lead(|| self.stage.checkpoint(|file| write_course(file, course))))
     }
 }
 
@@ -71,13 +85,13 @@ impl Journal for Diary<'_> {
         let (stage, [time, end]) = (self.stage, [course.reached, self.end].map(|time| significant(time, 4)));
         let text = format!("pass {}, t = {time} of {end}, {} circles", course.pass(), course.effort.circles);
         stage.share_done(course.reached / self.end, text);
-        let save = || self.on_lead(|| stage.checkpoint(|file| write_course(file, course)));
+        self.last = Some(course.clone());
         match stage.request(self.world, true) {
             Request::Continue => {}
             Request::Checkpoint => {
-                save().unwrap_or_else(|failure| stage.warn(&format!("no checkpoint was saved: {failure}")))
+                self.save().unwrap_or_else(|failure| stage.warn(&format!("no checkpoint was saved: {failure}")))
             }
-            Request::Stop => return save().and(Err(Failure::interrupted())),
+            Request::Stop => return Err(Failure::interrupted()),
         }
         Ok(())
     }
