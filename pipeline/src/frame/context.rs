@@ -5,6 +5,7 @@ use std::path::Path;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
+use roundel_artifact::series::Series;
 use roundel_artifact::{Artifact, Kind, Provenance, Reader, Writer, write_atomically};
 use roundel_cover::{Cover, Knots};
 use roundel_engine::steps::{Plan, Store, Verdict};
@@ -92,6 +93,12 @@ impl<'a> Context<'a> {
         let declared = maker == self.stage || self.stage.entry().inputs.contains(&maker);
         assert!(declared, "the table of stages must list {maker} among the inputs of {}", self.stage);
         Ok(Reader::open(&self.run.path(maker), maker.kind())?)
+    }
+
+    /// The times or the modes of a problem that has them.
+    pub(crate) fn series(&self) -> Result<Option<Series>> {
+        let open = || Ok(Series::new(self.open(Stage::first(self.problem()))?)?);
+        (!self.problem().is_steady()).then(open).transpose()
     }
 
     /// Writes the stage's output.

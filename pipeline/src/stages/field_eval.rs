@@ -15,7 +15,7 @@ use crate::frame::{Context, Result};
 const STRIDE: usize = 32;
 
 pub(super) fn run(stage: &Context) -> Result<()> {
-    if let Some(series) = super::series(stage)? {
+    if let Some(series) = stage.series()? {
         let mut field = series.field(series.headline())?;
         field.history = series.effort.passes;
         stage.say(format!("error about {:.1e}", field.error_estimate()));

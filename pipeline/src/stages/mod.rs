@@ -14,7 +14,6 @@ mod time_stepper;
 use std::process::ExitCode;
 
 use clap::Command;
-use roundel_artifact::series::Series;
 use roundel_engine::steps::Step;
 use roundel_skeleton::{Alone, Communicator};
 
@@ -40,12 +39,6 @@ fn perform(stage: Stage, context: &Context, ranks: &dyn Communicator) -> Result<
 /// A parallel loop starts sooner from inside the pool, but MPI must stay on the main thread.
 fn on_ranks(ranks: &dyn Communicator, work: impl FnOnce(&dyn Communicator) -> Result<()> + Send) -> Result<()> {
     if ranks.size() > 1 { work(ranks) } else { rayon::scope(|_| work(&Alone)) }
-}
-
-/// The times or the modes of a problem that has them.
-fn series(stage: &Context) -> Result<Option<Series>> {
-    let open = || Ok(Series::new(stage.open(Stage::first(stage.problem()))?)?);
-    (!stage.problem().is_steady()).then(open).transpose()
 }
 
 /// A stage's own options, acted on once its output is current.

@@ -98,7 +98,7 @@ impl StageOptions for Sampling {
             points: points.clone(),
             shape,
         };
-        let series = super::series(stage)?;
+        let series = stage.series()?;
         let chosen = self.chosen(series.as_ref())?;
         if let Some(export) = self.export.as_ref().filter(|export| matches!(export.format, Format::Collection)) {
             let message = "a .pvd file holds times or modes, and this problem has neither. Export to .vtk";

@@ -17,7 +17,7 @@ use crate::frame::{Context, Failure, Result};
 pub(super) fn run(stage: &Context) -> Result<()> {
     let field = stage.read::<Field>()?;
     let sampler = field.sampler(stage.problem().arrangement());
-    let origin = match super::series(stage)? {
+    let origin = match stage.series()? {
         Some(series) => Origin::Series(series),
         None => Origin::Solve(Summary::read(&stage.open(Stage::RasGmresSolve)?)?),
     };
