@@ -36,15 +36,6 @@ pub struct Drive<'a> {
     pub source: Function<'a>,
 }
 
-/// A drive on one patch, reduced to what its solution depends on.
-pub struct Reduced {
-    pub(crate) data: Vec<f64>,
-    /// The norm of what no function fits.
-    pub(crate) misfit: f64,
-    pub(crate) known: crate::known::Datum,
-    pub(crate) known_on_rim: Vec<f64>,
-}
-
 /// One facet of one patch.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Spot {

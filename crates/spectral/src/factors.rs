@@ -7,29 +7,11 @@ use crate::floating::{Disc, Discs};
 use crate::known::Datum;
 use crate::outside::Outside;
 use crate::perimeter::{Fit, Fits};
+use crate::purpose::Use;
 
 /// The most numbers to keep: 2 GiB, which holds some 15,000 unlike perimeter patches. Further ones are factorised each
 /// time that they are needed.
 const BUDGET: usize = 1 << 28;
-
-/// What the factors of a local problem will be wanted for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Use {
-    /// Its rows, once. Nothing is kept but what alike patches share.
-    Rows,
-    /// Any values on its rim, with the problem's own load or with none.
-    Rims,
-    /// Any source too, which takes five times the memory.
-    Sources,
-    /// The same, where the shift is thought to make no boundary layers.
-    SmoothSources,
-}
-
-impl Use {
-    pub(crate) fn takes_sources(self) -> bool {
-        matches!(self, Self::Sources | Self::SmoothSources)
-    }
-}
 
 /// The factorised local problems of one boundary value problem.
 pub struct Factors {

@@ -20,6 +20,15 @@ pub(crate) struct Datum {
     radius: f64,
 }
 
+/// A drive on one patch, reduced to what its solution depends on.
+pub struct Reduced {
+    pub(crate) data: Vec<f64>,
+    /// The norm of what no function fits.
+    pub(crate) misfit: f64,
+    pub(crate) known: Datum,
+    pub(crate) known_on_rim: Vec<f64>,
+}
+
 impl Datum {
     /// Those of a group of patches. The problem's own come first.
     pub(crate) fn all(equation: &Linearised, group: &[Region]) -> Vec<Self> {

@@ -1,8 +1,8 @@
 //! The rows of each local solver, applied to exact solutions.
 
 use roundel_cover::{Cover, Knots, PatchRows, cover, place_knots};
-use roundel_problem::Problem;
-use roundel_spectral::{Factors, Load, LocalError, LocalSolver, Use};
+use roundel_problem::{Iterate, Jet, Problem};
+use roundel_spectral::{Drive, Factors, Function, Load, LocalError, LocalSolver, Use};
 
 const GENERAL: &str =
     "(2 + sin(x*y))*dx(dx(@)) + 0.8*cos(x)*dx(dy(@)) + (1 + x^2/4)*dy(dy(@)) + y*dx(@) - 2*dy(@) - (1 + x^2)*@";
@@ -39,7 +39,7 @@ impl Case {
     /// The most by which a row misses the exact solution, and the largest 1-norm of a row.
     fn error_and_norm(&self, floating: bool) -> (f64, f64) {
         let points: Vec<_> = (0..self.knots.count()).map(|knot| self.knots.point(knot)).collect();
-        let u = self.problem.report().exact.as_ref().unwrap().evaluate(&points);
+        let u = self.problem.report().exact.as_ref().unwrap().evaluate(&points, &[]);
         let (mut error, mut norm) = (0.0_f64, 0.0_f64);
         for rows in self.rows(floating).unwrap() {
             for (t, &target) in self.knots.targets(rows.patch).iter().enumerate() {
@@ -95,15 +95,23 @@ fn alike_circles_share_their_blocks() {
     }
 }
 
+struct Ones;
+
+impl Iterate for Ones {
+    fn jets(&self, points: &[[f64; 2]]) -> Vec<Jet> {
+        vec![Jet { u: 1.0, ..Jet::default() }; points.len()]
+    }
+}
+
 #[test]
 fn a_patch_is_set_up_once_for_its_rows_and_all_its_solutions() {
     let (case, factors) = (Case::new(GENERAL, "sin(x)*y", &square(4, 24, "")), Factors::new(Use::Sources));
     let (solver, count) = (case.solver(&factors), case.cover.patches.len());
-    let ones = |_: usize, points: &[[f64; 2]]| vec![1.0; points.len()];
+    let drive = Drive::of_source(case.problem.linearised(None), Function { own: &[], rest: Some(&Ones) });
     for pass in 0..2 {
         for patch in 0..count {
             solver.rows(patch).unwrap();
-            for load in [Load::OWN, Load::NONE, Load { source: Some(&ones), ..Load::NONE }] {
+            for load in [Load::OWN, Load::NONE, Load { drive: Some(&drive), ..Load::NONE }] {
                 solver.solve(patch, &vec![1.0; case.knots.stencil(patch).len()], load, None).unwrap();
             }
         }

@@ -114,7 +114,7 @@ fn times(node: &Node, formulas: &Formulas) -> Result<Vec<f64>> {
         let count = table.require("count", example)?.count("time.at.count", 1..=limits::TIMES)?;
         return Ok((1..=count).map(|k| if k == count { end } else { end * k as f64 / count as f64 }).collect());
     }
-    if !(1..=limits::TIMES).contains(&node.items().len()) {
+    if node.items().len() > limits::TIMES || matches!(&node.value, Value::List(items) if items.is_empty()) {
         return Err(node.place.error(format!("give from 1 to {} times, as in at = [0.1, 1, 10]", limits::TIMES)));
     }
     let mut times: Vec<f64> = Vec::new();

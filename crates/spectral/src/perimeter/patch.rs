@@ -50,7 +50,7 @@ impl<'a> Patch<'a> {
         let facets =
             Vec::from_iter(members.flat_map(|whole| whole.1.facets().enumerate().map(move |facet| (whole, facet))));
         let (is_cut, mut corners) = (facets.len() > 1, HashMap::new());
-        let facet = |(facet, (whole, (place, (face, region)))): (usize, ((usize, _), (usize, (usize, &'a Region))))| {
+        let patches = facets.into_iter().enumerate().map(|(facet, (whole, (place, (face, region))))| {
             let equation = equation.within(face);
             let border = outline::border(equation.domain(), region);
             let frame = outline::box_frame(equation.domain(), region, &border);
@@ -80,8 +80,8 @@ impl<'a> Patch<'a> {
                 None => patch.add_layers(&if purpose == Use::SmoothSources { equation.shifted(0.0) } else { equation }),
             }
             Ok(patch)
-        };
-        facets.into_iter().enumerate().map(facet).collect()
+        });
+        patches.collect()
     }
 
     /// For the junctions up to a depth in the circle. Those of other facets are `known`.

@@ -76,7 +76,7 @@ impl Marcher<'_> {
             last_size = size;
             // The operator of a wild iterate would move nothing, and so seem to converge.
             if ratio <= 1.0 && !self.is_exact && pair.plain.size(&plain.node(NODES[0] / 2).knots) <= believed {
-                best = Some(pair.plain.field(plain.node(NODES[0] / 2).clone(), None));
+                best = Some(Arc::new(pair.plain.field(plain.node(NODES[0] / 2).clone(), None)));
             }
             let (roughest, error) = plain.roughness();
             if lessons.sweeps <= 3 {
@@ -183,7 +183,8 @@ impl Marcher<'_> {
         let (Ok((operators, _)), Ok(masses)) = (equation.interior(&inside), equation.masses(&inside)) else {
             return 0.0;
         };
-        (0.5 * (operators[0].xx + operators[0].yy) / masses[0] * steepness * steepness).max(0.0).min(f64::MAX)
+        let rate = 0.5 * (operators[0].xx + operators[0].yy) / masses[0] * steepness * steepness;
+        if rate > 0.0 { rate.min(f64::MAX) } else { 0.0 }
     }
 
     /// The cover without the circles in which data that move have a feature between the samples, if there are any.

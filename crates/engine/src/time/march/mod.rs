@@ -67,7 +67,7 @@ enum Trial<'a> {
     Rejected(f64),
     Refined(Arc<Cover>),
     /// The sweeps do not converge. This is the best that they found, in the middle of the step.
-    Astray(Option<Field>, String),
+    Astray(Option<Arc<Field>>, String),
 }
 
 /// A step of both tracks.
@@ -196,7 +196,7 @@ impl<'a> Marcher<'a> {
                         && (self.first_sweeps.is_some() || best.is_some())
                         && tries[1] < MOST_TRIES[1] =>
                 {
-                    (about, self.is_stale, tries[1]) = (best.map(Arc::new).or(about), true, tries[1] + 1);
+                    (about, self.is_stale, tries[1]) = (best.or(about), true, tries[1] + 1);
                     continue;
                 }
                 Trial::Astray(_, why) => {
