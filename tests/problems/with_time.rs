@@ -205,6 +205,16 @@ variants! {
         boundary.default = "u = w"
         report.exact = "w""#,
 
+    errors_that_grow_are_estimated: r#"
+        # expect: times.0.field_error.max <= times.0.error_estimate
+        # expect: field_error.max <= error_estimate
+        equation = "u_t = lap(u) + u^2"
+        initial = 2
+        time.at = [0.25, 0.45]
+        domain.rectangle = [0, 0, 1, 1]
+        boundary.default = "u_n = 0"
+        report.exact = "1/(0.5 - t)""#,
+
     a_peak_blows_up: r#"
         # expect: exit 3 saying blows up at about t = 0.046
         equation = "u_t = lap(u) + u^2"

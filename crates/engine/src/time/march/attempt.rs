@@ -17,7 +17,7 @@ use crate::time::Course;
 const AIM: f64 = 0.3;
 
 /// The least and the most sweeps of each track. The rich one starts from the plain.
-const SWEEPS: [[usize; 2]; 2] = [[2, 20], [2, 6]];
+const SWEEPS: [[usize; 2]; 2] = [[2, 20], [3, 6]];
 
 /// A circle may err by this many times what a step may, since its errors do not add up from step to step.
 const IN_SPACE: f64 = 2.0;
@@ -137,8 +137,11 @@ impl Marcher<'_> {
         let mut rich = plain.enriched(&pair.rich);
         let mut change = 0.0;
         for sweeps in 1..=SWEEPS[1][1] {
+            if sweeps > 1 {
+                rich.integrate();
+            }
             change = rich.sweep()?;
-            // What the sweeps leave need not lie in a thin layer, and the plain track shares it.
+            // What the sweeps leave need not lie in a thin layer.
             if change <= 0.5 * allowed[1] && sweeps >= SWEEPS[1][0] {
                 break;
             }

@@ -8,8 +8,9 @@
 use std::sync::Arc;
 
 use roundel_field::Field;
-use roundel_spectral::Drive;
+use roundel_spectral::{Drive, gauss_legendre};
 
+use crate::blend::summed;
 use crate::defect::Blame;
 use crate::fault::Fault;
 use crate::resolvent::{Mix, Pair, Resolvent, Vector};
@@ -43,6 +44,8 @@ pub(super) struct Block<'a> {
     resolvent: &'a Resolvent<'a>,
     frame: Frame,
     nodes: Vec<Node>,
+    /// The nodes after the first, as they were before the last sweep.
+    swept: Vec<Node>,
 }
 
 /// The nodes of a finished step. The first is known only at the knots.
@@ -62,7 +65,8 @@ impl<'a> Block<'a> {
     /// A track that is thought to keep its state.
     pub(super) fn resting(resolvent: &'a Resolvent<'a>, frame: &Frame, track: usize) -> Self {
         let start = Node { of_states: [0, 1].map(|other| f64::from(other == track)), ..Node::default() };
-        let mut block = Self { resolvent, frame: frame.clone(), nodes: vec![start; NODES[track] + 1] };
+        let mut block =
+            Self { resolvent, frame: frame.clone(), nodes: vec![start; NODES[track] + 1], swept: Vec::new() };
         if track == 0 {
             block.nodes[0].vector.knots = block.mix(resolvent, &[(&block.nodes[0], 1.0)]).at_knots(&resolvent.circles);
         }
@@ -174,8 +178,38 @@ impl<'a> Block<'a> {
             change = change.max(resolvent.size(&moved));
             found.push(Node { vector, of_states: [0.0; 2] });
         }
-        self.nodes.splice(1.., found);
+        self.swept = self.nodes.splice(1.., found).collect();
         Ok(change)
+    }
+
+    /// Moves the nodes half way to the integral of the u_t that the last sweep found. Another sweep must follow.
+    ///
+    /// Sweeps alone remove stiff errors at once, but keep a slow one of the highest degree for as many sweeps as there are
+    /// nodes. That is just the error which the rich track inherits from the plain. The integral does the reverse.
+    pub(super) fn integrate(&mut self) {
+        let count = self.swept.len();
+        let (rule, mut integrals) = (gauss_legendre(count), vec![0.0; count + 1]);
+        let mut moved = Vec::new();
+        for node in 0..count {
+            for &(x, weight) in &rule {
+                let [values, _] = lagrange(count, node as f64 - 1.0 + x);
+                integrals.iter_mut().zip(values).for_each(|(sum, value)| *sum += weight * value);
+            }
+            // The sweep changed u_t by the backward differences of what it changed u.
+            let shares = (0..count).map(|k| 0.5 * (integrals[k] - integrals[k + 1] + f64::from(k == node)));
+            let terms =
+                Vec::from_iter(shares.enumerate().flat_map(|(k, share)| {
+                    [(&self.nodes[k + 1], share), (&self.swept[k], f64::from(k == node) - share)]
+                }));
+            let expansions =
+                summed(&Vec::from_iter(terms.iter().map(|(own, share)| (&own.vector.expansions[..], *share))));
+            let of_states = [0, 1].map(|track| terms.iter().map(|(own, share)| own.of_states[track] * share).sum());
+            moved.push(Node {
+                vector: Vector { knots: self.nodes[node + 1].vector.knots.clone(), expansions },
+                of_states,
+            });
+        }
+        self.nodes.splice(1.., moved);
     }
 
     /// u at a node after the first, once it has been swept.
