@@ -28,6 +28,9 @@ const ROOM: f64 = 1e-3;
 /// The circles of a first step may err by this share of what a jump makes the step err. Both lie in the same thin layer.
 const BESIDE_A_JUMP: f64 = 0.03;
 
+/// An error that decays by this factor before it matters is stiff, and integrating it would only stir it up.
+const STIFF: f64 = 10.0;
+
 /// An iterate is believed while it is no more than this many times as large as u has been.
 const BELIEVED: f64 = 1.5;
 
@@ -137,7 +140,7 @@ impl Marcher<'_> {
         let mut rich = plain.enriched(&pair.rich);
         let mut change = 0.0;
         for sweeps in 1..=SWEEPS[1][1] {
-            if sweeps > 1 {
+            if sweeps > 1 && leniency < STIFF {
                 rich.integrate();
             }
             change = rich.sweep()?;
