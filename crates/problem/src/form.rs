@@ -10,6 +10,11 @@ pub(crate) fn has_unknown(formula: &Formula) -> bool {
     UNKNOWNS.iter().any(|&unknown| formula.depends_on(unknown))
 }
 
+/// Whether a switch marks a curve that a variable moves, whatever u is.
+pub(crate) fn is_moved_by(switch: &Formula, variable: Variable) -> bool {
+    switch.depends_on(variable) && varies_in_space(switch) && !has_unknown(switch)
+}
+
 pub(crate) fn varies_in_space(formula: &Formula) -> bool {
     [Variable::X, Variable::Y, Variable::Nx, Variable::Ny].iter().any(|&variable| formula.depends_on(variable))
 }

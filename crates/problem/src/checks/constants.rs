@@ -6,7 +6,7 @@ use roundel_formula::{Formula, Variable};
 use roundel_input::{Place, Result};
 
 use crate::boundary::{Assignment, Boundary};
-use crate::form::{has_unknown, is_affine_in_constants, varies_in_space};
+use crate::form::{is_affine_in_constants, is_moved_by};
 use crate::input::document::{Entry, Node};
 use crate::materials::Variant;
 
@@ -42,8 +42,7 @@ impl<'a> Dependences<'a> {
 
     /// Interfaces and the jumps of conditions are placed once, so no constant may move one.
     pub(crate) fn refuse_moving_switches(&self) -> Result<()> {
-        let moves =
-            |switch: &Formula| switch.depends_on(Variable::Unknown) && varies_in_space(switch) && !has_unknown(switch);
+        let moves = |switch: &Formula| is_moved_by(switch, Variable::Unknown);
         match self.0.iter().find(|(formula, _)| formula.cases().iter().chain(&formula.creases()).any(moves)) {
             Some((_, place)) => Err(place.error(
                 "an unknown of [solve_for] moves a jump or a kink of this formula, and shapes are not solved for. Smooth it, for \

@@ -40,7 +40,7 @@ pub(crate) fn variables(root: Table, record: &mut Record) -> Result<Vec<(String,
         (_, Some(initial)) => {
             return Err(initial.place.error(
                 "`initial` needs [time] with the times to report, as in at = [1, 2]. Newton's method starts from `guess`.",
-            ));
+        ));
         }
         (Some(_), None) => ("[modes]", modes::variables(root)?),
         (None, None) => return Ok(Vec::new()),
@@ -94,8 +94,8 @@ pub(crate) fn read(
     };
     if let Some(wall) = walls.iter().find(|wall| wall.dirichlet && time::has_moving_jump(&wall.condition.formula)) {
         return Err(wall.statement.place.error(
-                "a jump of u that moves along a wall cannot be resolved. Smooth it, as in tanh((x - t)/WIDTH), or write a kink with min or max.",
-            ));
+            "a jump of u that moves along a wall cannot be resolved. Smooth it, as in tanh((x - t)/WIDTH), or write a kink with min or max.",
+        ));
     }
     Ok(match key {
         "time" => Study::Time(Box::new(time::read(root, &statements, variants, setting, record)?)),

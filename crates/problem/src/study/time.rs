@@ -6,7 +6,7 @@ use roundel_input::Result;
 use super::signals::{Signals, Spell, spells};
 use super::statements::Statements;
 use crate::fault::brief;
-use crate::form::{has_unknown, varies_in_space};
+use crate::form::is_moved_by;
 use crate::formulas::{Formulas, digest};
 use crate::input::document::{Node, Table, Value};
 use crate::integrals::{Integral, Setting};
@@ -101,10 +101,7 @@ pub(super) fn read(
 }
 
 pub(super) fn has_moving_jump(formula: &Formula) -> bool {
-    formula
-        .cases()
-        .iter()
-        .any(|switch| switch.depends_on(Variable::T) && varies_in_space(switch) && !has_unknown(switch))
+    formula.cases().iter().any(|switch| is_moved_by(switch, Variable::T))
 }
 
 fn times(node: &Node, formulas: &Formulas) -> Result<Vec<f64>> {

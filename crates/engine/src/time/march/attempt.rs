@@ -61,7 +61,7 @@ impl Marcher<'_> {
         let (mut believed, mut last_size) = (0.0, 0.0);
         // What is left of an error in a thin layer, by the time that it matters, falls like a power of that time.
         let power = if self.team.problem.is_linear() { 6.0 } else { 2.0 };
-        let allowed = loop {
+        let (allowed, error) = loop {
             let change = match plain.sweep() {
                 Err(Fault::Iterate(why)) => return Ok(Trial::Astray(best, why)),
                 outcome => outcome?,
@@ -90,36 +90,36 @@ impl Marcher<'_> {
             let allowed = [leniency.powf(power), IN_SPACE * leniency]
                 .map(|times| (times * course.accuracy).clamp(NOISE, LOOSEST) * size);
             if lessons.sweeps == 1
-                && self.first_sweeps.is_none()
+                && self.fewest_sweeps.is_none()
                 && self.is_exact
                 && let Some(cover) = self.judge(&plain, 1, allowed[1], lessons)?
             {
                 return Ok(Trial::Refined(cover));
             }
             let left = change * ratio.max(0.2) / (1.0 - ratio).max(0.2);
-            // Thin layers converge slowly, and hide what lasts. That gains about a digit in each sweep.
             let has_stalled = matches!(changes[..], [.., first, _, last] if last > 0.8 * first);
+            // Thin layers converge slowly, and hide what lasts. That gains about a digit in each sweep.
             let is_lenient = lessons.sweeps as f64 >= -course.accuracy.log10();
             if lessons.sweeps >= SWEEPS[0][0]
                 && left <= if is_lenient { allowed[0] } else { course.accuracy.max(NOISE) * size }
             {
-                break allowed;
+                break (allowed, error);
             } else if lessons.sweeps == SWEEPS[0][1] {
                 return Ok(Trial::Rejected(CHANGE[0]));
             } else if has_stalled && change <= 0.1 * allowed[0] {
                 // What is left is the noise of such a layer.
-                break allowed;
+                break (allowed, error);
             } else if has_stalled {
                 return Ok(Trial::Astray(best, UNSETTLED.into()));
             } else if lessons.sweeps >= SWEEPS[0][0] && error > allowed[0] && 5.0 * change < error {
                 // Further sweeps would not smooth it.
-                break allowed;
+                break (allowed, error);
             }
         };
         // An error in space looks rough in time too, so the circles are judged first.
-        let (error, is_first) = (plain.roughness().1, start == spell.start);
+        let is_first = start == spell.start;
         let in_space = allowed[1].max(if is_first { BESIDE_A_JUMP * error } else { 0.0 });
-        for node in [NODES[0], 1].into_iter().take(if self.first_sweeps.is_some() || self.is_exact { 1 } else { 2 }) {
+        for node in [NODES[0], 1].into_iter().take(if self.fewest_sweeps.is_some() || self.is_exact { 1 } else { 2 }) {
             if let Some(cover) = self.judge(&plain, node, in_space, lessons)? {
                 return Ok(Trial::Refined(cover));
             }
@@ -153,7 +153,7 @@ impl Marcher<'_> {
             return Ok(Trial::Astray(None, UNSETTLED.into()));
         }
         let accuracy = 0.3 * course.accuracy * course.size(0.0);
-        let longer = longer.min(if lessons.sweeps + 5 > SWEEPS[0][1] { 1.0 } else { longer });
+        let longer = if lessons.sweeps + 5 > SWEEPS[0][1] { longer.min(1.0) } else { longer };
         Ok(Trial::Taken(Box::new(Step { pair, tracks: [plain, rich], times: [start, end], accuracy }), longer))
     }
 

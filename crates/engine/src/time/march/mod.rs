@@ -26,7 +26,7 @@ const FIRST_STEPS: f64 = 12.0;
 /// The least and the greatest factor by which a step changes. Each change costs a factorisation.
 const CHANGE: [f64; 2] = [1.4, 6.0];
 
-/// An operator that is not the equation's own is made anew once a step takes this many more sweeps than its first did.
+/// An operator that is not the equation's own is made anew once a step takes this many more sweeps than its quickest did.
 const STALE: usize = 3;
 
 /// A step this much shorter than the time since the data last switched ends the run.
@@ -41,15 +41,14 @@ pub(super) struct Marcher<'a> {
     is_exact: bool,
     differs_in_slopes: bool,
     pair: Option<Pair<'a>>,
-    /// The sweeps of the first step that it served, once there is one.
-    first_sweeps: Option<usize>,
+    /// The fewest sweeps of a step that it has served, once there is one.
+    fewest_sweeps: Option<usize>,
     /// The step before, if it was of this spell, with its cover.
     past: Option<(Past, Arc<Cover>)>,
     /// Whether the operator should serve no further step.
     is_stale: bool,
     /// Whether the fits have functions for the layers that a sudden change makes on straight walls.
     has_layers: bool,
-    adapter: Adapter,
     /// Which circles could grow, when they were last judged.
     has_room: Vec<bool>,
     /// The largest error of a circle in the step before.
@@ -99,11 +98,10 @@ impl<'a> Marcher<'a> {
             is_exact: team.problem.has_fixed_operator(),
             differs_in_slopes: team.problem.has_changing_slopes(),
             pair: None,
-            first_sweeps: None,
+            fewest_sweeps: None,
             past: None,
             is_stale: false,
             has_layers: false,
-            adapter: Adapter::default(),
             has_room: Vec::new(),
             noise: 0.0,
 
@@ -132,7 +130,7 @@ impl<'a> Marcher<'a> {
         }
         let (mut tries, mut about) = ([0; 2], course.state.as_ref().map(|both| Arc::clone(&both[1])));
         let mut cause = "its steps shrink without end. Look for a singularity of the data at that time.".to_owned();
-        self.adapter = Adapter::default();
+        let mut adapter = Adapter::default();
         loop {
             // The steps to the end of the spell are equal.
             let (start, wanted) = (course.reached, course.pace.unwrap_or(spell.end));
@@ -149,7 +147,7 @@ impl<'a> Marcher<'a> {
                 differs_in_slopes: self.differs_in_slopes,
             };
             let node = |k: usize| spell.within(start + length * k as f64 / NODES[0] as f64);
-            let mut lessons = Lessons { adapter: self.adapter.clone(), ..Lessons::default() };
+            let mut lessons = Lessons { adapter: adapter.clone(), ..Lessons::default() };
             let trial = match (0..NODES[0]).any(|k| self.timeline.hides_event([node(k), node(k + 1)])) {
                 true => Ok(Trial::Rejected(2.0)),
                 false => match self.prepare(course, length, node(NODES[0] / 2), about.as_ref()) {
@@ -174,10 +172,9 @@ impl<'a> Marcher<'a> {
                     let result = then(&step, course);
                     let (cover, [plain, _]) = (Arc::clone(step.pair.cover()), step.tracks);
                     self.past = Some((plain.into_past(), cover)).filter(|_| frame.times[1] < spell.end);
-                    self.is_stale =
-                        !self.is_exact && lessons.sweeps >= *self.first_sweeps.get_or_insert(lessons.sweeps) + STALE;
-                    self.first_sweeps =
-                        self.first_sweeps.map(|first| first.min(lessons.sweeps)).or(Some(lessons.sweeps));
+                    let fewest = self.fewest_sweeps.unwrap_or(lessons.sweeps).min(lessons.sweeps);
+                    (self.is_stale, self.fewest_sweeps) =
+                        (!self.is_exact && lessons.sweeps >= fewest + STALE, Some(fewest));
                     (self.has_room, self.noise) = (lessons.has_room, lessons.noise);
                     return Ok(result);
                 }
@@ -186,14 +183,13 @@ impl<'a> Marcher<'a> {
                     continue;
                 }
                 Trial::Refined(cover) => {
-                    (course.cover, self.adapter, self.has_room) =
-                        (Some(Arc::clone(&cover)), lessons.adapter, Vec::new());
+                    (course.cover, adapter, self.has_room) = (Some(Arc::clone(&cover)), lessons.adapter, Vec::new());
                     self.pair = self.pair.take().map(|pair| pair.moved(cover)).transpose()?;
                     continue;
                 }
                 Trial::Astray(best, _)
                     if !self.is_exact
-                        && (self.first_sweeps.is_some() || best.is_some())
+                        && (self.fewest_sweeps.is_some() || best.is_some())
                         && tries[1] < MOST_TRIES[1] =>
                 {
                     (about, self.is_stale, tries[1]) = (best.or(about), true, tries[1] + 1);
@@ -210,7 +206,7 @@ impl<'a> Marcher<'a> {
             };
             (course.pace, tries, about) =
                 (Some(length / shorter), [tries[0] + 1, 0], course.state.as_ref().map(|both| Arc::clone(&both[1])));
-            self.adapter = Adapter::default();
+            adapter = Adapter::default();
         }
     }
 
@@ -250,7 +246,7 @@ impl<'a> Marcher<'a> {
             cover = Arc::new(eased(&demand, &cover, &self.has_room)?);
             self.eased_at = Some((length, cover.patches.len()));
         }
-        (self.pair, self.first_sweeps, self.is_stale, self.has_room) = (None, None, false, Vec::new());
+        (self.pair, self.fewest_sweeps, self.is_stale, self.has_room) = (None, None, false, Vec::new());
         course.cover = Some(Arc::clone(&cover));
         let purpose = if self.has_layers { Use::Sources } else { Use::SmoothSources };
         let settings = NODES.map(|nodes| Setting::new(-(nodes as f64) / length, Some(time), about.clone(), purpose));
