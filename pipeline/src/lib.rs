@@ -9,3 +9,7 @@ mod stages;
 
 pub use commands::main;
 pub use stage::Stage;
+
+/// Local solves allocate and free small matrices on every thread, and their factors fault in pages by the thousand.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;

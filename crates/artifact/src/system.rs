@@ -34,6 +34,14 @@ pub struct Size {
 }
 
 impl Size {
+    /// Writes it as attributes.
+    pub fn write(self, file: &mut Writer) -> Result<()> {
+        file.attribute("circles", self.circles)?;
+        file.attribute("knots", self.knots)?;
+        file.attribute("nonzeros", self.nonzeros)?;
+        file.attribute("blocks", self.blocks)
+    }
+
     /// Reads it from the attributes.
     pub fn read(file: &Reader) -> Result<Self> {
         let [circles, knots, nonzeros, blocks] = ["circles", "knots", "nonzeros", "blocks"].map(|n| file.attribute(n));
@@ -60,10 +68,7 @@ pub fn write(file: &mut Writer, system: &System, multiplicity: &[u8], size: Size
     for (column, name) in CIRCLES.into_iter().enumerate() {
         file.dataset(name, &patches.circles.iter().map(|circle| circle[column]).collect::<Vec<_>>())?;
     }
-    file.attribute("circles", size.circles)?;
-    file.attribute("knots", size.knots)?;
-    file.attribute("nonzeros", size.nonzeros)?;
-    file.attribute("blocks", size.blocks)
+    size.write(file)
 }
 
 /// A range of patches, with what belongs to the knots on their stencils.

@@ -40,7 +40,8 @@ mod defect;
 mod error;
 mod exempt;
 mod fault;
-mod memory;
+#[doc(hidden)]
+pub mod memory;
 mod modes;
 mod newton;
 mod operator;

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, OnceLock};
+use std::time::Instant;
 
 use rayon::prelude::*;
 use roundel_cover::{Cover, Knots, PatchRows};
@@ -12,19 +13,33 @@ use roundel_skeleton::{Alone, Iterate, Monitor, Request, Solution, SolveError, S
 use roundel_spectral::{Factors, Use};
 
 use crate::progress::{Progress, Watcher};
-use crate::steps::{self, Fault, Host, Inverse, Plan, Solved, SolverErrors, Step, Store, Verdict};
+use crate::steps::{self, Fault, Host, Inverse, Merged, Plan, Solved, SolverErrors, Step, Store, Verdict};
 
 /// The last pass of a solve.
-pub(crate) struct Finished {
+pub struct Finished {
     pub(crate) inverse: Inverse,
     pub(crate) errors: SolverErrors,
-    pub(crate) field: Arc<Field>,
+    /// u everywhere.
+    pub field: Arc<Field>,
     /// Why the field misses what was asked for, if it does.
-    pub(crate) shortfall: Option<String>,
+    pub shortfall: Option<String>,
+    /// u at the knots, and how the solve of C u = r went.
+    pub solution: Solution,
+    /// The entries of C, and its distinct blocks.
+    pub size: [usize; 2],
+    /// The wall time of each step, summed over all passes.
+    pub seconds: [f64; Step::ALL.len()],
+}
+
+impl Finished {
+    /// The knots.
+    pub fn knots(&self) -> &Knots {
+        &self.inverse.circles.knots
+    }
 }
 
 /// Runs all passes.
-pub(crate) fn solve(problem: &Problem, purpose: Use, watcher: Watcher) -> Result<Finished, Fault> {
+pub fn solve(problem: &Problem, purpose: Use, watcher: Watcher) -> Result<Finished, Fault> {
     let mut memory = Memory {
         problem,
         watcher,
@@ -34,9 +49,10 @@ pub(crate) fn solve(problem: &Problem, purpose: Use, watcher: Watcher) -> Result
         fields: HashMap::new(),
         pilot: OnceLock::new(),
         pass: Pass::default(),
+        seconds: Default::default(),
     };
     steps::run_passes(problem, &mut memory)?;
-    Ok(made(memory.pass.finished))
+    Ok(Finished { seconds: memory.seconds, ..made(memory.pass.finished) })
 }
 
 struct Memory<'a> {
@@ -50,6 +66,7 @@ struct Memory<'a> {
     fields: HashMap<usize, Arc<Field>>,
     pilot: OnceLock<Arc<Field>>,
     pass: Pass,
+    seconds: [f64; Step::ALL.len()],
 }
 
 /// The results of the pass in force.
@@ -58,6 +75,7 @@ struct Pass {
     knots: Option<Arc<Knots>>,
     rows: Vec<PatchRows>,
     system: Option<System>,
+    size: [usize; 2],
     solved: Option<(Solver, Solution)>,
     finished: Option<Finished>,
     next: Option<Plan>,
@@ -117,6 +135,7 @@ impl Host for Memory<'_> {
 
     fn take(&mut self, step: Step) -> Result<(), Fault> {
         self.tell(step, 0.0)?;
+        let started = Instant::now();
         match step {
             Step::Cover => self.covers.push(Arc::new(steps::cover(self)?)),
             Step::Knots => self.pass.knots = Some(Arc::new(steps::knots(self)?)),
@@ -128,6 +147,7 @@ impl Host for Memory<'_> {
             Step::Solve => self.pass.solved = Some(self.solve()?),
             Step::Field => self.field()?,
         }
+        self.seconds[step as usize] += started.elapsed().as_secs_f64();
         Ok(())
     }
 
@@ -174,14 +194,15 @@ impl Memory<'_> {
     }
 
     fn merge(&mut self) -> Result<System, Fault> {
-        let (mut rows, mut weights) = (std::mem::take(&mut self.pass.rows), Vec::new());
+        let (mut rows, mut weights) = (std::mem::take(&mut self.pass.rows), steps::room_for_weights(&*self.knots()?));
         rows.sort_by_key(|rows| rows.patch);
         let keep = |block: &[f64]| {
             weights.extend_from_slice(block);
             Ok::<_, Fault>(())
         };
-        let mut system =
-            steps::merge(self.problem, (&*self.cover()?, &*self.knots()?), rows.into_iter().map(Ok), keep)?.system;
+        let Merged { mut system, nonzeros, blocks, .. } =
+            steps::merge(self.problem, (&*self.cover()?, &*self.knots()?), rows.into_iter().map(Ok), keep)?;
+        self.pass.size = [nonzeros, blocks];
         system.patches.weights = weights;
         Ok(system)
     }
@@ -197,15 +218,18 @@ impl Memory<'_> {
     }
 
     fn field(&mut self) -> Result<(), Fault> {
-        let (solver, Solution { iterate, failure, estimates, .. }) = made(self.pass.solved.take());
+        let (solver, solution) = made(self.pass.solved.take());
+        let Solution { iterate, failure, estimates, .. } = &solution;
         let mut inverse = Inverse::new(steps::circles(self)?, solver);
         let errors =
             SolverErrors::new(estimates.algebraic_error, estimates.amplification, &estimates.statistical_error);
-        let failure = failure.map(|failure| failure.to_string());
+        let failure = failure.as_ref().map(ToString::to_string);
         let solved = Solved { u: &iterate.u, iterations: iterate.iterations(), errors, failure };
         let patches = inverse.circles.cover.patches.len();
         let (field, verdict) = steps::field(&mut inverse, &self.plan, solved, &self.counter(Step::Field, patches))?;
-        let mut finished = Finished { inverse, errors, field: Arc::new(field), shortfall: None };
+        let (size, seconds) = (self.pass.size, self.seconds);
+        let mut finished =
+            Finished { inverse, errors, field: Arc::new(field), shortfall: None, solution, size, seconds };
         match verdict {
             Verdict::Done => {}
             Verdict::Again(plan) => self.pass.next = Some(plan),

@@ -182,10 +182,7 @@ impl<'a> Linearised<'a> {
     /// That operator, if it has second derivatives alone and the source is constant too. Every solution is then a
     /// quadratic plus a function that is harmonic after a change of coordinates.
     pub fn harmonic_operator(&self) -> Option<Operator> {
-        self.equation()
-            .filter(|_| self.problem.arrangement().faces().len() > 1 && self.problem.is_steady())?
-            .all
-            .constants()?;
+        self.equation().filter(|_| self.problem.is_steady())?.all.constants()?;
         self.constant_operator().filter(Operator::is_pure_diffusion)
     }
 

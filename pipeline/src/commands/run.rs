@@ -3,7 +3,7 @@
 use std::os::unix::process::CommandExt;
 use std::process::{Command, ExitCode};
 
-use crate::frame::{self, Failure, Options};
+use crate::frame::{self, Failure, Keep, Options};
 use crate::stages;
 
 #[derive(clap::Args)]
@@ -13,6 +13,9 @@ pub(crate) struct Arguments {
     /// MPI ranks, started with mpirun
     #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u32).range(1..=1_000_000))]
     ranks: u32,
+    /// What to leave in the directory
+    #[arg(long, value_name = "WHAT", default_value = "all")]
+    keep: Keep,
 }
 
 /// Settings of Open MPI 4 and 5, used where the user has none. Unlike flags, other launchers ignore them.
@@ -30,7 +33,7 @@ const LAUNCHER_DEFAULTS: [(&str, &str); 7] = [
 
 pub(super) fn run(arguments: Arguments) -> ExitCode {
     if arguments.ranks == 1 || frame::under_launcher() {
-        return stages::run_all(arguments.options);
+        return stages::run_all(arguments.options, arguments.keep);
     }
     frame::exit(Err(launch(arguments.ranks)))
 }

@@ -52,6 +52,7 @@ fn show(run: &Run) {
                 }
                 None => ("current", format!("{:.2} s", record.seconds)),
             },
+            State::Idle if stage.takes_part(&run.problem) => ("current", "its output was not kept".to_owned()),
             State::Idle => ("current", stage.idleness(&run.problem)),
             State::Missing => ("missing", String::new()),
             State::Partial(detail) => ("partial", detail),

@@ -103,9 +103,11 @@ impl Console {
         }
     }
 
-    pub(super) fn finished(&self, stage: Stage, summary: &str, seconds: f64) {
+    pub(super) fn finished(&self, stage: Stage, summary: &str, seconds: f64, stands_alone: bool) {
         let mut state = self.state();
-        if !self.by_pass || matches!(stage, Stage::TimeStepper | Stage::ModeSolver) {
+        let takes_all_passes =
+            matches!(stage, Stage::TimeStepper | Stage::ModeSolver) || stands_alone && stage == Stage::FieldEval;
+        if !self.by_pass || takes_all_passes {
             let summary = if summary.is_empty() { format!("wrote {}", stage.output()) } else { summary.to_owned() };
             return self.line(&format!("{}: {summary} ({seconds:.2} s)", state.label));
         }

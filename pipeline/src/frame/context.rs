@@ -64,8 +64,12 @@ impl<'a> Context<'a> {
         self.started.elapsed().as_secs_f64()
     }
 
+    fn own_seconds(&self) -> f64 {
+        self.elapsed() - self.notes().record.pass_seconds.values().sum::<f64>()
+    }
+
     pub(super) fn provenance(&self) -> Provenance {
-        Provenance { seconds: self.elapsed(), ..self.run.recipe(self.stage).clone() }
+        Provenance { seconds: self.own_seconds(), ..self.run.recipe(self.stage).clone() }
     }
 
     pub(crate) fn problem(&self) -> &'a Problem {
@@ -92,6 +96,10 @@ impl<'a> Context<'a> {
     pub(crate) fn open(&self, maker: Stage) -> Result<Reader> {
         let declared = maker == self.stage || self.stage.entry().inputs.contains(&maker);
         assert!(declared, "the table of stages must list {maker} among the inputs of {}", self.stage);
+        if self.run.stands_alone && maker < Stage::FieldEval {
+            return Ok(Reader::open(&self.run.path(Stage::FieldEval), Stage::FieldEval.kind())?
+                .at_group(maker.entry().stem)?);
+        }
         Ok(Reader::open(&self.run.path(maker), maker.kind())?)
     }
 
@@ -103,11 +111,29 @@ impl<'a> Context<'a> {
 
     /// Writes the stage's output.
     pub(crate) fn write<T: Artifact + Send + Sync + 'static>(&self, value: T) -> Result<()> {
-        let mut file = self.create()?;
+        self.write_into(self.create()?, Arc::new(value))
+    }
+
+    /// The same into a file that is begun.
+    pub(crate) fn write_into<T: Artifact + Send + Sync + 'static>(
+        &self,
+        mut file: Writer,
+        value: Arc<T>,
+    ) -> Result<()> {
         value.write(&mut file)?;
         self.finish(file)?;
-        self.run.memory().values.insert(Origin::Output(self.stage), Arc::new(value));
+        self.run.memory().values.insert(Origin::Output(self.stage), value);
         Ok(())
+    }
+
+    /// Whether field-eval is to take the steps of all stages, without their files.
+    pub(crate) fn stands_alone(&self) -> bool {
+        self.run.stands_alone
+    }
+
+    /// Says that so much of this stage's time was another's.
+    pub(crate) fn spent_for(&self, stage: Stage, seconds: f64) {
+        self.notes().record.pass_seconds.insert(stage.to_string(), seconds);
     }
 
     /// Starts the stage's output, for writing in pieces. Of several ranks, rank 0 does so.
@@ -120,7 +146,7 @@ impl<'a> Context<'a> {
         let provenance = self.provenance();
         let mut record = Record { seconds: provenance.seconds, ..self.notes().record.clone() };
         if record.verdict.is_some() {
-            record.pass_seconds = self.pass_seconds();
+            record.pass_seconds.extend(self.pass_seconds());
         }
         record.write(&mut file)?;
         file.finish(&provenance)?;
@@ -227,7 +253,7 @@ impl<'a> Context<'a> {
     fn pass_seconds(&self) -> BTreeMap<String, f64> {
         let earlier = Stage::ALL[..self.stage as usize].iter();
         let earlier = earlier.filter_map(|&stage| Some((stage.to_string(), self.run.record(stage)?.seconds)));
-        earlier.chain([(self.stage.to_string(), self.elapsed())]).collect()
+        earlier.chain([(self.stage.to_string(), self.own_seconds())]).collect()
     }
 
     /// Writes a file of the report, such as `report.json`, in the directory of results.

@@ -17,7 +17,9 @@ use super::lock::Access;
 use super::passes::remove_directory;
 use super::ranks::Ranks;
 use super::shards::{self, Shards};
-use super::{Case, Context, Depth, Extra, Failure, Options, Result, Run, Share, State, exit, report_files, signals};
+use super::{
+    Case, Context, Depth, Extra, Failure, Keep, Options, Result, Run, Share, State, exit, report_files, signals,
+};
 use crate::Stage;
 use crate::stage::Work;
 
@@ -39,6 +41,9 @@ pub(crate) fn stage_main(stage: Stage, extra: Option<Extra>, perform: Perform) -
     let options = Options::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     let shard = matches.try_get_one("shard").ok().flatten().copied().unwrap_or(Share::WHOLE);
     job(options, Some(stage), |run, ranks| {
+        if stage == Stage::ErrorReport || stage == Stage::FieldEval && !run.options.force {
+            run.find_results(if stage == Stage::FieldEval { Depth::Contents } else { Depth::Header })?;
+        }
         match stage {
             Stage::CoverGen => run.check_passes()?,
             Stage::FieldEval => run.keep_factors(),
@@ -50,13 +55,37 @@ pub(crate) fn stage_main(stage: Stage, extra: Option<Extra>, perform: Perform) -
 }
 
 /// `roundel run`, in one process or on every rank of one job.
-pub(crate) fn run_main(options: Options, perform: Perform) -> ExitCode {
+pub(crate) fn run_main(options: Options, keep: Keep, perform: Perform) -> ExitCode {
     job(options, None, |run, ranks| {
-        ranks.on_lead(|| if run.options.force { run.start_over() } else { run.check_passes() })?;
-        all_passes(run, ranks, perform)?;
+        if keep == Keep::All {
+            from_last_pass(run, ranks, perform)?;
+        } else {
+            only_results(run, ranks, perform)?;
+        }
         execute(run, ranks, perform, Stage::ErrorReport, Share::WHOLE)?;
         ranks.on_lead(|| outcome(run, Stage::ErrorReport))
     })
+}
+
+/// Goes on from the last pass that is intact. Collective.
+fn from_last_pass(run: &mut Run, ranks: &Ranks, perform: Perform) -> Result<()> {
+    ranks.on_lead(|| if run.options.force { run.start_over() } else { run.check_passes() })?;
+    all_passes(run, ranks, perform)
+}
+
+/// Leaves a current field that stands alone, and no output before it. Collective.
+fn only_results(run: &mut Run, ranks: &Ranks, perform: Perform) -> Result<()> {
+    if ranks.on_lead(|| Ok(!run.options.force && run.find_results(Depth::Contents)?))? {
+        run.console.line("field.h5 is current");
+    } else if ranks.world().size() == 1 && run.needs_no_files() {
+        run.stand_alone();
+        execute(run, ranks, perform, Stage::FieldEval, Share::WHOLE)?;
+        run.count_earlier_seconds();
+    } else {
+        from_last_pass(run, ranks, perform)?;
+        ranks.on_lead(|| run.gather_results())?;
+    }
+    ranks.on_lead(|| run.remove_all_but_results())
 }
 
 /// Sets up a process for one stage or for all, and turns the result of `body` into an exit status.
@@ -292,7 +321,7 @@ fn complete(context: &Context, shard: Share) -> Result<()> {
         let _ = fs::remove_dir(run.checkpoints());
     }
     let notes = context.notes();
-    run.console.finished(stage, &notes.summary, context.elapsed());
+    run.console.finished(stage, &notes.summary, context.elapsed(), run.stands_alone);
     print_results(run, &notes);
     Ok(())
 }

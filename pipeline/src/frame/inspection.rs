@@ -10,7 +10,7 @@ use crate::Stage;
 
 impl Run {
     pub(crate) fn state(&self, stage: Stage, depth: Depth) -> State {
-        if !stage.takes_part(&self.problem) {
+        if !stage.takes_part(&self.problem) || self.stands_alone && stage < Stage::FieldEval {
             return State::Idle;
         }
         if let Some(record) = self.memory().records.get(&stage) {

@@ -39,18 +39,6 @@ fn allowed_cores() -> usize {
     std::thread::available_parallelism().map_or(1, NonZero::get)
 }
 
-/// Local solves allocate and free matrices on every thread. By default glibc hands that memory back to the kernel each
-/// time, which costs a sixth of a run.
-fn keep_freed_memory() {
-    #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    for (parameter, bytes) in
-        [(libc::M_MMAP_THRESHOLD, 32 << 20), (libc::M_TRIM_THRESHOLD, 256 << 20), (libc::M_TOP_PAD, 16 << 20)]
-    {
-        // SAFETY: `mallopt` has no preconditions.
-        unsafe { libc::mallopt(parameter, bytes) };
-    }
-}
-
 pub(super) struct Ranks {
     #[cfg(feature = "mpi")]
     mpi: Option<MpiWorld>,
@@ -69,7 +57,7 @@ impl Ranks {
         if !together && launcher_rank().is_some_and(|rank| rank > 0) {
             return None;
         }
-        keep_freed_memory();
+
         let asked = threads.map(usize::from).or(number(&["RAYON_NUM_THREADS"]).filter(|&count| count > 0));
         let ranks = Self {
             #[cfg(feature = "mpi")]

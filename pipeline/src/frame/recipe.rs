@@ -35,13 +35,18 @@ fn uses(stage: Stage, key: &str, problem: &Problem) -> bool {
 }
 
 /// The provenance that each stage gives its output, but for the seconds, in the order of the stages.
-pub(super) fn recipes(problem: &Problem, pass: &str) -> Vec<Provenance> {
+pub(super) fn recipes(problem: &Problem, pass: &str, stands_alone: bool) -> Vec<Provenance> {
     let mut recipes: Vec<Provenance> = Vec::new();
     for &stage in Stage::ALL {
         let own = problem.parameters().iter().filter(|(key, _)| uses(stage, key, problem));
         let mut parameters: Parameters = own.map(|(key, value)| (key.clone(), value.clone())).collect();
         if stage == Stage::CoverGen {
             parameters.insert(PASS.to_owned(), pass.to_owned());
+        } else if stage == Stage::FieldEval && stands_alone {
+            parameters.insert(
+                "keep".to_owned(),
+                if problem.report().matrix { "results and C" } else { "results" }.to_owned(),
+            );
         }
         let sources = || {
             let active = stage.entry().inputs.iter().filter(|input| input.takes_part(problem));
@@ -70,7 +75,7 @@ pub(super) fn changes(made_with: &Parameters, wanted: &Parameters) -> String {
     let mut keys: BTreeSet<_> = made_with.keys().chain(wanted.keys()).map(String::as_str).collect();
     keys.retain(|&key| made_with.get(key) != wanted.get(key));
     // These follow from other changes, if there are any.
-    for consequence in [PASS, "boundary.layout"] {
+    for consequence in [PASS, "boundary.layout", "keep"] {
         if keys.len() > 1 {
             keys.remove(consequence);
         }

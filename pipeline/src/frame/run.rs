@@ -14,7 +14,7 @@ use super::console::Console;
 use super::lock::{Access, Lock};
 use super::passes::{LASTING, Passes, remove_directory};
 use super::record::Record;
-use super::{Case, Failure, Options, Result, recipe};
+use super::{Case, Depth, Failure, Options, Result, recipe};
 use crate::Stage;
 
 /// Where a value that is kept in memory came from.
@@ -42,6 +42,8 @@ pub(crate) struct Run {
     pub(super) passes: Passes,
     /// Whether this process alone takes all stages.
     pub(super) hands_on: bool,
+    /// Whether the field is kept without the outputs before it.
+    pub(super) stands_alone: bool,
     pub(super) factors: Arc<Factors>,
     recipes: Vec<Provenance>,
     memory: Mutex<Memory>,
@@ -51,9 +53,19 @@ impl Run {
     /// A run at pass 0 that has not looked at its directory.
     pub(super) fn new(problem: Problem, options: Options, console: Console) -> Self {
         let passes = Passes::none(&options.case.out);
-        let recipes = recipe::recipes(&problem, &passes.identity);
+        let recipes = recipe::recipes(&problem, &passes.identity, false);
         let factors = Arc::new(Factors::new(Use::Rows));
-        Self { problem, options, console, passes, hands_on: false, factors, recipes, memory: Mutex::default() }
+        Self {
+            problem,
+            options,
+            console,
+            passes,
+            hands_on: false,
+            stands_alone: false,
+            factors,
+            recipes,
+            memory: Mutex::default(),
+        }
     }
 
     /// Keeps the factorisations of local problems, as a process must that will solve them for the field.
@@ -70,7 +82,7 @@ impl Run {
     pub(crate) fn inspect(case: &Case) -> Result<Self> {
         let problem = Problem::load(&case.problem, &case.set)?;
         let mut run = Self::new(problem, Options::inspecting(case.clone()), Console::new(true, false));
-        run.load_passes()?;
+        run.find_results(Depth::Header)?;
         Ok(run)
     }
 
@@ -112,8 +124,8 @@ impl Run {
         Ok(())
     }
 
-    fn forget_pass(&mut self) {
-        self.recipes = recipe::recipes(&self.problem, &self.passes.identity);
+    pub(super) fn forget_pass(&mut self) {
+        self.recipes = recipe::recipes(&self.problem, &self.passes.identity, self.stands_alone);
         *self.memory() = Memory::default();
     }
 

@@ -5,7 +5,6 @@ use std::io::{BufWriter, Write};
 use std::path::PathBuf;
 
 use roundel_artifact::system::{self, Part, Size};
-use roundel_cover::Knots;
 use roundel_engine::steps::{self, Merged, Store};
 
 use crate::Stage;
@@ -20,7 +19,7 @@ pub(super) fn run(stage: &Context) -> Result<()> {
         }
         rows
     });
-    let (mut file, mut weights) = (stage.create()?, stage.hands_on().then(|| room_for_weights(&knots)));
+    let (mut file, mut weights) = (stage.create()?, stage.hands_on().then(|| steps::room_for_weights(&knots)));
     let keep = |block: &[f64]| {
         weights.iter_mut().for_each(|weights| weights.extend_from_slice(block));
         Ok(file.append(system::WEIGHTS, block)?)
@@ -35,12 +34,6 @@ pub(super) fn run(stage: &Context) -> Result<()> {
         stage.hand_on(system);
     }
     Ok(())
-}
-
-/// Growing would copy them again and again. Room that shared blocks leave untouched costs no memory.
-fn room_for_weights(knots: &Knots) -> Vec<f64> {
-    let entries = |patch: usize| knots.stencil(patch).len() * knots.targets(patch).len();
-    Vec::with_capacity((0..knots.stencil_start.len() - 1).map(entries).sum::<usize>().min(1 << 24))
 }
 
 #[derive(clap::Args)]

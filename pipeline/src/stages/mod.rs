@@ -4,6 +4,7 @@ mod assemblers;
 mod cover_gen;
 mod error_report;
 mod field_eval;
+mod in_memory;
 mod knot_placer;
 mod matrix_merge;
 mod mode_solver;
@@ -18,7 +19,7 @@ use roundel_engine::steps::Step;
 use roundel_skeleton::{Alone, Communicator};
 
 use crate::Stage;
-use crate::frame::{self, Context, Extra, Options, Result};
+use crate::frame::{self, Context, Extra, Keep, Options, Result};
 
 fn perform(stage: Stage, context: &Context, ranks: &dyn Communicator) -> Result<()> {
     match stage {
@@ -31,6 +32,7 @@ fn perform(stage: Stage, context: &Context, ranks: &dyn Communicator) -> Result<
         Stage::RasGmresSolve => on_ranks(ranks, |ranks| ras_gmres_solve::run(context, ranks)),
         Stage::TimeStepper => on_ranks(ranks, |ranks| time_stepper::run(context, ranks)),
         Stage::ModeSolver => on_ranks(ranks, |ranks| mode_solver::run(context, ranks)),
+        Stage::FieldEval if context.stands_alone() => in_memory::run(context),
         Stage::FieldEval => field_eval::run(context),
         Stage::ErrorReport => error_report::run(context),
     }
@@ -63,6 +65,6 @@ pub(crate) fn stage_command(stage: Stage) -> Command {
 }
 
 /// Runs every stage that is not current, for as many passes as it takes.
-pub(crate) fn run_all(options: Options) -> ExitCode {
-    frame::run_main(options, perform)
+pub(crate) fn run_all(options: Options, keep: Keep) -> ExitCode {
+    frame::run_main(options, keep, perform)
 }

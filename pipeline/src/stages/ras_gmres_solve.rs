@@ -27,11 +27,26 @@ pub(super) fn run(stage: &Context, world: &dyn Communicator) -> Result<()> {
         None => {}
     }
 
-    let usage = world.gather([knots.len() as u64, peak_memory(), world.bytes_sent() - sent_before]);
+    let summary =
+        summary(&solved, resumed_iterations, &world.gather(usage(knots.len(), world.bytes_sent() - sent_before)));
+    stage.say(describe(&summary));
+    let [x, y] = solver.coordinates().map(<[f64]>::to_vec);
+    stage.hand_on(solver);
+    let statistical_error = solved.estimates.statistical_error;
+    write(stage, world, Solution { x, y, u: solved.iterate.u, statistical_error, summary })
+}
+
+/// The knots that this rank holds, its peak memory and the bytes that it has sent.
+pub(super) fn usage(knots: usize, bytes_sent: u64) -> [u64; 3] {
+    [knots as u64, peak_memory(), bytes_sent]
+}
+
+/// How a solve went, with the [`usage`] of each rank.
+pub(super) fn summary(solved: &roundel_skeleton::Solution, resumed_iterations: usize, usage: &[[u64; 3]]) -> Summary {
     let [rank_knots, rank_peak_memory, rank_bytes_sent] = [0, 1, 2].map(|k| usage.iter().map(|rank| rank[k]).collect());
-    let summary = Summary {
+    Summary {
         converged: solved.failure.is_none(),
-        residual_history: solved.iterate.history,
+        residual_history: solved.iterate.history.clone(),
         resumed_iterations,
         algebraic_error: solved.estimates.algebraic_error,
         amplification: solved.estimates.amplification,
@@ -39,12 +54,7 @@ pub(super) fn run(stage: &Context, world: &dyn Communicator) -> Result<()> {
         rank_knots,
         rank_peak_memory,
         rank_bytes_sent,
-    };
-    stage.say(describe(&summary));
-    let [x, y] = solver.coordinates().map(<[f64]>::to_vec);
-    stage.hand_on(solver);
-    let statistical_error = solved.estimates.statistical_error;
-    write(stage, world, Solution { x, y, u: solved.iterate.u, statistical_error, summary })
+    }
 }
 
 /// This rank's range of the patches.

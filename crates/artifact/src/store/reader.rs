@@ -35,15 +35,15 @@ impl Reader {
     }
 
     /// The same file, seen from one of its groups.
-    pub(super) fn at_group(&self, name: &str) -> Result<Self> {
-        Ok(self.within(self.checked(name, self.file.group(name))?))
+    pub fn at_group(&self, name: &str) -> Result<Self> {
+        Ok(self.within(self.checked(name, self.group().group(name))?))
     }
 
     fn within(&self, group: hdf5::Group) -> Self {
         Self { file: self.file.clone(), section: Some(group), path: self.path.clone(), kind: self.kind }
     }
 
-    fn group(&self) -> &hdf5::Group {
+    pub(super) fn group(&self) -> &hdf5::Group {
         self.section.as_ref().unwrap_or(&self.file)
     }
 

@@ -76,12 +76,17 @@ impl Writer {
     }
 
     /// Lets `write` fill a new group of this file.
-    pub(super) fn in_group(&mut self, name: &str, write: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
+    pub fn in_group(&mut self, name: &str, write: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
         self.end_streams()?;
         self.file.section = Some(self.checked(self.file.get().create_group(name))?);
         let written = write(self).and_then(|()| self.end_streams());
         self.file.section = None;
         written
+    }
+
+    /// Copies all of another file into a new group of this one.
+    pub fn copy(&mut self, name: &str, source: &super::Reader) -> Result<()> {
+        self.checked(source.group().copy_to(self.file.get(), name))
     }
 
     fn end_streams(&mut self) -> Result<()> {

@@ -94,6 +94,13 @@ pub fn merge<E: From<Fault>>(
     })
 }
 
+/// An empty vector for the weights. Growing would copy them again and again. Room that shared blocks leave untouched costs no
+/// memory.
+pub fn room_for_weights(knots: &Knots) -> Vec<f64> {
+    let entries = |patch: usize| knots.stencil(patch).len() * knots.targets(patch).len();
+    Vec::with_capacity((0..knots.stencil_start.len() - 1).map(entries).sum::<usize>().min(1 << 24))
+}
+
 /// Where the blocks kept so far begin. A digest stands in for each, so that none need stay in memory.
 #[derive(Default)]
 struct Blocks {

@@ -9,7 +9,7 @@ mod merge;
 mod order;
 mod work;
 
-pub use merge::{Merged, merge};
+pub use merge::{Merged, merge, room_for_weights};
 pub use order::{Host, Step, run_passes};
 pub use work::{Solved, Store, circles, cover, field, knots, solver_options};
 

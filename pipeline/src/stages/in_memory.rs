@@ -1,0 +1,53 @@
+//! field-eval under `--keep results`: the steps of all stages, with no file until the last field.
+
+use std::sync::Arc;
+
+use roundel_artifact::solution::Solution;
+use roundel_artifact::system::Size;
+use roundel_engine::Progress;
+use roundel_engine::memory::{self, Finished};
+use roundel_engine::steps::{Step, Verdict};
+use roundel_spectral::Use;
+
+use super::ras_gmres_solve::{summary, usage};
+use crate::Stage;
+use crate::frame::{Context, Result, counted};
+
+pub(super) fn run(stage: &Context) -> Result<()> {
+    let shown = std::sync::Mutex::new((0, 0.0));
+    let watcher = |Progress { pass, done, .. }| {
+        // Every circle tells of itself, which is far too often for a terminal.
+        if let Ok(mut shown) = shown.try_lock()
+            && (pass, done - 0.01) > *shown
+        {
+            *shown = (pass, done);
+            stage.share_done(done, format!("pass {pass}"));
+        }
+        true
+    };
+    // A parallel loop starts sooner from inside the pool.
+    let finished = rayon::scope(|_| memory::solve(stage.problem(), Use::Rims, &watcher))?;
+    let Finished { field, shortfall, solution: solved, size: [nonzeros, blocks], seconds, .. } = &finished;
+    for step in Step::ALL.into_iter().filter(|&step| step != Step::Field) {
+        stage.spent_for(Stage::of(step), seconds[step as usize]);
+    }
+    let knots = finished.knots();
+    let size = Size { circles: field.patches.len(), knots: knots.count(), nonzeros: *nonzeros, blocks: *blocks };
+    let solution = Solution {
+        x: knots.x.clone(),
+        y: knots.y.clone(),
+        u: solved.iterate.u.clone(),
+        statistical_error: Vec::new(),
+        summary: summary(solved, 0, &[usage(size.knots, 0)]),
+    };
+    let mut file = stage.create()?;
+    file.in_group(Stage::MatrixMerge.entry().stem, |file| size.write(file))?;
+    file.section(Stage::RasGmresSolve.entry().stem, &solution)?;
+    let circles = counted([(size.circles, "circle")]);
+    stage.say(format!("{circles} in pass {}, error about {:.1e}", field.history.len() - 1, field.error_estimate()));
+    stage.conclude(shortfall.clone().map_or(Verdict::Done, |message| Verdict::Missed { message }));
+    stage.write_into(file, Arc::clone(field))?;
+    // The end of the process frees the factors far sooner.
+    std::mem::forget(finished);
+    Ok(())
+}
