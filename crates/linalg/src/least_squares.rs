@@ -116,6 +116,19 @@ impl Reflections {
         View::from_column_major_slice(&side, side.len(), 1).norm_l2()
     }
 
+    /// The same for many right-hand sides, which are columns.
+    pub fn reduce_each(&self, mut reduced: ViewMut, mut sides: Matrix) {
+        for (k, t) in self.panels.iter().enumerate() {
+            let top = reduced.rb_mut().subrows_mut((self.first + k) * PANEL, t.rows());
+            reflect(self.panel(k), t.view().transpose(), top, sides.view_mut());
+        }
+    }
+
+    /// The rows of its batch.
+    pub fn rows(&self) -> usize {
+        self.lower.rows()
+    }
+
     /// The transpose of [`Self::reduce`]: from the weights of its result, those of `reduced` and of `side`.
     ///
     /// After [`Triangle::solve_transposed`] it gives a functional of x as weights of the right-hand sides. That stays

@@ -75,6 +75,13 @@ impl Matrix {
         &mut self.entries[first * self.rows..][..count * self.rows]
     }
 
+    /// Multiplies each row by its factor.
+    pub fn scale_rows(&mut self, factors: &[f64]) {
+        for column in self.entries.chunks_exact_mut(self.rows.max(1)) {
+            column.iter_mut().zip(factors).for_each(|(entry, factor)| *entry *= factor);
+        }
+    }
+
     /// Copies a block in, with its first entry at this row and column.
     pub fn set_block(&mut self, [row, column]: [usize; 2], block: &Matrix) {
         self.view_mut().submatrix_mut(row, column, block.rows, block.columns).copy_from(block.view());

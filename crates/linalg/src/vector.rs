@@ -57,28 +57,60 @@ fn total(sums: &[[f64; LANES]; GROUP], y: &mut [f64]) {
 
 /// `y += A x` for a matrix A stored column by column.
 pub fn add_columns(matrix: &[f64], x: &[f64], y: &mut [f64]) {
+    /// The most vectors of sums that stay in registers.
+    const MOST: usize = 8;
     let length = y.len();
-    let (groups, rest) = x.as_chunks::<GROUP>();
+    if length < LANES {
+        for (column, x) in matrix.chunks(length.max(1)).zip(x) {
+            y.iter_mut().zip(column).for_each(|(y, a)| *y += a * x);
+        }
+        return;
+    }
+    let (matrix, mut first) = (&matrix[..length * x.len()], 0);
     vectorized(
         #[inline(always)]
         || {
-            let column = |j: usize| &matrix[j * length..][..length];
-            for (group, x) in groups.iter().enumerate() {
-                let (a, b, c, d) = (
-                    column(GROUP * group),
-                    column(GROUP * group + 1),
-                    column(GROUP * group + 2),
-                    column(GROUP * group + 3),
-                );
-                for i in 0..length {
-                    y[i] = a[i].mul_add(x[0], b[i].mul_add(x[1], c[i].mul_add(x[2], d[i].mul_add(x[3], y[i]))));
-                }
-            }
-            for (j, x) in (GROUP * groups.len()..).zip(rest) {
-                y.iter_mut().zip(column(j)).for_each(|(y, a)| *y += a * x);
+            while first < length {
+                // Bands are about equal, so that the last has more than one vector unless it is the only one.
+                let left = (length - first).div_ceil(LANES);
+                first = match left.div_ceil(left.div_ceil(MOST)) {
+                    1 => add_band::<1>(matrix, x, y, first),
+                    2 => add_band::<2>(matrix, x, y, first),
+                    3 => add_band::<3>(matrix, x, y, first),
+                    4 => add_band::<4>(matrix, x, y, first),
+                    5 => add_band::<5>(matrix, x, y, first),
+                    6 => add_band::<6>(matrix, x, y, first),
+                    7 => add_band::<7>(matrix, x, y, first),
+                    _ => add_band::<MOST>(matrix, x, y, first),
+                };
             }
         },
     );
+}
+
+/// The same for N vectors of rows from the `first` on, of which the last may overlap the one before. Returns their end.
+#[inline(always)]
+fn add_band<const N: usize>(matrix: &[f64], x: &[f64], y: &mut [f64], first: usize) -> usize {
+    let (length, end) = (y.len(), y.len().min(first + N * LANES));
+    let vector = |band: &[f64], k: usize| -> [f64; LANES] {
+        *if k + 1 < N { band[k * LANES..].first_chunk() } else { band.last_chunk() }.expect("a band fills the lanes")
+    };
+    let mut sums = [[0.0; LANES]; N];
+    for (j, &x) in x.iter().enumerate() {
+        let band = &matrix[j * length + first..][..end - first];
+        for k in 0..N {
+            accumulate(&mut sums[k], &vector(band, k), &[x; LANES]);
+        }
+    }
+    // Otherwise the compiler sees that the last vector overlaps, and splits it into single lanes.
+    let (mut sums, band) = (std::hint::black_box(sums), &mut y[first..end]);
+    for k in 0..N {
+        accumulate(&mut sums[k], &vector(band, k), &[1.0; LANES]);
+    }
+    for k in 0..N {
+        band[(k * LANES).min(end - first - LANES)..][..LANES].copy_from_slice(&sums[k]);
+    }
+    end
 }
 
 #[cfg(test)]

@@ -8,12 +8,13 @@
 //! influence at all, and counting its defects would give the coarse problem a drift across the streamlines.
 
 use rayon::prelude::*;
+use roundel_linalg::add_columns;
 use roundel_simd::vectorized;
 use serde::{Deserialize, Serialize};
 
 use crate::halo::{Halo, Layout, running_totals};
 use crate::sparse::{Pieces, Slots, Sparse};
-use crate::sweep::multiply_block;
+
 use crate::tile::Tile;
 use crate::vector::{add_scaled, dot};
 use crate::{Communicator, Skeleton};
@@ -303,8 +304,11 @@ impl Element {
         }
 
         // The block's part, -Pᵀ D W P.
+        self.at_targets.clear();
         self.at_targets.resize(targets * width, 0.0);
-        multiply_block(matrix.block(patch), [targets, knots, width], &self.on_stencil, &mut self.at_targets);
+        (0..width).for_each(|k| {
+            add_columns(matrix.block(patch), function(k), &mut self.at_targets[k * targets..][..targets])
+        });
         self.at_target.resize(self.stride, 0.0);
         for (t, &target) in matrix.targets(patch).iter().enumerate() {
             let share = matrix.share(target);

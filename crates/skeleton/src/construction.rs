@@ -9,6 +9,7 @@ use crate::{Communicator, Patches, Skeleton};
 impl Skeleton {
     /// Joins the ranks' patches into one matrix. A rank may have none. Collective.
     pub(crate) fn new(ranks: &dyn Communicator, mut patches: Patches) -> Self {
+        transpose_blocks(&mut patches);
         let own = patches.x.len();
         let patch_layout = Layout::new(ranks, patches.circles.len());
         let knots = Halo::new(ranks, Layout::new(ranks, own), patches.targets.iter().copied());
@@ -77,4 +78,29 @@ impl Skeleton {
         neighbours.iter_mut().for_each(|others| others.sort_unstable());
         neighbours
     }
+}
+
+fn transpose_blocks(patches: &mut Patches) {
+    let count = |starts: &[usize], patch: usize| starts[patch + 1] - starts[patch];
+    let shape = |(patch, &start): (usize, &usize)| {
+        (start, count(&patches.target_start, patch), count(&patches.stencil_start, patch))
+    };
+    let mut shapes = Vec::from_iter(
+        patches.block_start.iter().enumerate().map(shape).filter(|&(_, rows, columns)| rows * columns > 0),
+    );
+    shapes.sort_unstable();
+    shapes.dedup_by_key(|(start, ..)| *start);
+    let mut rest = &mut patches.weights[..];
+    let split = |(start, rows, columns): (usize, usize, usize)| {
+        let block = rest.split_off_mut(start..).expect("blocks do not overlap");
+        (&mut block[..rows * columns], rows, columns)
+    };
+    let blocks = Vec::from_iter(shapes.into_iter().rev().map(split));
+    blocks.into_par_iter().with_min_len(16).for_each_init(Vec::new, |old, (block, rows, columns)| {
+        old.clear();
+        old.extend_from_slice(block);
+        for (j, column) in block.chunks_exact_mut(rows).enumerate() {
+            column.iter_mut().zip(old.chunks_exact(columns)).for_each(|(weight, row)| *weight = row[j]);
+        }
+    });
 }

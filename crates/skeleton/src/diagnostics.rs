@@ -1,7 +1,7 @@
 //! The properties of C that the paper's Table 1 lists.
 
+use roundel_linalg::dot_rows;
 use roundel_linalg::{Matrix, product};
-use roundel_simd::vectorized;
 
 use crate::coarse_space::CoarseSpace;
 use crate::gmres::{Gmres, Goal, Preconditioner};
@@ -31,9 +31,9 @@ pub fn diagnostics(patches: Patches) -> Diagnostics {
     if count == 0 {
         return Diagnostics { spectral_radius: 0.0, max_off_diagonal: 0.0, condition: 1.0 };
     }
-    let entries = (0..matrix.own_patches()).flat_map(|patch| matrix.rows(patch));
-    let largest_entry = |(target, row): (u32, &[f64])| -matrix.share(target) * row.iter().fold(0.0, |a, &b| b.min(a));
-    let max_off_diagonal = entries.map(largest_entry).fold(0.0, f64::max);
+    let entries = |patch| matrix.columns(patch).flat_map(move |column| column.iter().zip(matrix.targets(patch)));
+    let entries = (0..matrix.own_patches()).flat_map(entries);
+    let max_off_diagonal = entries.map(|(weight, &target)| -matrix.share(target) * weight).fold(0.0, f64::max);
 
     let goal = Goal { tolerance: 1e-5, max_iterations: 200 };
     let (mut inverse, mut transposed) = (TwoLevel::new(&Alone, matrix), Transposed::new(matrix));
@@ -119,15 +119,10 @@ impl Transposed {
 
     /// Sets `sums = v + Wᵀ z` on one stencil.
     fn pull(matrix: &Skeleton, patch: usize, v: &[f64], z: &[f64], sums: &mut [f64]) {
-        sums.copy_from_slice(&v[matrix.stencil(patch)]);
-        vectorized(
-            #[inline(always)]
-            || {
-                for (target, row) in matrix.rows(patch) {
-                    add_scaled(sums, matrix.share(target) * z[target as usize], row);
-                }
-            },
-        );
+        let at_targets =
+            Vec::from_iter(matrix.targets(patch).iter().map(|&target| matrix.share(target) * z[target as usize]));
+        dot_rows(matrix.block(patch), &at_targets, sums);
+        add_scaled(sums, 1.0, &v[matrix.stencil(patch)]);
     }
 }
 
@@ -135,7 +130,7 @@ impl Preconditioner for Transposed {
     fn apply(&self, ranks: &dyn Communicator, matrix: &Skeleton, v: &[f64], z: &mut [f64], defect: &mut [f64]) {
         z.fill(0.0);
         for _ in 0..SWEEPS {
-            for &patch in matrix.tiles.iter().flat_map(|tile| &tile.batches).flatten().rev() {
+            for &patch in matrix.tiles.iter().flat_map(|tile| &tile.order).rev() {
                 Self::pull(matrix, patch, v, z, &mut defect[matrix.stencil(patch)]);
                 z[matrix.stencil(patch)].copy_from_slice(&defect[matrix.stencil(patch)]);
             }

@@ -31,9 +31,9 @@ impl Element {
     /// A patch's block, with the local numbers of its knots.
     pub(crate) fn of_patch(matrix: &Skeleton, patch: usize) -> Self {
         let mut weights = Vec::with_capacity(matrix.block(patch).len());
-        for (target, row) in matrix.rows(patch) {
+        for (row, &target) in matrix.targets(patch).iter().enumerate() {
             let share = matrix.share(target);
-            weights.extend(row.iter().map(|weight| share * weight));
+            weights.extend(matrix.columns(patch).map(|column| share * column[row]));
         }
         let ([x, y, _], columns) = (matrix.patches.circles[patch], matrix.stencil(patch).map(|k| k as u32).collect());
         Self { rows: matrix.targets(patch).to_vec(), columns, weights, place: [x, y] }

@@ -68,7 +68,8 @@ pub struct System {
 /// One rank's share of the matrix C, scaled to unit diagonal.
 #[derive(Debug)]
 pub(crate) struct Skeleton {
-    /// Here `targets` holds local numbers: own knots, then ghosts.
+    /// Here `targets` holds local numbers: own knots, then ghosts. Each block lies column by column, so that a product
+    /// with it needs no sums across a vector register.
     pub(crate) patches: Patches,
     pub(crate) knots: Halo,
     pub(crate) patch_layout: Layout,
@@ -124,9 +125,11 @@ impl Skeleton {
         &self.patches.weights[start..start + rows * columns]
     }
 
-    /// Each target of a patch, with its row of the block.
-    pub(crate) fn rows(&self, patch: usize) -> impl Iterator<Item = (u32, &[f64])> {
-        self.targets(patch).iter().copied().zip(self.block(patch).chunks(self.stencil(patch).len().max(1)))
+    /// The weights of each knot of a patch's stencil at its targets.
+    #[inline]
+    pub(crate) fn columns(&self, patch: usize) -> impl Iterator<Item = &[f64]> {
+        let (block, rows) = (self.block(patch), self.targets(patch).len());
+        (0..self.stencil(patch).len()).map(move |column| &block[column * rows..][..rows])
     }
 
     /// The weight of one patch's row in the mean that makes a target's row of C.

@@ -8,61 +8,47 @@
 use std::ops::Range;
 
 use rayon::prelude::*;
-use roundel_linalg::{View, ViewMut, dot_rows, multiply};
+use roundel_linalg::add_columns;
+use roundel_simd::vectorized;
 
 use crate::tile::Tile;
 use crate::{Communicator, Skeleton};
 
 impl Tile {
-    /// Visits every patch. `take` is given the tile's defect and a stencil's range in it, and fills in the values that
-    /// the block is to multiply. Returns the tile, and what it owes to each knot of its outbox.
+    /// Visits every patch. `take` is given the tile's defect and a stencil's range in it, and fills in the
+    /// values that the block is to multiply. Returns the tile, and what it owes to each knot of its outbox.
     fn push(
         &self,
         matrix: &Skeleton,
         defect: &mut [f64],
         mut take: impl FnMut(&mut [f64], Range<usize>, &mut [f64]),
     ) -> (&Self, Vec<f64>) {
-        let mut owed = Vec::with_capacity(self.outbox.len());
-        let (mut values, mut sums) = (Vec::new(), Vec::new());
-        let first = self.knots.start;
-        for (index, batch) in self.batches.iter().enumerate() {
-            if let Some([next]) = self.batches.get(index + 1).map(Vec::as_slice) {
-                roundel_simd::prefetch(matrix.block(*next));
-            }
-            let [_, rows, columns] = matrix.block_key(batch[0]);
-            values.resize(values.len().max(columns * batch.len()), 0.0);
-            sums.resize(sums.len().max(rows * batch.len()), 0.0);
-            let (values, sums) = (&mut values[..columns * batch.len()], &mut sums[..rows * batch.len()]);
-            for (k, &patch) in batch.iter().enumerate() {
-                let start = matrix.stencil(patch).start - first;
-                take(defect, start..start + columns, &mut values[k * columns..][..columns]);
-            }
-            multiply_block(matrix.block(batch[0]), [rows, columns, batch.len()], values, sums);
-            for (k, &patch) in batch.iter().enumerate() {
-                let (targets, sums) = (matrix.targets(patch), &mut sums[k * rows..][..rows]);
-                if matrix.averaged {
-                    sums.iter_mut().zip(targets).for_each(|(sum, &target)| *sum *= matrix.share(target));
-                }
-                for (&target, &sum) in targets.iter().zip(&*sums) {
-                    match defect.get_mut((target as usize).wrapping_sub(first)) {
-                        Some(defect) => *defect += sum,
-                        None => owed.push(sum),
+        let (mut owed, first) = (Vec::with_capacity(self.outbox.len()), self.knots.start);
+        let [mut values, mut sums] = [0; 2].map(|_| vec![0.0; self.longest]);
+
+        vectorized(
+            #[inline(always)]
+            || {
+                for &patch in &self.order {
+                    let (stencil, targets) = (matrix.stencil(patch), matrix.targets(patch));
+                    let (values, sums) = (&mut values[..stencil.len()], &mut sums[..targets.len()]);
+                    take(defect, stencil.start - first..stencil.end - first, values);
+                    sums.fill(0.0);
+                    add_columns(&matrix.patches.weights[matrix.patches.block_start[patch]..], values, sums);
+                    if matrix.averaged {
+                        sums.iter_mut().zip(targets).for_each(|(sum, &target)| *sum *= matrix.share(target));
+                    }
+                    for (&target, &sum) in targets.iter().zip(&*sums) {
+                        match defect.get_mut((target as usize).wrapping_sub(first)) {
+                            Some(defect) => *defect += sum,
+                            None => owed.push(sum),
+                        }
                     }
                 }
-            }
-        }
+            },
+        );
         (self, owed)
     }
-}
-
-/// Multiplies a block of `rows` by `columns` with `count` vectors that lie end to end.
-pub(crate) fn multiply_block(block: &[f64], [rows, columns, count]: [usize; 3], values: &[f64], sums: &mut [f64]) {
-    if count == 1 {
-        return dot_rows(block, values, sums);
-    }
-    let block = View::from_row_major_slice(block, rows, columns);
-    let values = View::from_column_major_slice(values, columns, count);
-    multiply(ViewMut::from_column_major_slice_mut(sums, rows, count), 1.0, block, values);
 }
 
 impl Skeleton {
@@ -83,12 +69,17 @@ impl Skeleton {
     /// stays so, which saves the product that would follow the sweep. Talks to neighbours only.
     pub(crate) fn sweep<'a>(&'a self, ranks: &dyn Communicator, u: &mut [f64], defect: &mut [f64]) {
         let of_tile = |((tile, u), defect): ((&'a Tile, &mut [f64]), &mut [f64])| {
-            tile.push(self, defect, |defect, stencil, values| {
-                for ((defect, u), value) in defect[stencil.clone()].iter_mut().zip(&mut u[stencil]).zip(values) {
-                    *value = std::mem::take(defect);
-                    *u += *value;
-                }
-            })
+            tile.push(
+                self,
+                defect,
+                #[inline(always)]
+                |defect, stencil, values| {
+                    for ((defect, u), value) in defect[stencil.clone()].iter_mut().zip(&mut u[stencil]).zip(values) {
+                        *value = std::mem::take(defect);
+                        *u += *value;
+                    }
+                },
+            )
         };
         let mut ghosts = vec![0.0; self.knots.ghosts().len()];
         for wave in &self.waves {

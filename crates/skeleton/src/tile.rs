@@ -7,9 +7,10 @@ use std::ops::Range;
 pub(crate) struct Tile {
     pub(crate) patches: Range<usize>,
     pub(crate) knots: Range<usize>,
-    /// Groups of patches that share a block and do not touch one another.
-    pub(crate) batches: Vec<Vec<usize>>,
-    /// The targets outside the tile, in the order in which the batches reach them.
+    pub(crate) order: Vec<usize>,
+    /// The most knots on a stencil, or targets of a patch.
+    pub(crate) longest: usize,
+    /// The targets outside the tile, in the order in which the patches reach them.
     pub(crate) outbox: Vec<u32>,
     /// How much other rows depend on each knot: its column sum in W, which is one on average.
     pub(crate) importance: Vec<f32>,

@@ -16,16 +16,15 @@ const LARGEST_TILE: usize = 40_000;
 /// Tiles are not made smaller than this for the sake of threads.
 const SMALLEST_TILE: usize = 8_000;
 
-/// The most patches in one matrix-matrix product.
-const LARGEST_BATCH: usize = 48;
-
+/// Reading this many weights from memory costs as much as a knot of a shared block does.
+const WEIGHTS_FOR_A_KNOT: usize = 32;
 /// A patch is *upstream* of another that depends on it this many times more than the other way round. Empirical.
 const UPSTREAM_RATIO: f64 = 3.0;
 
 /// Dependence below this fraction of a row does not constrain the order. Empirical.
 const WEAK_DEPENDENCE: f64 = 0.08;
 
-/// Tiles go in waves if more than this share of the patches have one upstream. Empirical.
+/// Tiles go in waves, and their patches downstream, if more than this share of the patches have one upstream. Empirical.
 const CONVECTED: f64 = 0.6;
 
 /// The bounds on a knot's importance.
@@ -35,7 +34,8 @@ impl Tile {
     /// Cuts this rank's patches into tiles of about equal work.
     pub(crate) fn divide(matrix: &Skeleton) -> Vec<Self> {
         let knots = matrix.own_knots();
-        let count = knots.div_ceil(LARGEST_TILE).next_multiple_of(4).min(knots / SMALLEST_TILE).max(1);
+        let work = knots.max(matrix.patches.weights.len() / WEIGHTS_FOR_A_KNOT);
+        let count = knots.div_ceil(LARGEST_TILE).next_multiple_of(4).min(work / SMALLEST_TILE).max(1);
         let starts = &matrix.patches.stencil_start[..matrix.own_patches()];
         let first = |tile: usize| starts.partition_point(|&start| tile == count || start < knots * tile / count);
         let ranges = (0..count).into_par_iter().map(|tile| first(tile)..first(tile + 1));
@@ -59,17 +59,17 @@ impl Tile {
             }
         }
 
-        let mut batches = Vec::new();
         let (rounds, swept_along) = rounds(&dependences(matrix, &patches, &importance));
-        for mut round in rounds {
-            round.iter_mut().for_each(|patch| *patch += patches.start);
-            round.sort_by_key(|&patch| matrix.block_key(patch));
-            let alike = round.chunk_by(|&a, &b| matrix.block_key(a) == matrix.block_key(b));
-            batches.extend(alike.flat_map(|alike| alike.chunks(LARGEST_BATCH)).map(<[usize]>::to_vec));
-        }
-        let targets = batches.iter().flatten().flat_map(|&patch| matrix.targets(patch));
+        // Without convection any order converges alike, and that of the patches reads memory in order.
+        let order: Vec<usize> = match swept_along as f64 > CONVECTED * patches.len() as f64 {
+            true => rounds.into_iter().flatten().map(|patch| patches.start + patch).collect(),
+            false => patches.clone().collect(),
+        };
+        let longest =
+            order.iter().map(|&patch| matrix.stencil(patch).len().max(matrix.targets(patch).len())).max().unwrap_or(0);
+        let targets = order.iter().flat_map(|&patch| matrix.targets(patch));
         let outbox = targets.copied().filter(|&target| !knots.contains(&(target as usize))).collect();
-        Self { patches, knots, batches, outbox, importance, swept_along, row_norms, largest_row_sum, not_finite }
+        Self { patches, knots, order, longest, outbox, importance, swept_along, row_norms, largest_row_sum, not_finite }
     }
 
     /// The groups of tiles that a sweep visits one after another.
@@ -103,21 +103,20 @@ struct Summary {
 
 impl Summary {
     fn of(matrix: &Skeleton, patch: usize) -> Self {
-        let columns = matrix.stencil(patch).len();
-        let (mut magnitudes, ones) = (vec![0.0; columns], vec![1.0; columns]);
-        let mut summary = Self { column_sums: vec![0.0; columns], row_norm: 0.0, row_sum: 0.0 };
+        let shares = Vec::from_iter(matrix.targets(patch).iter().map(|&target| matrix.share(target)));
+        let ([mut norms, mut sums], mut column_sums) = ([0; 2].map(|_| vec![0.0; shares.len()]), Vec::new());
         vectorized(
             #[inline(always)]
             || {
-                for (target, row) in matrix.rows(patch) {
-                    magnitudes.iter_mut().zip(row).for_each(|(magnitude, weight)| *magnitude = weight.abs());
-                    add_scaled(&mut summary.column_sums, matrix.share(target), row);
-                    summary.row_norm = summary.row_norm.max(dot(&magnitudes, &ones));
-                    summary.row_sum = summary.row_sum.max(dot(row, &ones));
+                for column in matrix.columns(patch) {
+                    norms.iter_mut().zip(column).for_each(|(norm, weight)| *norm += weight.abs());
+                    add_scaled(&mut sums, 1.0, column);
+                    column_sums.push(dot(column, &shares));
                 }
             },
         );
-        summary
+        let [row_norm, row_sum] = [norms, sums].map(|all| all.into_iter().fold(0.0, f64::max));
+        Self { column_sums, row_norm, row_sum }
     }
 }
 

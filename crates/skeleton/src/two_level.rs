@@ -13,6 +13,8 @@ pub(crate) const SWEEPS: usize = 4;
 /// A solve that reaches this iteration has its coarse problem factorised, if that has at most so many unknowns.
 const DIRECT_COARSE_SOLVE: (usize, usize) = (14, 100_000);
 
+/// Aggregates lose the level of u on an inclusion, so with materials the coarse problem of so many patches is factorised at once.
+const DIRECT_WITH_FACES: usize = 20_000;
 /// A solve that reaches this iteration goes on by Schur condensation, if there are at most so many knots.
 const DIRECT_SOLVE: (usize, usize) = (60, 500_000);
 
@@ -27,7 +29,11 @@ impl TwoLevel {
     /// Collective.
     pub(crate) fn new(ranks: &dyn Communicator, matrix: &Skeleton) -> Self {
         let space = CoarseSpace::new(ranks, matrix);
-        Self { coarse: CoarseSolver::new(ranks, space.galerkin(ranks, matrix)), space, rescue: None }
+        let mut coarse = CoarseSolver::new(ranks, space.galerkin(ranks, matrix));
+        if ranks.any(!matrix.patches.faces.is_empty()) && matrix.patch_layout.total() <= DIRECT_WITH_FACES {
+            coarse.make_direct(ranks);
+        }
+        Self { coarse, space, rescue: None }
     }
 }
 
