@@ -4,6 +4,7 @@ mod cluster;
 mod damage;
 mod interruption;
 mod passes;
+mod results;
 mod series;
 mod shards;
 mod slurm;

@@ -3,6 +3,7 @@
 mod expect;
 #[macro_use]
 mod variants;
+mod with_features;
 mod with_materials;
 mod with_modes;
 mod with_open_space;
@@ -89,6 +90,8 @@ problems! {
     jobs_composite: "jobs/composite",
     jobs_drum: "jobs/drum",
     jobs_heated_patch: "jobs/heated-patch",
+    jobs_perforated: "jobs/perforated",
+    jobs_plate: "jobs/plate",
     jobs_thermal_bridge: "jobs/thermal-bridge",
     materials_coefficient_outside: "materials/coefficient-outside",
     materials_contact_resistance: "materials/contact-resistance",

@@ -44,7 +44,7 @@ fn the_report_holds_what_was_asked_for() {
 #[test]
 fn the_summary_and_the_page_show_only_supported_digits() {
     let case = Case::new(
-        "equation = 'lap(u) = 0'\ndomain.disc = { center = [0, 0], radius = 1 }\nboundary.default = 'u = 1/7 + sin(3*x)*exp(3*y)'\n\
+        "equation = 'lap(u) = 9*sin(3*x)'\ndomain.disc = { center = [0, 0], radius = 1 }\nboundary.default = 'u = 1/7 + sin(3*x)*(exp(3*y) - 1)'\n\
          report = { probes = [[0, 0]], integrals.mean = { of = 'u/pi' } }",
     );
     let mut lengths = Vec::new();

@@ -5,10 +5,10 @@ use std::collections::HashMap;
 use roundel_geometry::{Bounds, Point, Region, vector::distance};
 use roundel_problem::Problem;
 
-use crate::{Cover, CoverError, Demand, Grading, cover::usual_count, graded, group::Group, lattice};
+use crate::{Cover, CoverError, Demand, Grading, cover::usual_count, degrees, graded, group::Group, lattice, regrade};
 
 /// The most by which any degree is raised.
-const MOST_RAISED: u8 = 32;
+const MOST_RAISED: i8 = 32;
 
 /// What is to become of one patch's circle.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -30,10 +30,12 @@ pub fn cover_for(demand: &Demand) -> Result<Cover, CoverError> {
     let (problem, settings) = (demand.equation.problem(), demand.equation.problem().settings());
     let Some(shape) = settings.cover.lattice else {
         let (grading, per_circle) = graded::first(demand)?;
-        let (groups, grading) = graded::patches(problem, grading)?;
-        return ordered(problem, groups, per_circle, Some(grading));
+        let (groups, grading) = graded::patches(problem, grading, per_circle, true)?;
+        let mut cover = ordered(problem, groups, per_circle, Some(grading))?;
+        cover.raised = degrees::first(problem, &cover);
+        return Ok(cover);
     };
-    ordered(problem, lattice::groups(problem, shape)?, usual_count(settings), None)
+    ordered(problem, lattice::groups(problem, shape)?, usual_count(problem), None)
 }
 
 /// The cover that follows from a refinement for each patch. The parts of a halved circle have the cover's usual degree.
@@ -41,21 +43,24 @@ pub fn refined(problem: &Problem, cover: &Cover, refinements: &[Refinement]) -> 
     let Some(grading) = cover.grading.as_ref().filter(|_| !refinements.is_empty()) else { return Ok(cover.clone()) };
     // The pieces of one circle share its fate, and so do its images.
     let key = |patch: &Region| (patch.circle.center.map(f64::to_bits), patch.is_outside);
-    let mut wanted: HashMap<_, Refinement> = HashMap::new();
+    let mut wanted: HashMap<_, (u8, i8)> = HashMap::new();
     for (index, (refinement, raised)) in refinements.iter().zip(&cover.raised).enumerate() {
         // The outer patch cannot be halved.
-        let more = if cover.patches[index].is_outside { 4 * refinement.halvings.min(1) } else { 0 };
+        let more =
+            refinement.degrees + if cover.patches[index].is_outside { 4 * refinement.halvings.min(1) } else { 0 };
+        // A corner's circle that has proved too large gets the usual degree.
+        let degrees =
+            raised.saturating_add_unsigned(more).clamp(if refinement.halvings > 0 { 0 } else { i8::MIN }, MOST_RAISED);
         for member in &cover.patches[cover.group(index)] {
-            let entry = wanted.entry(key(member)).or_default();
-            entry.halvings = entry.halvings.max(refinement.halvings);
-            entry.degrees = entry.degrees.max((raised + refinement.degrees + more).min(MOST_RAISED));
+            let entry = wanted.entry(key(member)).or_insert((0, degrees));
+            *entry = (entry.0.max(refinement.halvings), entry.1.max(degrees));
         }
     }
-    let halvings = |center: Point| wanted.get(&(center.map(f64::to_bits), false)).map_or(0, |wanted| wanted.halvings);
-    let (groups, grading) = graded::patches(problem, graded::halved(problem, grading, halvings))?;
+    let halvings = |center: Point| wanted.get(&(center.map(f64::to_bits), false)).map_or(0, |wanted| wanted.0);
+    let (groups, grading) =
+        graded::patches(problem, regrade::halved(problem, grading, halvings), cover.per_circle, false)?;
     let mut finer = ordered(problem, groups, cover.per_circle, Some(grading))?;
-    let raised =
-        |patch: usize| wanted.get(&key(&finer.patches[finer.group(patch).start])).map_or(0, |wanted| wanted.degrees);
+    let raised = |patch: usize| wanted.get(&key(&finer.patches[finer.group(patch).start])).map_or(0, |wanted| wanted.1);
     finer.raised = (0..finer.patches.len()).map(raised).collect();
     Ok(finer)
 }
@@ -66,17 +71,20 @@ pub fn eased(demand: &Demand, cover: &Cover, has_room: &[bool]) -> Result<Cover,
     let Some(old) = &cover.grading else { return Ok(cover.clone()) };
     let (problem, key) = (demand.equation.problem(), |patch: &Region| patch.circle.center.map(f64::to_bits));
     // By centre: whether the circle can grow, and its raise.
-    let mut fates: HashMap<_, (bool, u8)> = HashMap::new();
+    let mut fates: HashMap<_, (bool, i8)> = HashMap::new();
     for (index, (&has_room, &raised)) in has_room.iter().zip(&cover.raised).enumerate() {
         for member in &cover.patches[cover.group(index)] {
             let fate = fates.entry(key(member)).or_insert((true, 0));
-            *fate =
-                (fate.0 && has_room && raised == 0, fate.1.max(raised.saturating_sub(if has_room { 4 } else { 0 })));
+            *fate = (fate.0 && has_room && raised == 0, fate.1.max(raised - if has_room { 4 } else { 0 }));
         }
     }
     let can_grow = |center: Point| fates.get(&center.map(f64::to_bits)).is_none_or(|fate| fate.0);
-    let (groups, grading) =
-        graded::patches(problem, graded::merged(problem, graded::first(demand)?.0, old, can_grow)?)?;
+    let (groups, grading) = graded::patches(
+        problem,
+        regrade::merged(problem, graded::first(demand)?.0, old, can_grow)?,
+        cover.per_circle,
+        true,
+    )?;
     let mut eased = ordered(problem, groups, cover.per_circle, Some(grading))?;
     let raised = |patch: usize| fates.get(&key(&eased.patches[eased.group(patch).start])).map_or(0, |fate| fate.1);
     eased.raised = (0..eased.patches.len()).map(raised).collect();

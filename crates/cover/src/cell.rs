@@ -83,6 +83,10 @@ pub(crate) fn smallest_cell(domain: &Domain) -> f64 {
     1e-11 * magnitude
 }
 
+pub(crate) fn can_split(domain: &Domain, cell: &Cell) -> bool {
+    cell.half[0].min(cell.half[1]) > 2.0 * smallest_cell(domain)
+}
+
 /// The box that the cells tile.
 pub(crate) fn tiled_box(problem: &Problem) -> Bounds {
     problem.exterior().map_or(problem.domain().bounds(), |exterior| exterior.covered().bounds())

@@ -18,16 +18,21 @@ use crate::{
     cell::smallest_cell,
     cover::usual_count,
     group::{Group, groups},
-    poles::with_sources,
+    reach::Reach,
+    singular::is_singular,
+    with_sources,
 };
 
 /// A cell within this share of a corner circle's radius needs no circle of its own.
-const CORE: f64 = 0.8;
+const CORE: f64 = 0.83;
 
 /// A corner's singular part is taken to be this many times smaller than u: at first, and once the corner's circle has
 /// proved too large. Empirical.
 const HOPEFUL: f64 = 1e4;
 const WARY: f64 = 30.0;
+
+/// A bend gets no circle if its angle times its edges' share of the diameter is below this share of the tolerance. Empirical.
+const NEGLIGIBLE: f64 = 0.1;
 
 /// Each circle evaluates the singular parts of at most this many point sources.
 const MOST_SOURCES: usize = 40;
@@ -73,6 +78,11 @@ impl Corners {
             circles,
             reach: reach(problem, hope),
         }
+    }
+
+    /// The discs that their circles serve.
+    pub(crate) fn cores(&self) -> impl Iterator<Item = Circle> {
+        self.circles.iter().map(|&(circle, _)| Circle { radius: CORE * circle.radius, ..circle })
     }
 
     /// Whether a corner's circle covers the cell.
@@ -126,16 +136,21 @@ pub(crate) fn smallest_radius(domain: &Domain) -> f64 {
 ///
 /// Polynomials of degree p converge like the p-th power of this ratio.
 fn reach(problem: &Problem, hope: f64) -> f64 {
-    let degree = (usual_count(problem.settings()) / 2) as f64;
+    let degree = (usual_count(problem) / 2) as f64;
     (problem.settings().tolerance * hope).powf(1.0 / degree).clamp(0.28, 0.7)
 }
 
 /// Gives a circle to each corner that needs one and has none.
-pub(crate) fn add_missing(problem: &Problem, leaves: &[Cell], radii: &mut [f64]) -> Result<(), CoverError> {
+pub(crate) fn add_missing(
+    problem: &Problem,
+    leaves: &[Cell],
+    reach: Option<&Reach>,
+    radii: &mut [f64],
+) -> Result<(), CoverError> {
     let (arrangement, domain) = (problem.arrangement(), problem.domain());
     let boxes = BoxIndex::new(leaves.iter().map(Cell::bounds));
     for (index, junction) in arrangement.junctions().iter().enumerate() {
-        if radii[index] > 0.0 || !problem.has_corner_functions(index) {
+        if radii[index] > 0.0 || !is_singular(problem, index) {
             continue;
         }
         let orbit = problem.orbit(index);
@@ -146,8 +161,14 @@ pub(crate) fn add_missing(problem: &Problem, leaves: &[Cell], radii: &mut [f64])
         if leaf > clearance && orbit.len() == 1 && is_negligible(problem, index, clearance) {
             continue;
         }
-        let mut circle =
-            Circle { center: junction.point, radius: leaf.min(reach(problem, HOPEFUL).min(0.45) * clearance) };
+        let of_member = |reach: &Reach| {
+            orbit.iter().map(|&k| reach.on_seat(arrangement.junctions()[k].point)).fold(f64::INFINITY, f64::min)
+        };
+        let radius = reach.map_or_else(
+            || leaf.min(self::reach(problem, HOPEFUL).min(0.45) * clearance),
+            |reach| of_member(reach).min(leaf * problem.settings().cover.overlap),
+        );
+        let mut circle = Circle { center: junction.point, radius };
         while circle.radius >= smallest_radius(domain) {
             // The singular functions need plain wedges: two walls and one arc each.
             let is_plain = |(_, wedge): (usize, &Region)| wedge.walls.len() == 2 && wedge.arcs.len() == 1;
@@ -194,7 +215,7 @@ fn is_negligible(problem: &Problem, junction: usize, clearance: f64) -> bool {
             walls.iter().all(|&wall| piece(wall) == piece(walls[0]))
                 && (1e-9..0.1).contains(&bend)
                 && (bend + curvature_jump * clearance) * clearance
-                    < problem.settings().tolerance * problem.domain().diameter()
+                    < NEGLIGIBLE * problem.settings().tolerance * problem.domain().diameter()
         }
         _ => false,
     }

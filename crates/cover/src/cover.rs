@@ -4,10 +4,19 @@ use std::ops::Range;
 use std::sync::OnceLock;
 
 use rayon::prelude::*;
-use roundel_geometry::{Region, vector::sub};
-use roundel_problem::Settings;
+use roundel_geometry::{Circle, Region, vector::sub};
+use roundel_problem::{Problem, Study};
 
 use crate::{Cell, CircleIndex};
+
+/// Harmonic functions cost so little that an adaptive cover of them has this many more knots on a rim. Empirical.
+const HARMONIC_KNOTS: usize = 16;
+
+/// The error of a mode at the plain degree over that of its eigenvalue. Empirical.
+const EIGENVALUE_GAIN: f64 = 100.0;
+
+/// That gain is not taken beyond this accuracy, where two degrees would too often agree by chance.
+const ROUGHEST_MODES: f64 = 1e-6;
 
 /// Overlapping patches that cover the domain.
 #[derive(Clone, Debug)]
@@ -16,8 +25,8 @@ pub struct Cover {
     pub patches: Vec<Region>,
     /// The knots on a whole rim, unless its degree is raised. Each degree takes two.
     pub per_circle: usize,
-    /// By how much refinement has raised each patch's degree.
-    pub raised: Vec<u8>,
+    /// How far each patch's degree is above the usual one, or below it.
+    pub raised: Vec<i8>,
     /// Whether each patch shares the fit of the one before it, across a seam.
     pub follows: Vec<bool>,
     /// What an adaptive cover was built on. `None` for a fixed lattice.
@@ -32,6 +41,8 @@ pub struct Grading {
     pub leaves: Vec<Cell>,
     /// For each junction of the arrangement, the radius of the circle centred on it, or zero if it has none.
     pub corner_radii: Vec<f64>,
+    /// The circles that fill the leaves which corners crowd.
+    pub free: Vec<Circle>,
 }
 
 impl Cover {
@@ -45,6 +56,11 @@ impl Cover {
             grading,
             neighbours: OnceLock::new(),
         }
+    }
+
+    /// The knots that a patch would have on a whole rim.
+    pub fn on_rim(&self, patch: usize) -> usize {
+        self.per_circle.saturating_add_signed(2 * isize::from(self.raised[patch]))
     }
 
     /// The patches that share a fit with this one, itself included.
@@ -72,11 +88,22 @@ impl Cover {
     }
 }
 
+/// The error in u that a first cover aims at, relative to its size. An eigenvalue is a mean over the domain, and is taken
+/// from two degrees higher, so it errs far less than u does anywhere.
+pub(crate) fn accuracy(problem: &Problem) -> f64 {
+    let has_modes = matches!(problem.study(), Study::Modes(_)) && problem.settings().cover.lattice.is_none();
+    let tolerance = problem.settings().tolerance;
+    if has_modes { (EIGENVALUE_GAIN * tolerance).min(ROUGHEST_MODES).max(tolerance) } else { tolerance }
+}
+
 /// The knots on a whole rim: `knots.per_circle`, or a number that suits the tolerance.
-pub(crate) fn usual_count(settings: &Settings) -> usize {
-    settings.knots.per_circle.unwrap_or_else(|| {
+pub(crate) fn usual_count(problem: &Problem) -> usize {
+    problem.settings().knots.per_circle.unwrap_or_else(|| {
         // Empirical: about the cheapest for each accuracy, between more circles and dearer ones.
-        let digits = -settings.tolerance.log10();
-        4 * (digits * 0.7 + 2.3).round().clamp(5.0, 10.0) as usize
+        let digits = -accuracy(problem).log10();
+        let is_poisson = |face| problem.linearised(None).within(face).is_poisson();
+        let is_harmonic =
+            problem.settings().cover.lattice.is_none() && (0..problem.arrangement().faces().len()).all(is_poisson);
+        4 * (digits * 0.7 + 2.3).round().clamp(5.0, 10.0) as usize + if is_harmonic { HARMONIC_KNOTS } else { 0 }
     })
 }

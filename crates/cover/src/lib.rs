@@ -1,8 +1,8 @@
 //! Circles, their knots, and which circle gives a knot its row (sections 2.1 and 3.2 of the paper).
 //!
 //! Every cover is built on cells that tile the domain's bounding box: a lattice, or the leaves of a quadtree. Each
-//! cell that meets the domain lies inside its own circle, or inside a corner's circle. That proves coverage (5), and
-//! bounds the depth at which any point finds a circle.
+//! cell that meets the domain lies inside its own circle, or is filled by others until no notch is left between them. That
+//! proves coverage (5), and bounds the depth at which any point finds a circle.
 
 mod anisotropy;
 mod build;
@@ -10,7 +10,10 @@ mod cell;
 mod corners;
 mod cover;
 mod data;
+mod degrees;
 mod error;
+mod fill;
+mod fitness;
 mod graded;
 mod group;
 mod index;
@@ -18,8 +21,13 @@ mod knots;
 mod lattice;
 mod ownership;
 mod placement;
-mod poles;
+
+mod reach;
+mod regrade;
+mod rounds;
 mod rows;
+mod singular;
+mod sources;
 
 pub use build::{Refinement, cover, cover_for, eased, refined};
 pub use cell::Cell;
@@ -30,5 +38,6 @@ pub use group::wall_across;
 pub use index::{CircleIndex, Gauge, PatchIndex, depth, holds};
 pub use knots::Knots;
 pub use placement::{place_knots, richer_knots};
-pub use poles::{Pole, poles, wavenumber, with_sources};
+pub use rounds::{is_concentric, ringed};
 pub use rows::{Block, PatchRows};
+pub use sources::with_sources;

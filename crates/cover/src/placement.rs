@@ -6,13 +6,13 @@ use std::f64::consts::{PI, TAU};
 use roundel_geometry::{Region, RimArc};
 use roundel_problem::{PerimeterMethod, Problem, RowRule};
 
-use crate::{Cover, CoverError, Knots, anisotropy::Anisotropy, depth, ownership, poles};
+use crate::{Cover, CoverError, Knots, anisotropy::Anisotropy, depth, ownership, ringed};
 
 /// The outer patch has this many times the knots of a circle, since the shapes come far nearer its rim. Empirical.
 const OUTER_DENSITY: usize = 4;
 
-/// Time and modes take solutions as sources again. A singular function that vanished at all knots would then be a false
-/// mode, so their circles have this many times the knots. Empirical.
+/// A circle with singular functions has this many times the knots. With the usual number a sum of its functions can all but
+/// vanish at them, which gives large rows, and in time or with modes a false mode. Empirical.
 const JUNCTION_DENSITY: f64 = 1.6;
 
 /// Places the knots and decides which patches give each its row.
@@ -34,20 +34,27 @@ fn place(
 ) -> Result<Knots, CoverError> {
     let mut knots = Knots { stencil_start: vec![0], arc_start: vec![0], ..Knots::default() };
     let mut count = 0;
-    for (patch, &raised) in cover.patches.iter().zip(&cover.raised) {
-        let whole = cover.per_circle + 2 * (usize::from(raised) + more);
-        for (face, arc) in patch.rim() {
+    for (index, patch) in cover.patches.iter().enumerate() {
+        let whole = cover.on_rim(index) + 2 * more;
+        let is_ring =
+            cover.grading.is_some() && patch.facets().any(|(face, facet)| ringed(problem, face, facet).is_some());
+        for (_, arc) in patch.rim() {
             let whole = if patch.is_outside {
                 OUTER_DENSITY * whole + 1
             } else {
-                whole + poles::more_knots(problem, patch, (face, arc), whole / 2)
+                // The fit on a ring has both waves of the highest order, which so many knots cannot tell apart.
+                whole + if is_ring { 2 } else { 0 }
             };
             // On an ellipse the usual knots give rows in the thousands. But a lattice's must not depend on the equation.
             let adapts = cover.grading.is_some() && arc.ends.is_some() && method == PerimeterMethod::LeastSquares;
             let middle = patch.circle.point(arc.start + arc.sweep / 2.0);
             let denser = if adapts { Anisotropy::at(problem, middle).slenderness().sqrt() } else { 1.0 };
-            let denser =
-                denser * if !problem.is_steady() && is_on_junction(problem, patch) { JUNCTION_DENSITY } else { 1.0 };
+            let denser = denser
+                * if (adapts || !problem.is_steady()) && is_on_junction(problem, patch) {
+                    JUNCTION_DENSITY
+                } else {
+                    1.0
+                };
             let on_arc = arc_count(arc, (denser * whole as f64).round() as usize, method);
             knots.arc_counts.push(on_arc);
 
@@ -94,7 +101,7 @@ fn place(
 }
 
 /// Whether a patch holds a vertex of one of its faces, well inside.
-fn is_on_junction(problem: &Problem, patch: &Region) -> bool {
+pub(crate) fn is_on_junction(problem: &Problem, patch: &Region) -> bool {
     let deepest = if problem.settings().cover.lattice.is_some() { 0.85 } else { 1e-9 };
     patch.facets().any(|(face, facet)| {
         let edges = problem.arrangement().faces()[face].domain.edges();

@@ -66,6 +66,58 @@ fn refinement_keeps_a_cover_valid() {
     assert_valid(&problem, &second);
 }
 
+/// A ring of so many vertices, at random distances from the origin.
+fn shore(count: usize, seed: f64, [x, y]: [f64; 2], size: f64) -> String {
+    let vertex = |k: usize| {
+        let noise = |salt: f64| (((k * k) as f64 + salt) * seed).sin();
+        let angle = std::f64::consts::TAU * (k as f64 + 0.4 * noise(1.0)) / count as f64;
+        let radius = size * (1.0 + 0.2 * (5.0 * angle).sin() + 3.0 * noise(2.0) / count as f64);
+        [x + radius * angle.cos(), y + radius * angle.sin()]
+    };
+    format!("{:?}", Vec::from_iter((0..count).map(vertex)))
+}
+
+#[test]
+fn shorelines_get_a_few_circles_for_each_vertex_and_stay_covered() {
+    for (seed, count) in [(1.7, 40), (2.9, 150), (4.3, 600)] {
+        let (outline, island) = (shore(count, seed, [0.0; 2], 1.0), shore(12, seed, [0.2, 0.1], 0.1));
+        let problem = problem(&format!(
+            "domain.polygon = {outline}\ndomain.parts = [{{ disc = {{ center = [1.6, 0], radius = 0.1 }} }}]\n\
+             domain.holes = [{{ polygon = {island} }}, {{ disc = {{ center = [-0.3, 0], radius = 0.05 }} }}]"
+        ));
+        let mut cover = cover(&problem).unwrap();
+        assert!(cover.patches.len() < 6 * (count + 12), "{} circles for {count} vertices", cover.patches.len());
+        for period in [7, 11] {
+            assert_valid(&problem, &cover);
+            let refinement = |k: usize| Refinement { halvings: u8::from(k.is_multiple_of(period)), degrees: 0 };
+            cover = refined(&problem, &cover, &Vec::from_iter((0..cover.patches.len()).map(refinement))).unwrap();
+        }
+        assert_valid(&problem, &cover);
+    }
+}
+
+#[test]
+fn any_order_of_halving_leaves_no_gap() {
+    for period in 2..12 {
+        let problem = problem("domain.rectangle = [-6, -6, 6, 6]\nknots.per_circle = 16");
+        let mut cover = cover(&problem).unwrap();
+        for pass in 0..3 {
+            let refinement = |k: usize| Refinement { halvings: u8::from(k % period == pass % period), degrees: 0 };
+            cover = refined(&problem, &cover, &Vec::from_iter((0..cover.patches.len()).map(refinement))).unwrap();
+            assert_valid(&problem, &cover);
+        }
+    }
+}
+
+#[test]
+fn a_hole_however_small_gets_one_circle_about_it() {
+    let problem =
+        problem("domain.rectangle = [0, 0, 2, 2]\ndomain.holes = [{ disc = { center = [0.9, 1.1], radius = 1e-5 } }]");
+    let cover = cover(&problem).unwrap();
+    assert_valid(&problem, &cover);
+    assert!(cover.patches.len() < 40, "{}", cover.patches.len());
+}
+
 #[test]
 fn the_papers_lattice_has_the_papers_counts() {
     for (side, expected) in [(10, 3636), (150, 978_036)] {

@@ -11,8 +11,9 @@ use crate::defect::{Blame, MORE_DEGREES, NOISE};
 /// Patches aim at this share of the error allowed, since the forecast is rough and another pass is dear.
 const AIM: f64 = 0.5;
 
-/// A degree is raised by at most this much in one pass, which costs about as much as halving, and in all.
-const MOST_RAISED: [usize; 2] = [4, 8];
+/// A degree is raised by at most this much in one pass, which costs about as much as halving, and in all. One below the
+/// usual may come back up to that besides.
+const MOST_RAISED: [isize; 2] = [4, 8];
 
 /// A patch with less than this share of a neighbour's error may only be reflecting that error.
 const ECHO: f64 = 0.03;
@@ -40,14 +41,7 @@ pub(crate) fn by_error(
     [allowed, target]: [f64; 2],
     refinements: usize,
 ) -> Vec<Refinement> {
-    let settings = problem.settings();
-    let is_free = settings
-        .knots
-        .per_circle
-        .or(settings.floating.degree)
-        .or(settings.floating.radial)
-        .or(settings.perimeter.degree)
-        .is_none();
+    let is_free = problem.settings().leaves_degrees_free();
     // A few patches far from the target are at a singular point or a sharp feature. A second halving there costs
     // little and saves a pass.
     let is_desperate = |blame: &Blame| blame.own > 1e4 * target;
@@ -58,7 +52,8 @@ pub(crate) fn by_error(
             return Refinement::default();
         }
         let degrees = MORE_DEGREES * ((allowed / own).ln() / left.ln()).ceil().max(1.0) as usize;
-        if is_free && degrees <= MOST_RAISED[0].min(MOST_RAISED[1] - usize::from(cover.raised[patch])) {
+        let raised = isize::from(cover.raised[patch]);
+        if is_free && degrees <= (MOST_RAISED[0] - raised.min(0)).min(MOST_RAISED[1] - raised).max(0) as usize {
             return Refinement { halvings: 0, degrees: degrees as u8 };
         }
         let halvings = if refinements >= 2 && is_on_corner(problem.arrangement(), &cover.patches[patch]) {

@@ -60,7 +60,7 @@ impl Operator {
             let message = "an operator cannot take sources all over an unbounded domain. Give the domain an outline";
             return Err(Error::Input(message.into()));
         }
-        let finished = rayon::scope(|_| memory::solve(problem, Use::Sources, &|_| true))?;
+        let finished = rayon::scope(|_| memory::solve(&problem.for_sources(), Use::Sources, &|_| true))?;
         Ok(Self { solution: solution(problem, &finished)?, inverse: finished.inverse, errors: finished.errors })
     }
 

@@ -8,7 +8,7 @@ use crate::curve::{Curve, STANDSTILL};
 use crate::figures::{Bounds, Circle};
 use crate::quadrature::integrate;
 use crate::root::sign_changes;
-use crate::vector::{Point, between, cross, distance, norm, rotate, scale, step, sub, turn, unit};
+use crate::vector::{Point, between, cross, distance, dot, norm, rotate, scale, step, sub, turn, unit};
 
 /// The most that the tangent turns between two breaks, in radians.
 const MOST_TURN: f64 = 0.27;
@@ -173,6 +173,23 @@ impl Edge {
     pub fn curvature(&self, t: f64) -> f64 {
         let (t, velocity) = self.moving(t);
         cross(unit(velocity), self.acceleration(t)) / norm(velocity).powi(2)
+    }
+
+    /// The angle by which an arc turns, and its length. `None` for any other edge.
+    pub(crate) fn sweep(&self) -> Option<[f64; 2]> {
+        if let Shape::Arc { velocities, sweep } = self.shape { Some([sweep, norm(velocities[0])]) } else { None }
+    }
+
+    /// A function that is positive on the left of the edge's whole line or circle, and near it about the distance.
+    /// `None` for any other curve.
+    pub(crate) fn height(&self, point: Point) -> Option<f64> {
+        let (velocity, sweep) = match self.shape {
+            Shape::Straight => (sub(self.ends[1], self.ends[0]), 0.0),
+            Shape::Arc { velocities, sweep } => (velocities[0], sweep),
+            Shape::Curve { .. } => return None,
+        };
+        let offset = sub(point, self.ends[0]);
+        Some((cross(velocity, offset) - 0.5 * sweep * dot(offset, offset)) / dot(velocity, velocity).sqrt())
     }
 
     /// Whether the edge is a segment of a line.

@@ -12,6 +12,18 @@ pub struct Circle {
 }
 
 impl Circle {
+    /// Where its rim meets another's, if it does.
+    pub fn crossings(self, other: Circle) -> Option<[Point; 2]> {
+        let [x, y] = [0, 1].map(|k| other.center[k] - self.center[k]);
+        let [a, b] = [self.radius, other.radius].map(|radius| radius * radius / (x * x + y * y));
+        let along = 0.5 * (1.0 + a - b);
+        let aside = (a >= along * along).then(|| (a - along * along).sqrt())?;
+        Some(
+            [aside, -aside]
+                .map(|aside| [self.center[0] + along * x - aside * y, self.center[1] + along * y + aside * x]),
+        )
+    }
+
     /// The point of the rim at `angle`, anticlockwise from the x axis.
     pub fn point(&self, angle: f64) -> Point {
         let (sin, cos) = angle.sin_cos();

@@ -14,7 +14,15 @@ pub(crate) fn swept_areas(edges: &[Edge]) -> impl Iterator<Item = f64> {
     let origin = edges[0].ends[0];
     edges.iter().map(move |edge| {
         let rate = |t| 0.5 * cross(sub(edge.point(t), origin), edge.velocity(t));
-        if edge.is_straight() { rate(0.0) } else { integrate(edge.breaks(), rate) }
+        match edge.sweep() {
+            _ if edge.is_straight() => rate(0.0),
+            // The triangle on the chord, and the segment. That of a shallow arc would lose its digits.
+            Some([sweep, length]) if sweep.abs() > 1.0 => {
+                0.5 * (cross(sub(edge.ends[0], origin), sub(edge.ends[1], origin))
+                    + (length / sweep).powi(2) * (sweep - sweep.sin()))
+            }
+            _ => integrate(edge.breaks(), rate),
+        }
     })
 }
 

@@ -106,7 +106,24 @@ impl Region {
                     && !self.is_behind_slit(domain, point, nearest.distance)
             })
         };
-        in_circle && (self.walls.iter().all(is_plainly_within) || by_nearest())
+        in_circle
+            && (self.walls.iter().all(is_plainly_within) || self.by_sides(domain, point).unwrap_or_else(by_nearest))
+    }
+
+    /// The same for a point of the circle, if that is clear from its side of each wall. A line or an arc that reaches no
+    /// vertex parts the disc in two, so the region is what all such walls have on their left.
+    fn by_sides(&self, domain: &Domain, point: Point) -> Option<bool> {
+        let mut is_clear = true;
+        for &Wall { edge, from, to } in &self.walls {
+            let is_whole = [from, to].iter().all(|&t| domain.topology.vertex_at(edge, t).is_none());
+            let height =
+                domain.edges()[edge].height(point).filter(|height| is_whole && height.abs() > domain.resolution());
+            match height {
+                Some(height) if height < 0.0 => return Some(false),
+                _ => is_clear &= height.is_some(),
+            }
+        }
+        is_clear.then_some(true)
     }
 
     /// Whether a slit that is as near as the `nearest` wall has the point on its far side. That wall may touch the slit

@@ -131,7 +131,14 @@ impl Span {
             return;
         }
         let receding = [0, 1].map(|k| dot(sub(self.ends[k], point), self.tangents[k]));
-        if receding[0] < 0.0 && receding[1] > 0.0 {
+        let is_between = receding[0] < 0.0 && receding[1] > 0.0;
+        if let Some([sweep, length]) = edge.sweep().filter(|_| is_between) {
+            // The angle at the centre, found without it.
+            let (curvature, aside) = (sweep / length, cross(self.tangents[0], sub(point, self.ends[0])));
+            let t = (self.t[0] + (-curvature * receding[0]).atan2(1.0 - curvature * aside) / sweep)
+                .clamp(self.t[0], self.t[1]);
+            best.improve(self.edge, t, edge.point(t), point);
+        } else if is_between {
             let t = root(self.t, receding, self.noise() + 1e-9 * gap, |t| {
                 let (offset, velocity) = (sub(edge.point(t), point), edge.velocity(t));
                 let speed = norm(velocity).max(f64::MIN_POSITIVE);

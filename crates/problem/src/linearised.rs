@@ -182,8 +182,13 @@ impl<'a> Linearised<'a> {
     /// That operator, if it has second derivatives alone and the source is constant too. Every solution is then a
     /// quadratic plus a function that is harmonic after a change of coordinates.
     pub fn harmonic_operator(&self) -> Option<Operator> {
-        self.equation().filter(|_| self.problem.is_steady())?.all.constants()?;
+        self.equation().filter(|_| self.problem.may_be_harmonic())?.all.constants()?;
         self.constant_operator().filter(Operator::is_pure_diffusion)
+    }
+
+    /// Whether that operator is a multiple of the Laplacian.
+    pub fn is_poisson(&self) -> bool {
+        self.harmonic_operator().is_some_and(|operator| operator.is_laplacian())
     }
 
     /// The source at points inside the domain, with the sign of [`Operator`].

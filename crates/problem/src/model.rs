@@ -168,7 +168,10 @@ pub(crate) fn read(root: Table, folder: &Path, record: &mut Record) -> Result<(M
     let settings = tuning::read(
         root,
         &regions.variants[0],
-        exterior.as_ref().map_or(boundary.domain.bounds(), |far| far.covered().bounds()),
+        (
+            exterior.as_ref().map_or(boundary.domain.bounds(), |far| far.covered().bounds()),
+            boundary.domain.vertices().len(),
+        ),
         linear,
         record,
     )?;

@@ -17,7 +17,7 @@ use crate::integrals::Integral;
 use crate::limits;
 use crate::model::{self, Model};
 use crate::report::ReportRequest;
-use crate::settings::Settings;
+use crate::settings::{PerimeterMethod, Settings};
 use crate::sources::PointSource;
 use crate::study::Study;
 use crate::tape::{Inputs, Tape};
@@ -42,6 +42,8 @@ pub struct Problem {
     pub(crate) model: Arc<Model>,
     settings: Settings,
     record: Record,
+    /// Whether its operator is to answer other sources than its own.
+    takes_sources: bool,
 }
 
 impl std::fmt::Debug for Problem {
@@ -65,7 +67,7 @@ impl Problem {
     fn from_tree(root: &Node, folder: &Path) -> Result<Self, ProblemError> {
         let mut record = Record::default();
         let (model, settings) = model::read(root.table("")?, folder, &mut record)?;
-        let mut problem = Self { model: Arc::new(model), settings, record };
+        let mut problem = Self { model: Arc::new(model), settings, record, takes_sources: false };
         let vertices = (0..problem.domain().vertices().len()).filter(|_| problem.has_seams());
         let smooth = vertices.filter(|&vertex| problem.joins_smoothly(vertex)).collect();
         Arc::get_mut(&mut problem.model).expect("it is not shared yet").smooth_joins = smooth;
@@ -79,6 +81,19 @@ impl Problem {
         let mut pilot = self.clone();
         tuning::reset_for_pilot(&mut pilot.settings, &mut pilot.record);
         pilot
+    }
+
+    /// The same problem, for an operator that is to answer any source.
+    pub fn for_sources(&self) -> Self {
+        Self { takes_sources: true, ..self.clone() }
+    }
+
+    /// Whether harmonic functions may serve where they solve the equation. On one material, a lattice and Monte Carlo keep to
+    /// polynomials, as the paper does.
+    pub(crate) fn may_be_harmonic(&self) -> bool {
+        let adapts =
+            self.settings.cover.lattice.is_none() && self.settings.perimeter.method == PerimeterMethod::LeastSquares;
+        self.is_steady() && !self.takes_sources && (adapts || self.arrangement().faces().len() > 1)
     }
 
     /// The domain, with a vertex wherever the boundary data or the kind of condition jump or kink.

@@ -21,6 +21,13 @@ pub struct Settings {
     pub newton: NewtonSettings,
 }
 
+impl Settings {
+    /// Whether no key fixes the knots or a degree.
+    pub fn leaves_degrees_free(&self) -> bool {
+        self.knots.per_circle.or(self.floating.degree).or(self.floating.radial).or(self.perimeter.degree).is_none()
+    }
+}
+
 /// Where the circles go.
 #[derive(Clone, Debug, PartialEq)]
 pub struct CoverSettings {

@@ -75,6 +75,11 @@ pub struct Operator {
 }
 
 impl Operator {
+    /// Whether it is a multiple of the Laplacian.
+    pub fn is_laplacian(&self) -> bool {
+        self.xx == self.yy && [self.xy, self.x, self.y, self.u] == [0.0; 4]
+    }
+
     /// The operator applied to a function at one point.
     pub fn applied(&self, jet: &Jet) -> f64 {
         self.xx * jet.xx + self.xy * jet.xy + self.yy * jet.yy + self.x * jet.x + self.y * jet.y + self.u * jet.u

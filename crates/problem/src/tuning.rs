@@ -56,12 +56,12 @@ struct Reader<'a> {
 pub(crate) fn read(
     root: Table,
     formulas: &Formulas,
-    bounds: Bounds,
+    (bounds, vertices): (Bounds, usize),
     linear: bool,
     record: &mut Record,
 ) -> Result<Settings> {
     let mut reader = Reader { formulas, record };
-    let cover = reader.cover(root.table("cover")?, bounds)?;
+    let cover = reader.cover(root.table("cover")?, bounds, vertices)?;
     let tolerance = reader.fraction(root, "tolerance", 1e-6)?;
     let tolerance_binds = root.get("tolerance").is_some() || cover.lattice.is_none();
     if !tolerance_binds {
@@ -126,12 +126,17 @@ fn or_auto(value: Option<impl std::fmt::Debug>) -> String {
 }
 
 impl Reader<'_> {
-    fn cover(&mut self, table: Table, bounds: Bounds) -> Result<CoverSettings> {
+    fn cover(&mut self, table: Table, bounds: Bounds, vertices: usize) -> Result<CoverSettings> {
         let lattice = table.one_of(&["circles", "spacing"])?.map(|(key, node)| self.lattice(key, node, bounds));
         let cover = CoverSettings {
             lattice: lattice.transpose()?,
             overlap: self.positive(table, "overlap", 1.2)?,
-            max_circles: self.count(table, "max_circles", 1..=limits::CIRCLES, 200_000)?,
+            max_circles: self.count(
+                table,
+                "max_circles",
+                1..=limits::CIRCLES,
+                (10 * vertices).clamp(200_000, limits::CIRCLES),
+            )?,
             max_passes: self.count(table, "max_passes", 1..=1000, 30)?,
         };
         // The work for each circle grows with the square of the overlap.

@@ -34,6 +34,8 @@ pub struct Drive<'a> {
     pub differs_in_slopes: bool,
     /// What the mass multiplies.
     pub source: Function<'a>,
+    /// Whether it is one of many sources alone for the same equation, whose solutions need no tails.
+    pub is_one_of_many: bool,
 }
 
 /// One facet of one patch.
@@ -96,6 +98,15 @@ impl Function<'_> {
     }
 }
 
+/// The function 1.
+pub(crate) struct Unit;
+
+impl Iterate for Unit {
+    fn jets(&self, points: &[Point]) -> Vec<Jet> {
+        vec![Jet { u: 1.0, ..Jet::default() }; points.len()]
+    }
+}
+
 /// w at the points that are asked for next.
 pub(crate) struct Sampled(Vec<Jet>);
 
@@ -144,7 +155,7 @@ impl Terms {
 impl<'a> Drive<'a> {
     /// A source alone.
     pub fn of_source(equation: Linearised<'a>, source: Function<'a>) -> Self {
-        Self { equation, has_data: false, about: None, differs_in_slopes: false, source }
+        Self { equation, has_data: false, about: None, differs_in_slopes: false, source, is_one_of_many: false }
     }
 
     /// The same for the group that begins with this patch.

@@ -1,9 +1,14 @@
 //! Keeping local problems once they are factorised, from step to step and from pass to pass.
 
 use std::collections::HashMap;
-use std::sync::{Arc, Mutex, MutexGuard};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock};
 
-use crate::floating::{Disc, Discs};
+use roundel_linalg::{Matrix, add_columns};
+use roundel_problem::Linearised;
+
+use crate::Expansion;
+use crate::drive::{Drive, Function, Spot, Unit};
+use crate::floating::{Disc, Discs, Harmonic};
 use crate::known::Datum;
 use crate::outside::Outside;
 use crate::perimeter::{Fit, Fits};
@@ -27,10 +32,37 @@ pub(crate) struct Local {
     pub(crate) data: Arc<[Datum]>,
     /// The known part of each datum at the knots. Empty where there is none.
     pub(crate) known_on_rim: Arc<[Vec<f64>]>,
+    /// What each of its own functions reduces to as a source, once a Krylov space has asked and if that saves work.
+    pub(crate) of_sources: OnceLock<Option<Matrix>>,
+}
+
+impl Local {
+    /// What a source reduces to by one product, if it is a sum of this problem's own functions.
+    pub(crate) fn reduced_at_once(
+        &self,
+        source: &Expansion,
+        (equation, spot, datum): (Linearised, Spot, &Datum),
+    ) -> Option<Vec<f64>> {
+        let unit = Drive::of_source(equation, Function { own: &[], rest: Some(&Unit) });
+        let each = match &self.method {
+            Method::Fit(fit) if source.families == fit.families() => {
+                self.of_sources.get_or_init(|| fit.reduce_each(&unit, datum).ok()?)
+            }
+            Method::Disc(disc) if source.families == [disc.family()] => {
+                self.of_sources.get_or_init(|| disc.reduce_each((&unit, spot, datum)).ok()?)
+            }
+            _ => &None,
+        };
+        let each = each.as_ref()?;
+        let mut reduced = vec![0.0; each.rows()];
+        add_columns(each.entries(), &source.coefficients, &mut reduced);
+        Some(reduced)
+    }
 }
 
 pub(crate) enum Method {
     Disc(Disc),
+    Harmonic(Harmonic),
     Fit(Fit),
     Outside(Outside),
 }
@@ -64,6 +96,12 @@ impl Factors {
         kept.size = kept.entries.values().map(|entry| entry.size).sum();
     }
 
+    /// Forgets all, so that their memory can serve others.
+    pub fn clear(&self) {
+        let mut kept = self.kept();
+        (kept.entries, kept.size) = Default::default();
+    }
+
     /// How many local problems have been set up so far.
     pub fn made(&self) -> usize {
         self.kept().made
@@ -79,6 +117,7 @@ impl Factors {
     pub(crate) fn keep(&self, key: u128, local: Local, lasts: bool) -> Arc<Local> {
         let size = match &local.method {
             Method::Disc(disc) => disc.size(),
+            Method::Harmonic(_) => 0,
             Method::Fit(fit) => fit.size(),
             Method::Outside(outside) => outside.size(),
         };

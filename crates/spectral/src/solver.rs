@@ -1,9 +1,9 @@
 //! The local solver of a whole cover: it picks the method and the degree for each patch.
 
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
-use roundel_cover::{Block, Cover, Knots, PatchRows, poles};
+use roundel_cover::{Block, Cover, Knots, PatchRows};
 use roundel_geometry::{Point, Region};
 use roundel_linalg::dot_rows;
 use roundel_problem::{FloatingMethod, Linearised, PerimeterMethod};
@@ -97,7 +97,7 @@ impl<'a> LocalSolver<'a> {
         let can_resonate = match &local.method {
             Method::Fit(fit) => fit.can_resonate,
             Method::Disc(disc) => disc.can_resonate,
-            Method::Outside(_) => false,
+            Method::Harmonic(_) | Method::Outside(_) => false,
         };
         Ok((
             self.with_known(patch, response.rows(&own), targets, (&local.data[0], &local.known_on_rim[0])),
@@ -124,6 +124,10 @@ impl<'a> LocalSolver<'a> {
                 let respond = |disc: &Disc| Ok(self.factors.discs.response(&self.within(patch), disc, knots, targets));
                 self.on_disc(patch, (local, disc), respond)?
             }
+            Method::Harmonic(disc) => {
+                let knots = self.knots.stencil(patch).len();
+                (self.factors.discs.harmonic_response(&self.within(patch), disc, knots, targets), disc.own_data())
+            }
             Method::Outside(outside) => (Arc::new(outside.response(targets, ignores_level)), vec![0.0]),
         })
     }
@@ -138,14 +142,20 @@ impl<'a> LocalSolver<'a> {
     pub fn reduce(&self, patch: usize, drive: &Drive) -> Result<Reduced, LocalError> {
         let (local, known) = (self.local(patch)?, Datum::driven(drive, self.group(patch)));
         let drive = &drive.onwards_from(self.cover.group(patch).start);
+        let face = self.cover.patches[patch].facets().next().map_or(0, |(face, _)| face);
+        let spot = Spot { member: 0, facet: 0, face };
+        let of_coefficients = drive.source.own.first().filter(|_| drive.is_one_of_many && self.group(patch).len() == 1);
+        if let Some(data) =
+            of_coefficients.and_then(|source| local.reduced_at_once(source, (drive.equation, spot, &known)))
+        {
+            return Ok(Reduced { data, misfit: 0.0, known_on_rim: Vec::new(), known });
+        }
         let (data, misfit) = match &local.method {
             Method::Fit(fit) => fit.reduce(drive, &known)?,
             Method::Disc(disc) => {
-                let face = self.cover.patches[patch].facets().next().map_or(0, |(face, _)| face);
-                let spot = Spot { member: 0, facet: 0, face };
                 (self.on_disc(patch, (&local, disc), |disc| disc.reduce((drive, spot, &known)))?, 0.0)
             }
-            Method::Outside(_) => unreachable!("an unbounded domain takes no drive"),
+            Method::Harmonic(_) | Method::Outside(_) => unreachable!("these are not made where drives are expected"),
         };
         Ok(Reduced { data, misfit, known_on_rim: self.known_on_rim(patch, &known), known })
     }
@@ -237,6 +247,7 @@ impl<'a> LocalSolver<'a> {
                 self.on_disc(patch, (&local, disc), |disc| Ok(disc.solve(&local.data, &rim, (load, other), near)))?
             }
             Method::Fit(fit) => fit.solve(&local.data, rim, load, other),
+            Method::Harmonic(disc) => disc.solve(&local.data, &rim, load),
             Method::Outside(outside) => outside.solve(&rim),
         };
         expansion.raise(level);
@@ -270,6 +281,7 @@ impl<'a> LocalSolver<'a> {
                 method: Method::Disc(disc),
                 data: Arc::clone(&local.data),
                 known_on_rim: Arc::clone(&local.known_on_rim),
+                of_sources: OnceLock::new(),
             },
         );
         Ok(done)
@@ -283,13 +295,17 @@ impl<'a> LocalSolver<'a> {
         let data: Arc<[Datum]> = Datum::all(&self.equation, self.group(patch)).into();
         let method = if let Some(exterior) = problem.exterior().filter(|_| region.is_outside) {
             Method::Outside(Outside::new(region.circle, exterior.screening(), &self.rims(patch)[0]))
-        } else if region.is_floating() && !self.has_poles(patch) {
-            Method::Disc(self.factors.discs.prepare(
-                (&self.within(patch), &data),
-                region.circle,
-                (degree, self.knots.stencil(patch).len()),
-                self.factors.purpose.takes_sources(),
-            )?)
+        } else if region.is_floating() {
+            let (equation, size) = (self.within(patch), (degree, self.knots.stencil(patch).len()));
+            match equation.is_poisson() {
+                true => Method::Harmonic(self.factors.discs.harmonic((&equation, &data), region.circle, size)?),
+                false => Method::Disc(self.factors.discs.prepare(
+                    (&equation, &data),
+                    region.circle,
+                    size,
+                    self.factors.purpose.takes_sources(),
+                )?),
+            }
         } else {
             let rims = match self.has_even_knots() {
                 true => vec![resampled_points(region, self.knots.arcs(patch), degree)],
@@ -303,10 +319,15 @@ impl<'a> LocalSolver<'a> {
                 self.factors.purpose,
             )?)
         };
-        let local =
-            Local { known_on_rim: data.iter().map(|datum| self.known_on_rim(patch, datum)).collect(), method, data };
+        let local = Local {
+            known_on_rim: data.iter().map(|datum| self.known_on_rim(patch, datum)).collect(),
+            method,
+            data,
+            of_sources: OnceLock::new(),
+        };
         // Most richer discs are solved once, and they hold no factors of their own: only values of formulas.
-        let is_fleeting = matches!(local.method, Method::Disc(_)) && self.more > 0 && problem.is_linear();
+        let is_fleeting =
+            matches!(local.method, Method::Disc(_) | Method::Harmonic(_)) && self.more > 0 && problem.is_linear();
         Ok(if is_fleeting { Arc::new(local) } else { self.keep(patch, local) })
     }
 
@@ -355,14 +376,6 @@ impl<'a> LocalSolver<'a> {
         self.factors.keep(self.knots.stencil_key(self.cover, patch), local, lasts)
     }
 
-    /// Whether a floating circle lies beside a round, whose poles a fit follows far better than polynomials do.
-    fn has_poles(&self, patch: usize) -> bool {
-        let region = &self.cover.patches[patch];
-        let beside =
-            |(face, _)| !poles(self.equation.problem(), face, [region.circle; 2], self.degree(patch)).is_empty();
-        !self.factors.purpose.takes_sources() && region.facets().any(beside)
-    }
-
     /// The equation on a floating circle, which lies in one face.
     fn within(&self, patch: usize) -> Linearised<'a> {
         self.cover.patches[patch].facets().fold(self.equation, |equation, (face, _)| equation.within(face))
@@ -375,7 +388,7 @@ impl<'a> LocalSolver<'a> {
             // The knots on an arc cannot pin down a higher degree.
             false => settings.perimeter.degree.unwrap_or(usual).min(usual),
         };
-        degree + usize::from(self.cover.raised[patch]) + self.more
+        degree.saturating_add_signed(self.cover.raised[patch].into()) + self.more
     }
 
     /// Whether the knots on arcs are Monte Carlo's.

@@ -8,7 +8,7 @@ use std::fs;
 use roundel_artifact::system::Size;
 use roundel_artifact::{Artifact, Reader, Writer};
 use roundel_field::Field;
-use roundel_problem::PerimeterMethod;
+use roundel_problem::{PerimeterMethod, Study};
 
 use super::passes::{Passes, remove_directory};
 use super::record::Record;
@@ -53,10 +53,10 @@ impl Run {
     /// Whether one process may solve without any file: nothing is there to resume from, and nothing is so slow that
     /// it needs checkpoints.
     pub(super) fn needs_no_files(&self) -> bool {
-        self.problem.is_steady()
+        !matches!(self.problem.study(), Study::Time(_))
             && self.problem.settings().perimeter.method == PerimeterMethod::LeastSquares
             && !self.problem.report().matrix
-            && (self.options.force || self.pass() == 0 && self.record(Stage::CoverGen).is_none())
+            && (self.options.force || self.pass() == 0 && self.record(Stage::first(&self.problem)).is_none())
     }
 
     /// Rewrites the field of a finished run of all stages so that it stands alone.

@@ -1,29 +1,32 @@
 //! mode-solver: eigenvalues and their modes.
 
 use roundel_artifact::series::write_modes;
-use roundel_engine::steps::{Effort, modes};
+use roundel_engine::steps::{Effort, Spectrum, modes};
 use roundel_problem::Study;
 use roundel_skeleton::Communicator;
 
 use crate::frame::{Context, Result, counted};
 
 pub(super) fn run(stage: &Context, world: &dyn Communicator) -> Result<()> {
+    let spectrum = search(stage, world)?;
+    if world.rank() > 0 {
+        return Ok(());
+    }
+    spectrum.shortfall.iter().for_each(|message| stage.fall_short(message));
+    let mut file = stage.create()?;
+    write_modes(&mut file, &spectrum)?;
+    stage.finish(file)
+}
+
+/// Finds the modes, and says so. Collective.
+pub(super) fn search(stage: &Context, world: &dyn Communicator) -> Result<Spectrum> {
     let Study::Modes(request) = stage.problem().study() else { unreachable!("it takes part only with modes") };
     let tell = |effort: &Effort| {
         stage.activity(format!("pass {}, {} circles, {} solves", effort.passes.len(), effort.circles, effort.solves));
         Ok(())
     };
     let spectrum = modes(stage.problem(), request, world, &tell)?;
-    if world.rank() > 0 {
-        return Ok(());
-    }
-    stage.say(counted([
-        (spectrum.modes.len(), "mode"),
-        (spectrum.effort.circles, "circle"),
-        (spectrum.effort.solves, "solve"),
-    ]));
-    spectrum.shortfall.iter().for_each(|message| stage.fall_short(message));
-    let mut file = stage.create()?;
-    write_modes(&mut file, &spectrum)?;
-    stage.finish(file)
+    let Effort { circles, solves, .. } = spectrum.effort;
+    stage.say(counted([(spectrum.modes.len(), "mode"), (circles, "circle"), (solves, "solve")]));
+    Ok(spectrum)
 }

@@ -78,9 +78,10 @@ impl Writer {
     /// Lets `write` fill a new group of this file.
     pub fn in_group(&mut self, name: &str, write: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
         self.end_streams()?;
-        self.file.section = Some(self.checked(self.file.get().create_group(name))?);
+        let group = self.checked(self.file.get().create_group(name))?;
+        let outer = self.file.section.replace(group);
         let written = write(self).and_then(|()| self.end_streams());
-        self.file.section = None;
+        self.file.section = outer;
         written
     }
 

@@ -76,7 +76,8 @@ pub(super) fn correct(
         constants: vec![0.0; circles.constants.len()],
         ..Correction::default()
     };
-    let (mut changes, mut last_change) = (0.0, f64::INFINITY);
+    // An amplified mode sums the circles' defects, which may cancel. With random signs they would come to this.
+    let (mut changes, mut last_change, mut by_chance) = (0.0, f64::INFINITY, 0.0);
     for round in 1..=MOST_ROUNDS {
         let improved: Vec<Expansion> =
             correction.total.par_iter().zip(field).map(|(total, own)| plus(total.clone(), own)).collect();
@@ -96,6 +97,16 @@ pub(super) fn correct(
         let (defects, steps): (Vec<Vec<f64>>, Vec<Expansion>);
         ((defects, correction.tails), steps) =
             circles.each(solve, if round == 1 { advance } else { &|| Ok(()) })?.into_iter().unzip();
+        if round == 1 && is_sensitive && !hazards(&circles.problem).has_interfaces {
+            // Near the level of rounding, two fits may agree by chance as well. What the richer leaves unfitted cannot cancel.
+            let unfitted =
+                |patch: usize| if cover.patches[patch].is_floating() { 0.0 } else { correction.tails[patch] };
+            let sums = defects
+                .iter()
+                .enumerate()
+                .map(|(patch, own)| own.iter().sum::<f64>().hypot(own.len() as f64 * unfitted(patch)));
+            by_chance = amplification * sums.fold(0.0, f64::hypot) / knots.count() as f64;
+        }
         // What a solve that falls short leaves is in the next round's defect.
         let (mut carried, is_solved) = solver.apply(&Alone, &gathered(knots, &defects), tolerance);
         let columns = border.project(circles, &mut carried, Load::NONE, &steps)?;
@@ -112,7 +123,7 @@ pub(super) fn correct(
         correction.defects.iter_mut().zip(defects).for_each(|(sum, more)| *sum += largest(more));
         let (change, sum) = (largest(carried), largest(correction.at_knots.iter().copied()));
         changes += change;
-        correction.doubt = changes - sum;
+        correction.doubt = changes.max(by_chance) - sum;
         let is_local = round == 1 && !is_sensitive && change <= AMPLIFIED * largest(correction.defects.iter().copied());
         if is_solved && (is_local || change <= floor.max(SETTLED * sum)) {
             break;

@@ -44,7 +44,7 @@ impl Served {
     pub(super) fn corners(&self) -> Vec<Point> {
         let mut images: Vec<Point> = Vec::new();
         for (k, &first) in self.lost.iter().enumerate() {
-            for image in self.lost[..k].iter().filter_map(|&second| crossings(first, second)).flatten() {
+            for image in self.lost[..k].iter().filter_map(|&second| first.crossings(second)).flatten() {
                 let is_new = || images.iter().all(|&known| distance(known, image) > TIE);
                 if dot(image, image) > 1.0 && self.holds_image(image) && is_new() {
                     images.push(image);
@@ -65,14 +65,6 @@ impl Served {
 
 fn inverted(point: Point) -> Point {
     scale(1.0 / dot(point, point), point)
-}
-
-fn crossings(first: Circle, second: Circle) -> Option<[Point; 2]> {
-    let [x, y] = sub(second.center, first.center);
-    let [a, b] = [first.radius, second.radius].map(|radius| radius * radius / (x * x + y * y));
-    let along = 0.5 * (1.0 + a - b);
-    let foot = step(first.center, along, [x, y]);
-    (a >= along * along).then(|| [1.0, -1.0].map(|side| step(foot, side * (a - along * along).sqrt(), [-y, x])))
 }
 
 #[cfg(test)]

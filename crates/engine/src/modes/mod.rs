@@ -58,12 +58,18 @@ pub fn modes(
     let mut adapter = Adapter::default();
     loop {
         let found = search.run(&plain, &wanted, 0.05 * wanted.tolerance)?;
-        let pair = Pair::around(plain, settings)?;
+        // The plain operator is seldom needed again, and the rich one can use its memory.
+        plain.circles.factors.clear();
+        let mut pair = Pair::around(plain, settings)?;
         let rich = polish(&pair, &found, &wanted)?;
         let excesses = wanted.excesses(&rich);
         team.effort.borrow_mut().end_pass(largest(rich.modes.iter().map(|mode| mode.error)));
         let worst = (0..excesses.len()).max_by(|&a, &b| excesses[a].total_cmp(&excesses[b])).unwrap_or(0);
-        let finer = if excesses[worst] > 1.0 { finer(&pair, &found, &excesses, &mut adapter)? } else { None };
+        let mut finer = None;
+        if excesses[worst] > 1.0 {
+            pair.plain = Resolvent::new(team, &pair.settings[0], Arc::clone(pair.cover()))?;
+            finer = self::finer(&pair, &found, &excesses, &mut adapter)?;
+        }
         let Some(cover) = finer else {
             let shortfall = if !found.is_complete {
                 Some("the search for modes did not converge, so some may be missing. Ask for fewer, or say where they lie with `near`.".into())

@@ -12,8 +12,9 @@ use roundel_spectral::Function;
 
 use super::found::{Candidate, Found};
 use super::wanted::Wanted;
+use crate::circles::Circles;
 use crate::fault::Fault;
-use crate::resolvent::{Arnoldi, MARGIN, Pair, Resolvent};
+use crate::resolvent::{Arnoldi, Basis, MARGIN, Pair, Resolvent, Vector};
 use crate::size::largest;
 
 /// The images of a new starting vector that are taken before it counts as having shown nothing new.
@@ -145,9 +146,10 @@ pub(super) fn polish(pair: &Pair, plain: &Found, wanted: &Wanted) -> Result<Foun
     let mut arnoldi = Arnoldi::new(&pair.rich.circles);
     let has_conjugate = |mode: &Candidate| plain.modes.iter().any(|other| other.value == mode.value.conj());
     let others = plain.modes.iter().filter(|mode| !has_conjugate(mode)).flat_map(|mode| &mode.other);
-    for vector in plain.modes.iter().map(|mode| &mode.vector).chain(others) {
-        arnoldi.basis.push(&pair.rich.apply(vector.function())?);
-    }
+    let vectors = Vec::from_iter(plain.modes.iter().map(|mode| &mode.vector).chain(others));
+    let images = pair.rich.images(vectors.iter().copied())?;
+    arnoldi.basis.push_each(&images);
+    let chances = by_chance(&pair.rich.circles, &vectors, &images);
     let width = arnoldi.basis.vectors.len();
     for round in 1.. {
         arnoldi.extend(&pair.rich, width)?;
@@ -172,12 +174,25 @@ pub(super) fn polish(pair: &Pair, plain: &Found, wanted: &Wanted) -> Result<Foun
             for mode in &mut modes {
                 let place = chosen.iter().position(|ritz| ritz.value == mode.value).expect("it was chosen");
                 let rounding = 64.0 * f64::EPSILON * (mode.value.norm() + (mode.value - wanted.shift).norm());
-                mode.error += MARGIN * (mode.value - plain.modes[place].value).norm() + rounding;
+                let hidden = chances[place] * (mode.value - wanted.shift).norm();
+                mode.error += MARGIN * (mode.value - plain.modes[place].value).norm().max(hidden) + rounding;
             }
             return Ok(Found { modes, ..*plain });
         }
     }
     unreachable!("the rounds are limited")
+}
+
+/// The relative change that the rich degree would make in each plain mode's eigenvalue, if the circles' parts had random signs.
+/// Their true sum may be far less by chance, and then says nothing of the error.
+fn by_chance(rich: &Circles, modes: &[&Vector], images: &[Vector]) -> Vec<f64> {
+    let at_knots = |mode: &&Vector| Vector {
+        knots: rich.at_knots(&rich.knots, |patch| &mode.expansions[patch]),
+        expansions: Vec::new(),
+    };
+    let mut span = Basis::new(rich);
+    span.push_each(&Vec::from_iter(modes.iter().map(at_knots)));
+    images.iter().map(|image| span.share_outside(&image.knots) / (rich.cover.patches.len() as f64).sqrt()).collect()
 }
 
 /// A random source that is smooth on the circles, and has a share in every mode that they resolve.

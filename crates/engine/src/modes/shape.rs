@@ -3,6 +3,7 @@
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
+use rayon::prelude::*;
 use roundel_field::{Field, Sampler};
 use roundel_geometry::{Circle, Point};
 use roundel_problem::Iterate;
@@ -78,7 +79,7 @@ fn peak(pair: &Pair, field: &Field) -> f64 {
         let (value, center) = values.max_by(|a, b| a.0.abs().total_cmp(&b.0.abs()))?;
         Some((value, Circle { center, radius: 0.2 * field.patches[patch].circle.radius }))
     };
-    let mut climbers = Vec::from_iter(field.expansions.iter().enumerate().filter_map(start));
+    let mut climbers = field.expansions.par_iter().enumerate().filter_map(start).collect::<Vec<_>>();
     let highest = |climbers: &[(f64, Circle)]| {
         climbers.iter().map(|climber| climber.0).max_by(|a, b| a.abs().total_cmp(&b.abs())).unwrap_or(1.0)
     };
@@ -88,7 +89,7 @@ fn peak(pair: &Pair, field: &Field) -> f64 {
         // A flat top, or many equal ones, needs no more.
         climbers.sort_by(|a, b| b.0.abs().total_cmp(&a.0.abs()));
         climbers.truncate((256 >> round.min(6)) as usize);
-        climbers.iter_mut().for_each(|climber| climb(&sampler, climber));
+        climbers.par_iter_mut().with_min_len(4).for_each(|climber| climb(&sampler, climber));
     }
     highest(&climbers)
 }

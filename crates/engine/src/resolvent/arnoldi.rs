@@ -1,7 +1,8 @@
 //! Krylov spaces of a resolvent, from any number of starting vectors: Ruhe's band form of Arnoldi's method.
 
 use rayon::prelude::*;
-use roundel_linalg::{Eigen, Matrix};
+use roundel_linalg::{Eigen, Matrix, add_columns, dot_rows};
+use roundel_spectral::Expansion;
 
 use super::{Resolvent, Vector};
 use crate::circles::Circles;
@@ -9,6 +10,9 @@ use crate::fault::Fault;
 
 /// A vector of which orthogonalising leaves less than this share adds nothing.
 const DEPENDENT: f64 = 1e-14;
+
+/// The most vectors whose images are taken together.
+const BATCH: usize = 16;
 
 /// Orthonormal vectors on one cover.
 #[derive(Clone)]
@@ -26,7 +30,7 @@ impl Basis {
         // Where there is no mass, the values must count all the same.
         let least = masses.iter().map(|mass| 1e-3 * mass.abs() / masses.len() as f64).sum::<f64>();
         let weights = cover.patches.iter().enumerate().flat_map(|(patch, region)| {
-            let area = region.circle.radius.powi(2) / (cover.per_circle + 2 * usize::from(cover.raised[patch])) as f64;
+            let area = region.circle.radius.powi(2) / cover.on_rim(patch) as f64;
             masses[knots.stencil(patch)]
                 .iter()
                 .map(move |mass| area * if least > 0.0 { mass.abs().max(least) } else { 1.0 })
@@ -38,43 +42,102 @@ impl Basis {
         a.iter().zip(b).zip(&self.weights).map(|((a, b), weight)| a * b * weight).sum()
     }
 
-    /// The components of a vector, and what they leave of it.
-    pub(crate) fn project(&self, vector: &Vector) -> (Vec<f64>, Vector) {
-        let (mut components, mut left) = (vec![0.0; self.vectors.len()], vector.knots.clone());
+    /// The components of values at the knots, and what they leave of those.
+    fn split(&self, values: &[f64]) -> (Vec<f64>, Vec<f64>) {
+        let (mut components, mut left) = (vec![0.0; self.vectors.len()], values.to_vec());
         // Gram-Schmidt twice, which is enough.
         for _ in 0..2 {
-            let more: Vec<f64> = self.vectors.par_iter().map(|own| self.dot(&own.knots, &left)).collect();
-            let terms = self.vectors.iter().zip(&more).map(|(own, more)| (&own.knots[..], -more));
-            left = Vector::sum_at_knots([(&left[..], 1.0)].into_iter().chain(terms));
-            components.iter_mut().zip(more).for_each(|(sum, more)| *sum += more);
+            let weighted = Vec::from_iter(left.iter().zip(&self.weights).map(|(value, weight)| value * weight));
+            for (own, sum) in self.vectors.iter().zip(&mut components) {
+                let mut more = [0.0];
+                dot_rows(&own.knots, &weighted, &mut more);
+                add_columns(&own.knots, &[-more[0]], &mut left);
+                *sum += more[0];
+            }
         }
+        (components, left)
+    }
+
+    /// The share of the length of some values that lies outside the basis.
+    pub(crate) fn share_outside(&self, values: &[f64]) -> f64 {
+        let (_, left) = self.split(values);
+        (self.dot(&left, &left) / self.dot(values, values)).sqrt()
+    }
+
+    /// The components of a vector, and what they leave of it.
+    pub(crate) fn project(&self, vector: &Vector) -> (Vec<f64>, Vector) {
+        let (components, knots) = self.split(&vector.knots);
         let terms = [(vector, 1.0)].into_iter().chain(self.vectors.iter().zip(components.iter().map(|c| -c)));
         let expansions =
             crate::blend::summed(&Vec::from_iter(terms.map(|(own, weight)| (&own.expansions[..], weight))));
-        (components, Vector { knots: left, expansions })
+        (components, Vector { knots, expansions })
     }
 
     /// Extends the basis to hold a vector, and returns that vector's components.
     pub(crate) fn push(&mut self, vector: &Vector) -> Vec<f64> {
-        let (mut components, mut left) = self.project(vector);
-        let [length, before] = [&left, vector].map(|own| self.dot(&own.knots, &own.knots).sqrt());
-        if length > DEPENDENT * before {
-            let coefficients = left.expansions.iter_mut().flat_map(|expansion| &mut expansion.coefficients);
-            coefficients.chain(&mut left.knots).for_each(|entry| *entry /= length);
-            self.vectors.push(left);
-            components.push(length);
+        self.push_each(std::slice::from_ref(vector)).remove(0)
+    }
+
+    /// The same for several, one after another. The knots decide, and the expansions then follow in one pass over the basis.
+    pub(crate) fn push_each(&mut self, vectors: &[Vector]) -> Vec<Vec<f64>> {
+        let (old, mut all) = (self.vectors.len(), Vec::new());
+        let mut added = Vec::new();
+        for vector in vectors {
+            let (mut components, mut left) = self.split(&vector.knots);
+            let [length, before] = [&left, &vector.knots].map(|own| self.dot(own, own).sqrt());
+            if length > DEPENDENT * before {
+                left.iter_mut().for_each(|entry| *entry /= length);
+                self.vectors.push(Vector { knots: left, expansions: Vec::new() });
+                components.push(length);
+                added.push((vector, components.clone()));
+            }
+            all.push(components);
         }
-        components
+        let on_patch = |patch: usize| {
+            let mut new: Vec<Expansion> = Vec::new();
+            for (vector, components) in &added {
+                let mut left = vector.expansions[patch].clone();
+                let earlier = self.vectors[..old].iter().map(|own| &own.expansions[patch]).chain(&new);
+                earlier.zip(components).for_each(|(own, component)| add(&mut left, -component, own));
+                left.coefficients.iter_mut().for_each(|entry| *entry /= components[components.len() - 1]);
+                new.push(left);
+            }
+            new
+        };
+        let patches = vectors.first().map_or(0, |vector| vector.expansions.len());
+        for new in (0..patches).into_par_iter().map(on_patch).collect::<Vec<_>>() {
+            self.vectors[old..].iter_mut().zip(new).for_each(|(own, expansion)| own.expansions.push(expansion));
+        }
+        all
     }
 
     /// The vector with these first components.
     pub(crate) fn combine(&self, components: &[f64]) -> Vector {
-        Vector::sum(self.vectors.iter().zip(components.iter().copied()))
+        let on_patch = |patch: usize| {
+            let mut sum = Expansion::default();
+            self.vectors
+                .iter()
+                .zip(components)
+                .for_each(|(own, &component)| add(&mut sum, component, &own.expansions[patch]));
+            sum
+        };
+        let patches = self.vectors.first().filter(|_| !components.is_empty()).map_or(0, |own| own.expansions.len());
+        let expansions = (0..patches).into_par_iter().with_min_len(8).map(on_patch).collect();
+        Vector { knots: self.at_knots(components.iter().copied()), expansions }
     }
 
     /// Its values at the knots.
     pub(crate) fn at_knots(&self, components: impl Iterator<Item = f64>) -> Vec<f64> {
         Vector::sum_at_knots(self.vectors.iter().map(|own| &own.knots[..]).zip(components))
+    }
+}
+
+/// [`Expansion::add`] for solutions of one local problem, which have the same functions if they have as many. Comparing
+/// those would take longer than the sum.
+fn add(sum: &mut Expansion, factor: f64, term: &Expansion) {
+    match sum.coefficients.len() == term.coefficients.len() {
+        true => add_columns(&term.coefficients, &[factor], &mut sum.coefficients),
+        false => sum.add(factor, term),
     }
 }
 
@@ -102,10 +165,11 @@ impl Arnoldi {
 
     /// Takes so many more images, if there are any to take.
     pub(crate) fn extend(&mut self, resolvent: &Resolvent, count: usize) -> Result<(), Fault> {
-        for _ in 0..count {
-            let Some(next) = self.basis.vectors.get(self.order()) else { break };
-            let image = resolvent.apply(next.function())?;
-            self.columns.push(self.basis.push(&image));
+        let end = self.order() + count;
+        while self.order() < end && !self.is_closed() {
+            let images =
+                resolvent.images(self.basis.vectors[self.order()..].iter().take((end - self.order()).min(BATCH)))?;
+            self.columns.extend(self.basis.push_each(&images));
         }
         Ok(())
     }

@@ -45,7 +45,7 @@ impl<'a> Pair<'a> {
     /// The pair of a plain operator.
     pub(crate) fn around(plain: Resolvent<'a>, settings: [Setting; 2]) -> Result<Self, Fault> {
         let mut richer = Cover::clone(&plain.circles.cover);
-        richer.raised.iter_mut().for_each(|raised| *raised += MORE_DEGREES as u8);
+        richer.raised.iter_mut().for_each(|raised| *raised += MORE_DEGREES as i8);
         let points = richer.patches.iter().map(|_| OnceLock::new()).collect();
         let rich = Resolvent::new(plain.team, &settings[1], Arc::new(richer))?;
         Ok(Self { settings, plain, rich, points })

@@ -17,6 +17,9 @@ use crate::{fault::Fault, size::largest, steps::merge};
 /// The relative residual of a solve with C, over the tolerance, and the least that is asked for.
 const RESIDUAL: [f64; 2] = [1e-4, 1e-14];
 
+/// So many sources at once are a wide batch. Empirical.
+const WIDE: usize = 6;
+
 /// Which linear operator is meant.
 #[derive(Clone)]
 pub(crate) struct Setting {
@@ -124,22 +127,55 @@ impl<'a> Resolvent<'a> {
 
     /// The answer to a drive, and the tail of each local solution.
     pub(crate) fn solve(&self, drive: &Drive) -> Result<(Vector, Vec<f64>), Fault> {
-        let Self { team, circles, couplings, solver, gain } = self;
-        let (local, share, knots) = (circles.solver(), team.share(circles), &circles.knots);
+        Ok(self.solve_each(std::slice::from_ref(drive))?.remove(0))
+    }
 
+    /// The same for several drives. Each circle answers them all while its factors are in the cache.
+    fn solve_each(&self, drives: &[Drive]) -> Result<Vec<(Vector, Vec<f64>)>, Fault> {
+        let Self { team, circles, couplings, .. } = self;
+        let (local, share, knots) = (circles.solver(), team.share(circles), &circles.knots);
         (team.tell)(&team.effort.borrow())?;
         let reduce = |patch: usize| {
-            let reduced = local.reduce(patch, drive)?;
-            Ok((local.right_hand_sides(patch, &couplings[patch - share.start], &reduced), reduced))
+            let one = |drive| {
+                let reduced = local.reduce(patch, drive)?;
+                Ok((local.right_hand_sides(patch, &couplings[patch - share.start], &reduced), reduced))
+            };
+            drives.iter().map(one).collect()
         };
-        let (terms, reduced): (Vec<_>, Vec<_>) = team.own(circles, reduce)?.into_iter().unzip();
-        let mut rhs = gathered(knots, &team.joined(terms));
-        self.fix(drive, &mut rhs)?;
-        let own = knots.stencil_start[share.start]..knots.stencil_start[share.end];
+        let (mut at_knots, mut all_reduced) = (Vec::new(), Vec::new());
+        for (drive, by_patch) in drives.iter().zip(transposed(team.own(circles, reduce)?, drives.len())) {
+            let (terms, reduced): (Vec<_>, Vec<_>) = by_patch.into_iter().unzip();
+            let mut rhs = gathered(knots, &team.joined(terms));
+            self.fix(drive, &mut rhs)?;
+            at_knots.push(self.solve_at_knots(&rhs)?);
+            all_reduced.push(reduced);
+        }
+        let extend = |patch: usize| {
+            let one = |(u, reduced): (&Vec<f64>, &Vec<_>)| {
+                let found = local.solve_reduced(
+                    patch,
+                    &u[knots.group_stencil(&circles.cover, patch)],
+                    &reduced[patch - share.start],
+                )?;
+                Ok((found.expansion, found.tail))
+            };
+            at_knots.iter().zip(&all_reduced).map(one).collect()
+        };
+        let answer = |(by_patch, knots): (Vec<_>, _)| {
+            let (expansions, tails) = by_patch.into_iter().unzip();
+            (Vector { knots, expansions }, tails)
+        };
+        Ok(transposed(team.all(circles, extend)?, drives.len()).into_iter().zip(at_knots).map(answer).collect())
+    }
+
+    /// The solution of C u = r at the knots of all ranks.
+    fn solve_at_knots(&self, rhs: &[f64]) -> Result<Vec<f64>, Fault> {
+        let Self { team, circles, solver, gain, .. } = self;
+        let (share, starts) = (team.share(circles), &circles.knots.stencil_start);
         let residual = (RESIDUAL[0] * team.problem.settings().tolerance).max(RESIDUAL[1]);
         // Squares of tiny values would underflow.
         let scale = largest(rhs.iter().copied()).max(f64::MIN_POSITIVE);
-        let scaled = Vec::from_iter(rhs[own].iter().map(|value| value / scale));
+        let scaled = Vec::from_iter(rhs[starts[share.start]..starts[share.end]].iter().map(|value| value / scale));
         let (iterate, is_solved) = solver.iterate(team.ranks, &scaled, residual);
         team.effort.borrow_mut().note_solve(&iterate);
         if !is_solved {
@@ -150,16 +186,7 @@ impl<'a> Resolvent<'a> {
         let mut u = team.joined(iterate.u);
         gain.set(gain.get().max(largest(u.iter().copied())));
         u.iter_mut().for_each(|value| *value *= scale);
-        let extend = |patch: usize| {
-            let found = local.solve_reduced(
-                patch,
-                &u[knots.group_stencil(&circles.cover, patch)],
-                &reduced[patch - share.start],
-            )?;
-            Ok((found.expansion, found.tail))
-        };
-        let (expansions, tails) = team.all(circles, extend)?.into_iter().unzip();
-        Ok((Vector { knots: u, expansions }, tails))
+        Ok(u)
     }
 
     /// What rounding may have made of an answer. A long step in a body that is closed magnifies it.
@@ -170,6 +197,22 @@ impl<'a> Resolvent<'a> {
     /// The answer to a source alone.
     pub(crate) fn apply(&self, source: Function) -> Result<Vector, Fault> {
         Ok(self.solve(&Drive::of_source(self.circles.equation(), source))?.0)
+    }
+
+    /// The answers to vectors of a Krylov space.
+    pub(crate) fn images<'v>(&self, vectors: impl Iterator<Item = &'v Vector>) -> Result<Vec<Vector>, Fault> {
+        let vectors = Vec::from_iter(vectors);
+        // A wide batch finds the factors in the cache, and is not followed by enough others to pay for a short cut.
+        let is_one_of_many = vectors.len() < WIDE;
+        let drive = |vector: &'v Vector| Drive {
+            is_one_of_many,
+            ..Drive::of_source(self.circles.equation(), vector.function())
+        };
+        Ok(self
+            .solve_each(&Vec::from_iter(vectors.into_iter().map(drive)))?
+            .into_iter()
+            .map(|(image, _)| image)
+            .collect())
     }
 
     /// Writes a drive's Dirichlet values at the fixed knots.
@@ -194,4 +237,11 @@ impl<'a> Resolvent<'a> {
         (field.max_abs, field.constants) = (self.size(&vector.knots), Vec::from_iter(time));
         field
     }
+}
+
+/// The columns of some rows that each have `count` entries.
+fn transposed<T>(rows: Vec<Vec<T>>, count: usize) -> Vec<Vec<T>> {
+    let mut columns = Vec::from_iter((0..count).map(|_| Vec::with_capacity(rows.len())));
+    rows.into_iter().for_each(|row| columns.iter_mut().zip(row).for_each(|(column, entry)| column.push(entry)));
+    columns
 }

@@ -104,7 +104,7 @@ pub fn room_for_weights(knots: &Knots) -> Vec<f64> {
 /// Where the blocks kept so far begin. A digest stands in for each, so that none need stay in memory.
 #[derive(Default)]
 struct Blocks {
-    by_contents: HashMap<blake3::Hash, usize>,
+    by_contents: HashMap<u128, usize>,
     /// Saves hashing a shared block again. Holding the block keeps its address from being reused.
     by_address: HashMap<*const Block, (Arc<Block>, usize)>,
     kept: usize,
@@ -115,7 +115,7 @@ impl Blocks {
         if let Some((_, start)) = self.by_address.get(&Arc::as_ptr(&block)) {
             return Ok(*start);
         }
-        let digest = blake3::hash(bytemuck::cast_slice(&block.weights));
+        let digest = twox_hash::XxHash3_128::oneshot(bytemuck::cast_slice(&block.weights));
         let start = *self.by_contents.entry(digest).or_insert(self.kept);
         if start == self.kept {
             keep(&block.weights)?;

@@ -107,7 +107,13 @@ impl Arrangement {
             let vertices = places.iter().filter(|place| place[0] == face).map(|place| place[1]);
             self.faces[face].domain.clearance(&vertices.collect::<Vec<_>>())
         };
-        places.iter().map(of_face).fold(f64::INFINITY, f64::min)
+        // Another part of the domain may lie nearer than any edge of these faces.
+        let has_rivals = self.domain.part_count() > 1 && junction < self.domain.vertices().len();
+        places
+            .iter()
+            .map(of_face)
+            .chain(has_rivals.then(|| self.domain.clearance(&[junction])))
+            .fold(f64::INFINITY, f64::min)
     }
 
     /// The edges between faces, each once, with the faces on its left and on its right.

@@ -51,14 +51,19 @@ fn may_break(domain: &Domain, edge: &Edge, before: &Stretch, after: &Stretch) ->
 /// Whether the terms are smooth across t, as cos(atan2(y, x)) is across its cut. A jump in a value or in one of
 /// its first three derivatives stands far above rounding error in an eighth difference. Positions are good to
 /// a thirtieth of `rounding`, and the weights add up to 256.
+///
+/// Steep data have a large difference too, but halving the step lessens theirs 256 times, and a jump's at most 8 times.
 fn is_smooth(condition: &Condition, edge: &Edge, t: f64, rounding: f64) -> bool {
-    let ts: [f64; 9] = std::array::from_fn(|k| (t + (k as f64 - 3.7) * STEP).rem_euclid(1.0));
-    let rows = condition.rows(edge, &ts, 0.0, &[TRIAL_JETS[0]; 9]);
+    let [rows, closer] = [STEP, 0.5 * STEP].map(|step| {
+        let ts: [f64; 9] = std::array::from_fn(|k| (t + (k as f64 - 3.7) * step).rem_euclid(1.0));
+        condition.rows(edge, &ts, 0.0, &[TRIAL_JETS[0]; 9])
+    });
     (0..4).all(|term| {
         let largest = rows.iter().fold(0.0, |largest, row| row[term].abs().max(largest));
-        let difference: f64 = rows.iter().zip(DIFFERENCE).map(|(row, weight)| weight * row[term]).sum();
+        let [difference, halved] = [&rows, &closer]
+            .map(|rows| rows.iter().zip(DIFFERENCE).map(|(row, weight)| weight * row[term]).sum::<f64>().abs());
         let change = (rows[8][term] - rows[0][term]).abs();
         let slope = (largest + change / (8.0 * STEP)) / edge.length();
-        difference.abs() <= (1e-12 * largest + 1e-10 * change).max(8.0 * rounding * slope)
+        difference <= (1e-12 * largest + 1e-10 * change).max(8.0 * rounding * slope) || 64.0 * halved < difference
     })
 }

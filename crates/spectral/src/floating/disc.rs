@@ -4,15 +4,17 @@ use std::collections::HashMap;
 use std::sync::{Arc, Mutex};
 
 use roundel_geometry::{Circle, Point};
+use roundel_linalg::Matrix;
 use roundel_problem::{FloatingMethod, Linearised, Operator};
 
 use super::galerkin::{Galerkin, Inverse};
+use super::harmonic::Harmonic;
 use super::polar::{Polar, PolarFactors};
-use super::unit::{DiscEquation, zernike_family};
+use super::unit::{DiscEquation, rim_modes, zernike_family};
 use crate::known::{Datum, mixed};
 use crate::local::{Response, Rows};
 use crate::shared::Shared;
-use crate::{Drive, Expansion, Frame, Load, LocalError, LocalSolution, Reduced, drive::Spot};
+use crate::{Drive, Expansion, Family, Frame, Load, LocalError, LocalSolution, Reduced, drive::Spot};
 
 /// An iteration that starts from a near solution lessens its distance by this much. What is left is smooth, so it adds
 /// up from circle to circle, and must be far below the distance itself.
@@ -21,6 +23,7 @@ const WARM_GAIN: f64 = 1e-4;
 /// What floating circles share: tables for each degree and, under a constant operator, factors and rows.
 pub(crate) struct Discs {
     galerkins: Mutex<HashMap<[usize; 2], Arc<Galerkin>>>,
+    rims: Mutex<HashMap<[usize; 2], Arc<Matrix>>>,
     polars: Mutex<HashMap<[usize; 2], Arc<Polar>>>,
     inverses: Shared<Option<Arc<Inverse>>>,
     polar_factors: Shared<Option<Arc<PolarFactors>>>,
@@ -50,6 +53,7 @@ impl Default for Discs {
     fn default() -> Self {
         Self {
             galerkins: Mutex::default(),
+            rims: Mutex::default(),
             polars: Mutex::default(),
             inverses: Shared::new(256),
             polar_factors: Shared::new(16),
@@ -134,6 +138,29 @@ impl Discs {
         Some((share(&self.responses, equation, (disc.circle, knots), &targets, make)?, particulars[0].clone()))
     }
 
+    /// The local problem of Poisson's equation with a constant source.
+    pub(crate) fn harmonic(
+        &self,
+        given: (&Linearised, &[Datum]),
+        circle: Circle,
+        (degree, knots): (usize, usize),
+    ) -> Result<Harmonic, LocalError> {
+        Ok(Harmonic::new(given, circle, table(&self.rims, [degree, knots], rim_modes))?)
+    }
+
+    /// How some targets depend on its knots and its data.
+    pub(crate) fn harmonic_response(
+        &self,
+        equation: &Linearised,
+        disc: &Harmonic,
+        knots: usize,
+        targets: &[Point],
+    ) -> Arc<Response> {
+        let targets = in_unit_disc(disc.circle, targets);
+        let make = || Some(Arc::new(disc.response(&targets).levelled(true)));
+        share(&self.responses, equation, (disc.circle, knots), &targets, make).expect("it needs no factors")
+    }
+
     /// The rows at some targets by the paper's collocation, and whether the circle could resonate.
     pub(crate) fn polar_rows(
         &self,
@@ -186,6 +213,24 @@ impl Disc {
         Ok(Some(galerkin.particular(inverse, galerkin.grid.project(&sources).entries())))
     }
 
+    /// Its functions.
+    pub(crate) fn family(&self) -> Family {
+        zernike_family(self.galerkin.degree, self.circle)
+    }
+
+    /// What each of them reduces to as a source, from a drive whose source is 1. `None` if the disc shares its factors,
+    /// which then stay in the cache, or has none.
+    pub(crate) fn reduce_each(&self, unit: (&Drive, Spot, &Datum)) -> Result<Option<Matrix>, LocalError> {
+        let Self { galerkin, interior: Interior::Factorised { inverse, .. }, .. } = self else { return Ok(None) };
+        if Arc::strong_count(inverse) > 2 {
+            return Ok(None);
+        }
+        Ok(Some(
+            galerkin
+                .particulars(inverse, &DiscEquation::driven(unit, &self.stated, self.circle, &galerkin.grid.nodes)?),
+        ))
+    }
+
     /// The solution with these values at the knots. `near` is one of like values, if there is any. `None` if the disc
     /// must be factorised first.
     pub(crate) fn solve(
@@ -195,8 +240,8 @@ impl Disc {
         (load, other): (Load, Option<&Reduced>),
         near: Option<&Expansion>,
     ) -> Option<LocalSolution> {
-        let Self { galerkin, circle, .. } = self;
-        let families = vec![zernike_family(galerkin.degree, *circle)];
+        let galerkin = &self.galerkin;
+        let families = vec![self.family()];
         let coefficients = match &self.interior {
             Interior::Factorised { inverse, particulars } => galerkin.solve(
                 inverse,

@@ -10,7 +10,7 @@ use roundel_geometry::{Circle, Point};
 use roundel_linalg::{Lu, Matrix, add_columns, multiply_add, product};
 use roundel_problem::{CoefficientError, Linearised, Operator};
 
-use super::unit::{UNIT, mode_weight, wave, zernike_family};
+use super::unit::{UNIT, rim_modes, zernike_family};
 use super::{iteration::Iteration, jumps, quadrature::Quadrature};
 use crate::basis::{self, zernike::level_start};
 use crate::local::Response;
@@ -44,7 +44,7 @@ impl Galerkin {
             grid: Quadrature::new(degree, 1),
             fine_grid: OnceLock::new(),
             iteration: OnceLock::new(),
-            rim: Matrix::from_fn(2 * degree + 1, knots, |k, j| mode_weight(knots, k.div_ceil(2)) * wave(k, j, knots)),
+            rim: rim_modes(degree, knots),
         }
     }
 
@@ -59,7 +59,7 @@ impl Galerkin {
 
     /// There is an operator for each node, or one for all. `None` if it is singular.
     pub(super) fn factorise(&self, operators: &[Operator]) -> Option<Inverse> {
-        if operators.iter().all(|o| o.xx == o.yy && [o.xy, o.x, o.y, o.u] == [0.0; 4]) {
+        if operators.iter().all(Operator::is_laplacian) {
             return Some(Inverse::Laplacian);
         }
         let operators: Vec<_> = operators.iter().copied().cycle().take(self.grid.nodes.len()).collect();
@@ -79,6 +79,22 @@ impl Galerkin {
         let mut solution = Matrix::from_fn(tested.len(), 1, |k, _| -tested[k]);
         bubbles.as_ref().expect("factors are kept where further sources are expected").solve(&mut solution);
         solution.into_entries()
+    }
+
+    /// The same for each function of the degree as the source, times a factor at each node.
+    pub(super) fn particulars(&self, inverse: &Inverse, factors: &[f64]) -> Matrix {
+        let mut sources = basis::values(&[zernike_family(self.degree, UNIT)], &self.grid.nodes);
+        sources.scale_rows(&Vec::from_iter(factors.iter().map(|factor| -factor)));
+        let mut solutions = self.grid.project(sources.entries());
+        match inverse {
+            Inverse::Laplacian => {
+                solutions.scale_rows(&Vec::from_iter(self.grid.laplacian.iter().map(|diagonal| diagonal.recip())))
+            }
+            Inverse::General { bubbles, .. } => {
+                bubbles.as_ref().expect("factors are kept where further sources are expected").solve(&mut solutions)
+            }
+        }
+        solutions
     }
 
     /// The rows (33)-(34) at targets in the unit disc. Their data are the particular solution's bubbles.

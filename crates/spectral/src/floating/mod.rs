@@ -2,6 +2,7 @@
 
 mod disc;
 mod galerkin;
+mod harmonic;
 mod iteration;
 mod jumps;
 mod polar;
@@ -9,3 +10,4 @@ mod quadrature;
 mod unit;
 
 pub(crate) use disc::{Disc, Discs};
+pub(crate) use harmonic::Harmonic;

@@ -28,6 +28,9 @@ pub(super) struct Quadrature {
 /// Bubbles whose integrals are summed together, in one vector register.
 const GROUP: usize = 8;
 
+/// Functions whose modes fit in a first-level cache together.
+const BATCH: usize = 6;
+
 struct Group {
     first_bubble: usize,
     first_mode: usize,
@@ -89,42 +92,51 @@ impl Quadrature {
 
     /// Tests functions given at the nodes, one after another, against the bubbles: first in angle, then in radius.
     pub(super) fn project(&self, at_nodes: &[f64]) -> Matrix {
-        /// Functions whose modes fit in a first-level cache together.
-        const BATCH: usize = 6;
         let (around, bubbles) = (self.around(), self.degree * (self.degree - 1) / 2);
         let (functions, rings) = (at_nodes.len() / self.nodes.len(), self.nodes.len() / around);
         let mut modes = Matrix::zeros(self.angular.rows(), rings * functions.min(BATCH));
-        let mut tested = vec![0.0; bubbles * functions + GROUP];
+        let mut tested = vec![0.0; (bubbles + GROUP) * functions];
         for (batch, values) in at_nodes.chunks(BATCH * self.nodes.len()).enumerate() {
             let values = View::from_column_major_slice(values, around, values.len() / around);
             multiply(modes.view_mut().subcols_mut(0, values.ncols()), 1.0, self.angular.view(), values);
-            let of_functions = modes.entries()[..modes.rows() * values.ncols()].chunks(modes.rows() * rings);
+            let (modes, count) = (modes.entries().as_chunks().0, values.ncols() / rings);
+            let tested = &mut tested[batch * BATCH * (bubbles + GROUP)..];
             vectorized(
                 #[inline(always)]
-                || {
-                    for (function, modes) in (batch * BATCH..).zip(of_functions) {
-                        self.sum_rings(modes.as_chunks().0, &mut tested[function * bubbles..]);
+                || match count {
+                    BATCH => self.sum_rings::<BATCH>(modes, tested),
+                    _ => {
+                        for k in 0..count {
+                            self.sum_rings::<1>(
+                                &modes[k * rings * self.angular.rows() / GROUP..],
+                                &mut tested[k * (bubbles + GROUP)..],
+                            );
+                        }
                     }
                 },
             );
         }
+        (1..functions)
+            .for_each(|k| tested.copy_within(k * (bubbles + GROUP)..k * (bubbles + GROUP) + bubbles, k * bubbles));
         tested.truncate(bubbles * functions);
         Matrix::from_columns(bubbles, functions, tested)
     }
 
-    /// One function's integrals, from its modes on each ring. It may write a group's length past the last of them.
+    /// The integrals of N functions, from their modes on each ring. Each function's have a group's length to spare.
     #[inline(always)]
-    fn sum_rings(&self, modes: &[[f64; GROUP]], tested: &mut [f64]) {
-        let for_a_ring = self.angular.rows() / GROUP;
+    fn sum_rings<const N: usize>(&self, modes: &[[f64; GROUP]], tested: &mut [f64]) {
+        let (for_a_ring, rings) = (self.angular.rows() / GROUP, self.borders.len() - 1);
         for group in &self.groups {
-            let mut sums = [0.0; GROUP];
+            let mut sums = [[0.0; GROUP]; N];
             for (ring, weights) in group.weights.iter().enumerate() {
-                let modes = modes[ring * for_a_ring + group.first_mode / GROUP];
-                for k in 0..GROUP {
-                    sums[k] = weights[k].mul_add(modes[k], sums[k]);
+                for (function, sums) in sums.iter_mut().enumerate() {
+                    let modes = modes[(function * rings + ring) * for_a_ring + group.first_mode / GROUP];
+                    *sums = array::from_fn(|k| weights[k].mul_add(modes[k], sums[k]));
                 }
             }
-            tested[group.first_bubble..][..GROUP].copy_from_slice(&sums);
+            for (function, sums) in sums.iter().enumerate() {
+                tested[function * (self.laplacian.len() + GROUP) + group.first_bubble..][..GROUP].copy_from_slice(sums);
+            }
         }
     }
 }

@@ -3,6 +3,7 @@
 use std::f64::consts::TAU;
 
 use roundel_geometry::{Circle, Point};
+use roundel_linalg::Matrix;
 use roundel_problem::{CoefficientError, Linearised, Operator};
 
 use crate::drive::{Drive, Spot, Tables};
@@ -18,6 +19,15 @@ pub(super) fn zernike_family(degree: usize, circle: Circle) -> Family {
 pub(super) fn wave(k: usize, j: usize, count: usize) -> f64 {
     let angle = rim_angle(k.div_ceil(2) * j, count);
     if k % 2 == 1 || k == 0 { angle.cos() } else { angle.sin() }
+}
+
+/// From the values at so many knots to the coefficients of the harmonic polynomials of a degree: their Fourier modes (16).
+pub(super) fn rim_modes(degree: usize, knots: usize) -> Matrix {
+    let turns = Vec::from_iter((0..knots).map(|j| rim_angle(j, knots).sin_cos()));
+    Matrix::from_fn(2 * degree + 1, knots, |k, j| {
+        let (sin, cos) = turns[k.div_ceil(2) * j % knots];
+        mode_weight(knots, k.div_ceil(2)) * if k % 2 == 1 || k == 0 { cos } else { sin }
+    })
 }
 
 /// An operator on the unit disc, divided by its mean diffusion so that its principal part is of order one.

@@ -161,6 +161,28 @@ impl Fit {
         Ok(reduce(&self.factors, reflections, conditions.driven(drive, datum)?))
     }
 
+    /// Its functions.
+    pub(crate) fn families(&self) -> &[Family] {
+        &self.families
+    }
+
+    /// What each of them reduces to as a source, from a drive whose source is 1. `None` if the fit shares its factors,
+    /// which then stay in the cache, or has several facets, whose own rows cost less.
+    pub(crate) fn reduce_each(&self, unit: &Drive, datum: &Datum) -> Result<Option<Matrix>, CoefficientError> {
+        let (reflections, conditions) = self.for_sources.as_ref().expect("they are kept where sources are expected");
+        if Arc::strong_count(&self.factors) > 2 || conditions.samples.len() > 1 {
+            return Ok(None);
+        }
+        let mut sources = basis::values(&self.families, &conditions.samples[0].points);
+        sources.scale_rows(&conditions.driven(unit, datum)?[0]);
+        let count = sources.columns();
+        let mut reduced = Matrix::zeros(count, count);
+        reflections[0].reduce_each(reduced.view_mut(), sources);
+        // A seam has no source, but its reflections turn what the samples left.
+        reflections[1].reduce_each(reduced.view_mut(), Matrix::zeros(reflections[1].rows(), count));
+        Ok(Some(reduced))
+    }
+
     /// The solution with these values at the points of the rim.
     pub(crate) fn solve(
         &self,

@@ -46,6 +46,8 @@ struct Side {
     rows: Vec<WallRow>,
     /// Whether it carries u and the flux on to the next wedge. To leading order a resistance does not.
     joins: bool,
+    /// Whether it is a wall of the domain, and no seam.
+    is_wall: bool,
     /// Whether it is straight, and has no term of lower order.
     is_plain: bool,
     /// How u follows from that in the wedge across it.
@@ -72,7 +74,15 @@ impl Side {
         let changes = outer.is_some_and(|outer| equation.problem().changes_on(outer));
         let resists = resistance.is_some_and(|resistance| resistance[0] > 0.0);
         let is_plain = line.is_straight() && !resists && (is_dirichlet(rows[1]) || rows[1].u == 0.0);
-        Ok(Self { rows, joins: wall.is_none() && !resists, is_plain, passage, constants, changes })
+        Ok(Self {
+            rows,
+            joins: wall.is_none() && !resists,
+            is_wall: wall.is_some(),
+            is_plain,
+            passage,
+            constants,
+            changes,
+        })
     }
 }
 
@@ -119,6 +129,22 @@ impl Opening {
         }
     }
 
+    /// Between like walls with constant data, each power's solution is even or odd about the bisector. Drops the other part.
+    fn keep_parity(&self, powers: &mut [Power]) {
+        let is_constant =
+            |side: &Side| side.rows[0].source == side.rows[1].source && side.constants.is_empty() && !side.changes;
+        let is_square = |flux: Complex64| flux.re.abs() < 1e-12 * flux.im;
+        let fixed = self.sides.each_ref().map(|side| is_dirichlet(side.rows[0]));
+        let is_symmetric = fixed == [true; 2] || fixed == [false; 2] && self.sector().fluxes.into_iter().all(is_square);
+        if !(is_symmetric && self.sides.iter().all(|side| is_constant(side) && side.is_wall)) {
+            return;
+        }
+        for power in powers.iter_mut().filter(|power| power.part == Part::Both) {
+            let half_waves = ((power.exponent + power.detuning - power.conjugates) * self.angle / PI).round();
+            power.part = if (half_waves % 2.0 == 1.0) == fixed[0] { Part::Real } else { Part::Imaginary };
+        }
+    }
+
     /// How many conjugates each order of correction may bring.
     fn conjugates_per_order(&self) -> u32 {
         match self.operators.iter().all(|o| o.has_anisotropy_of(&self.operators[0])) {
@@ -159,6 +185,12 @@ impl Corner {
             degree / (2 + conjugates as usize / 2)
         };
         let mut powers = powers(&exponents, corrected_order as f64, (conjugates, is_radial), openings.len() > 1);
+        if let [opening] = &openings[..]
+            && (is_plain || is_radial)
+            && equation.problem().is_linear()
+        {
+            opening.keep_parity(&mut powers);
+        }
         if !equation.problem().has_linear_equation() {
             powers.extend(exponents.first().into_iter().flat_map(|&leading| products(leading, corrected_order as f64)));
         }

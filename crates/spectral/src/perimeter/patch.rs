@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
 
-use roundel_cover::{Cover, Pole, depth, poles};
+use roundel_cover::{Cover, depth, ringed};
 use roundel_geometry::vector::{distance, dot, norm, scale};
 use roundel_geometry::{Circle, Face, Hole, Point, Region};
 use roundel_problem::{CoefficientError, Linearised, Operator};
@@ -28,8 +28,6 @@ pub(super) struct Patch<'a> {
     /// All of a total degree; or only the harmonic ones, which solve the equation, so that it needs no rows.
     pub(super) polynomials: Family,
     pub(super) singularities: Vec<Singularity>,
-    /// Those of them that are harmonic poles.
-    pub(super) poles: Vec<Pole>,
     pub(super) layers: Vec<Layer>,
     /// A polyline for each arc and wall.
     pub(super) border: Vec<Vec<Point>>,
@@ -64,7 +62,7 @@ impl<'a> Patch<'a> {
                 frame,
                 polynomials: Family { frame, functions: Functions::Chebyshev(degree), facet },
                 singularities: Vec::new(),
-                poles: Vec::new(),
+
                 layers: Vec::new(),
                 border,
                 width: if is_cut { outline::width(equation.domain(), region) } else { region.circle.radius },
@@ -74,10 +72,22 @@ impl<'a> Patch<'a> {
             // Away from the centre, higher orders vary faster than the knots can pin down, and the rows grow large.
             let order = if is_lattice { (degree / 6).max(2) } else { degree };
             patch.add_corners(if is_lattice { 0.85 } else { 0.0 }, (order, for_sources), &mut corners)?;
-            match equation.harmonic_operator().filter(|_| !for_sources) {
+            match equation.harmonic_operator() {
                 Some(operator) => patch.make_harmonic(operator),
-                None if is_lattice => patch.add_small_holes(order)?,
+                None if is_lattice => {}
                 None => patch.add_layers(&if purpose == Use::SmoothSources { equation.shifted(0.0) } else { equation }),
+            }
+            if is_lattice {
+                patch.add_small_holes(order)?;
+            } else if let Some(Circle { center, radius }) = ringed(equation.problem(), face, region) {
+                let operator = Vec::from_iter(equation.harmonic_operator());
+                patch.singularities.push(singular::at_hole(
+                    &equation,
+                    Hole { center, radius },
+                    &operator,
+                    degree,
+                    facet,
+                ));
             }
             Ok(patch)
         });
@@ -115,24 +125,7 @@ impl<'a> Patch<'a> {
         let mut frame = Frame::isotropic(origin, operator);
         let extent = points().map(|point| norm(frame.local(point))).fold(0.0, f64::max);
         frame.axes = frame.axes.map(|axis| scale(1.0 / extent, axis));
-        let radius = points().map(|point| distance(point, origin)).fold(0.0, f64::max);
-        // The knots were counted for the whole circle, which a sliver of it is far from filling.
-        let within = if radius < 0.8 * self.region.circle.radius {
-            Circle { center: origin, radius }
-        } else {
-            self.region.circle
-        };
         self.singularities.retain_mut(Singularity::keep_harmonic);
-        self.poles = poles(self.equation.problem(), self.face.0, [self.region.circle, within], self.degree);
-        for &Pole { round: Circle { center, radius }, order } in &self.poles {
-            self.singularities.push(singular::at_hole(
-                &self.equation,
-                Hole { center, radius },
-                &[operator],
-                order,
-                facet,
-            ));
-        }
         self.polynomials = Family { frame, functions: Functions::Harmonic(self.degree), facet };
     }
 

@@ -2,7 +2,7 @@
 
 use std::f64::consts::{PI, TAU};
 
-use roundel_cover::wavenumber;
+use roundel_cover::is_concentric;
 use roundel_geometry::{
     Circle, Point, Wall,
     vector::{distance, dot, norm, step, turn},
@@ -188,13 +188,18 @@ fn near_border(patch: &Patch, rim: &[Point], on_walls: &[(usize, f64)]) -> Vec<P
 pub(super) fn wall_parameters(patch: &Patch, wall: &Wall, owed: &mut f64) -> Vec<f64> {
     let edge = &patch.equation.domain().edges()[wall.edge];
     let degree = patch.degree as f64;
+    let is_own = |round: Circle| is_concentric(patch.region.circle.center, round) && wall.to - wall.from == 1.0;
+    // On a whole circle about the centre, harmonic functions are Fourier modes, which even samples pin down.
+    if patch.equation.is_poisson() && patch.face.1.circle(wall.edge).is_some_and(is_own) {
+        let count = 5 * patch.degree / 2 + 3;
+        return (0..count).map(|k| (k as f64 + 0.5) / count as f64).collect();
+    }
     let steps = if edge.is_straight() { 1 } else { 12 };
     let at = |k: usize| along(wall, k as f64 / steps as f64);
     let local = |k| patch.frame.local(edge.point(at(k)));
     let length: f64 = (0..steps).map(|k| distance(local(k), local(k + 1))).sum();
     let turning: f64 = (0..steps).map(|k| turn(edge.normal(at(k)), edge.normal(at(k + 1))).abs()).sum();
-    let waves = wavenumber(&patch.poles, (0..=12).map(|k| edge.point(along(wall, f64::from(k) / 12.0))));
-    let share = degree * (0.5 * length + 0.6 * turning) + 0.5 * waves * edge.length() * (wall.to - wall.from);
+    let share = degree * (0.5 * length + 0.6 * turning);
     let count = if patch.region.walls.len() <= 12 {
         // Margins keep rounding from deciding counts, so that alike patches are sampled alike.
         (share + 0.5 * degree + 0.37) as usize + 2
@@ -220,9 +225,7 @@ pub(super) fn wall_parameters(patch: &Patch, wall: &Wall, owed: &mut f64) -> Vec
                     fractions.extend(graded.clone().map(|fraction| 1.0 - fraction));
                 }
             }
-            Site::Hole(hole)
-                if !patch.is_harmonic() && distance(edge.point(at(0)), hole.center) <= 1.01 * hole.radius =>
-            {
+            Site::Hole(hole) if distance(edge.point(at(0)), hole.center) <= 1.01 * hole.radius => {
                 let count = (1.5 * degree * edge.length() * (wall.to - wall.from) / (PI * hole.radius)).ceil();
                 fractions.extend((0..count as usize).map(|i| (i as f64 + 0.4) / count));
             }

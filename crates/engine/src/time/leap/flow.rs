@@ -24,7 +24,7 @@ const SPURIOUS: f64 = 0.05;
 /// One track through a leap.
 pub(super) struct Flow {
     rate: f64,
-    first: Vector,
+    pub(super) first: Vector,
     arnoldi: Arnoldi,
     /// The resolvent's projections, the last and the one before, each with the components of u₂ - u₁.
     projections: Vec<(Eigen, Vec<f64>)>,

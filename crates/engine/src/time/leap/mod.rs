@@ -14,6 +14,7 @@ use super::Course;
 use super::course::HUGE;
 use super::stretch::Stretch;
 use crate::defect::Blame;
+use crate::defect::NOISE;
 use crate::fault::Fault;
 use crate::resolvent::{Adapter, Mix, Pair, Setting, Team, Vector};
 use crate::size::largest;
@@ -280,7 +281,10 @@ impl Stretch for Leap<'_> {
     fn field(&self, time: f64) -> Result<Field, Fault> {
         let span = time - self.times[0];
         let rich = self.flows[1].at(span);
-        let doubt = self.flows[1].doubt(span) + self.pair.rich.rounding(&rich);
+        let [start, size] = [&self.flows[1].first, &rich].map(|vector| self.pair.rich.size(&vector.knots));
+        // Rounding errors in a rate of growth add up over each e-fold.
+        let of_growth = NOISE * size * (size / start).ln().max(0.0).min(f64::MAX.ln());
+        let doubt = self.flows[1].doubt(span) + self.pair.rich.rounding(&rich) + of_growth;
         self.pair.measured(&self.flows[0].at(span).expansions, rich, Some(time), doubt)
     }
 }
