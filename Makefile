@@ -9,6 +9,8 @@ RESOURCES ?=
 # Sections of the benchmark (all by default; BENCH=--help lists them), and further problem files to time.
 BENCH ?=
 export EXTRA ?=
+# A job with a real lake, in the place of the generated one.
+export LAKE ?=
 # MPI=no builds without MPI. SETUP=no installs nothing, for machines whose libraries come from modules.
 MPI ?= yes
 SETUP ?= yes

@@ -34,7 +34,7 @@ def peer_python() -> Path | None:
     try:
         if not python.exists():
             timed([sys.executable, "-m", "venv", folder])
-        timed([python, "-m", "pip", "install", "--quiet", "ngsolve==6.2.2608", "sympy", "numpy"])
+        timed([python, "-m", "pip", "install", "--quiet", "ngsolve==6.2.2608", "sympy", "numpy", "scipy", "shapely"])
         timed([python, "-c", "import ngsolve"])
     except Failed as failure:
         print(f"\nNGSolve is skipped: {failure}")
@@ -62,7 +62,7 @@ def roundel(bench: Bench, name: str, tolerance: float | None = None) -> Result:
     if tolerance:
         text = f"tolerance = {tolerance}\n{TUNING.sub('', text)}"
     case = bench.case(bench.write(name, text), "report.page=false")
-    cost, stages = case.run(), case.report()["seconds"]
+    cost, stages = case.run("--keep", "results"), case.report()["seconds"]
     return Result(cost.seconds, cost.megabytes, case.report(f"report.exact={exact}")["field_error"]["rms"], stages)
 
 
@@ -86,7 +86,7 @@ def side_by_side(bench: Bench, names: list[str]) -> None:
                     break
             yield [name, tolerance, result.error, result.seconds, result.seconds / tuned[name].seconds]
 
-    title = "Roundel: all of `roundel run` from an empty directory, without the page. NGSolve: mesh to solution."
+    title = "Roundel: all of `roundel run --keep results`, without the page. NGSolve: mesh to solution."
     columns = ["Problem", "Seconds", "Peak MB", "RMS error", "NGSolve seconds", "Peak MB", "RMS error"]
     table(title, [*columns, "Times faster", "Times less memory"], rows())
     stage_table({name: result.stages for name, result in tuned.items()})
