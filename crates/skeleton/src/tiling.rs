@@ -60,7 +60,7 @@ impl Tile {
         }
 
         let (rounds, swept_along) = rounds(&dependences(matrix, &patches, &importance));
-        // Without convection any order converges alike, and that of the patches reads memory in order.
+        // Without convection the order hardly matters, and that of the patches reads memory in order.
         let order: Vec<usize> = match swept_along as f64 > CONVECTED * patches.len() as f64 {
             true => rounds.into_iter().flatten().map(|patch| patches.start + patch).collect(),
             false => patches.clone().collect(),
