@@ -128,9 +128,7 @@ impl Fits {
             }
             triangle.solve_transposed(&mut weights);
             let mut of_knots = of_rim.weigh(&mut weights);
-            for t in 0..targets.len() {
-                of_knots.column_mut(t).iter_mut().zip(rim_weights).for_each(|(entry, weight)| *entry *= weight);
-            }
+            of_knots.scale_rows(rim_weights);
             Arc::new(Response::new(of_knots, weights).levelled(ignores_level))
         };
         match fit.likeness {
