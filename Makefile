@@ -19,14 +19,16 @@ MPIRUN ?= mpirun --bind-to none --oversubscribe $(if $(filter 0,$(shell id -u)),
 SHELL := bash
 export PATH := $(or $(CARGO_HOME),$(HOME)/.cargo)/bin:$(PATH)
 BIN := $(or $(CARGO_TARGET_DIR),target)/release
-CARGO_FLAGS := --release --locked --workspace $(if $(filter no,$(MPI)),--no-default-features)
+CARGO_FLAGS := --release --locked --workspace --exclude roundel-python $(if $(filter no,$(MPI)),--no-default-features)
+# An environment with what builds and tests the Python package.
+VENV := $(or $(CARGO_TARGET_DIR),target)/python
 CASE = '$(PROBLEM)' --out '$(OUT)' $(ARGS)
 setup = $(if $(filter no,$(SETUP)),,@pipeline/scripts/setup rust build $(if $(filter no,$(MPI)),,mpi) $(1))
 
 SERIAL := cover-gen knot-placer matrix-merge field-eval error-report
 PARALLEL := float-assembler mc-assembler lsq-assembler ras-gmres-solve time-stepper mode-solver
 
-.PHONY: build run test bench dist submit status clean help $(SERIAL) $(PARALLEL)
+.PHONY: build run test test-python wheel bench dist submit status clean help $(SERIAL) $(PARALLEL)
 # Each stage uses every core already.
 .NOTPARALLEL:
 
@@ -40,10 +42,26 @@ run: build ## Solve PROBLEM into OUT on NP ranks
 test: ## Run every test
 	$(call setup,test)
 	cargo test $(CARGO_FLAGS) --no-fail-fast
+	$(MAKE) test-python
+
+test-python: build wheel ## Run those of the Python package, and the manual's examples
+	ROUNDEL_BIN='$(BIN)' $(VENV)/bin/pytest
+
+wheel: $(VENV)/ready ## Build the Python package into dist/, and install it in target/python
+	rm -f dist/roundel-*.whl
+	$(VENV)/bin/maturin build --release --out dist
+	$(VENV)/bin/pip install --quiet --force-reinstall --no-deps dist/roundel-*.whl
+
+$(VENV)/ready: tests/python/requirements.txt
+	$(call setup,python)
+	python3 -m venv $(VENV)
+	$(VENV)/bin/pip install --quiet --requirement $<
+	touch $@
 
 bench: ## Print the benchmark tables; BENCH="paper peer" picks sections
 	$(call setup,bench)
 	cargo build $(CARGO_FLAGS) --bins --example sweep
+	$(if $(if $(BENCH),$(filter python,$(BENCH)),all),$(MAKE) wheel)
 	python3 tests/bench --bin $(BIN) $(BENCH)
 
 dist: build ## Pack the executables, examples and manual into dist/
@@ -59,7 +77,7 @@ clean: ## Remove what was built; results in out/ stay
 	rm -rf target dist
 
 help: ## List the targets
-	@sed -n 's/^\([a-z]*\):.*## /\1\t/p' Makefile
+	@sed -n 's/^\([a-z-]*\):.*## /\1\t/p' Makefile
 	@printf 'STAGE\tRun one pass of PROBLEM as far as that stage: %s\n' '$(SERIAL) $(PARALLEL)'
 
 # A stage whose output is current does nothing, so make need not compare files.

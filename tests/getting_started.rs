@@ -1,4 +1,4 @@
-//! `roundel new`, `roundel check` and `roundel completions`.
+//! `roundel new`, `roundel check`, what `roundel run` says, and `roundel completions`.
 
 use std::fs;
 use std::process::Command;
@@ -12,12 +12,41 @@ fn roundel(case: &Case, arguments: &[&str]) -> Finished {
 #[test]
 fn a_newcomer_gets_from_nothing_to_a_picture() {
     let case = Case::new("");
-    roundel(&case, &["new", "plate.toml"]).succeeds().says("roundel run plate.toml --out out/plate");
+    roundel(&case, &["new", "plate.toml"]).succeeds().says("roundel run plate.toml\n");
     let checked = roundel(&case, &["check", "plate.toml"]).succeeds().says("pipe    u = 0 (length 1.5708");
     assert_eq!(checked.stderr, "");
     assert!(fs::read_to_string(case.beside("plate-domain.svg")).unwrap().contains(">pipe<"));
-    roundel(&case, &["run", "plate.toml", "--out", "out/plate"]).succeeds();
+    let run = roundel(&case, &["run", "plate.toml"]).succeeds().says("removed         -1.80365");
+    assert!(run.stdout.lines().count() == 7 && run.stdout.ends_with("out/plate/report.html\n"), "{}", run.stdout);
     assert!(case.beside("out/plate/report.html").exists());
+    roundel(&case, &["status", "plate.toml", "--test", "error-report"]).succeeds();
+
+    // With nothing to do it says the same.
+    let again = roundel(&case, &["run", "plate.toml"]).succeeds();
+    assert_eq!((again.stdout, &again.stderr[..]), (run.stdout, ""));
+    roundel(&case, &["run", "plate.toml", "--verbose"]).succeeds().says("cover-gen: cover.h5 is current");
+    let quiet = roundel(&case, &["run", "plate.toml", "--quiet"]).succeeds();
+    assert_eq!(quiet.stdout + &quiet.stderr, "");
+}
+
+#[test]
+fn a_terminal_gets_one_line_that_is_written_over_and_then_the_results() {
+    let case = Case::from_file("data/nonlinear/bratu.toml");
+    let line = format!("'{}' run '{}'", executable("roundel").display(), case.problem.display());
+    let mut script = Command::new("script");
+    script.args(["-qec", &line, "/dev/null"]).env("TERM", "xterm").current_dir(case.beside(""));
+    let screen = finish(&mut script).succeeds().stdout;
+    let (progress, results) = screen.split_once("converged").unwrap();
+    assert!(progress.contains("\x1b[2K") && !progress.contains('\n'), "{progress:?}");
+    assert!(results.lines().count() <= 6 && results.contains("out/bratu/report.html"), "{results}");
+}
+
+#[test]
+fn a_rerun_repeats_the_reports_warnings() {
+    let case = Case::from_file("data/conditions/well.toml");
+    for _ in 0..2 {
+        case.run(&["--set", "report.probes.1=[0.4, 0.2]"]).succeeds().says("warning: the probe at (0.4, 0.2) lies on");
+    }
 }
 
 #[test]

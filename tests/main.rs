@@ -15,4 +15,5 @@ mod results;
 mod shapes;
 mod solver;
 mod support;
+mod sweeps;
 mod transient;

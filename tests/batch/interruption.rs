@@ -117,7 +117,7 @@ fn a_march_resumes_after_sigkill_and_sigterm() {
         let reached = stop_in_time(&case, last_pass, stop);
         assert!((0.25..2.0).contains(&reached), "{reached}");
         case.stage("field-eval", &[]).exits(2).says("times.h5 is unfinished");
-        case.run(&[]).succeeds().says("resumed at t = ");
+        case.run(&["--verbose"]).succeeds().says("resumed at t = ");
         assert_agree(&case, &whole);
         for (time, u, _) in probes(&case) {
             assert!((u - driven([0.3, 0.4], time)).abs() <= 1e-6, "at t = {time}");
@@ -138,7 +138,7 @@ fn leaps_resume_on_other_ranks_unless_the_problem_has_changed_or_a_kept_time_is_
         if loses {
             case.write("out/checkpoints/time-stepper/0-0000.h5", "lost");
         }
-        let log = case.mpirun(if resumes { 3 } else { 1 }, "roundel run", arguments).succeeds().stderr;
+        let log = case.mpirun(if resumes { 3 } else { 1 }, "roundel run --verbose", arguments).succeeds().stderr;
         assert!(log.contains("resumed at") == resumes && !log.contains("warning"), "{log}");
         assert_eq!(probes(&case).len(), 4);
         for (time, u, error) in probes(&case) {

@@ -125,7 +125,7 @@ fn status(case: &Case, stage: &str, arguments: &[&str]) -> String {
 
 /// Polls until `condition` holds. The limit only keeps a broken test from hanging.
 #[track_caller]
-fn wait_until(what: &str, pause: Duration, mut condition: impl FnMut() -> bool) {
+pub(crate) fn wait_until(what: &str, pause: Duration, mut condition: impl FnMut() -> bool) {
     let started = Instant::now();
     while !condition() {
         assert!(started.elapsed() < Duration::from_secs(400), "still waiting until {what}");

@@ -79,11 +79,12 @@ fn a_half_moved_or_damaged_pass_is_mended() {
 }
 
 #[test]
-fn a_terminal_gets_a_line_for_each_pass_and_a_log_gets_plain_lines() {
+fn with_verbose_a_terminal_gets_a_line_for_each_pass_and_a_log_gets_plain_lines() {
     let case = Case::new(NONLINEAR);
-    let log = case.run(&[]).succeeds().stderr;
+    let log = case.run(&["--verbose"]).succeeds().stderr;
     assert!(log.contains("pass 1, knot-placer: ") && !log.contains(['\x1b', '\r']), "{log}");
-    let command = format!("'{}' run problem.toml --out out --force", crate::support::executable("roundel").display());
+    let command =
+        format!("'{}' run problem.toml --out out --force --verbose", crate::support::executable("roundel").display());
     let mut terminal = std::process::Command::new("script");
     terminal.args(["--quiet", "--return", "--command", &command, "/dev/null"]).env("TERM", "xterm");
     let screen = finish(terminal.current_dir(case.beside(""))).succeeds().stdout;

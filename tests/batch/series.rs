@@ -72,6 +72,7 @@ fn make_runs_the_stages_that_a_problem_needs() {
             // The executables are those under test, so nothing is built.
             make.current_dir(repository()).env_remove("MAKEFLAGS").args([target, "--assume-old=build"]);
             let paths = [("BIN", &executable("")), ("PROBLEM", &case.problem), ("OUT", &case.out)];
+            make.args((target == "run").then_some("ARGS=--verbose"));
             make.args(paths.map(|(name, path)| format!("{name}={}", path.display())));
             finish(make.arg(if cfg!(feature = "mpi") && target == solver { "NP=2" } else { "NP=1" })).succeeds()
         };

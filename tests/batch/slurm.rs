@@ -1,4 +1,4 @@
-//! `roundel submit`, on a real Slurm and without one.
+//! `roundel submit` and `roundel sweep --submit`, on a real Slurm and without one.
 
 use std::process::Command;
 
@@ -6,6 +6,7 @@ use super::cluster::Cluster;
 use super::series::assert_agree;
 use super::*;
 use crate::support::{finish, repository};
+use crate::sweeps::{RING, assert_column, ring};
 use crate::transient::{COOLING, DRUM};
 
 #[test]
@@ -17,6 +18,7 @@ fn slurm_runs_the_pipeline() {
     // Jobs spend their time waiting for the scheduler, so the scenarios run side by side.
     std::thread::scope(|scope| {
         scope.spawn(|| a_failed_job_cancels_its_dependants_and_resubmitting_does_what_is_missing(&cluster));
+        scope.spawn(|| a_sweep_is_an_array_of_its_missing_cases(&cluster));
         scope.spawn(|| each_pass_submits_the_next(&cluster));
         scope.spawn(|| a_result_that_has_not_converged_is_reported(&cluster));
         scope.spawn(|| times_and_modes_take_three_jobs(&cluster, COOLING, "time-stepper"));
@@ -51,6 +53,25 @@ fn a_failed_job_cancels_its_dependants_and_resubmitting_does_what_is_missing(clu
     assert_same(&case.u(), &undisturbed(&case));
     assert_eq!(files(&case, "logs/").len(), 8);
     submit("").succeeds().says("nothing to submit");
+}
+
+fn a_sweep_is_an_array_of_its_missing_cases(cluster: &Cluster) {
+    let case = Case::new(RING);
+    let submit = |resources: &str| {
+        case.write("resources.toml", format!("[default]\nmemory = \"500M\"\n[sweep]\n{resources}"));
+        let arguments = [r#"--vary=define.q=[1, "$(it's) 2", 3, 4, 5]"#, "--submit", "--resources=resources.toml"];
+        cluster.run(&case.command("roundel sweep", &arguments))
+    };
+    submit("shards = 3\nsetup = '[ \"$SLURM_ARRAY_TASK_ID\" != 2 ] || exit 1'").succeeds();
+    let mut jobs = cluster.wait(&case);
+    jobs.sort();
+    assert_eq!(jobs, ["sweep COMPLETED", "sweep FAILED", "sweep FAILED", "sweep-table FAILED"]);
+    assert_column(&case, "probes.0.u", &[1.0, f64::NAN, f64::NAN, 4.0, 5.0].map(|q| ring(q, 0.5)));
+
+    submit("").succeeds();
+    assert_eq!(cluster.wait(&case).len(), 6);
+    assert_column(&case, "probes.0.u", &[1.0, f64::NAN, 3.0, 4.0, 5.0].map(|q| ring(q, 0.5)));
+    submit("").exits(3).says("0 run now");
 }
 
 fn each_pass_submits_the_next(cluster: &Cluster) {
@@ -111,6 +132,7 @@ fn faults_in_the_resources_file_are_named() {
         ("[default]\nshard = 2", "`shards`"),
         ("[default]\nthreads = 0", "line 2"),
         ("[cover-gen]\nranks = 2", "cannot have ranks"),
+        ("[sweep]\nranks = 2", "cannot have ranks"),
         ("[field-eval]\nshards = 2", "cannot have shards"),
     ] {
         case.write("resources.toml", text);

@@ -1,18 +1,10 @@
 //! `times.h5` and `modes.h5`: a field for each reported time or mode, as groups numbered from 0.
 
 use roundel_cover::Cover;
-use roundel_engine::steps::{Course, Effort, Ending, Spectrum};
+use roundel_engine::steps::{Course, Effort, Ending, Labels, Spectrum};
 use roundel_field::Field;
 
 use crate::{Reader, Result, Writer};
-
-/// What tells the fields of a file apart.
-pub enum Labels {
-    /// Their times, and how the run ended.
-    Times(Vec<f64>, Ending),
-    /// The real part, the imaginary part and the error of each eigenvalue.
-    Modes(Vec<[f64; 3]>),
-}
 
 /// An open file of either kind. It reads one field at a time.
 pub struct Series {
@@ -38,19 +30,6 @@ impl Series {
         let labels =
             values?.into_iter().zip(imaginaries?).zip(errors?).map(|((re, im), error)| [re, im, error]).collect();
         Ok(Self { labels: Labels::Modes(labels), effort: file.json("effort")?, file })
-    }
-
-    /// The number of fields, which is at least 1.
-    pub fn count(&self) -> usize {
-        match &self.labels {
-            Labels::Times(times, _) => times.len(),
-            Labels::Modes(values) => values.len(),
-        }
-    }
-
-    /// The number of the field that stands for all: the last time, or the first mode.
-    pub fn headline(&self) -> usize {
-        if let Labels::Times(times, _) = &self.labels { times.len() - 1 } else { 0 }
     }
 
     /// One field.

@@ -11,7 +11,7 @@ use crate::{Cover, CoverError, Demand, Grading, cover::usual_count, degrees, gra
 const MOST_RAISED: i8 = 32;
 
 /// What is to become of one patch's circle.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub struct Refinement {
     /// How many times to halve it.
     pub halvings: u8,

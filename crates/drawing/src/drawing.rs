@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use roundel_input::{ProblemError, suggestion};
+use roundel_input::{Folder, ProblemError, suggestion};
 
 use crate::builder::{Builder, plain};
 use crate::edges::Refusal;
@@ -23,7 +23,12 @@ pub struct Drawing {
 impl Drawing {
     /// The format is told from the contents, since extensions vary.
     pub fn read(path: &Path) -> Result<Self, ProblemError> {
-        Ok(Self { name: path.display().to_string(), contents: formats::read(path)? })
+        Self::read_from(&mut Folder::default(), path)
+    }
+
+    /// The same for one of a problem's files.
+    pub fn read_from(folder: &mut Folder, path: &Path) -> Result<Self, ProblemError> {
+        Ok(Self { name: path.display().to_string(), contents: formats::read(folder, path)? })
     }
 
     /// Doubts about the file. Each begins with its place.

@@ -25,11 +25,11 @@ pub enum Error {
 }
 
 impl Error {
-    /// The best result, unless there is a `shortfall`. Without one there is a result.
-    pub(crate) fn unless_met(shortfall: Option<String>, best: Option<Solution>) -> Result<Solution, Self> {
+    /// The best result, unless there is a `shortfall`.
+    pub(crate) fn unless_met(shortfall: Option<String>, best: Solution) -> Result<Solution, Self> {
         match shortfall {
-            Some(message) => Err(Self::NotConverged { message, best: best.map(Box::new) }),
-            None => Ok(best.expect("what meets the tolerance has a result")),
+            Some(message) => Err(Self::NotConverged { message, best: Some(Box::new(best)) }),
+            None => Ok(best),
         }
     }
 }

@@ -1,7 +1,7 @@
 //! Why a step cannot be taken.
 
 use roundel_cover::CoverError;
-use roundel_problem::CoefficientError;
+use roundel_problem::{CoefficientError, ProblemError};
 use roundel_spectral::LocalError;
 use roundel_stochastic::WalkError;
 
@@ -10,7 +10,7 @@ use roundel_stochastic::WalkError;
 pub enum Fault {
     /// The problem cannot be solved as it is stated.
     Input(String),
-    /// An iterate of Newton's method made it unsolvable.
+    /// An iteration, such as Newton's method, broke down before there was a result.
     Iterate(String),
     /// Whoever watches the progress asked for a stop.
     Stopped,
@@ -32,6 +32,12 @@ impl Fault {
 impl From<CoefficientError> for Fault {
     fn from(error: CoefficientError) -> Self {
         if error.is_about_iterate() { Self::Iterate(error.to_string()) } else { Self::Input(error.to_string()) }
+    }
+}
+
+impl From<ProblemError> for Fault {
+    fn from(error: ProblemError) -> Self {
+        Self::Input(error.to_string())
     }
 }
 

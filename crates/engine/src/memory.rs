@@ -8,11 +8,12 @@ use std::time::Instant;
 use rayon::prelude::*;
 use roundel_cover::{Cover, Knots, PatchRows};
 use roundel_field::Field;
-use roundel_problem::Problem;
+use roundel_problem::{Problem, Study};
 use roundel_skeleton::{Alone, Iterate, Monitor, Request, Solution, SolveError, Solver, System};
 use roundel_spectral::{Factors, Use};
 
 use crate::progress::{Progress, Watcher};
+use crate::series::{self, Series};
 use crate::steps::{self, Fault, Host, Inverse, Merged, Plan, Solved, SolverErrors, Step, Store, Verdict};
 
 /// The last pass of a solve.
@@ -36,9 +37,50 @@ impl Finished {
     pub fn knots(&self) -> &Knots {
         &self.inverse.circles.knots
     }
+
+    /// C.
+    pub fn solver(&self) -> &Solver {
+        &self.inverse.solver
+    }
 }
 
-/// Runs all passes.
+/// All that solving a problem leaves.
+pub enum Outcome {
+    /// For a steady problem.
+    Steady(Box<Finished>),
+    /// For one with time or modes.
+    Series(Box<Series>),
+}
+
+impl Outcome {
+    /// Solves a problem of any kind.
+    pub fn of(problem: &Problem, watcher: Watcher) -> Result<Self, Fault> {
+        // A parallel loop starts sooner from inside the pool.
+        rayon::scope(|_| match problem.study() {
+            Study::Steady => solve(problem, Use::Rims, watcher).map(Box::new).map(Self::Steady),
+            Study::Time(timeline) => series::in_time(problem, timeline, watcher).map(Box::new).map(Self::Series),
+            Study::Modes(request) => series::of_modes(problem, request, watcher).map(Box::new).map(Self::Series),
+        })
+    }
+
+    /// The field that stands for all.
+    pub fn field(&self) -> &Arc<Field> {
+        match self {
+            Self::Steady(finished) => &finished.field,
+            Self::Series(series) => &series.fields[series.labels.headline()],
+        }
+    }
+
+    /// Why it misses what was asked for, if it does.
+    pub fn shortfall(&self) -> Option<String> {
+        match self {
+            Self::Steady(finished) => finished.shortfall.clone(),
+            Self::Series(series) => series.shortfall.clone(),
+        }
+    }
+}
+
+/// Runs all passes of a steady problem.
 pub fn solve(problem: &Problem, purpose: Use, watcher: Watcher) -> Result<Finished, Fault> {
     let mut memory = Memory {
         problem,
@@ -170,10 +212,10 @@ impl Memory<'_> {
         if (self.watcher)(Progress { pass, done, error }) { Ok(()) } else { Err(Fault::Stopped) }
     }
 
-    /// Tells of each of so many patches.
-    fn counter(&self, step: Step, total: usize) -> impl Fn() -> Result<(), Fault> + Sync {
+    /// Tells of so many patches, given how many more have begun.
+    fn counter(&self, step: Step, total: usize) -> impl Fn(usize) -> Result<(), Fault> + Sync {
         let done = AtomicUsize::new(0);
-        move || self.tell(step, (done.fetch_add(1, Ordering::Relaxed) + 1) as f64 / total as f64)
+        move |more| self.tell(step, (done.fetch_add(more, Ordering::Relaxed) + more) as f64 / total as f64)
     }
 
     fn rows(&self, step: Step) -> Result<Vec<PatchRows>, Fault> {
@@ -182,10 +224,11 @@ impl Memory<'_> {
         let pilot = (step == Step::PathRows).then(|| self.pilot()).transpose()?;
         let (advance, paths) = (self.counter(step, patches.len()), self.problem.settings().perimeter.paths);
         let rows = |&patch: &usize| {
-            advance()?;
+            advance(1)?;
             let Some(pilot) = &pilot else { return circles.rows(patch) };
             let mut rows = circles.add_paths(pilot, patch, None)?.rows;
             while !rows.has_paths(paths) {
+                advance(0)?;
                 rows = circles.add_paths(pilot, patch, Some(&rows))?.rows;
             }
             Ok(rows)
@@ -225,8 +268,8 @@ impl Memory<'_> {
             SolverErrors::new(estimates.algebraic_error, estimates.amplification, &estimates.statistical_error);
         let failure = failure.as_ref().map(ToString::to_string);
         let solved = Solved { u: &iterate.u, iterations: iterate.iterations(), errors, failure };
-        let patches = inverse.circles.cover.patches.len();
-        let (field, verdict) = steps::field(&mut inverse, &self.plan, solved, &self.counter(Step::Field, patches))?;
+        let advance = self.counter(Step::Field, inverse.circles.cover.patches.len());
+        let (field, verdict) = steps::field(&mut inverse, &self.plan, solved, &move || advance(1))?;
         let (size, seconds) = (self.pass.size, self.seconds);
         let mut finished =
             Finished { inverse, errors, field: Arc::new(field), shortfall: None, solution, size, seconds };

@@ -5,6 +5,8 @@ use std::sync::Arc;
 use roundel_field::{Field, Sampler};
 use roundel_problem::{Jet, Problem};
 
+use crate::series::{Labels, Series};
+
 /// A number or a vector, with an estimate of its absolute error.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -22,10 +24,10 @@ pub struct Estimated<T> {
 pub struct Solution {
     pub(crate) problem: Problem,
     pub(crate) field: Arc<Field>,
-    pub(crate) eigenvalue: Option<Estimated<[f64; 2]>>,
-    pub(crate) stopped_at: Option<Estimated<f64>>,
+    eigenvalue: Option<Estimated<[f64; 2]>>,
+    stopped_at: Option<Estimated<f64>>,
     /// Those at each time, or the modes.
-    pub(crate) series: Arc<[Solution]>,
+    series: Arc<[Solution]>,
 }
 
 impl std::fmt::Debug for Solution {
@@ -38,6 +40,21 @@ impl std::fmt::Debug for Solution {
 impl Solution {
     pub(crate) fn new(problem: &Problem, field: Arc<Field>) -> Self {
         Self { problem: problem.clone(), field, eigenvalue: None, stopped_at: None, series: Arc::default() }
+    }
+
+    pub(crate) fn of_series(problem: &Problem, Series { fields, labels, .. }: &Series) -> Self {
+        let mut members = Vec::from_iter(fields.iter().map(|field| Self::new(problem, Arc::clone(field))));
+        let mut stopped_at = None;
+        match labels {
+            Labels::Times(_, ending) => stopped_at = ending.stopped_at.map(|[value, error]| Estimated { value, error }),
+            Labels::Modes(values) => {
+                for (mode, &[real, imaginary, error]) in members.iter_mut().zip(values) {
+                    mode.eigenvalue = Some(Estimated { value: [real, imaginary], error });
+                }
+            }
+        }
+        let headline = members[labels.headline()].clone();
+        Self { stopped_at, series: members.into(), ..headline }
     }
 
     /// u at each reported time, up to the stop. It is empty for those themselves, and without `[time]`.

@@ -3,13 +3,13 @@
 use std::sync::{Arc, OnceLock};
 
 use roundel_geometry::Point;
-use roundel_problem::{Iterate, Jet, Problem, Study};
+use roundel_problem::{Iterate, Jet, Problem};
 use roundel_spectral::{Drive, Function, Load, Use};
 
 use crate::border::{check_balances, constant_errors};
 use crate::defect::{SolverErrors, estimate};
-use crate::memory::{self, Finished};
-use crate::{Error, Progress, Solution, operator::Inverse, series};
+use crate::memory::{self, Outcome};
+use crate::{Error, Progress, Solution, operator::Inverse};
 
 /// Solves a problem to its tolerance, on rayon's threads.
 pub fn solve(problem: &Problem) -> Result<Solution, Error> {
@@ -18,16 +18,12 @@ pub fn solve(problem: &Problem) -> Result<Solution, Error> {
 
 /// The same, telling `watcher` of progress, often and from any thread. The solve stops soon after it returns false.
 pub fn solve_watched(problem: &Problem, watcher: impl Fn(Progress) -> bool + Sync) -> Result<Solution, Error> {
-    // A parallel loop starts sooner from inside the pool.
-    rayon::scope(|_| match problem.study() {
-        Study::Steady => solution(problem, &memory::solve(problem, Use::Rims, &watcher)?),
-        Study::Time(timeline) => series::in_time(problem, timeline, &watcher),
-        Study::Modes(request) => series::of_modes(problem, request, &watcher),
-    })
-}
-
-fn solution(problem: &Problem, finished: &Finished) -> Result<Solution, Error> {
-    Error::unless_met(finished.shortfall.clone(), Some(Solution::new(problem, Arc::clone(&finished.field))))
+    let outcome = Outcome::of(problem, &watcher)?;
+    let solution = match &outcome {
+        Outcome::Steady(finished) => Solution::new(problem, Arc::clone(&finished.field)),
+        Outcome::Series(series) => Solution::of_series(problem, series),
+    };
+    Error::unless_met(outcome.shortfall(), solution)
 }
 
 /// A source for an [`Operator`].
@@ -61,7 +57,8 @@ impl Operator {
             return Err(Error::Input(message.into()));
         }
         let finished = rayon::scope(|_| memory::solve(&problem.for_sources(), Use::Sources, &|_| true))?;
-        Ok(Self { solution: solution(problem, &finished)?, inverse: finished.inverse, errors: finished.errors })
+        let solution = Error::unless_met(finished.shortfall, Solution::new(problem, finished.field))?;
+        Ok(Self { solution, inverse: finished.inverse, errors: finished.errors })
     }
 
     /// The solution for the problem's own data.

@@ -9,7 +9,7 @@ use roundel_spectral::Expansion;
 use crate::{ErrorBudget, PassRecord};
 
 /// u everywhere in the domain. At each point, the patch in which that point lies deepest gives the value.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, serde::Serialize, serde::Deserialize)]
 pub struct Field {
     /// The cover.
     pub patches: Vec<Region>,
@@ -25,11 +25,12 @@ pub struct Field {
     pub refinements: Vec<Refinement>,
     /// The passes that led to this field, its own last.
     pub history: Vec<PassRecord>,
+    #[serde(skip)]
     circles: OnceLock<CircleIndex>,
 }
 
 /// The error of a field.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, serde::Serialize, serde::Deserialize)]
 pub struct Estimate {
     /// The error as a field with a sign: what to add to each patch's expansion. Empty if it was not solved for.
     pub corrections: Vec<Expansion>,

@@ -3,7 +3,7 @@
 use crate::vector::{Point, dot, norm, step, sub};
 
 /// A circle, or the disc that it bounds.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Circle {
     /// The centre.
     pub center: Point,

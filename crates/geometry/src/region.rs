@@ -9,7 +9,7 @@ use crate::span::Span;
 use crate::vector::{Point, cross, distance, dot, step, sub};
 
 /// A part of a circle's rim that lies in the domain.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct RimArc {
     /// The angle at which it begins, in [0, 2π]; 0 for a whole rim.
     pub start: f64,
@@ -20,7 +20,7 @@ pub struct RimArc {
 }
 
 /// A part of an edge that lies in a circle. The seam of a closed edge parts two walls.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Wall {
     /// The edge.
     pub edge: usize,
@@ -31,7 +31,7 @@ pub struct Wall {
 }
 
 /// One connected piece of the intersection of a circle with the domain.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Region {
     /// The circle.
     pub circle: Circle,
@@ -46,7 +46,7 @@ pub struct Region {
 }
 
 /// One connected piece of the intersection of a circle with a face.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Facet {
     /// The face.
     pub face: usize,

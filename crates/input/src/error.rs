@@ -51,7 +51,7 @@ impl PartialEq for ProblemError {
 
 impl Eq for ProblemError {}
 
-/// A decoded file, or one `--set` option.
+/// A decoded file, or keys that override it.
 #[derive(Debug)]
 pub struct Source {
     /// What messages call it.
@@ -93,7 +93,7 @@ impl Place {
     }
 
     fn location(&self) -> String {
-        if self.source.precedence > 0 {
+        if self.source.precedence > 0 || self.source.text.is_empty() {
             return self.source.name.clone();
         }
         let line = self.source.text[..self.span.start].matches('\n').count() + 1;
@@ -107,6 +107,9 @@ impl Place {
 
     /// A message above the line, with a caret.
     pub fn error(&self, message: impl Display) -> ProblemError {
+        if self.source.text.is_empty() {
+            return ProblemError::new(format!("{message}\n --> {}", self.location()));
+        }
         let printable = |c: char| if c.is_control() { ' ' } else { c };
         let (before, after) = self.line();
         let skipped = before.chars().count().saturating_sub(CONTEXT);

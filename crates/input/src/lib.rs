@@ -2,10 +2,13 @@
 
 mod cells;
 mod error;
+mod folder;
 pub mod limits;
+pub mod machine;
 mod notation;
 pub mod points;
 pub mod raster;
 pub mod text;
 
 pub use error::{Place, ProblemError, Result, Sketch, Source, listed, suggestion};
+pub use folder::Folder;

@@ -153,7 +153,7 @@ impl Setting<'_> {
         let of = table.require("of", r#"{ of = "u" }"#)?;
         if let Some(node) = table.get("at") {
             let part = self.at(node, of, table)?;
-            record.set(&format!("{section}.{key}"), format!("{} at {}", digest([part.formula()]), node.place.text()));
+            record.set(&format!("{section}.{key}"), format!("{} at {:?}", digest([part.formula()]), part.extent));
             return Ok(Integral { name: key.into(), parts: vec![part] });
         }
         let along = table.get("along").map(|node| self.along(node)).transpose()?;

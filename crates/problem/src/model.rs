@@ -1,12 +1,11 @@
 //! Building the part of a problem that no tuning changes.
 
 use std::collections::HashSet;
-use std::path::Path;
 use std::sync::Arc;
 
 use roundel_formula::Formula;
 use roundel_geometry::{Arrangement, Domain, Edge};
-use roundel_input::{Place, Result};
+use roundel_input::{Folder, Place, Result};
 
 use crate::boundary::{self, Assignment, Boundary};
 use crate::checks::{Anchors, Dependences, Levels};
@@ -84,8 +83,7 @@ impl Model {
     }
 }
 
-/// Files are found relative to `folder`.
-pub(crate) fn read(root: Table, folder: &Path, record: &mut Record) -> Result<(Model, Settings)> {
+pub(crate) fn read(root: Table, folder: &mut Folder, record: &mut Record) -> Result<(Model, Settings)> {
     let (definitions, solved) = (root.entries("define")?, root.entries("solve_for")?);
     if let Some(entry) = solved.get(limits::UNKNOWNS) {
         return Err(entry.place.error(format!("there are more unknowns than the limit of {}", limits::UNKNOWNS)));

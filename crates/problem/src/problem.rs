@@ -7,18 +7,16 @@ use std::sync::Arc;
 use roundel_formula::{Formula, Variable};
 use roundel_geometry::{Arrangement, Circle, Domain, Point, Region};
 use roundel_input::ProblemError;
-use roundel_input::text;
 
 use crate::exterior::Exterior;
 use crate::form::{UNKNOWNS, has_unknown};
-use crate::input::document::Node;
-use crate::input::syntax;
+use crate::input::overrides::Override;
 use crate::integrals::Integral;
-use crate::limits;
 use crate::model::{self, Model};
 use crate::report::ReportRequest;
 use crate::settings::{PerimeterMethod, Settings};
 use crate::sources::PointSource;
+use crate::statement::Statement;
 use crate::study::Study;
 use crate::tape::{Inputs, Tape};
 use crate::terms::{Iterate, Jet};
@@ -55,18 +53,21 @@ impl std::fmt::Debug for Problem {
 impl Problem {
     /// Reads a problem file, and applies `overrides`, each of the form `KEY=TOML_VALUE`.
     pub fn load(path: &Path, overrides: &[String]) -> Result<Self, ProblemError> {
-        let root = syntax::parse(&path.display().to_string(), &text::read(path, limits::PROBLEM_BYTES)?, overrides)?;
-        Self::from_tree(&root, path.parent().unwrap_or(Path::new("")))
+        let mut statement = Statement::of_file(path)?;
+        statement.overrides.extend(overrides.iter().cloned().map(Override::Set));
+        Self::stated(&mut statement)
     }
 
     /// Reads the text of a problem file. Files that it names are found from the working directory.
     pub fn parse(text: &str) -> Result<Self, ProblemError> {
-        Self::from_tree(&syntax::parse("problem", &text::unix_lines(text), &[])?, Path::new(""))
+        Self::stated(&mut Statement::of_text("problem", text))
     }
 
-    fn from_tree(root: &Node, folder: &Path) -> Result<Self, ProblemError> {
-        let mut record = Record::default();
-        let (model, settings) = model::read(root.table("")?, folder, &mut record)?;
+    /// Reads a statement, which keeps the files that this takes.
+    pub fn stated(statement: &mut Statement) -> Result<Self, ProblemError> {
+        let (root, mut record) = (statement.tree()?, Record::default());
+        let (model, settings) = model::read(root.table("")?, &mut statement.folder, &mut record)?;
+        statement.folder.seal();
         let mut problem = Self { model: Arc::new(model), settings, record, takes_sources: false };
         let vertices = (0..problem.domain().vertices().len()).filter(|_| problem.has_seams());
         let smooth = vertices.filter(|&vertex| problem.joins_smoothly(vertex)).collect();

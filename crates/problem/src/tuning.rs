@@ -105,7 +105,7 @@ pub(crate) fn monte_carlo(root: Table<'_>) -> Result<Option<&Place>> {
 
 /// Switches to least-squares perimeter rows and the default solver, as if the file had said nothing of either.
 pub(crate) fn reset_for_pilot(settings: &mut Settings, record: &mut Record) {
-    let root = syntax::parse("", "", &[]).expect("an empty file is valid");
+    let root = syntax::parse("", "", 0).expect("an empty file is valid");
     let formulas = Formulas::default();
     let mut reader = Reader { formulas: &formulas, record };
     let mut defaults = || -> Result<_> {

@@ -1,4 +1,4 @@
-//! Convergence histories, and curves in time.
+//! Convergence histories, and curves against time or a parameter.
 
 use roundel_geometry::Point;
 
@@ -6,12 +6,12 @@ use crate::axis::{Axis, decade_range};
 use crate::canvas::{BLUE, Canvas, INK, ORANGE};
 use crate::colour_map::shown_range;
 use crate::run::History;
-use crate::text::put;
+use crate::text::{put, shortened};
 
 const SIZE: Point = [300.0, 200.0];
 /// Longer histories are lines without markers.
 const MOST_MARKERS: usize = 50;
-/// One for each curve in time, from Okabe and Ito's palette.
+/// One for each curve, from Okabe and Ito's palette.
 pub(crate) const COLOURS: [&str; 6] = [BLUE, ORANGE, "#009e73", "#cc79a7", "#e69f00", INK];
 
 /// The picture of a history, unless it has fewer than two steps.
@@ -51,28 +51,79 @@ fn curve(canvas: &mut Canvas, points: &[Point], colour: &str) {
     }
 }
 
+/// How one coordinate of a chart is laid out.
+pub(crate) struct Ruler {
+    axis: Axis,
+    range: [f64; 2],
+    is_logarithmic: bool,
+}
+
+impl Ruler {
+    fn linear(name: &str, range: [f64; 2]) -> Self {
+        Self { axis: Axis::linear(name, range, 7.0), range, is_logarithmic: false }
+    }
+
+    /// One that holds these values, with a margin.
+    pub(crate) fn around(name: &str, values: impl Iterator<Item = f64>) -> Self {
+        let ([low, high], _) = shown_range(&Vec::from_iter(values));
+        Self::linear(name, [low - 0.04 * (high - low), high + 0.04 * (high - low)])
+    }
+
+    /// A logarithmic one that holds the positive values.
+    pub(crate) fn decades(name: &str, values: impl Iterator<Item = f64>) -> Self {
+        let range = decade_range(values, 300.0);
+        Self { axis: Axis::decades(name, range, 7.0), range, is_logarithmic: true }
+    }
+
+    /// One with these labels at 0, 1 and so on. Where they would collide, some are left out or cut short.
+    pub(crate) fn categories(name: &str, labels: &[String]) -> Self {
+        let stride = labels.len().div_ceil(6);
+        let room = 56 / labels.len().div_ceil(stride);
+        let ticks = labels.iter().enumerate().step_by(stride).map(|(k, label)| (k as f64, shortened(label, room)));
+        let axis = Axis { title: name.into(), ticks: ticks.collect() };
+        Self { axis, range: [-0.5, labels.len() as f64 - 0.5], is_logarithmic: false }
+    }
+
+    fn coordinate(&self, value: f64) -> f64 {
+        if self.is_logarithmic { value.log10() } else { value }
+    }
+
+    fn share(&self, coordinate: f64) -> f64 {
+        (coordinate - self.range[0]) / (self.range[1] - self.range[0])
+    }
+}
+
 /// Named values against rising, positive times. Those that are spread over decades get a logarithmic axis.
 pub(crate) fn time_picture(title: &str, times: &[f64], curves: &[(String, Vec<f64>)]) -> String {
-    const SIZE: Point = [440.0, 280.0];
     let end = times[times.len() - 1];
-    let is_logarithmic = times[(times.len() - 1) / 2] < 0.05 * end;
-    let across = if is_logarithmic { decade_range(times.iter().copied(), 300.0) } else { [0.0, 1.02 * end] };
-    let x = if is_logarithmic { Axis::decades("t", across, 7.0) } else { Axis::linear("t", across, 7.0) };
-    let ([low, high], _) = shown_range(&Vec::from_iter(curves.iter().flat_map(|(_, values)| values.iter().copied())));
-    let up = [low - 0.04 * (high - low), high + 0.04 * (high - low)];
-    let place =
-        |[x, y]: Point| [SIZE[0] * (x - across[0]) / (across[1] - across[0]), SIZE[1] * (up[1] - y) / (up[1] - up[0])];
+    let across = match times[(times.len() - 1) / 2] < 0.05 * end {
+        true => Ruler::decades("t", times.iter().copied()),
+        false => Ruler::linear("t", [0.0, 1.02 * end]),
+    };
+    let up = Ruler::around("", curves.iter().flat_map(|(_, values)| values.iter().copied()));
+    curves_picture(title, [&across, &up], times, curves)
+}
 
-    let rows = if curves.len() > 1 { curves.len().div_ceil(2) } else { 0 };
+/// At most as many named curves as there are colours, each with a value at each of the rising `places`.
+pub(crate) fn curves_picture(
+    title: &str,
+    [across, up]: [&Ruler; 2],
+    places: &[f64],
+    curves: &[(String, Vec<f64>)],
+) -> String {
+    const SIZE: Point = [440.0, 280.0];
+    let place = |[x, y]: Point| [SIZE[0] * across.share(x), SIZE[1] * (1.0 - up.share(y))];
+    let columns = if curves.iter().any(|(label, _)| label.chars().count() > 30) { 1 } else { 2 };
+    let has_legend = curves.iter().any(|(label, _)| !label.is_empty() && label != title);
+    let rows = if has_legend { curves.len().div_ceil(columns) } else { 0 };
     let mut canvas = Canvas::new(title, SIZE, [20.0, 20.0 * rows as f64]);
-    canvas.axes(&x, &Axis::linear("", up, 7.0), place);
+    canvas.axes(&across.axis, &up.axis, place);
     for (index, ((label, values), colour)) in curves.iter().zip(COLOURS).enumerate() {
-        let drawn = times.iter().zip(values).filter(|(_, value)| value.is_finite());
-        let points =
-            Vec::from_iter(drawn.map(|(&t, &value)| place([if is_logarithmic { t.log10() } else { t }, value])));
-        curve(&mut canvas, &points, colour);
-        if rows > 0 {
-            canvas.key([220.0 * (index % 2) as f64, SIZE[1] + 58.0 + 20.0 * (index / 2) as f64], colour, label);
+        let points = places.iter().zip(values).map(|(&x, &y)| place([across.coordinate(x), up.coordinate(y)]));
+        curve(&mut canvas, &Vec::from_iter(points.filter(|[_, y]| y.is_finite())), colour);
+        if has_legend {
+            let corner = [220.0 * (index % columns) as f64, SIZE[1] + 58.0 + 20.0 * (index / columns) as f64];
+            canvas.key(corner, colour, &shortened(label, 68));
         }
     }
     canvas.finish()

@@ -60,16 +60,8 @@ impl Page {
     }
 
     fn heading(&mut self, run: &Run) {
-        let (title, equation, style) = (escape(run.title), escape(run.equation), include_str!("page.css"));
-        let (class, status) = if run.failure.is_some() { (" missed", "not converged") } else { ("", "converged") };
-        put!(
-            self.html,
-            "<!DOCTYPE html>\n<html lang='en'>\n<head>\n<meta charset='utf-8'>\n\
-             <meta name='viewport' content='width=device-width, initial-scale=1'>\n\
-             <link rel='icon' href='data:,'>\n<title>{title} · Roundel</title>\n<style>\n{style}</style>\n</head>\n\
-             <body>\n<main>\n<header><h1>{title}</h1><span class='status{class}'>{status}</span></header>\n\
-             <p class='equation'>{equation}</p>\n"
-        );
+        let status = if run.failure.is_some() { "not converged" } else { "converged" };
+        self.html = head(run.title, (status, run.failure.is_some()), run.equation);
         if let Some(failure) = run.failure {
             put!(self.html, "<p class='note missed'>{}</p>\n", escape(failure));
         }
@@ -180,6 +172,19 @@ impl Page {
         let total = run.seconds.iter().fold(0.0, |sum, stage| sum + stage.1);
         put!(self.html, "<tr><td><b>total</b><td><b>{total:.3}</b><td>\n</table></div>\n");
     }
+}
+
+/// A document, up to its equation. The status comes with whether it is a miss.
+pub(crate) fn head(title: &str, (status, is_missed): (&str, bool), equation: &str) -> String {
+    let (title, equation, style) = (escape(title), escape(equation), include_str!("page.css"));
+    let class = if is_missed { " missed" } else { "" };
+    format!(
+        "<!DOCTYPE html>\n<html lang='en'>\n<head>\n<meta charset='utf-8'>\n\
+         <meta name='viewport' content='width=device-width, initial-scale=1'>\n\
+         <link rel='icon' href='data:,'>\n<title>{title} · Roundel</title>\n<style>\n{style}</style>\n</head>\n\
+         <body>\n<main>\n<header><h1>{title}</h1><span class='status{class}'>{status}</span></header>\n\
+         <p class='equation'>{equation}</p>\n"
+    )
 }
 
 /// An estimated error as a table shows it.

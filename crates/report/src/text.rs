@@ -22,6 +22,15 @@ pub(crate) fn escape(text: &str) -> String {
     escaped
 }
 
+/// Text of at most `room` characters, with its middle left out if need be.
+pub(crate) fn shortened(text: &str, room: usize) -> String {
+    let count = text.chars().count();
+    if count <= room {
+        return text.to_owned();
+    }
+    text.chars().take(room / 2).chain(['…']).chain(text.chars().skip(count - (room - 1) / 2)).collect()
+}
+
 /// `value` to at most `digits` significant digits, with an exponent if it is very large or small.
 ///
 /// ```

@@ -8,7 +8,7 @@ use crate::gmres::{Gmres, Goal, Preconditioner};
 use crate::multilevel::CoarseSolver;
 use crate::two_level::{SWEEPS, TwoLevel};
 use crate::vector::{add_scaled, combine, norm, orthonormalise};
-use crate::{Alone, Communicator, Patches, Skeleton};
+use crate::{Alone, Communicator, Skeleton};
 
 /// Properties of C with unit diagonal, to about three digits.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -25,8 +25,7 @@ pub struct Diagnostics {
 ///
 /// The ends of the spectrum that are far from zero come from Arnoldi's method. The eigenvalue and the singular value
 /// nearest zero lie in a cluster that it could not resolve, so they come from inverse iteration.
-pub fn diagnostics(patches: Patches) -> Diagnostics {
-    let matrix = &Skeleton::new(&Alone, patches);
+pub(crate) fn diagnostics(matrix: &Skeleton) -> Diagnostics {
     let count = matrix.own_knots();
     if count == 0 {
         return Diagnostics { spectral_radius: 0.0, max_off_diagonal: 0.0, condition: 1.0 };

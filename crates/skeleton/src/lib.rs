@@ -26,7 +26,7 @@ mod two_level;
 mod vector;
 
 pub use communicator::{Alone, Communicator};
-pub use diagnostics::{Diagnostics, diagnostics};
+pub use diagnostics::Diagnostics;
 pub use error::SolveError;
 pub use gmres::{Iterate, Monitor, Request, Unwatched};
 pub(crate) use matrix::Skeleton;

@@ -2,6 +2,7 @@
 
 use std::sync::{Mutex, MutexGuard};
 
+use crate::diagnostics::{Diagnostics, diagnostics};
 use crate::gmres::{Gmres, Goal, Preconditioner};
 use crate::ras::Ras;
 use crate::schur::Schur;
@@ -89,6 +90,11 @@ impl Solver {
     /// The first and second coordinates of this rank's knots.
     pub fn coordinates(&self) -> [&[f64]; 2] {
         [&self.matrix.patches.x, &self.matrix.patches.y]
+    }
+
+    /// Measures C, all of which this rank must hold.
+    pub fn diagnostics(&self) -> Diagnostics {
+        diagnostics(&self.matrix)
     }
 
     /// `C⁻¹ rhs` to a relative residual of `tolerance`, and whether that was reached. Collective.

@@ -6,7 +6,7 @@ mod threads;
 use model::{Model, System};
 use roundel_linalg::{Lu, Matrix, product};
 use roundel_skeleton::{
-    Alone, Iterate, Method, Monitor, Options, Patches, Request, Solution, SolveError, Solver, Unwatched, diagnostics,
+    Alone, Iterate, Method, Monitor, Options, Patches, Request, Solution, SolveError, Solver, Unwatched,
 };
 
 const METHODS: [Method; 3] = [Method::TwoLevel, Method::Ras, Method::Schur];
@@ -285,7 +285,7 @@ fn amplification_is_huge_near_a_resonance() {
 fn diagnostics_match_dense_iterations() {
     let mut system = Model { averaged: true, flow: Some(|_, _| [0.5, 0.2]), ..Model::laplace(6) }.build();
     system.patches.weights[100] = -0.06;
-    let (dense, found) = (system.dense(), diagnostics(system.patches.clone()));
+    let (dense, found) = (system.dense(), Solver::new(&Alone, system.patches.clone()).diagnostics());
     let (count, lu) = (dense.rows(), Lu::new(dense.clone()).unwrap());
     let largest_squared =
         power(count, 400, |v| product(dense.view().transpose(), product(dense.view(), v.view()).view()));

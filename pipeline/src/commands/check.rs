@@ -15,13 +15,12 @@ use crate::frame::{self, Failure, Result};
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
     /// The problem file; or a drawing, to list what it offers
-
     #[arg(value_hint = ValueHint::FilePath)]
     problem: PathBuf,
     /// The directory of the picture, PROBLEM-domain.svg
     #[arg(long, value_name = "DIR", default_value = ".", value_hint = ValueHint::DirPath)]
     out: PathBuf,
-    /// Override a key of the problem file, as in solver.parts=8; may be repeated
+    /// Override a key of the problem file, as in define.k=2 or domain.holes.0.disc.radius=0.3; may be repeated
     #[arg(long, value_name = "KEY=TOML_VALUE")]
     set: Vec<String>,
 }

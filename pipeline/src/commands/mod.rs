@@ -6,9 +6,11 @@ mod new;
 #[cfg(test)]
 mod reference;
 mod run;
+mod slurm;
 mod starter;
 mod status;
 mod submit;
+mod sweep;
 
 use std::process::ExitCode;
 
@@ -26,6 +28,8 @@ pub(crate) enum Roundel {
     Check(check::Arguments),
     /// Solve a problem: run every stage that is not current, for as many passes as it takes
     Run(run::Arguments),
+    /// Solve a problem for every combination of some values, and write sweep.csv and sweep.html
+    Sweep(sweep::Arguments),
     /// Show each stage as current, stale, partial, damaged or missing, and why
     Status(status::Arguments),
     /// Send the stages that are not current to Slurm, as dependent jobs
@@ -41,6 +45,7 @@ pub fn main() -> ExitCode {
         Roundel::Check(arguments) => exit(check::run(arguments)),
         Roundel::Completions(arguments) => exit(completions::run(arguments, Roundel::command())),
         Roundel::Run(arguments) => run::run(arguments),
+        Roundel::Sweep(arguments) => exit(sweep::run(arguments)),
         Roundel::Status(arguments) => status::run(arguments),
         Roundel::Submit(arguments) => exit(submit::run(arguments)),
     }

@@ -90,9 +90,6 @@ pub(super) fn run(Arguments { file, example, from }: Arguments) -> Result<()> {
         ErrorKind::AlreadyExists => Failure::input(format!("{name} exists already: choose another name")),
         _ => Failure::writing(&file)(cause),
     })?;
-    let stem = file.file_stem().unwrap_or_default().display();
-    frame::print(&format!(
-        "Wrote {name}. Edit it, then:\n  roundel check {name}\n  roundel run {name} --out out/{stem}"
-    ));
+    frame::print(&format!("Wrote {name}. Edit it, then:\n  roundel check {name}\n  roundel run {name}"));
     Ok(())
 }

@@ -3,7 +3,7 @@
 use std::os::unix::process::CommandExt;
 use std::process::{Command, ExitCode};
 
-use crate::frame::{self, Failure, Keep, Options};
+use crate::frame::{self, Failure, Keep, Options, Voice};
 use crate::stages;
 
 #[derive(clap::Args)]
@@ -16,6 +16,9 @@ pub(crate) struct Arguments {
     /// What to leave in the directory
     #[arg(long, value_name = "WHAT", default_value = "all")]
     keep: Keep,
+    /// Also print a line for each stage, or on a terminal for each pass
+    #[arg(long, short, conflicts_with = "quiet")]
+    verbose: bool,
 }
 
 /// Settings of Open MPI 4 and 5, used where the user has none. Unlike flags, other launchers ignore them.
@@ -33,7 +36,8 @@ const LAUNCHER_DEFAULTS: [(&str, &str); 7] = [
 
 pub(super) fn run(arguments: Arguments) -> ExitCode {
     if arguments.ranks == 1 || frame::under_launcher() {
-        return stages::run_all(arguments.options, arguments.keep);
+        let voice = if arguments.verbose { Voice::Passes } else { Voice::Results };
+        return stages::run_all(arguments.options, arguments.keep, voice);
     }
     frame::exit(Err(launch(arguments.ranks)))
 }

@@ -8,7 +8,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::Stage;
 
-/// How long a stage may be silent in a log.
+/// How long a run may be silent in a log.
 const LOG_INTERVAL: Duration = Duration::from_secs(10);
 
 /// The stages whose summaries make up a pass's line on a terminal.
@@ -24,8 +24,20 @@ pub(crate) fn counted<const N: usize>(counts: [(usize, &str); N]) -> String {
     counts.map(|(count, noun)| format!("{count} {noun}{}", if count == 1 { "" } else { "s" })).join(", ")
 }
 
-pub(super) struct Console {
-    quiet: bool,
+/// How much is said besides warnings and errors.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+pub(crate) enum Voice {
+    Quiet,
+    /// Progress, notices and the results.
+    Results,
+    /// Also a line for each pass on a terminal, and for each stage in a log.
+    Passes,
+    /// Also a line for each stage.
+    Stages,
+}
+
+pub(crate) struct Console {
+    voice: Voice,
     /// The live line, on a terminal.
     bar: Option<ProgressBar>,
     /// Whether a terminal gets a line for each pass rather than for each stage.
@@ -43,21 +55,21 @@ struct State {
 }
 
 impl Console {
-    pub(super) fn new(quiet: bool, by_pass: bool) -> Self {
+    pub(crate) fn new(voice: Voice) -> Self {
         let terminal = io::stderr().is_terminal() && std::env::var("TERM").is_ok_and(|name| name != "dumb");
-        let bar = (terminal && !quiet).then(ProgressBar::new_spinner);
+        let bar = (terminal && voice > Voice::Quiet).then(ProgressBar::new_spinner);
         bar.iter().for_each(|bar| bar.enable_steady_tick(Duration::from_millis(120)));
-        Self::with(quiet, bar, by_pass, "")
+        Self::with(voice, bar, "")
     }
 
     /// The console of the pilot run, which borrows the live line.
     pub(super) fn for_pilot(&self) -> Self {
-        Self::with(self.quiet, self.bar.clone(), true, "pilot ")
+        Self::with(if self.voice == Voice::Stages { Voice::Passes } else { self.voice }, self.bar.clone(), "pilot ")
     }
 
-    fn with(quiet: bool, bar: Option<ProgressBar>, by_pass: bool, role: &'static str) -> Self {
+    fn with(voice: Voice, bar: Option<ProgressBar>, role: &'static str) -> Self {
         let state = State { label: String::new(), last_line: Instant::now(), summaries: vec![], pass_seconds: None };
-        Self { quiet, by_pass: by_pass && bar.is_some(), bar, role, state: Mutex::new(state) }
+        Self { voice, by_pass: voice == Voice::Passes && bar.is_some(), bar, role, state: Mutex::new(state) }
     }
 
     fn state(&self) -> std::sync::MutexGuard<'_, State> {
@@ -66,18 +78,26 @@ impl Console {
 
     /// Names the stage that the following calls are about.
     pub(super) fn begin(&self, stage: Stage, pass: usize) {
-        let mut state = self.state();
-        state.label = match pass {
+        self.begin_with(match pass {
             0 => format!("{}{stage}", self.role),
             _ => format!("{}pass {pass}, {stage}", self.role),
-        };
-        state.last_line = Instant::now();
+        });
+    }
+
+    /// The same for other work.
+    pub(crate) fn begin_with(&self, label: String) {
+        let mut state = self.state();
+        state.label = label;
+        if self.voice >= Voice::Passes {
+            // The stage before has just had its line.
+            state.last_line = Instant::now();
+        }
         drop(state);
         self.show(None, String::new());
     }
 
     /// Shows how far the stage is, as `[done, total]` if that is known.
-    pub(super) fn show(&self, count: Option<[usize; 2]>, text: String) {
+    pub(crate) fn show(&self, count: Option<[usize; 2]>, text: String) {
         let mut state = self.state();
         if let Some(bar) = &self.bar {
             let template =
@@ -92,14 +112,14 @@ impl Console {
             bar.set_message(text);
         } else if state.last_line.elapsed() >= LOG_INTERVAL {
             state.last_line = Instant::now();
-            self.line(&format!("{}: {text}", state.label));
+            self.line(format!("{}: {text}", state.label).trim_end_matches([':', ' ']));
         }
     }
 
     /// Says that the stage had no work.
     pub(super) fn skipped(&self, why: &str) {
         if !self.by_pass {
-            self.line(&format!("{}: {why}", self.state().label));
+            self.detail(&format!("{}: {why}", self.state().label));
         }
     }
 
@@ -109,7 +129,7 @@ impl Console {
             matches!(stage, Stage::TimeStepper | Stage::ModeSolver) || stands_alone && stage == Stage::FieldEval;
         if !self.by_pass || takes_all_passes {
             let summary = if summary.is_empty() { format!("wrote {}", stage.output()) } else { summary.to_owned() };
-            return self.line(&format!("{}: {summary} ({seconds:.2} s)", state.label));
+            return self.detail(&format!("{}: {summary} ({seconds:.2} s)", state.label));
         }
         *state.pass_seconds.get_or_insert(0.0) += seconds;
         if HEADLINE.contains(&stage) && !summary.is_empty() {
@@ -121,27 +141,38 @@ impl Console {
         let mut state = self.state();
         let summaries = std::mem::take(&mut state.summaries).join(", ");
         match state.pass_seconds.take() {
-            Some(seconds) => self.line(&format!("{}pass {pass:<2} {seconds:6.2} s  {summaries}", self.role)),
-            None if self.by_pass => self.line(&format!("{}pass {pass} is current", self.role)),
+            Some(seconds) => self.detail(&format!("{}pass {pass:<2} {seconds:6.2} s  {summaries}", self.role)),
+            None if self.by_pass => self.detail(&format!("{}pass {pass} is current", self.role)),
             None => {}
         }
     }
 
-    /// A line of progress.
-    pub(super) fn line(&self, text: &str) {
-        if !self.quiet {
+    /// A line about a stage or a pass.
+    pub(super) fn detail(&self, text: &str) {
+        if self.voice >= Voice::Passes {
             self.alert(text);
         }
     }
 
+    /// A notice, or a line of progress.
+    pub(crate) fn line(&self, text: &str) {
+        if self.voice > Voice::Quiet {
+            self.alert(text);
+        }
+    }
+
+    pub(crate) fn warn(&self, text: &str) {
+        self.alert(&format!("warning: {text}"));
+    }
+
     /// A line that `--quiet` does not suppress.
-    pub(super) fn alert(&self, text: &str) {
+    fn alert(&self, text: &str) {
         self.suspended(|| drop(io::stderr().write_all(format!("{text}\n").as_bytes())));
     }
 
     /// Results, for standard output.
-    pub(super) fn print(&self, text: &str) {
-        if !self.quiet {
+    pub(crate) fn print(&self, text: &str) {
+        if self.voice > Voice::Quiet {
             self.suspended(|| print(text));
         }
     }

@@ -18,7 +18,7 @@ use super::passes::LASTING;
 use super::record::Record;
 use super::report_files::{self, Digests};
 use super::run::Origin;
-use super::{Failure, Result, Run, Share, signals};
+use super::{Failure, Result, Run, Share, Synopsis, signals};
 use crate::Stage;
 
 /// Brings Monte Carlo's pilot up to date, and opens its field.
@@ -41,6 +41,7 @@ pub(super) struct Notes {
     pub(super) summary: String,
     pub(super) files: Digests,
     pub(super) printed: String,
+    pub(super) synopsis: Synopsis,
     pub(super) counts: BTreeMap<&'static str, u64>,
     record: Record,
     /// The stage's age in seconds at its last checkpoint.
@@ -165,6 +166,11 @@ impl<'a> Context<'a> {
         self.notes().printed += &format!("{}\n", text.trim_end());
     }
 
+    /// Gives what the run is to end by saying. error-report calls it.
+    pub(crate) fn sum_up(&self, synopsis: Synopsis) {
+        self.notes().synopsis = synopsis;
+    }
+
     /// Adds to a count of work done, which an assembler's file records as an attribute.
     pub(crate) fn count(&self, name: &'static str, amount: u64) {
         *self.notes().counts.entry(name).or_default() += amount;
@@ -172,7 +178,7 @@ impl<'a> Context<'a> {
 
     /// Prints a warning.
     pub(crate) fn warn(&self, text: &str) {
-        self.run.console.alert(&format!("warning: {text}"));
+        self.run.console.warn(text);
     }
 
     /// Shows how far the stage is. Costs some microseconds.

@@ -10,7 +10,7 @@ use roundel_engine::steps::{Host, Step, run_passes};
 use roundel_problem::Problem;
 use roundel_skeleton::{Alone, Communicator};
 
-use super::console::Console;
+use super::console::{Console, Voice};
 use super::context::Notes;
 use super::failure::Status;
 use super::lock::Access;
@@ -18,7 +18,8 @@ use super::passes::remove_directory;
 use super::ranks::Ranks;
 use super::shards::{self, Shards};
 use super::{
-    Case, Context, Depth, Extra, Failure, Keep, Options, Result, Run, Share, State, exit, report_files, signals,
+    Case, Context, Depth, Extra, Failure, Keep, Options, Result, Run, Share, State, Synopsis, exit, report_files,
+    signals,
 };
 use crate::Stage;
 use crate::stage::Work;
@@ -40,7 +41,7 @@ pub(crate) fn stage_main(stage: Stage, extra: Option<Extra>, perform: Perform) -
     let matches = stage_command(stage, extra).get_matches();
     let options = Options::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     let shard = matches.try_get_one("shard").ok().flatten().copied().unwrap_or(Share::WHOLE);
-    job(options, Some(stage), |run, ranks| {
+    job(options, Some(stage), Voice::Stages, |run, ranks| {
         if stage == Stage::ErrorReport || stage == Stage::FieldEval && !run.options.force {
             run.find_results(if stage == Stage::FieldEval { Depth::Contents } else { Depth::Header })?;
         }
@@ -50,20 +51,29 @@ pub(crate) fn stage_main(stage: Stage, extra: Option<Extra>, perform: Perform) -
             _ => {}
         }
         execute(run, ranks, perform, stage, shard)?;
-        ranks.on_lead(|| act_on_options(run, perform, stage, extra, &matches).and_then(|()| outcome(run, stage)))
+        ranks.on_lead(|| {
+            if stage == Stage::ErrorReport {
+                Synopsis::of(run).show(run);
+            }
+            act_on_options(run, perform, stage, extra, &matches)?;
+            outcome(run, stage)
+        })
     })
 }
 
 /// `roundel run`, in one process or on every rank of one job.
-pub(crate) fn run_main(options: Options, keep: Keep, perform: Perform) -> ExitCode {
-    job(options, None, |run, ranks| {
+pub(crate) fn run_main(options: Options, keep: Keep, voice: Voice, perform: Perform) -> ExitCode {
+    job(options, None, voice, |run, ranks| {
         if keep == Keep::All {
             from_last_pass(run, ranks, perform)?;
         } else {
             only_results(run, ranks, perform)?;
         }
         execute(run, ranks, perform, Stage::ErrorReport, Share::WHOLE)?;
-        ranks.on_lead(|| outcome(run, Stage::ErrorReport))
+        ranks.on_lead(|| {
+            Synopsis::of(run).show(run);
+            outcome(run, Stage::ErrorReport)
+        })
     })
 }
 
@@ -76,7 +86,7 @@ fn from_last_pass(run: &mut Run, ranks: &Ranks, perform: Perform) -> Result<()> 
 /// Leaves a current field that stands alone, and no output before it. Collective.
 fn only_results(run: &mut Run, ranks: &Ranks, perform: Perform) -> Result<()> {
     if ranks.on_lead(|| Ok(!run.options.force && run.find_results(Depth::Contents)?))? {
-        run.console.line("field.h5 is current");
+        run.console.detail("field.h5 is current");
     } else if ranks.world().size() == 1 && run.needs_no_files() {
         run.stand_alone();
         execute(run, ranks, perform, Stage::FieldEval, Share::WHOLE)?;
@@ -89,13 +99,19 @@ fn only_results(run: &mut Run, ranks: &Ranks, perform: Perform) -> Result<()> {
 }
 
 /// Sets up a process for one stage or for all, and turns the result of `body` into an exit status.
-fn job(options: Options, only: Option<Stage>, body: impl FnOnce(&mut Run, &Ranks) -> Result<()>) -> ExitCode {
+fn job(
+    options: Options,
+    only: Option<Stage>,
+    voice: Voice,
+    body: impl FnOnce(&mut Run, &Ranks) -> Result<()>,
+) -> ExitCode {
     let uses_ranks = only.is_none_or(|stage| stage.entry().work != Work::Serial);
     let Some(ranks) = Ranks::start(uses_ranks, options.threads) else { return ExitCode::SUCCESS };
     signals::install();
     let result = guarded(|| {
+        let console = Console::new(if options.quiet || !ranks.leads() { Voice::Quiet } else { voice });
+        console.begin_with(format!("reading {}", options.case.problem.display()));
         let problem = ranks.settle(Problem::load(&options.case.problem, &options.case.set).map_err(Failure::from))?;
-        let console = Console::new(options.quiet || !ranks.leads(), only.is_none());
         let mut run = Run::new(problem, options, console);
         let access = if only.is_some_and(Stage::is_assembler) { Access::Shared } else { Access::Exclusive };
         let _lock = ranks.settle(ranks.leads().then(|| run.enter(access)).transpose())?;
@@ -189,7 +205,7 @@ fn all_passes(run: &mut Run, ranks: &Ranks, perform: Perform) -> Result<()> {
 
 /// Brings the pilot of `main` up to date, in this process, and opens its field.
 fn pilot(main: &Run, perform: Perform) -> Result<Reader> {
-    let case = Case { out: main.passes.pilot_directory(), ..main.options.case.clone() };
+    let case = Case { out: Some(main.passes.pilot_directory()), ..main.options.case.clone() };
     let mut run = Run::new(
         main.problem.for_pilot(),
         Options { case, force: false, ..main.options.clone() },
@@ -310,6 +326,7 @@ fn complete(context: &Context, shard: Share) -> Result<()> {
             }
             let mut file = context.create()?;
             report_files::write(&mut file, &context.notes().files)?;
+            context.notes().synopsis.write(&mut file)?;
             context.finish(file)?;
             remove_directory(&report_files::shelf(run))?;
         }

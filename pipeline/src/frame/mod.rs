@@ -24,7 +24,7 @@
 //! | checkpoint | `resume()`; poll `checkpoint_due()` and `interrupted()`; `checkpoint(write)` |
 //! | take a step of the engine | pass it as the step's `Store`; `conclude(verdict)` before writing a field |
 //! | save a later stage of this process work | `hand_on(value)`; there, `handed(Stage)` |
-//! | write the report | `write_file(name, bytes)`, `seconds()`, `print(text)` |
+//! | write the report | `write_file(name, bytes)`, `seconds()`, `sum_up(synopsis)` |
 //! | have options of its own | implement [`StageOptions`], and give `Extra::of::<Options>()` in `stages::extra` |
 //!
 //! A [`Failure`] carries the exit status. Errors of artifacts, problem files and the engine convert with `?`.
@@ -51,15 +51,18 @@ mod share;
 mod signals;
 mod stage_options;
 mod state;
+mod synopsis;
 
-pub(crate) use console::{counted, print};
+pub(crate) use console::{Console, Voice, counted, print};
 pub(crate) use context::Context;
 pub(crate) use execute::{run_main, stage_command, stage_main};
 pub(crate) use failure::{Failure, Result, exit};
 pub(crate) use options::{Case, Options};
-pub(crate) use ranks::under_launcher;
+pub(crate) use ranks::{LAUNCHER_RANKS, launcher_rank, under_launcher};
 pub(crate) use results::Keep;
 pub(crate) use run::Run;
 pub(crate) use share::Share;
+pub(crate) use signals::install as heed_signals;
 pub(crate) use stage_options::{Extra, StageOptions};
 pub(crate) use state::{Depth, State};
+pub(crate) use synopsis::Synopsis;

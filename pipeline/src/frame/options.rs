@@ -1,6 +1,6 @@
 //! The options that commands share.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueHint};
 
@@ -11,12 +11,18 @@ pub(crate) struct Case {
     /// The problem file
     #[arg(value_hint = ValueHint::FilePath)]
     pub(crate) problem: PathBuf,
-    /// The directory of the results
+    /// The directory of the results; by default out/NAME for NAME.toml
     #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
-    pub(crate) out: PathBuf,
-    /// Override a key of the problem file, as in solver.parts=8; may be repeated
+    pub(crate) out: Option<PathBuf>,
+    /// Override a key of the problem file, as in define.k=2 or domain.holes.0.disc.radius=0.3; may be repeated
     #[arg(long, value_name = "KEY=TOML_VALUE")]
     pub(crate) set: Vec<String>,
+}
+
+impl Case {
+    pub(crate) fn out(&self) -> PathBuf {
+        self.out.clone().unwrap_or_else(|| Path::new("out").join(self.problem.file_stem().unwrap_or_default()))
+    }
 }
 
 /// What every command that computes accepts.

@@ -11,9 +11,11 @@ use super::Result;
 #[cfg(feature = "mpi")]
 use crate::mpi_world::MpiWorld;
 
-/// This process's rank according to an MPI launcher. `SLURM_PROCID` is no sign of one: batch scripts have it too.
-fn launcher_rank() -> Option<usize> {
-    number(&["OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK"])
+/// The variables in which MPI launchers give a rank. `SLURM_PROCID` is no sign of one: batch scripts have it too.
+pub(crate) const LAUNCHER_RANKS: [&str; 3] = ["OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK"];
+
+pub(crate) fn launcher_rank() -> Option<usize> {
+    number(&LAUNCHER_RANKS)
 }
 
 pub(crate) fn under_launcher() -> bool {

@@ -10,7 +10,7 @@ use roundel_artifact::{Artifact, ArtifactError, Kind, Provenance, Reader, is_tem
 use roundel_problem::Problem;
 use roundel_spectral::{Factors, Use};
 
-use super::console::Console;
+use super::console::{Console, Voice};
 use super::lock::{Access, Lock};
 use super::passes::{LASTING, Passes, remove_directory};
 use super::record::Record;
@@ -38,6 +38,7 @@ pub(super) struct Memory {
 pub(crate) struct Run {
     pub(crate) problem: Problem,
     pub(super) options: Options,
+    out: PathBuf,
     pub(super) console: Console,
     pub(super) passes: Passes,
     /// Whether this process alone takes all stages.
@@ -52,12 +53,14 @@ pub(crate) struct Run {
 impl Run {
     /// A run at pass 0 that has not looked at its directory.
     pub(super) fn new(problem: Problem, options: Options, console: Console) -> Self {
-        let passes = Passes::none(&options.case.out);
+        let out = options.case.out();
+        let passes = Passes::none(&out);
         let recipes = recipe::recipes(&problem, &passes.identity, false);
         let factors = Arc::new(Factors::new(Use::Rows));
         Self {
             problem,
             options,
+            out,
             console,
             passes,
             hands_on: false,
@@ -81,14 +84,14 @@ impl Run {
     /// Looks at a directory without locking or changing it.
     pub(crate) fn inspect(case: &Case) -> Result<Self> {
         let problem = Problem::load(&case.problem, &case.set)?;
-        let mut run = Self::new(problem, Options::inspecting(case.clone()), Console::new(true, false));
+        let mut run = Self::new(problem, Options::inspecting(case.clone()), Console::new(Voice::Quiet));
         run.find_results(Depth::Header)?;
         Ok(run)
     }
 
     pub(crate) fn show_warnings(&self) {
         for warning in self.problem.warnings() {
-            self.console.alert(&format!("warning: {warning}"));
+            self.console.warn(warning);
         }
     }
 
@@ -166,7 +169,7 @@ impl Run {
     }
 
     pub(super) fn out(&self) -> &Path {
-        &self.options.case.out
+        &self.out
     }
 
     /// The output of a stage that is not an assembler.

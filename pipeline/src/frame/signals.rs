@@ -9,7 +9,7 @@ use signal_hook::low_level;
 static WATCHED: AtomicBool = AtomicBool::new(false);
 static RECEIVED: AtomicBool = AtomicBool::new(false);
 
-pub(super) fn install() {
+pub(crate) fn install() {
     // SAFETY: the handlers use only atomics, `write` and `_exit`, which are async-signal-safe.
     unsafe {
         for signal in [SIGTERM, SIGINT] {

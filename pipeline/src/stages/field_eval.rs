@@ -16,7 +16,7 @@ const STRIDE: usize = 32;
 
 pub(super) fn run(stage: &Context) -> Result<()> {
     if let Some(series) = stage.series()? {
-        let mut field = series.field(series.headline())?;
+        let mut field = series.field(series.labels.headline())?;
         field.history = series.effort.passes;
         stage.say(format!("error about {:.1e}", field.error_estimate()));
         stage.conclude(stage.shortfall().map_or(Verdict::Done, |message| Verdict::Missed { message }));

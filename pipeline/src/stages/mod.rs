@@ -19,7 +19,7 @@ use roundel_engine::steps::Step;
 use roundel_skeleton::{Alone, Communicator};
 
 use crate::Stage;
-use crate::frame::{self, Context, Extra, Keep, Options, Result};
+use crate::frame::{self, Context, Extra, Keep, Options, Result, Voice};
 
 fn perform(stage: Stage, context: &Context, ranks: &dyn Communicator) -> Result<()> {
     match stage {
@@ -65,6 +65,6 @@ pub(crate) fn stage_command(stage: Stage) -> Command {
 }
 
 /// Runs every stage that is not current, for as many passes as it takes.
-pub(crate) fn run_all(options: Options, keep: Keep) -> ExitCode {
-    frame::run_main(options, keep, perform)
+pub(crate) fn run_all(options: Options, keep: Keep, voice: Voice) -> ExitCode {
+    frame::run_main(options, keep, voice, perform)
 }

@@ -6,6 +6,7 @@ use std::ops::Range;
 use roundel_artifact::solution::{Solution, Summary};
 use roundel_artifact::system::{self, Part, Size};
 use roundel_engine::steps;
+use roundel_input::machine::peak_memory;
 use roundel_skeleton::{Communicator, Iterate, Monitor, Request, SolveError, Solver, System};
 
 use crate::Stage;
@@ -38,7 +39,7 @@ pub(super) fn run(stage: &Context, world: &dyn Communicator) -> Result<()> {
 
 /// The knots that this rank holds, its peak memory and the bytes that it has sent.
 pub(super) fn usage(knots: usize, bytes_sent: u64) -> [u64; 3] {
-    [knots as u64, peak_memory(), bytes_sent]
+    [knots as u64, peak_memory().unwrap_or(0), bytes_sent]
 }
 
 /// How a solve went, with the [`usage`] of each rank.
@@ -153,11 +154,4 @@ impl Monitor for Watcher<'_> {
             self.stage.warn(&format!("no checkpoint was saved: {failure}"));
         }
     }
-}
-
-/// The most memory that this process has had in use, in bytes, or zero if the system does not tell.
-fn peak_memory() -> u64 {
-    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
-    let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:"));
-    line.and_then(|line| line.split_whitespace().next()?.parse::<u64>().ok()).unwrap_or(0) * 1024
 }

@@ -4,13 +4,13 @@ use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueHint};
-use rayon::prelude::*;
-use roundel_artifact::series::{Labels, Series};
+use roundel_artifact::series::Series;
 use roundel_artifact::{Kind, Provenance, Writer, write_atomically};
-use roundel_field::{Field, Sampler};
-use roundel_geometry::{Bounds, Point};
-use roundel_problem::{Iterate, Problem};
+use roundel_engine::steps::Labels;
+use roundel_field::Field;
+use roundel_geometry::Bounds;
 use roundel_report::{Samples, collection};
+use roundel_results::sample;
 
 use crate::Stage;
 use crate::frame::{Context, Failure, Result, StageOptions};
@@ -157,21 +157,6 @@ fn default_shape(bounds: Bounds) -> [usize; 2] {
     size.map(|side| (DEFAULT_POINTS * side / size[0].max(size[1])).round().max(11.0) as usize)
 }
 
-fn sample(problem: &Problem, sampler: &Sampler, points: &[Point]) -> Vec<[f64; 4]> {
-    let batch = |points: &[Point]| {
-        let estimates = sampler.estimates(points);
-        let inside: Vec<usize> =
-            (0..points.len()).filter(|&k| !estimates[k].is_nan() && !problem.is_point_source(points[k])).collect();
-        let jets = sampler.jets(&inside.iter().map(|&k| points[k]).collect::<Vec<_>>());
-        let mut values = vec![[f64::NAN; 4]; points.len()];
-        for (k, jet) in inside.into_iter().zip(jets) {
-            values[k] = [jet.u, jet.x, jet.y, estimates[k]];
-        }
-        values
-    };
-    points.par_chunks(4096).flat_map_iter(batch).collect()
-}
-
 fn print(samples: &Samples) -> Result<()> {
     let mut out = BufWriter::new(io::stdout().lock());
     match samples.write_csv(&mut out).and_then(|()| out.flush()) {
@@ -233,7 +218,7 @@ impl Export {
     ) -> Result<()> {
         let (folder, mut entries) =
             (format!("{}-frames", self.path.file_stem().unwrap_or_default().display()), Vec::new());
-        for number in chosen.map_or(0..series.count(), |number| number..number + 1) {
+        for number in chosen.map_or(0..series.labels.count(), |number| number..number + 1) {
             let samples = sampled(&series.field(number)?);
             let name = format!("{folder}/{number:04}.{}", samples.xml_extension());
             Self { path: self.path.with_file_name(&name), ..*self }.write(stage, &samples)?;

@@ -6,19 +6,19 @@ use std::sync::Arc;
 
 use encoding_rs::{Encoding, WINDOWS_1252};
 use roundel_geometry::Point;
-use roundel_input::{ProblemError, Result, limits, text};
+use roundel_input::{Folder, ProblemError, Result};
 use shapefile::record::traits::HasXY;
 use shapefile::{PolygonRing, Shape, ShapeReader};
 
 use crate::item::{Body, Contents, Tags};
 
-pub(super) fn read(path: &Path, bytes: &[u8]) -> Result<Contents> {
+pub(super) fn read(folder: &mut Folder, path: &Path, bytes: &[u8]) -> Result<Contents> {
     let invalid = |cause: String| {
         ProblemError::new(format!("cannot read {} as a shapefile: {cause}. Export it again.", path.display()))
     };
-    let beside = |extension: &str| {
+    let mut beside = |extension: &str| {
         let paths = [extension.to_owned(), extension.to_uppercase()].map(|extension| path.with_extension(extension));
-        paths.into_iter().find(|path| path.is_file()).map(|path| text::bytes(&path, limits::DATA_BYTES)).transpose()
+        paths.into_iter().find(|path| folder.has(path)).map(|path| folder.read(&path).map(Vec::from)).transpose()
     };
     let as_text = |bytes: Vec<u8>| String::from_utf8_lossy(&bytes).trim().to_owned();
     let shapes =

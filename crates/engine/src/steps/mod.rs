@@ -20,4 +20,5 @@ pub use crate::modes::{Mode, Spectrum, modes};
 pub use crate::operator::Inverse;
 pub use crate::plan::{Plan, Verdict};
 pub use crate::resolvent::Effort;
+pub use crate::series::{Labels, Series};
 pub use crate::time::{Course, Ending, Journal, evolve};

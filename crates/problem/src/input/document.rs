@@ -1,10 +1,10 @@
 //! The tree of a problem file, and typed access to it with errors that say where.
 
 use std::ops::{Range, RangeInclusive};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use roundel_input::text::plain;
-use roundel_input::{Place, ProblemError, Result, suggestion};
+use roundel_input::{Folder, Place, ProblemError, Result, suggestion};
 
 #[derive(Debug)]
 pub(crate) struct Node {
@@ -184,7 +184,10 @@ impl Node {
         for (index, Entry { key, place, .. }) in entries.iter().enumerate() {
             if !keys.iter().any(|known| known.eq_ignore_ascii_case(key)) {
                 let within = if name.is_empty() { String::new() } else { format!(" in `{name}`") };
-                let advice = home_of(key).unwrap_or_else(|| suggestion(key, keys));
+                let advice = match key.parse::<usize>() {
+                    Ok(_) => "A number picks an item of a list that the file has, and it has none here.".to_owned(),
+                    Err(_) => home_of(key).unwrap_or_else(|| suggestion(key, keys)),
+                };
                 return Err(place.error(format!("unknown key `{key}`{within}. {advice}")));
             }
             if let Some(twin) = entries[..index].iter().find(|earlier| earlier.key.eq_ignore_ascii_case(key)) {
@@ -224,10 +227,10 @@ impl Node {
     }
 
     /// The file that it names, relative to `folder`.
-    pub(crate) fn path(&self, folder: &Path) -> Result<PathBuf> {
+    pub(crate) fn path(&self, folder: &Folder) -> Result<PathBuf> {
         let written = self.text("the path of a file")?;
-        let paths = [folder.join(written), folder.join(written.replace('\\', "/"))];
-        paths.iter().find(|path| path.exists()).cloned().ok_or_else(|| {
+        let paths = [folder.join(written), folder.join(&written.replace('\\', "/"))];
+        paths.iter().find(|path| folder.has(path)).cloned().ok_or_else(|| {
             self.place
                 .error(format!("there is no file {}. The path is relative to the problem file.", paths[1].display()))
         })

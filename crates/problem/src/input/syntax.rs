@@ -1,4 +1,4 @@
-//! From TOML text and `--set` options to a tree of values that remember their places.
+//! From TOML text to a tree of values that remember their places.
 
 use std::sync::Arc;
 
@@ -9,17 +9,9 @@ use toml::de::{DeTable, DeValue};
 
 use super::document::{Entry, Node, Value};
 
-/// Parses a problem file, and applies each `KEY=VALUE` of `overrides` in turn.
-pub(crate) fn parse(name: &str, text: &str, overrides: &[String]) -> Result<Node> {
-    let mut root = parse_source(Source { name: name.into(), text: plain_syntax(text), precedence: 0 })?;
-    for (index, assignment) in overrides.iter().enumerate() {
-        apply(&mut root, assignment, index + 1)?;
-    }
-    Ok(root)
-}
-
-fn parse_source(source: Source) -> Result<Node> {
-    let source = Arc::new(source);
+/// `name` is what messages call the text, and `precedence` is that of [`Source`].
+pub(crate) fn parse(name: &str, text: &str, precedence: usize) -> Result<Node> {
+    let source = Arc::new(Source { name: name.into(), text: plain_syntax(text), precedence });
     let table = DeTable::parse(&source.text).map_err(|error| {
         let place = Place::new(&source, error.span().unwrap_or(0..0));
         place.error(format!("this is not valid TOML: {}.{}", error.message().trim_end_matches('.'), hint(&place)))
@@ -92,7 +84,7 @@ fn plain_syntax(text: &str) -> String {
         let triple = ["\"\"\"", "'''"].into_iter().find(|quotes| rest.starts_with(quotes));
         result.push(c);
         rest = &rest[first.len_utf8()..];
-        let line = rest.split('\n').next().filter(|_| matches!(c, '#' | '"' | '\'')).unwrap_or("");
+        let line = if matches!(c, '#' | '"' | '\'') { rest.split('\n').next().unwrap_or("") } else { "" };
         let (verbatim, closer) = match (triple, c) {
             (Some(quotes), _) => (rest[2..].find(quotes).map_or(rest.len(), |end| end + 5), None),
             (None, '"' | '\'') => closing_quote(line, first).map_or((line.len(), None), |(at, q)| (at, Some(q))),
@@ -111,39 +103,4 @@ fn closing_quote(line: &str, opener: char) -> Option<(usize, char)> {
         |at: usize| plain(opener) == '"' && line[..at].bytes().rev().take_while(|&b| b == b'\\').count() % 2 == 1;
     let find = |accept: &dyn Fn(char) -> bool| line.char_indices().find(|&(at, c)| accept(c) && !escaped(at));
     find(&|c| opener.is_ascii() && c == opener).or_else(|| find(&|c| plain(c) == plain(opener)))
-}
-
-fn apply(root: &mut Node, assignment: &str, precedence: usize) -> Result<()> {
-    let source = |text: &str| Source { name: "--set".into(), text: plain_syntax(text), precedence };
-    let Some((key, value)) = assignment.split_once('=').filter(|(key, value)| !key.is_empty() && !value.is_empty())
-    else {
-        let place = Place::new(&Arc::new(source(assignment)), 0..assignment.len());
-        return Err(place.error("--set takes KEY=VALUE, such as solver.parts=8"));
-    };
-    // The shell strips quotes, so a value that is not TOML is taken as a string.
-    let change = parse_source(source(assignment)).or_else(|error| {
-        let bare = !value.trim_start().starts_with(['[', '{', '"', '\'']);
-        if bare { parse_source(source(&format!("{key}='{value}'"))).map_err(|_| error) } else { Err(error) }
-    })?;
-    let key_end = change.place.source.text.find('=').unwrap_or(0);
-    merge(root, change, key_end);
-    Ok(())
-}
-
-/// Descends through the tables that the dotted key names, which end before `key_end`, and replaces the value there.
-fn merge(target: &mut Node, change: Node, key_end: usize) {
-    match (&mut target.value, change.value) {
-        (Value::Table(entries), Value::Table(changes)) if change.place.span.start < key_end => {
-            for change in changes {
-                match entries.iter_mut().find(|entry| entry.key == change.key) {
-                    Some(entry) => {
-                        entry.place = change.place;
-                        merge(&mut entry.node, change.node, key_end);
-                    }
-                    None => entries.push(change),
-                }
-            }
-        }
-        (_, value) => *target = Node { value, place: change.place },
-    }
 }

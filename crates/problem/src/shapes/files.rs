@@ -1,22 +1,21 @@
 //! Shapes from files, each of which is read once.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use roundel_drawing::{Drawing, Finish, Shape};
-use roundel_input::Result;
+use roundel_input::{Folder, Result};
 
 use crate::input::document::{Entry, Node, Table, Value};
 use crate::tuning::Record;
 
 /// The drawings that a problem has named so far.
 pub(crate) struct Files<'a> {
-    folder: &'a Path,
+    folder: &'a mut Folder,
     drawings: Vec<(PathBuf, Drawing)>,
 }
 
 impl<'a> Files<'a> {
-    /// Paths are relative to `folder`.
-    pub(crate) fn new(folder: &'a Path) -> Self {
+    pub(crate) fn new(folder: &'a mut Folder) -> Self {
         Self { folder, drawings: Vec::new() }
     }
 
@@ -30,7 +29,7 @@ impl<'a> Files<'a> {
         let path = node.path(self.folder)?;
         let place = self.drawings.iter().position(|(known, _)| *known == path).unwrap_or(self.drawings.len());
         if place == self.drawings.len() {
-            let drawing = Drawing::read(&path)?;
+            let drawing = Drawing::read_from(self.folder, &path)?;
             record.warnings.extend_from_slice(drawing.warnings());
             self.drawings.push((path, drawing));
         }

@@ -1,11 +1,10 @@
 //! From the keys of one `[tables.NAME]` to its function.
 
-use std::path::Path;
 use std::sync::Arc;
 
 use roundel_formula::{Interpolation, Scope, Table};
 use roundel_input::raster::{self, Contents, Raster};
-use roundel_input::{Place, Result};
+use roundel_input::{Folder, Place, Result};
 
 use super::gaps::Gaps;
 use crate::fault::brief;
@@ -23,11 +22,10 @@ pub(crate) struct Tabulated {
     pub(super) gaps: Option<Gaps>,
 }
 
-/// Files are found relative to `folder`.
 pub(crate) fn read(
     entries: &[Entry],
     formulas: &Formulas,
-    folder: &Path,
+    folder: &mut Folder,
     record: &mut Record,
 ) -> Result<Vec<Tabulated>> {
     if let Some(entry) = entries.get(limits::TABLES) {
@@ -40,7 +38,7 @@ pub(crate) fn read(
 fn one(
     entry: &Entry,
     formulas: &Formulas,
-    folder: &Path,
+    folder: &mut Folder,
     (record, room): (&mut Record, &mut usize),
 ) -> Result<Tabulated> {
     let Entry { key: name, place, node } = entry;
@@ -54,7 +52,8 @@ fn one(
     let extent = keys.get("extent").map(|node| extent(node, formulas)).transpose()?;
     let (source, contents) = match keys.one_of(&["file", "values"])? {
         Some(("file", node)) => {
-            (node, raster::read(&node.path(folder)?, extent.is_some(), *room, &mut record.warnings)?)
+            let path = node.path(folder)?;
+            (node, raster::read(folder, &path, extent.is_some(), *room, &mut record.warnings)?)
         }
         Some((_, node)) => (node, Contents::Rows(listed(node, formulas)?)),
         None => return Err(place.error(r#"this table needs file = "k.csv", or values = [[0, 20], [100, 24]]"#)),

@@ -5,6 +5,7 @@ mod coefficients;
 mod files;
 mod materials;
 mod messages;
+mod overrides;
 mod refusals;
 mod tables;
 

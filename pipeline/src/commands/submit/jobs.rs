@@ -1,7 +1,7 @@
 //! Which jobs a submission needs, and in what order.
 
-use super::resources::Resources;
 use crate::Stage;
+use crate::commands::slurm::Resources;
 use crate::frame::{Depth, Result, Run, State};
 
 /// A stage that has work to do.

@@ -3,19 +3,15 @@
 //! One submission is one pass. Its last job submits the next pass if one is due, and otherwise writes the report.
 
 mod jobs;
-mod resources;
-mod script;
-mod slurm;
 
-use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::ValueHint;
 
 use self::jobs::Job;
-use self::resources::Resources;
-use self::script::Scripts;
-use crate::frame::{self, Case, Failure, Result, Run};
+use super::slurm::{After, Queue, Resources, Scripts, quoted_path, ranges};
+use crate::Stage;
+use crate::frame::{self, Case, Result, Run};
 
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
@@ -37,43 +33,53 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
     }
     let jobs = jobs::due(&run, &resources)?;
     if jobs.is_empty() {
-        frame::print(&format!("# Every stage is current in {}: nothing to submit.", arguments.case.out.display()));
+        frame::print(&format!("# Every stage is current in {}: nothing to submit.", arguments.case.out().display()));
         return Ok(());
     }
-    let scripts = Scripts::new(&arguments.case, arguments.resources.as_deref(), &resources)?;
+    let scripts = Scripts::new(&arguments.case)?;
+    let resources_file = arguments.resources.as_deref().map(quoted_path).transpose()?;
+    let script = |job: &Job| script(job, &scripts, (&resources, resources_file.as_deref()));
     if !arguments.dry_run {
-        return submit(&jobs, &scripts);
+        let mut queue = Queue::open(scripts.out())?;
+        jobs.iter().try_for_each(|job| queue.add(job.stage.name(), &script(job), After::Success(&job.after)))?;
+        queue.close();
+        return Ok(());
     }
     for (place, job) in jobs.iter().enumerate() {
         let after: Vec<_> = job.after.iter().map(|&earlier| jobs[earlier].stage.name()).collect();
         let after = if after.is_empty() { String::new() } else { format!(", after {}", after.join(" and ")) };
         let gap = if place == 0 { "" } else { "\n" };
-        frame::print(&format!("{gap}#### {}{after}\n{}", job.stage, scripts.of(job)));
+        frame::print(&format!("{gap}#### {}{after}\n{}", job.stage, script(job)));
     }
     Ok(())
 }
 
-fn submit(jobs: &[Job], scripts: &Scripts) -> Result<()> {
-    let out: &Path = scripts.out();
-    let queued = slurm::jobs_in(out)?;
-    if !queued.is_empty() {
-        let (out, queued) = (out.display(), queued.join(" "));
-        return Err(Failure::other(format!(
-            "jobs for {out} are still queued: wait for them, or run `scancel {queued}`"
-        )));
+/// The resources come with the quoted path of their file, if they have one.
+fn script(job: &Job, scripts: &Scripts, (resources, file): (&Resources, Option<&str>)) -> String {
+    let (stage, request, case) = (job.stage, resources.of(job.stage), &scripts.case);
+    let mut command = format!("{} {case} --threads {}", scripts.executable(stage.name()), request.threads);
+    if stage.is_assembler() {
+        command += &format!(" --shard \"$SLURM_ARRAY_TASK_ID/{}\"", request.shards);
     }
-    let logs = out.join(script::LOGS);
-    fs::create_dir_all(&logs).map_err(Failure::writing(&logs))?;
-    let mut ids: Vec<String> = Vec::new();
-    for job in jobs {
-        let after: Vec<_> = job.after.iter().map(|&earlier| ids[earlier].as_str()).collect();
-        let id = slurm::submit(&scripts.of(job), &after).map_err(|failure| {
-            slurm::cancel(&ids);
-            Failure::other(format!("cannot submit {}, so all its jobs are withdrawn: {failure}", job.stage))
-        })?;
-        frame::print(&format!("{:<16} job {id}", job.stage));
-        ids.push(id);
+    if request.ranks > 1 {
+        command = format!("{} {command}", request.launcher);
     }
-    frame::print(&format!("Logs are in {}.", logs.display()));
-    Ok(())
+    let roundel = scripts.executable("roundel");
+    let lines = match stage {
+        Stage::RasGmresSolve | Stage::TimeStepper | Stage::ModeSolver | Stage::FieldEval => vec![
+            "trap : TERM  # outlive the stage while it saves a checkpoint".to_owned(),
+            "# A result that has not converged still goes on to the report.".to_owned(),
+            format!("{command} ||\n  {roundel} status {case} --test {stage}"),
+        ],
+        Stage::ErrorReport => vec![
+            format!("if {roundel} status {case} --test another-pass; then"),
+            format!(
+                "  exec {roundel} submit {case}{}",
+                file.map_or(String::new(), |file| format!(" --resources {file}"))
+            ),
+            format!("fi\nexec {command}"),
+        ],
+        _ => vec![format!("exec {command}")],
+    };
+    scripts.script(stage.name(), &request, stage.is_assembler().then(|| ranges(&job.shards)), &lines.join("\n"))
 }

@@ -1,18 +1,15 @@
 //! The contents of `report.json`. Its fields are a promise: add to them, but never rename or remove one.
 
-use roundel_artifact::series::Series;
-use roundel_artifact::solution::Summary;
-use roundel_artifact::system::{self, Size};
-use roundel_field::{ErrorBudget, Field, Sampler};
-use roundel_problem::Problem;
+use roundel_field::{ErrorBudget, Field};
+use roundel_problem::{Problem, ProblemError};
 use roundel_report::supported;
+use roundel_skeleton::Diagnostics;
 use serde::Serialize;
 
-use super::exact::{self, Norms};
-use super::members::Members;
-use super::readings::{Readings, as_object, with_errors};
-use crate::Stage;
-use crate::frame::{Context, Result};
+use crate::exact::{self, Norms};
+use crate::members::Members;
+use crate::origin::Origin;
+use crate::readings::{Readings, as_object, with_errors};
 
 const FORMAT_VERSION: u32 = 1;
 /// A cover that promised no tolerance earns a warning when its estimate passes this share of max |u|.
@@ -20,36 +17,31 @@ const COARSE: f64 = 1e-3;
 const NO_CORRECTIONS: &str = "gradients and integrals have no errors, since field.h5 holds no error field. If an \
                               earlier release wrote it, run field-eval and error-report with --force";
 
-/// What the field came from.
-pub(super) enum Origin {
-    Solve(Summary),
-    Series(Series),
-}
-
-/// Numbers that are not finite are written as `null`.
+/// The contents of `report.json`. Numbers that are not finite are written as `null`.
 #[derive(Serialize)]
-pub(super) struct Report {
+pub struct Report {
     format_version: u32,
-    pub(super) converged: bool,
+    pub(crate) converged: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub(super) message: Option<String>,
-    pub(super) warnings: Vec<String>,
-    pub(super) circles: usize,
-    pub(super) knots: usize,
+    pub(crate) message: Option<String>,
+    /// Doubts about the results, and then those about the problem file.
+    pub warnings: Vec<String>,
+    pub(crate) circles: usize,
+    pub(crate) knots: usize,
     nonzeros: usize,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub(super) condensed_knots: Option<usize>,
-    pub(super) iterations: usize,
-    pub(super) residual: f64,
-    pub(super) max_abs: f64,
-    pub(super) error_estimate: f64,
+    pub(crate) condensed_knots: Option<usize>,
+    pub(crate) iterations: usize,
+    pub(crate) residual: f64,
+    pub(crate) max_abs: f64,
+    pub(crate) error_estimate: f64,
     error_budget: ErrorBudget,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub(super) knot_error: Option<Norms>,
+    pub(crate) knot_error: Option<Norms>,
     #[serde(flatten)]
-    pub(super) readings: Readings,
+    pub(crate) readings: Readings,
     #[serde(flatten)]
-    pub(super) series: Option<Members>,
+    pub(crate) series: Option<Members>,
     #[serde(serialize_with = "as_object", skip_serializing_if = "Vec::is_empty")]
     solved: Vec<(String, f64)>,
     #[serde(serialize_with = "as_object", skip_serializing_if = "Vec::is_empty")]
@@ -59,66 +51,63 @@ pub(super) struct Report {
     #[serde(skip_serializing_if = "Option::is_none")]
     far_constant_error: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub(super) matrix: Option<Matrix>,
-    pub(super) passes: Vec<Pass>,
-    pub(super) newton: Vec<NewtonStep>,
+    pub(crate) matrix: Option<Matrix>,
+    pub(crate) passes: Vec<Pass>,
+    pub(crate) newton: Vec<NewtonStep>,
+    /// The wall time of each stage, which the caller gives.
     #[serde(serialize_with = "as_object")]
-    pub(super) seconds: Vec<(String, f64)>,
+    pub seconds: Vec<(String, f64)>,
 }
 
 #[derive(Serialize)]
-pub(super) struct Matrix {
-    pub(super) spectral_radius: f64,
-    pub(super) max_off_diagonal: f64,
-    pub(super) condition: f64,
+pub(crate) struct Matrix {
+    pub(crate) spectral_radius: f64,
+    pub(crate) max_off_diagonal: f64,
+    pub(crate) condition: f64,
 }
 
 #[derive(Serialize)]
-pub(super) struct Pass {
+pub(crate) struct Pass {
     circles: usize,
     knots: usize,
     iterations: usize,
-    pub(super) error_estimate: f64,
+    pub(crate) error_estimate: f64,
 }
 
 #[derive(Serialize)]
-pub(super) struct NewtonStep {
-    pub(super) step: f64,
-    pub(super) damping: f64,
+pub(crate) struct NewtonStep {
+    pub(crate) step: f64,
+    pub(crate) damping: f64,
 }
 
 impl Report {
-    /// Measures what the problem file asks for, reading the knots and the matrix only if that needs them.
-    pub(super) fn measure(stage: &Context, sampler: &Sampler, origin: &Origin) -> Result<Self> {
-        let (problem, request, field) = (stage.problem(), stage.problem().report(), sampler.field);
-        let message = stage.shortfall();
+    /// Measures what the problem file asks for. `message` says why the field misses the tolerance, if it does.
+    pub fn measure<E: From<ProblemError>>(
+        problem: &Problem,
+        field: &Field,
+        origin: &Origin<E>,
+        message: Option<String>,
+    ) -> Result<Self, E> {
+        let (request, sampler) = (problem.report(), &field.sampler(problem.arrangement()));
         let mut warnings = Vec::from_iter(coarseness(problem, field).filter(|_| message.is_none()));
         let readings = Readings::of(problem, sampler, &mut warnings)?;
 
         let (mut knot_error, mut matrix, mut series) = (None, None, None);
-        let ([circles, knots, nonzeros, iterations], residual, condensed_knots) = match origin {
-            Origin::Solve(solve) => {
-                let system = stage.open(Stage::MatrixMerge)?;
-                let size = Size::read(&system)?;
-                if let Some(exact) = &request.exact {
-                    let solution = stage.open(Stage::RasGmresSolve)?;
-                    knot_error = Some(exact::knot_error(exact, problem, (&solution, sampler), &mut warnings)?);
+        let ([circles, knots, nonzeros, iterations], residual, condensed_knots) = match *origin {
+            Origin::Solve(ref solve) => {
+                if let Some((exact, at_knots)) = request.exact.as_ref().zip(solve.at_knots.as_ref()) {
+                    knot_error = Some(exact::knot_error(exact, problem, (at_knots, sampler), &mut warnings));
                 }
-                if request.matrix {
-                    stage.activity("measuring the matrix");
-                    let found = roundel_skeleton::diagnostics(system::read(&system, 0..size.circles)?.system.patches);
-                    let roundel_skeleton::Diagnostics { spectral_radius, max_off_diagonal, condition } = found;
+                if let Some(Diagnostics { spectral_radius, max_off_diagonal, condition }) = solve.matrix {
                     matrix = Some(Matrix { spectral_radius, max_off_diagonal, condition });
                 }
-                ([size.circles, size.knots, size.nonzeros, solve.iterations()], solve.residual(), solve.condensed_knots)
+                let counts =
+                    [field.patches.len(), solve.knots, solve.nonzeros, solve.residuals.len().saturating_sub(1)];
+                (counts, solve.residuals.last().copied().unwrap_or(f64::NAN), solve.condensed_knots)
             }
-            Origin::Series(all) => {
-                series = Some(Members::measure(stage, all, &readings, &mut warnings)?);
-                (
-                    [all.effort.circles, all.effort.knots, all.effort.nonzeros, all.effort.iterations],
-                    all.effort.residual,
-                    None,
-                )
+            Origin::Series { labels, effort, field } => {
+                series = Some(Members::measure(problem, (labels, effort), field, &readings, &mut warnings)?);
+                ([effort.circles, effort.knots, effort.nonzeros, effort.iterations], effort.residual, None)
             }
         };
         let named = |values: &[f64]| {
@@ -137,6 +126,7 @@ impl Report {
         if field.estimate.corrections.is_empty() && !(request.probes.is_empty() && request.integrals.is_empty()) {
             warnings.push(NO_CORRECTIONS.to_owned());
         }
+        warnings.extend_from_slice(problem.warnings());
         Ok(Self {
             format_version: FORMAT_VERSION,
             converged: message.is_none(),
@@ -160,25 +150,21 @@ impl Report {
             matrix,
             passes: passes.collect(),
             newton: newton.map(|newton| NewtonStep { step: newton.step, damping: newton.damping }).collect(),
-            seconds: seconds(stage),
+            seconds: Vec::new(),
             warnings,
         })
     }
 
     /// The constants of `[solve_for]` and the one far away, each with its value and its error.
-    pub(super) fn constants_with_errors(&self) -> impl Iterator<Item = (&str, [f64; 2])> {
+    pub(crate) fn constants_with_errors(&self) -> impl Iterator<Item = (&str, [f64; 2])> {
         let far = self.far_constant.zip(self.far_constant_error).map(|pair| ("far constant", pair.into()));
         with_errors(&self.solved, &self.solved_errors).chain(far)
     }
 
     /// max |u| to the digits that are supported, but at most about four.
-    pub(super) fn brief_max_abs(&self) -> String {
+    pub(crate) fn brief_max_abs(&self) -> String {
         supported(self.max_abs, self.error_estimate.max(4e-5 * self.max_abs).min(0.04 * self.max_abs))
     }
-}
-
-pub(super) fn seconds(stage: &Context) -> Vec<(String, f64)> {
-    stage.seconds().into_iter().map(|(name, seconds)| (name.to_owned(), seconds)).collect()
 }
 
 /// The warning for a run that was given no tolerance to miss, but is far from accurate.

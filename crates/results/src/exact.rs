@@ -1,14 +1,11 @@
 //! The error against `report.exact`.
 
 use rayon::prelude::*;
-use roundel_artifact::Reader;
 use roundel_field::Sampler;
 use roundel_geometry::{Point, vector::step};
-use roundel_problem::{Exact, Problem};
+use roundel_problem::{Exact, Problem, ProblemError};
 use roundel_report::significant;
 use serde::Serialize;
-
-use crate::frame::{Failure, Result};
 
 /// The points at which the field is measured.
 const SPREAD: usize = 20_000;
@@ -18,9 +15,9 @@ const JUMP: f64 = 1e-3;
 const BATCH: usize = 4096;
 
 #[derive(Clone, Copy, Serialize)]
-pub(super) struct Norms {
-    pub(super) rms: f64,
-    pub(super) max: f64,
+pub(crate) struct Norms {
+    pub(crate) rms: f64,
+    pub(crate) max: f64,
 }
 
 impl Norms {
@@ -31,17 +28,17 @@ impl Norms {
     }
 }
 
-pub(super) fn evaluate(exact: &Exact, points: &[Point], constants: &[f64]) -> Vec<f64> {
+pub(crate) fn evaluate(exact: &Exact, points: &[Point], constants: &[f64]) -> Vec<f64> {
     points.par_chunks(BATCH).map(|points| exact.evaluate(points, constants)).collect::<Vec<_>>().concat()
 }
 
 /// The error at points spread over the domain. A formula that fails at one of them is wrong on a whole area.
-pub(super) fn field_error(exact: &Exact, problem: &Problem, sampler: &Sampler) -> Result<Norms> {
+pub(crate) fn field_error(exact: &Exact, problem: &Problem, sampler: &Sampler) -> Result<Norms, ProblemError> {
     let mut points = problem.domain().spread(SPREAD);
     points.retain(|&point| problem.counts(point));
     let wanted = evaluate(exact, &points, &sampler.field.constants);
     if let Some(k) = wanted.iter().position(|value| !value.is_finite()) {
-        return Err(Failure::input(format!(
+        return Err(ProblemError::new(format!(
             "report.exact = \"{}\" is not finite at {}, inside the domain. Mend or remove it and run again; the \
              solution is kept",
             exact.text(),
@@ -52,14 +49,14 @@ pub(super) fn field_error(exact: &Exact, problem: &Problem, sampler: &Sampler) -
 }
 
 /// The error at the knots, but for those where the formula fails, as x log(x) does on the wall x = 0.
-pub(super) fn knot_error(
+pub(crate) fn knot_error(
     exact: &Exact,
     problem: &Problem,
-    (solution, sampler): (&Reader, &Sampler),
+    ([x, y, u], sampler): (&[Vec<f64>; 3], &Sampler),
     warnings: &mut Vec<String>,
-) -> Result<Norms> {
+) -> Norms {
     let domain = problem.domain();
-    let points: Vec<Point> = solution.dataset("x")?.into_iter().zip(solution.dataset("y")?).map(Into::into).collect();
+    let points: Vec<Point> = x.iter().zip(y).map(|(&x, &y)| [x, y]).collect();
     let mut wanted = evaluate(exact, &points, &sampler.field.constants);
     // The cut of an atan2 often runs along a wall. The value from inside is the one meant.
     let size = wanted.iter().filter(|value| value.is_finite()).fold(0.0, |most: f64, value| most.max(value.abs()));
@@ -74,7 +71,7 @@ pub(super) fn knot_error(
         }
     });
     // The solve of C u = r holds any unknown constants, and only the field has their share.
-    let u = if problem.unknowns().constraints.is_empty() { solution.dataset("u")? } else { sampler.values(&points) };
+    let u = if problem.unknowns().constraints.is_empty() { u.clone() } else { sampler.values(&points) };
     let pairs = u.into_iter().zip(&wanted);
     let errors: Vec<f64> = pairs.filter(|(_, wanted)| wanted.is_finite()).map(|(u, wanted)| u - wanted).collect();
     if let Some(k) = wanted.iter().position(|value| !value.is_finite()) {
@@ -84,7 +81,7 @@ pub(super) fn knot_error(
             place(points[k])
         ));
     }
-    Ok(Norms::of(&errors))
+    Norms::of(&errors)
 }
 
 fn place([x, y]: Point) -> String {

@@ -1,19 +1,18 @@
 //! What the problem file asks to be read off one field.
 
-use roundel_field::{Field, Sampler};
+use roundel_field::Sampler;
 use roundel_geometry::Point;
-use roundel_problem::Problem;
+use roundel_problem::{Integral, Problem, ProblemError};
 use roundel_report::significant;
 use serde::{Serialize, Serializer};
 
-use super::exact::{self, Norms};
-use crate::frame::Result;
+use crate::exact::{self, Norms};
 
 #[derive(Clone, Serialize)]
-pub(super) struct Readings {
+pub(crate) struct Readings {
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub(super) field_error: Option<Norms>,
-    pub(super) probes: Vec<Probe>,
+    pub(crate) field_error: Option<Norms>,
+    pub(crate) probes: Vec<Probe>,
     #[serde(serialize_with = "as_object")]
     integrals: Vec<Named>,
     #[serde(serialize_with = "as_object")]
@@ -21,20 +20,20 @@ pub(super) struct Readings {
 }
 
 #[derive(Clone, Serialize)]
-pub(super) struct Probe {
-    pub(super) x: f64,
-    pub(super) y: f64,
-    pub(super) u: Option<f64>,
-    pub(super) u_x: Option<f64>,
-    pub(super) u_y: Option<f64>,
-    pub(super) gradient_error: Option<f64>,
+pub(crate) struct Probe {
+    pub(crate) x: f64,
+    pub(crate) y: f64,
+    pub(crate) u: Option<f64>,
+    pub(crate) u_x: Option<f64>,
+    pub(crate) u_y: Option<f64>,
+    pub(crate) gradient_error: Option<f64>,
     /// Why it would have no value.
     #[serde(skip)]
-    pub(super) void: &'static str,
+    pub(crate) void: &'static str,
 }
 
 impl Readings {
-    pub(super) fn of(problem: &Problem, sampler: &Sampler, warnings: &mut Vec<String>) -> Result<Self> {
+    pub(crate) fn of(problem: &Problem, sampler: &Sampler, warnings: &mut Vec<String>) -> Result<Self, ProblemError> {
         let (request, field) = (problem.report(), sampler.field);
         warnings.extend(
             problem.beyond_tables(sampler, &Vec::from_iter(field.patches.iter().map(|patch| patch.circle.center))),
@@ -42,28 +41,30 @@ impl Readings {
         let field_error =
             request.exact.as_ref().map(|exact| exact::field_error(exact, problem, sampler)).transpose()?;
         let probes = Vec::from_iter(request.probes.iter().map(|&point| probe(problem, sampler, point, warnings)));
-        let (integrals, integral_errors) = integrals(problem, field, sampler, warnings).into_iter().unzip();
+        let named =
+            |own: &Integral| integral(problem, sampler, own, warnings).map(|number| (own.name.clone(), number)).into();
+        let (integrals, integral_errors) = request.integrals.iter().map(named).unzip();
         Ok(Self { field_error, probes, integrals, integral_errors })
     }
 
     /// Each integral's name, with its value and its error.
-    pub(super) fn integrals(&self) -> impl Iterator<Item = (&str, [f64; 2])> {
+    pub(crate) fn integrals(&self) -> impl Iterator<Item = (&str, [f64; 2])> {
         with_errors(&self.integrals, &self.integral_errors)
     }
 }
 
 impl Probe {
-    pub(super) fn label(&self) -> String {
+    pub(crate) fn label(&self) -> String {
         const DIGITS: usize = 10;
         format!("u({}, {})", significant(self.x, DIGITS), significant(self.y, DIGITS))
     }
 }
 
-pub(super) fn as_object<S: Serializer>(pairs: &[(String, f64)], serializer: S) -> std::result::Result<S::Ok, S::Error> {
+pub(crate) fn as_object<S: Serializer>(pairs: &[(String, f64)], serializer: S) -> Result<S::Ok, S::Error> {
     serializer.collect_map(pairs.iter().map(|(name, value)| (name, value)))
 }
 
-pub(super) fn with_errors<'a>(values: &'a [Named], errors: &'a [Named]) -> impl Iterator<Item = (&'a str, [f64; 2])> {
+pub(crate) fn with_errors<'a>(values: &'a [Named], errors: &'a [Named]) -> impl Iterator<Item = (&'a str, [f64; 2])> {
     values.iter().zip(errors).map(|((name, value), (_, error))| (&name[..], [*value, *error]))
 }
 
@@ -86,24 +87,21 @@ fn probe(problem: &Problem, sampler: &Sampler, point @ [x, y]: Point, warnings: 
     }
 }
 
-pub(super) type Named = (String, f64);
+pub(crate) type Named = (String, f64);
 
-/// The value and the error of each.
-fn integrals(problem: &Problem, field: &Field, sampler: &Sampler, warnings: &mut Vec<String>) -> Vec<(Named, Named)> {
-    let accuracy = problem.settings().tolerance.max(field.error_estimate() / field.max_abs);
-    let mut values = Vec::new();
-    for integral in &problem.report().integrals {
-        let (name, found) = (&integral.name, sampler.integral(integral));
-        if !found.value.is_finite() {
-            warnings.push(format!("the integral `{name}` has no value: it diverges, or its integrand is not finite"));
-        } else if found.error > accuracy * found.magnitude && found.error > 0.1 * found.total_error() {
-            warnings.push(format!(
-                "the integral `{name}` may be off by {:.1e}: its integrand jumps or is singular",
-                found.error
-            ));
-        }
-        let error = if found.value.is_finite() { found.total_error() } else { f64::NAN };
-        values.push(((name.clone(), found.value), (name.clone(), error)));
+/// The value of a quantity and its error. Doubts about them are added to `warnings`.
+pub fn integral(problem: &Problem, sampler: &Sampler, quantity: &Integral, warnings: &mut Vec<String>) -> [f64; 2] {
+    let accuracy = problem.settings().tolerance.max(sampler.field.error_estimate() / sampler.field.max_abs);
+    let (name, found) = (&quantity.name, sampler.integral(quantity));
+    if !found.value.is_finite() {
+        warnings.push(format!("the integral `{name}` has no value: it diverges, or its integrand is not finite"));
+        return [found.value, f64::NAN];
     }
-    values
+    if found.error > accuracy * found.magnitude && found.error > 0.1 * found.total_error() {
+        warnings.push(format!(
+            "the integral `{name}` may be off by {:.1e}: its integrand jumps or is singular",
+            found.error
+        ));
+    }
+    [found.value, found.total_error()]
 }

@@ -1,19 +1,71 @@
 //! Slurm's commands.
 
+use std::fs;
 use std::io::Write;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
-use super::script::JOB_PREFIX;
-use crate::frame::{Failure, Result};
+use super::script::{JOB_PREFIX, LOGS};
+use crate::frame::{self, Failure, Result};
 
-/// Submits a script to run after the given jobs have succeeded, and returns the job's number.
-pub(super) fn submit(script: &str, after: &[&str]) -> Result<String> {
+/// What a job waits for. Jobs are numbered from 0 in the order in which they were added.
+pub(crate) enum After<'a> {
+    /// These must succeed.
+    Success(&'a [usize]),
+    /// This one must end, in whatever way.
+    End(usize),
+}
+
+/// The jobs of one submission, which are queued all or not at all.
+pub(crate) struct Queue {
+    logs: PathBuf,
+    ids: Vec<String>,
+}
+
+impl Queue {
+    /// Refuses a directory in which jobs are still to work.
+    pub(crate) fn open(out: &Path) -> Result<Self> {
+        let queued = jobs_in(out)?;
+        if !queued.is_empty() {
+            let (out, queued) = (out.display(), queued.join(" "));
+            return Err(Failure::other(format!(
+                "jobs for {out} are still queued: wait for them, or run `scancel {queued}`"
+            )));
+        }
+        let logs = out.join(LOGS);
+        fs::create_dir_all(&logs).map_err(Failure::writing(&logs))?;
+        Ok(Self { logs, ids: Vec::new() })
+    }
+
+    pub(crate) fn add(&mut self, name: &str, script: &str, after: After) -> Result<()> {
+        let dependency = match after {
+            After::Success([]) => None,
+            After::Success(jobs) => {
+                Some(jobs.iter().fold("afterok".to_owned(), |text, &job| text + ":" + &self.ids[job]))
+            }
+            After::End(job) => Some(format!("afterany:{}", self.ids[job])),
+        };
+        let id = submit(script, dependency).map_err(|failure| {
+            cancel(&self.ids);
+            Failure::other(format!("cannot submit {name}, so all its jobs are withdrawn: {failure}"))
+        })?;
+        frame::print(&format!("{name:<16} job {id}"));
+        self.ids.push(id);
+        Ok(())
+    }
+
+    pub(crate) fn close(self) {
+        frame::print(&format!("Logs are in {}.", self.logs.display()));
+    }
+}
+
+/// Submits a script, and returns the job's number.
+fn submit(script: &str, dependency: Option<String>) -> Result<String> {
     let mut sbatch = Command::new("sbatch");
     sbatch.arg("--parsable");
-    if !after.is_empty() {
+    if let Some(dependency) = dependency {
         // Without the second option a failed job leaves its dependants pending for ever.
-        sbatch.arg(format!("--dependency=afterok:{}", after.join(":"))).arg("--kill-on-invalid-dep=yes");
+        sbatch.arg(format!("--dependency={dependency}")).arg("--kill-on-invalid-dep=yes");
     }
     if own_job().is_some() {
         // The next pass must not inherit the resources of the job that submits it.
@@ -28,7 +80,7 @@ pub(super) fn submit(script: &str, after: &[&str]) -> Result<String> {
 }
 
 /// The numbers of our unfinished jobs that work in `directory`, apart from the one that is asking.
-pub(super) fn jobs_in(directory: &Path) -> Result<Vec<String>> {
+fn jobs_in(directory: &Path) -> Result<Vec<String>> {
     let states = "--states=PENDING,CONFIGURING,RUNNING,SUSPENDED";
     let listing = call(Command::new("squeue").args(["--me", "--noheader", states, "--format=%F %j %Z"]), "")?;
     let ours = |line: &str| {
@@ -43,7 +95,7 @@ pub(super) fn jobs_in(directory: &Path) -> Result<Vec<String>> {
     Ok(jobs)
 }
 
-pub(super) fn cancel(jobs: &[String]) {
+fn cancel(jobs: &[String]) {
     if !jobs.is_empty() {
         let _ = call(Command::new("scancel").args(jobs), "");
     }

@@ -1,4 +1,4 @@
-//! The resources file: a `[default]` table, and a table for any stage that differs.
+//! The resources file: a `[default]` table, and a table for any stage that differs, or for a sweep.
 
 use std::collections::BTreeMap;
 use std::num::NonZero;
@@ -11,6 +11,9 @@ use crate::frame::{Failure, Result, Share};
 use crate::stage::Work;
 
 const DEFAULT: &str = "default";
+pub(crate) const SWEEP: &str = "sweep";
+/// The tasks in a sweep's array. Slurm's own default limit is just above.
+const SWEEP_SHARDS: u64 = 1000;
 
 #[derive(Default, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -27,24 +30,24 @@ struct Table {
     launcher: Option<String>,
 }
 
-/// What one stage's job asks for.
-pub(super) struct Request {
-    pub(super) shards: u64,
-    pub(super) ranks: u64,
-    pub(super) threads: u16,
+/// What one job asks for.
+pub(crate) struct Request {
+    pub(crate) shards: u64,
+    pub(crate) ranks: u64,
+    pub(crate) threads: u16,
     /// Further options of `sbatch`.
-    pub(super) options: Vec<String>,
+    pub(crate) options: Vec<String>,
     /// Shell commands that precede the stage.
-    pub(super) setup: String,
+    pub(crate) setup: String,
     /// The command that starts several ranks.
-    pub(super) launcher: String,
+    pub(crate) launcher: String,
 }
 
 #[derive(Default)]
-pub(super) struct Resources(BTreeMap<String, Table>);
+pub(crate) struct Resources(BTreeMap<String, Table>);
 
 impl Resources {
-    pub(super) fn load(path: Option<&Path>) -> Result<Self> {
+    pub(crate) fn load(path: Option<&Path>) -> Result<Self> {
         let Some(path) = path else { return Ok(Self::default()) };
         let text = std::fs::read_to_string(path).map_err(|cause| cause.to_string());
         text.and_then(|text| Self::parse(&text)).map_err(|fault| Failure::input(format!("{}: {fault}", path.display())))
@@ -54,14 +57,15 @@ impl Resources {
         let tables: BTreeMap<String, Table> = toml::from_str(text).map_err(|error| error.to_string())?;
         for (name, table) in &tables {
             let stage = Stage::named(name);
-            if stage.is_none() && name != DEFAULT {
+            if stage.is_none() && name != DEFAULT && name != SWEEP {
                 let stages: Vec<_> = Stage::ALL.iter().map(|stage| stage.name()).collect();
-                return Err(format!("[{name}] is neither [{DEFAULT}] nor a stage: {}", stages.join(", ")));
+                return Err(format!("[{name}] is neither [{DEFAULT}], [{SWEEP}] nor a stage: {}", stages.join(", ")));
             }
             if table.shards.is_some() && stage.is_some_and(|stage| !stage.is_assembler()) {
                 return Err(format!("[{name}] cannot have shards: only assemblers do"));
             }
-            if table.ranks.is_some() && stage.is_some_and(|stage| stage.entry().work == Work::Serial) {
+            if table.ranks.is_some() && (name == SWEEP || stage.is_some_and(|stage| stage.entry().work == Work::Serial))
+            {
                 return Err(format!("[{name}] cannot have ranks: only assemblers and the solvers do"));
             }
             if table.shards.is_some_and(|shards| shards.get() > Share::MOST) {
@@ -74,8 +78,18 @@ impl Resources {
         Ok(Self(tables))
     }
 
-    pub(super) fn of(&self, stage: Stage) -> Request {
-        let text = |key: fn(&Table) -> &Option<String>| self.setting(stage, key).cloned();
+    pub(crate) fn of(&self, stage: Stage) -> Request {
+        self.request(stage.name(), stage.entry().work)
+    }
+
+    /// The `shards` of `[default]` are those of assemblers, so they do not count here.
+    pub(crate) fn of_sweep(&self) -> Request {
+        let shards = self.0.get(SWEEP).and_then(|table| table.shards).map_or(SWEEP_SHARDS, NonZero::get);
+        Request { shards, ..self.request(SWEEP, Work::Serial) }
+    }
+
+    fn request(&self, job: &str, work: Work) -> Request {
+        let text = |key: fn(&Table) -> &Option<String>| self.setting(job, key).cloned();
         let named = [
             ("time", text(|table| &table.time)),
             ("mem", text(|table| &table.memory)),
@@ -83,22 +97,22 @@ impl Resources {
             ("account", text(|table| &table.account)),
         ];
         let named = named.into_iter().filter_map(|(name, value)| Some(format!("--{name}={}", value?)));
-        let ranks = self.setting(stage, |table| &table.ranks).map(|ranks| ranks.get());
+        let ranks = self.setting(job, |table| &table.ranks).map(|ranks| ranks.get());
         Request {
-            shards: self.setting(stage, |table| &table.shards).map_or(2, |shards| shards.get()),
-            ranks: match stage.entry().work {
+            shards: self.setting(job, |table| &table.shards).map_or(2, |shards| shards.get()),
+            ranks: match work {
                 Work::Serial => 1,
                 Work::Assembler => ranks.unwrap_or(1),
                 Work::Distributed => ranks.unwrap_or(if cfg!(feature = "mpi") { 2 } else { 1 }),
             },
-            threads: self.setting(stage, |table| &table.threads).map_or(1, |threads| threads.get()),
-            options: named.chain(self.setting(stage, |table| &table.options).into_iter().flatten().cloned()).collect(),
+            threads: self.setting(job, |table| &table.threads).map_or(1, |threads| threads.get()),
+            options: named.chain(self.setting(job, |table| &table.options).into_iter().flatten().cloned()).collect(),
             setup: text(|table| &table.setup).unwrap_or_default(),
             launcher: text(|table| &table.launcher).unwrap_or_else(|| "srun --mpi=pmix --kill-on-bad-exit=1".into()),
         }
     }
 
-    fn setting<T>(&self, stage: Stage, key: fn(&Table) -> &Option<T>) -> Option<&T> {
-        [stage.name(), DEFAULT].into_iter().find_map(|name| key(self.0.get(name)?).as_ref())
+    fn setting<T>(&self, job: &str, key: fn(&Table) -> &Option<T>) -> Option<&T> {
+        [job, DEFAULT].into_iter().find_map(|name| key(self.0.get(name)?).as_ref())
     }
 }

@@ -1,16 +1,18 @@
 //! What `report.json` says of each time or mode.
 
-use roundel_artifact::series::{Labels, Series};
-use roundel_problem::Study;
-use roundel_report::{Member, significant};
+use std::sync::Arc;
+
+use roundel_engine::steps::{Effort, Labels};
+use roundel_field::Field;
+use roundel_problem::{Problem, ProblemError, Study};
+use roundel_report::{Member, significant, supported};
 use serde::Serialize;
 
-use super::readings::Readings;
-use crate::frame::{Context, Result};
+use crate::readings::Readings;
 
 #[derive(Serialize)]
 #[serde(untagged)]
-pub(super) enum Members {
+pub(crate) enum Members {
     Times {
         times: Vec<Time>,
         stopped_at: Option<f64>,
@@ -27,17 +29,17 @@ pub(super) enum Members {
 }
 
 #[derive(Serialize)]
-pub(super) struct Time {
-    t: f64,
-    error_estimate: f64,
+pub(crate) struct Time {
+    pub(crate) t: f64,
+    pub(crate) error_estimate: f64,
     max_abs: f64,
     circles: usize,
     #[serde(flatten)]
-    readings: Readings,
+    pub(crate) readings: Readings,
 }
 
 #[derive(Serialize)]
-pub(super) struct Mode {
+pub(crate) struct Mode {
     value: f64,
     imaginary: f64,
     /// That of the eigenvalue.
@@ -45,31 +47,34 @@ pub(super) struct Mode {
     /// That of u.
     shape_error: f64,
     #[serde(flatten)]
-    readings: Readings,
+    pub(crate) readings: Readings,
+}
+
+/// A warning without its figures. The same doubt comes up for many fields, with other ones.
+pub fn wording(warning: &str) -> String {
+    warning.chars().filter(|c| c.is_alphabetic() && *c != 'e').collect()
 }
 
 impl Members {
     /// The readings of the series' `headline` are known already.
-    pub(super) fn measure(
-        stage: &Context,
-        series: &Series,
+    pub(crate) fn measure<E: From<ProblemError>>(
+        problem: &Problem,
+        (labels, effort): (&Labels, &Effort),
+        field: &dyn Fn(usize) -> Result<Arc<Field>, E>,
         headline: &Readings,
         warnings: &mut Vec<String>,
-    ) -> Result<Self> {
-        let (problem, mut times, mut modes) = (stage.problem(), Vec::new(), Vec::new());
-        for number in 0..series.count() {
-            stage.progress(number, series.count(), "fields");
-            let (field, mut own) = (series.field(number)?, Vec::new());
-            let readings = match number == series.headline() {
+    ) -> Result<Self, E> {
+        let (mut times, mut modes) = (Vec::new(), Vec::new());
+        for number in 0..labels.count() {
+            let (field, mut own) = (field(number)?, Vec::new());
+            let readings = match number == labels.headline() {
                 true => headline.clone(),
                 false => Readings::of(problem, &field.sampler(problem.arrangement()), &mut own)?,
             };
-            // The same doubt comes up for many fields, with other figures.
-            let wording = |text: &str| String::from_iter(text.chars().filter(|c| c.is_alphabetic() && *c != 'e'));
             own.retain(|new| warnings.iter().all(|old| wording(old) != wording(new)));
             warnings.extend(own);
             let (error, max_abs, circles) = (field.error_estimate(), field.max_abs, field.patches.len());
-            match &series.labels {
+            match labels {
                 Labels::Times(at, _) => {
                     times.push(Time { t: at[number], error_estimate: error, max_abs, circles, readings })
                 }
@@ -82,8 +87,8 @@ impl Members {
         if problem.report().matrix {
             warnings.push("`report.matrix` has no effect with [time] or [modes]".to_owned());
         }
-        let solves = series.effort.solves;
-        let (Labels::Times(at, ending), Study::Time(timeline)) = (&series.labels, problem.study()) else {
+        let solves = effort.solves;
+        let (Labels::Times(at, ending), Study::Time(timeline)) = (labels, problem.study()) else {
             return Ok(Self::Modes { modes, solves });
         };
         match ending.stopped_at {
@@ -98,18 +103,11 @@ impl Members {
             _ => {}
         }
         let [stopped_at, stopped_at_error] = [0, 1].map(|k| ending.stopped_at.map(|both| both[k]));
-        Ok(Self::Times {
-            times,
-            stopped_at,
-            stopped_at_error,
-            peak_abs: ending.max_abs,
-            steps: series.effort.steps,
-            solves,
-        })
+        Ok(Self::Times { times, stopped_at, stopped_at_error, peak_abs: ending.max_abs, steps: effort.steps, solves })
     }
 
     /// Each one, as the page takes it.
-    pub(super) fn list(&self) -> Vec<Member> {
+    pub(crate) fn list(&self) -> Vec<Member> {
         let member = |label: [f64; 3], error: f64, readings: &Readings| Member {
             label,
             error,
@@ -127,19 +125,20 @@ impl Members {
         }
     }
 
-    /// The headline figures, each with its label.
-    pub(super) fn facts(&self) -> Vec<(&'static str, String)> {
+    /// Counts of the work done, each with its label.
+    pub(crate) fn work(&self) -> Vec<(&'static str, String)> {
         match *self {
             Self::Modes { solves, .. } => vec![("solves", solves.to_string())],
-            Self::Times { ref times, stopped_at, stopped_at_error, steps, solves, .. } => {
-                let end = match stopped_at.zip(stopped_at_error) {
-                    Some((time, error)) => {
-                        ("stopped at t", format!("{} ± {error:.1e}", roundel_report::supported(time, error)))
-                    }
-                    None => ("last time", significant(times[times.len() - 1].t, 10)),
-                };
-                vec![("steps", steps.to_string()), ("solves", solves.to_string()), end]
-            }
+            Self::Times { steps, solves, .. } => vec![("steps", steps.to_string()), ("solves", solves.to_string())],
         }
+    }
+
+    /// When a run in time ended.
+    pub(crate) fn end(&self) -> Option<(&'static str, String)> {
+        let Self::Times { ref times, stopped_at, stopped_at_error, .. } = *self else { return None };
+        Some(match stopped_at.zip(stopped_at_error) {
+            Some((time, error)) => ("stopped at t", format!("{} ± {error:.1e}", supported(time, error))),
+            None => ("last time", significant(times[times.len() - 1].t, 10)),
+        })
     }
 }

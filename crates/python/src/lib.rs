@@ -1,0 +1,22 @@
+//! `roundel._core`, the compiled part of the Python package. `python/roundel/_core.pyi` describes it.
+//!
+//! Problems arrive as TOML and are read by the same code as files are. All work runs through [`work::run`].
+
+mod allocator;
+mod field;
+mod pickle;
+mod problem;
+mod solve;
+mod work;
+
+pyo3::import_exception!(roundel._errors, InputError);
+pyo3::import_exception!(roundel._errors, NotConverged);
+
+#[pyo3::pymodule(module = "roundel")]
+mod _core {
+    #[pymodule_export]
+    use crate::{field::Field, problem::Problem, solve::Solved, solve::solve};
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+}
