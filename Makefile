@@ -53,7 +53,7 @@ wheel: $(VENV)/ready ## Build the Python package into dist/, and install it in t
 	$(VENV)/bin/pip install --quiet --force-reinstall --no-deps dist/roundel-*.whl
 
 $(VENV)/ready: tests/python/requirements.txt
-	$(call setup,python)
+	$(if $(filter no,$(SETUP)),,@pipeline/scripts/setup rust python)
 	python3 -m venv $(VENV)
 	$(VENV)/bin/pip install --quiet --requirement $<
 	touch $@

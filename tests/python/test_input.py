@@ -4,7 +4,9 @@ import math
 from fractions import Fraction
 from pathlib import Path
 
+import geopandas
 import numpy as np
+import pandas as pd
 import pytest
 import shapely
 from pytest import approx
@@ -26,16 +28,10 @@ def solve(**keys):
     return roundel.solve(**SQUARE | keys)
 
 
-class Features:
-    """As GeoPandas gives them."""
-
-    @property
-    def __geo_interface__(self):
-        def feature(name, size):
-            shape = {"type": "Polygon", "coordinates": [size * np.array(CORNERS)]}
-            return {"type": "Feature", "properties": {"name": name, "size": np.int64(size)}, "geometry": shape}
-
-        return {"type": "FeatureCollection", "features": [feature("large", 2), feature("étang", 1)]}
+LAKES = geopandas.GeoDataFrame(
+    {"name": ["large", "étang"], "cell": [2**60 + 1, 2**60 + 2], "depth": [math.inf, 1], "seen": pd.Timestamp(0)},
+    geometry=[shapely.box(-2, -2, 2, 2), shapely.box(-1, -1, 1, 1)],
+)
 
 
 @pytest.mark.parametrize(
@@ -50,8 +46,10 @@ class Features:
         {"polygon": shapely.box(-2, -2, 2, 2), "scale": Fraction(1, 2)},
         {"rectangle": (np.int8(-1), "-1", np.array(1.0), np.float32(1)), "name": None},
         {"rectangle": [-1, -1, 0, 1], "parts": [shapely.box(0, -1, 1, 1)]},
-        {"file": Features(), "where": {"name": "étang"}},
-        {"file": Features(), "where": {"size": 1}},
+        {"file": LAKES, "where": {"name": "étang"}},
+        {"file": LAKES, "where": {"cell": LAKES.cell[1]}},
+        LAKES.iloc[1],
+        shapely.box(-1, -1, 1, 1).exterior,
         Path("square.csv"),
         "square.csv",
     ],
@@ -74,6 +72,19 @@ def test_geometries_as_holes_regions_and_slits():
     assert ring.integral("1", along="hole1") == approx(4) and math.isnan(ring(1.5, 1.5))
 
 
+def test_points_lines_and_labelled_values():
+    corners = pd.DataFrame({"Y": [0, 0, 1, 1], "X": [0, 3, 3, 0]})
+    u = solve(
+        equation="lap(u) = q",
+        define=pd.Series({"q": 0.0}),
+        domain={"polygon": corners, "slits": [shapely.LineString([(1, 0.5, 9), (1.5, 0.5, 9)])]},
+        boundary="u = x",
+        report={"probes": geopandas.GeoSeries.from_xy([2, 2.5], [0.25, 0.5])},
+    )
+    assert [probe["u"] for probe in u.report["probes"]] == approx([2, 2.5])
+    assert [u.integral("1", along="slit1"), u.integral("u", at=shapely.Point(2, 0.5))] == approx([1, 2])
+
+
 def test_tables_as_arrays():
     keys = {
         "domain": {"rectangle": [0, 0, 1, 1]},
@@ -86,6 +97,7 @@ def test_tables_as_arrays():
     for call, table in [
         ("T(y)", line),
         ("T(y)", line.tolist()),
+        ("T(y)", pd.Series([1, 2, 3])),
         ("T(y)", Path("line.npy")),
         ("T(y)", {"values": line, "interpolation": "linear"}),
         ("T(x, y)", {"values": grid.data, "extent": [-0.25, -0.25, 1.25, 1.25], "at": "nodes"}),
@@ -171,7 +183,11 @@ def itself():
         ({"domain": {"rectangle": [0, 0, 1, 1], "polygon": CORNERS}}, "exclude each other"),
         ({"domain": shapely.Point(0, 0)}, "holds no polygon"),
         ({"domain": shapely.Polygon()}, "<domain>"),
-        ({"domain": Features()}, "holds 2 features"),
+        ({"domain": LAKES}, "holds 2 features"),
+        ({"domain": LAKES.iloc[:0]}, "holds no polygon"),
+        ({"domain": list(LAKES.geometry)}, "list them as `parts`"),
+        ({"time": {"at": pd.to_timedelta([1, 2], unit="s").as_unit("ns")}}, "dates or durations"),
+        ({"k": 2}, "goes under `define`"),
         ({"domain": "absent.dxf"}, "there is no file"),
         ({"tables": {"k": np.ones((3, 2))}}, "must rise"),
         ({"tables": {"k": np.ones(3)}}, "a row of numbers"),

@@ -42,8 +42,9 @@ def test_values_and_gradients_broadcast(u):
     np.testing.assert_allclose(u.gradient(x, y), [inside * np.exp(x) * f(y) for f in (np.sin, np.cos)], atol=1e-6)
     assert type(u(0, np.float32(1))) is float and u.gradient(0, 0.5) == approx((math.sin(0.5), math.cos(0.5)))
     assert u([], 0).shape == (0,) and u([[0.5]], 0).shape == (1, 1)
+    assert list(np.isnan(u(np.ma.array([0.5, 0.2], mask=[0, 1]), 0.5))) == [False, True]
     assert np.isnan(u([math.nan, math.inf, 1e308], 0.5)).all()
-    for x, y in [("left", 0), (1j, 0), ([1, 2], [1, 2, 3]), (None, 0)]:
+    for x, y in [("left", 0), (1j, 0), ([1, 2], [1, 2, 3]), (None, 0), (10**400, 0)]:
         with pytest.raises(roundel.InputError, match="real numbers"):
             u(x, y)
 

@@ -112,6 +112,8 @@ impl Drawing {
     fn is_same(&self, wanted: &str, value: &str) -> bool {
         let are_equal = || match wanted {
             "true" | "false" => [wanted, &wanted[..1]].iter().any(|word| word.eq_ignore_ascii_case(value)),
+            // Long identifiers have more digits than a float.
+            _ if let (Ok(wanted), Ok(value)) = (wanted.parse::<i128>(), value.parse::<i128>()) => wanted == value,
             _ => wanted.parse::<f64>().is_ok_and(|wanted| value.parse() == Ok(wanted)),
         };
         wanted == value

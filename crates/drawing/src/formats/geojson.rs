@@ -65,7 +65,7 @@ fn collect(value: &Value, polygons: &mut Vec<Vec<Vec<Point>>>, lines: &mut Vec<V
         _ if coordinates.is_null() => {}
         "polygon" => polygons.push(rings(coordinates)?),
         "multipolygon" => polygons.extend(coordinates.as_array()?.iter().map(rings).collect::<Option<Vec<_>>>()?),
-        "linestring" => lines.push(ring(coordinates)?),
+        "linestring" | "linearring" => lines.push(ring(coordinates)?),
         "multilinestring" => lines.extend(rings(coordinates)?),
         _ => {}
     }

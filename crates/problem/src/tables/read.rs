@@ -141,7 +141,7 @@ fn surface(
         record.ignore(keys, &["extent", "at"], "since the file says where its cells lie");
     }
     let [x0, y0, x1, y1] = raster.extent.or(given).ok_or_else(|| {
-        source.place.error("this file does not say where its cells lie. Add extent = [x0, y0, x1, y1].")
+        source.place.error("this grid does not say where its cells lie. Add extent = [x0, y0, x1, y1]; or for a function of one argument, give two columns.")
     })?;
     // The first column lies at x0, and the first row at y1.
     let sides = [([x0, x1], columns), ([y1, y0], rows)];

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from . import _foreign
 from ._errors import InputError
 
 Keys = tuple[str, ...]
@@ -30,6 +31,7 @@ class Writer:
         return "".join(line for key, value in keywords.items() for line in self._lines((key,), value))
 
     def _lines(self, keys: Keys, value: object) -> Iterator[str]:
+        value = _foreign.unlabelled(value)
         if isinstance(value, Mapping) and not _is_geometry(keys, value):
             for inner, item in self._entries(keys, value):
                 yield from self._lines(inner, item)
@@ -39,22 +41,24 @@ class Writer:
     def _entries(self, keys: Keys, table: Mapping[Any, object]) -> Iterator[tuple[Keys, object]]:
         _check_depth(keys)
         for key, value in table.items():
-            holds_data = (key == "polygon" and _is_geometry(keys, value)) or (key == "values" and _is_matrix(value))
+            holds_data = (key == "polygon" and _is_geometry(keys, value)) or (
+                key == "values" and _foreign.is_matrix(value)
+            )
             if value is not None:
                 yield (*keys, "file" if holds_data else str(key)), value
 
     def text(self, keys: Keys, value: object) -> str:
         """The TOML of the value under these keys."""
         _check_depth(keys)
+        value = _foreign.unlabelled(value)
         if table := self._as_table(keys, value):
             value = table
-        elif keys[-1] == "file" and (name := self._file(keys, value)):
+        elif len(keys) > 1 and keys[-1] == "file" and (name := self._file(keys, value)):
             value = name
-        elif keys[-1] == "line" and hasattr(value, "__geo_interface__"):
-            value = value.__geo_interface__.get("coordinates")
+        elif _foreign.is_geometry(value):
+            value = _coordinates(keys, value)
         if hasattr(value, "__array__"):
-            value = np.ma.filled(value.astype(float), np.nan) if np.ma.isMA(value) else np.asarray(value)
-            value = value.tolist()
+            value = _listed(keys, value)
 
         if isinstance(value, str | os.PathLike):
             return _quoted(os.fsdecode(value))
@@ -78,7 +82,9 @@ class Writer:
         if keys == ("boundary",) and isinstance(value, str):
             return {"default": value}
         if len(keys) == 2 and keys[0] == "tables" and not isinstance(value, Mapping):
-            return {"file" if is_path else "values": value}
+            return {"file" if is_path else "values": _foreign.table(value)}
+        if keys[:2] == ("domain", "slits") and len(keys) <= 3 and _foreign.is_geometry(value):
+            return {"line": value}
         if len(keys) <= 4 and _SHAPE.fullmatch(".".join(keys)):
             if is_path or _is_geometry(keys, value):
                 return {"file": value}
@@ -88,22 +94,22 @@ class Writer:
 
     def _file(self, keys: Keys, value: Any) -> str | None:
         """The name by which the problem finds a file, if this is the place for one."""
-        if keys[0] not in ("domain", "regions", "tables") or "define" in keys:
+        if keys[0] not in ("domain", "regions", "tables") or keys[-2] in ("define", "where"):
             return None
         if isinstance(value, str | os.PathLike):
             return os.path.abspath(value) if os.path.exists(value) else None
         name, contents = f"<{'.'.join(keys[:-1])}>", io.BytesIO()
         if _is_geometry(keys[:-1], value):
-            contents.write(json.dumps(getattr(value, "__geo_interface__", value), default=_plain).encode())
-        elif _is_matrix(value):
-            np.save(contents, np.ma.filled(np.ma.asarray(value, dtype=float), np.nan))
+            contents.write(_foreign.geojson(value))
+        elif _foreign.is_matrix(value):
+            np.save(contents, _foreign.floats(value))
         else:
             return None
         self.files.append((name, contents.getvalue()))
         return name
 
 
-_KINDS = "Use real numbers, strings, lists, dicts, arrays, paths and geometries"
+_KINDS = "Use real numbers, strings, lists, dicts and arrays"
 
 
 def key_text(key: str) -> str:
@@ -117,16 +123,26 @@ def _quoted(text: str) -> str:
 
 def _is_geometry(keys: Keys, value: object) -> bool:
     is_geojson = isinstance(value, Mapping) and "type" in value and _SHAPE.fullmatch(".".join(keys)) is not None
-    return is_geojson or hasattr(value, "__geo_interface__")
+    return is_geojson or _foreign.is_geometry(value)
 
 
-def _is_matrix(value: object) -> bool:
-    return hasattr(value, "__array__") and (array := np.asarray(value)).ndim == 2 and array.dtype.kind in "biuf"
+def _coordinates(keys: Keys, geometry: Any) -> Any:
+    found = _foreign.coordinates(geometry.__geo_interface__)
+    if found is None:
+        raise InputError(
+            f"`{'.'.join(keys)}` cannot be this {type(geometry).__name__}. An area is a whole shape, "
+            "or the `file` of one. Unite several, or list them as `parts`. To integrate over one, name it in `regions`."
+        )
+    return found
 
 
-def _plain(value: object) -> object:
-    """For what `json` does not know: arrays and their scalars, and properties such as dates."""
-    return np.asarray(value).tolist() if isinstance(value, np.ndarray | np.number | np.bool_) else str(value)
+def _listed(keys: Keys, value: Any) -> Any:
+    array = _foreign.floats(value) if np.ma.isMA(value) else np.asarray(_foreign.points(value))
+    if array.dtype.kind in "mM":
+        raise InputError(
+            f"`{'.'.join(keys)}` cannot hold dates or durations. Give numbers, in the units of the equation."
+        )
+    return array.tolist()
 
 
 def _check_depth(keys: Keys) -> None:

@@ -23,8 +23,8 @@ def draw(
     values, columns, (left, right, bottom, top), (walls, interfaces) = sampled
     if ax is None:
         ax = plt.subplots(layout="constrained")[1]
-    options = {"interpolation": "bilinear", **options, "origin": "upper", "extent": (left, right, bottom, top)}
-    image = ax.imshow(values.reshape(-1, columns), **options)
+    options = {"interpolation": "bilinear", **options}
+    image = ax.imshow(values.reshape(-1, columns), origin="upper", extent=(left, right, bottom, top), **options)
     loops = Path.make_compound_path(*(Path([*loop, loop[0]], closed=True) for loop in walls))
     outline = PathPatch(loops, facecolor="none", edgecolor="black", linewidth=0.8)
     ax.add_artist(outline)

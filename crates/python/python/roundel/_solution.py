@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _core
 from ._errors import InputError
+from ._foreign import floats
 from ._keys import Writer, key_text
 
 if TYPE_CHECKING:
@@ -122,7 +123,7 @@ class Solution:
             ax: Where to draw; by default in a new figure.
             colorbar: Whether to add one.
             resolution: The samples along the longer side, from 8 to 4096.
-            **options: Those of `imshow`, such as `cmap`, `vmin` and `vmax`.
+            **options: Those of `imshow`, such as `cmap`, `vmin` and `vmax`, but not `origin` or `extent`.
         """
         try:
             from ._plot import draw
@@ -132,7 +133,7 @@ class Solution:
             raise InputError(f"`resolution` must be from 8 to 4096, not {resolution}.")
         if self.eigenvalue is not None and "norm" not in options:
             options = {"cmap": "RdBu", "vmin": -1, "vmax": 1, **options}
-        return draw(self._field.sampled(self._problem, resolution), ax, self._title(), colorbar, options)
+        return draw(self._field.sampled(self._problem, int(resolution)), ax, self._title(), colorbar, options)
 
     def __repr__(self) -> str:
         width = max(len(label) for label, _ in self._summary)
@@ -152,8 +153,8 @@ class Solution:
         try:
             if np.iscomplexobj(x) or np.iscomplexobj(y) or x is None or y is None:
                 raise TypeError("they are not real")
-            xs, ys = np.broadcast_arrays(np.asarray(x, dtype=float), np.asarray(y, dtype=float))
-        except (TypeError, ValueError) as cause:
+            xs, ys = np.broadcast_arrays(floats(x), floats(y))
+        except (TypeError, ValueError, OverflowError) as cause:
             raise InputError(f"x and y must be real numbers, or arrays of them that broadcast: {cause}") from None
         values = np.empty((width, xs.size))
         for start in range(0, xs.size, _BATCH):

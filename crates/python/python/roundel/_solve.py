@@ -15,7 +15,6 @@ from ._solution import Solution, assemble
 
 def solve(
     path: str | os.PathLike[str] | None = None,
-    /,
     *,
     progress: bool | Callable[[Progress], object] = False,
     **keys: Any,
