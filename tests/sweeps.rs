@@ -3,7 +3,8 @@
 use std::collections::BTreeMap;
 use std::fs;
 use std::os::unix::fs::MetadataExt;
-use std::process::Stdio;
+use std::path::PathBuf;
+use std::process::{Child, Stdio};
 use std::time::Duration;
 
 use crate::batch::wait_until;
@@ -76,9 +77,10 @@ fn every_combination_is_solved_once() {
     assert_column(&case, "error_estimate", &[f64::NAN; 4]);
     sweep(&case, &more).succeeds().says("4 run now");
     assert_column(&case, "probes.0.u", &[ring(4.0, 0.5), ring(6.0, 0.5), ring(4.0, 0.25), ring(6.0, 0.25)]);
-    sweep(&case, &[&more[..], &["--force", "--keep", "all"]].concat()).succeeds().says("4 run now");
+    sweep(&case, &[&more[..], &["--keep", "all"]].concat()).succeeds().says("4 run now");
     assert!(field.with_file_name("system.h5").exists());
     sweep(&case, &more).succeeds().says("0 run now");
+    sweep(&case, &[&more[..], &["--force"]].concat()).succeeds().says("4 run now");
 }
 
 #[test]
@@ -111,7 +113,8 @@ fn a_slip_in_the_keys_leaves_the_last_table() {
         (&["--vary=define.q=[]"], "a list of values"),
         (&["--vary=solver.method=[ras, schur]"], "double quotes"),
         (&["--vary=define.q=[1, 2, 1]"], "in the list already"),
-        (&["--vary=define.q=[1]", "--vary=define.q=[2]"], "would replace"),
+        (&["--vary=define.q=[1]", "--vary=define.'q'=[2]"], "would replace"),
+        (&["--vary=domain.holes[0].scale=[1, 2]"], "with a dot"),
         (&[&q, &r], "limit of 100000"),
     ] {
         sweep(&case, arguments).exits(2).says(message);
@@ -168,18 +171,22 @@ fn eigenvalues_constants_and_stops_have_columns() {
     assert_column(&quench, "stopped_at", &[67.30599107]);
 }
 
+/// Starts a sweep, one of whose cases waits for the lock that is returned. The last is the directory of each case.
+fn held_up(case: &Case, arguments: &[&str], number: usize) -> (Child, fs::File, Vec<PathBuf>) {
+    sweep(case, &[arguments, &["--collect"]].concat()).exits(3);
+    let directories = Vec::from_iter(column(case, "directory").iter().map(|name| case.out.join(name)));
+    fs::create_dir_all(&directories[number]).unwrap();
+    let lock = fs::File::create(directories[number].join(".lock")).unwrap();
+    lock.lock().unwrap();
+    let running = case.command("roundel sweep", arguments).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn();
+    (running.unwrap(), lock, directories)
+}
+
 #[test]
 fn cases_run_side_by_side_and_one_that_is_killed_is_tried_again() {
     let case = Case::new(RING);
     let arguments = ["--vary=define.q=[1, 2, 3]", "--jobs=2"];
-    sweep(&case, &[&arguments[..], &["--collect"]].concat()).exits(3);
-    // The first case waits for its directory, while the others pass it.
-    let directories = Vec::from_iter(column(&case, "directory").iter().map(|name| case.out.join(name)));
-    fs::create_dir_all(&directories[0]).unwrap();
-    let lock = fs::File::create(directories[0].join(".lock")).unwrap();
-    lock.lock().unwrap();
-    let running =
-        case.command("roundel sweep", &arguments).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    let (running, lock, directories) = held_up(&case, &arguments, 0);
     wait_until("the last case ends", Duration::from_millis(20), || directories[2].join(".report.h5").exists());
     let is_first = |entry: &fs::DirEntry| {
         let words = fs::read_to_string(entry.path().join("cmdline")).unwrap_or_default();
@@ -192,6 +199,27 @@ fn cases_run_side_by_side_and_one_that_is_killed_is_tried_again() {
     assert_column(&case, "probes.0.u", &[f64::NAN, ring(2.0, 0.5), ring(3.0, 0.5)]);
     lock.unlock().unwrap();
     sweep(&case, &arguments).succeeds().says("1 run now");
+}
+
+#[test]
+fn a_file_that_changes_meanwhile_mixes_no_results() {
+    let case = Case::new(RING);
+    let arguments = ["--vary=define.q=[1, 2]", "--jobs=1"];
+    let (running, lock, directories) = held_up(&case, &arguments, 1);
+    wait_until("the first case ends", Duration::from_millis(20), || directories[0].join(".report.h5").exists());
+    case.write("changed.toml", RING.replace("4*q", "8*q"));
+    fs::rename(case.beside("changed.toml"), &case.problem).unwrap();
+    lock.unlock().unwrap();
+    Finished::from(running.wait_with_output().unwrap()).exits(3).says("define.q=1: its result is stale");
+    sweep(&case, &arguments).succeeds();
+    assert_column(&case, "probes.0.u", &[ring(2.0, 0.5), ring(4.0, 0.5)]);
+}
+
+#[test]
+fn values_without_effect_and_problems_without_results_get_warnings() {
+    let arguments =
+        ["--vary=domain.rectangle=[[0, 0, 1, 1], [0, 0, 2, 2]]", "--vary=domain.disc.radius=[1]", "--set=report={}"];
+    sweep(&Case::new(RING), &arguments).succeeds().says("are the same problem").says("no result to compare");
 }
 
 #[test]

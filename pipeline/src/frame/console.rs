@@ -167,20 +167,15 @@ impl Console {
 
     /// A line that `--quiet` does not suppress.
     fn alert(&self, text: &str) {
-        self.suspended(|| drop(io::stderr().write_all(format!("{text}\n").as_bytes())));
+        let write = || drop(io::stderr().write_all(format!("{text}\n").as_bytes()));
+        self.bar.as_ref().map_or_else(write, |bar| bar.suspend(write));
     }
 
-    /// Results, for standard output.
+    /// Results, for standard output. They end the live line.
     pub(crate) fn print(&self, text: &str) {
         if self.voice > Voice::Quiet {
-            self.suspended(|| print(text));
-        }
-    }
-
-    fn suspended(&self, write: impl FnOnce()) {
-        match &self.bar {
-            Some(bar) => bar.suspend(write),
-            None => write(),
+            self.bar.iter().for_each(ProgressBar::finish_and_clear);
+            print(text);
         }
     }
 }

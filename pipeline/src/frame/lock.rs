@@ -4,18 +4,18 @@ use std::fs::{self, File, TryLockError};
 use std::path::Path;
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Access {
+pub(crate) enum Access {
     /// Alongside others that share: the shards of assemblers.
     Shared,
     Exclusive,
 }
 
 /// Held until dropped. On a file system without locks it holds nothing, and only renaming protects the files.
-pub(super) struct Lock(Option<File>);
+pub(crate) struct Lock(Option<File>);
 
 impl Lock {
     /// Locks `directory`, calling `waiting` first if that means waiting for another process.
-    pub(super) fn acquire(directory: &Path, access: Access, waiting: impl FnOnce()) -> Self {
+    pub(crate) fn acquire(directory: &Path, access: Access, waiting: impl FnOnce()) -> Self {
         let path = directory.join(".lock");
         let writable = fs::OpenOptions::new().read(true).append(true).create(true).open(&path);
         let Ok(file) = writable.or_else(|_| File::open(&path)) else { return Self(None) };
@@ -31,7 +31,7 @@ impl Lock {
         Self(held.then_some(file))
     }
 
-    pub(super) fn is_held(&self) -> bool {
+    pub(crate) fn is_held(&self) -> bool {
         self.0.is_some()
     }
 }

@@ -57,6 +57,7 @@ pub(crate) use console::{Console, Voice, counted, print};
 pub(crate) use context::Context;
 pub(crate) use execute::{run_main, stage_command, stage_main};
 pub(crate) use failure::{Failure, Result, exit};
+pub(crate) use lock::{Access, Lock};
 pub(crate) use options::{Case, Options};
 pub(crate) use ranks::{LAUNCHER_RANKS, launcher_rank, under_launcher};
 pub(crate) use results::Keep;

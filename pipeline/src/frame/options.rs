@@ -21,7 +21,9 @@ pub(crate) struct Case {
 
 impl Case {
     pub(crate) fn out(&self) -> PathBuf {
-        self.out.clone().unwrap_or_else(|| Path::new("out").join(self.problem.file_stem().unwrap_or_default()))
+        // A stem such as `..` would lead elsewhere.
+        let name = self.problem.file_stem().and_then(|stem| Path::new(stem).file_name()).or(self.problem.file_name());
+        self.out.clone().unwrap_or_else(|| Path::new("out").join(name.unwrap_or_default()))
     }
 }
 

@@ -38,6 +38,11 @@ impl Run {
         Ok(self.stands_alone)
     }
 
+    /// What the directory was found to hold.
+    pub(crate) fn kept(&self) -> Keep {
+        if self.stands_alone { Keep::Results } else { Keep::All }
+    }
+
     /// Takes the seconds of the stages before field-eval from its record.
     pub(super) fn count_earlier_seconds(&mut self) {
         self.passes.seconds = self.record(Stage::FieldEval).unwrap_or_default().pass_seconds;

@@ -184,10 +184,11 @@ impl Node {
         for (index, Entry { key, place, .. }) in entries.iter().enumerate() {
             if !keys.iter().any(|known| known.eq_ignore_ascii_case(key)) {
                 let within = if name.is_empty() { String::new() } else { format!(" in `{name}`") };
-                let advice = match key.parse::<usize>() {
+                let advice = home_of(key).unwrap_or_else(|| match key.parse::<usize>() {
                     Ok(_) => "A number picks an item of a list that the file has, and it has none here.".to_owned(),
-                    Err(_) => home_of(key).unwrap_or_else(|| suggestion(key, keys)),
-                };
+                    Err(_) if name.is_empty() => suggestion(key, keys) + " A name of your own goes under `define`.",
+                    Err(_) => suggestion(key, keys),
+                });
                 return Err(place.error(format!("unknown key `{key}`{within}. {advice}")));
             }
             if let Some(twin) = entries[..index].iter().find(|earlier| earlier.key.eq_ignore_ascii_case(key)) {

@@ -5,13 +5,15 @@ use std::sync::Arc;
 use roundel_input::{Place, ProblemError, Result, Source};
 use serde::{Deserialize, Serialize};
 
-use super::document::{Entry, Node, Value};
+use super::document::{Entry, Node, Value, home_of};
 use super::syntax;
 
 /// The lists of tables, which a file with one item may write as a single `[table]`.
 const LISTS: [&str; 4] = ["holes", "parts", "slits", "regions"];
+/// The tables whose keys the user chooses. Only there does their case matter.
+const NAMING: [&str; 6] = ["define", "boundary", "tables", "solve_for", "integrals", "where"];
 
-/// A dotted key reaches into the file's tables, and by number into its lists. Its value replaces what is there.
+/// A dotted key reaches into the file's tables, and by number or name into its lists. Its value replaces what is there.
 #[derive(Clone, Serialize, Deserialize)]
 pub enum Override {
     /// One `KEY=VALUE` of the command line.
@@ -26,7 +28,7 @@ impl Override {
             Self::Set(assignment) => setting(assignment, precedence)?,
             Self::Keywords(text) => syntax::parse("keywords", text, precedence)?,
         };
-        merge(root, change)
+        merge(root, change, None)
     }
 }
 
@@ -34,11 +36,22 @@ fn whole(option: &str, text: &str) -> Place {
     Place::new(&Arc::new(Source { name: option.into(), text: text.into(), precedence: 1 }), 0..text.len())
 }
 
+fn refuse_brackets(option: &str, assignment: &str) -> Result<()> {
+    let key = assignment.split(['=', '"', '\'']).next().unwrap_or_default();
+    if key.contains('[') {
+        return Err(
+            whole(option, assignment).error("an item of a list is picked with a dot, as in domain.holes.0.disc")
+        );
+    }
+    Ok(())
+}
+
 fn setting(assignment: &str, precedence: usize) -> Result<Node> {
     let Some((key, value)) = assignment.split_once('=').filter(|(key, value)| !key.is_empty() && !value.is_empty())
     else {
         return Err(whole("--set", assignment).error("--set takes KEY=VALUE, such as solver.parts=8"));
     };
+    refuse_brackets("--set", assignment)?;
     // The shell strips quotes, so a value that is not TOML is taken as a string.
     syntax::parse("--set", assignment, precedence).or_else(|error| {
         let bare = !value.trim_start().starts_with(['[', '{', '"', '\'']);
@@ -55,35 +68,67 @@ fn passage(node: &Node) -> Option<&[Entry]> {
     node.entries().ok().filter(|_| !node.place.text().starts_with('{'))
 }
 
-fn merge(target: &mut Node, change: Node) -> Result<()> {
-    let is_numbered = |entries: &[Entry]| entries.iter().any(|entry| entry.key.parse::<i64>().is_ok());
-    let (passes, is_numbered) = (passage(&change).is_some(), passage(&change).is_some_and(is_numbered));
+/// `key` is that of the target, if it is one of the file's fixed keys.
+fn merge(target: &mut Node, change: Node, key: Option<&str>) -> Result<()> {
+    let Some(changes) = passage(&change) else {
+        *target = change;
+        return Ok(());
+    };
+    let is_list = key.is_some_and(|key| LISTS.contains(&key));
+    let items = if is_list && target.entries().is_ok() {
+        std::slice::from_ref(&*target)
+    } else {
+        target.list("").unwrap_or(&[])
+    };
+    let picks = |own: &Entry| own.key.parse::<i64>().is_ok() || items.iter().any(|item| is_named(item, &own.key));
+    let picks_item = changes.iter().any(picks);
+    if picks_item && is_list && target.entries().is_ok() {
+        let value = std::mem::replace(&mut target.value, Value::List(Vec::new()));
+        target.value = Value::List(vec![Node { value, place: target.place.clone() }]);
+    }
     match (&mut target.value, change.value) {
-        (Value::List(items), Value::Table(changes)) if is_numbered => {
-            for Entry { key, place, node } in changes {
-                let count = items.len();
-                let item = key.parse().ok().and_then(|number: usize| items.get_mut(number));
-                merge(item.ok_or_else(|| no_item(&place, count))?, node)?;
+        (Value::List(items), Value::Table(changes)) if picks_item => {
+            for change in changes {
+                let number = pick(items, &change)?;
+                merge(&mut items[number], change.node, None)?;
             }
         }
-        (Value::Table(entries), Value::Table(changes)) if passes => {
+        (Value::Table(entries), Value::Table(changes)) => {
+            let is_fixed = !key.is_some_and(|key| NAMING.contains(&key));
             for change in changes {
-                let Some(entry) = entries.iter_mut().find(|entry| entry.key == change.key) else {
-                    entries.push(change);
-                    continue;
-                };
-                entry.place = change.place;
-                let picks_item = passage(&change.node).is_some_and(|own| own.iter().any(|own| own.key == "0"));
-                if picks_item && LISTS.contains(&&*entry.key) && entry.node.entries().is_ok() {
-                    let value = std::mem::replace(&mut entry.node.value, Value::List(Vec::new()));
-                    entry.node.value = Value::List(vec![Node { value, place: entry.node.place.clone() }]);
+                let own = if is_fixed { change.key.to_ascii_lowercase() } else { change.key.clone() };
+                let is_same = |entry: &&mut Entry| entry.key == own || is_fixed && entry.key.eq_ignore_ascii_case(&own);
+                match entries.iter_mut().find(is_same) {
+                    Some(entry) => {
+                        entry.place = change.place;
+                        merge(&mut entry.node, change.node, is_fixed.then_some(&own))?;
+                    }
+                    None => entries.push(change),
                 }
-                merge(&mut entry.node, change.node)?;
             }
         }
         (_, value) => *target = Node { value, place: change.place },
     }
     Ok(())
+}
+
+/// A name that is also a key of the file means that key.
+fn is_named(item: &Node, name: &str) -> bool {
+    let is_name = |own: &Entry| own.key.eq_ignore_ascii_case("name") && own.node.text("") == Ok(name);
+    item.entries().is_ok_and(|entries| entries.iter().any(is_name)) && home_of(name).is_none()
+}
+
+/// The number of the item that a key gives, or names.
+fn pick(items: &[Node], Entry { key, place, .. }: &Entry) -> Result<usize> {
+    let named = (0..items.len()).filter(|&number| is_named(&items[number], key));
+    match (key.parse::<usize>(), &Vec::from_iter(named)[..]) {
+        (Ok(number), _) if number < items.len() => Ok(number),
+        (Err(_), &[number]) => Ok(number),
+        (Err(_), numbers @ [_, ..]) => {
+            Err(place.error(format!("the items {numbers:?} all have this name. Pick one by its number.")))
+        }
+        _ => Err(no_item(place, items.len())),
+    }
 }
 
 fn no_item(place: &Place, count: usize) -> ProblemError {
@@ -122,10 +167,11 @@ impl Variation {
         if !text.split_once('=').is_some_and(|(_, value)| value.trim_start().starts_with('[')) {
             return Err(whole("--vary", text).error(FORM));
         }
+        refuse_brackets("--vary", text)?;
         let (root, mut keys) = (syntax::parse("--vary", text, 1)?, Vec::new());
         let mut node = &root;
         while let Some([entry]) = passage(node) {
-            keys.push(entry.place.text());
+            keys.push(roundel_drawing::key(&entry.key));
             node = &entry.node;
         }
         let items = node.list("").ok().filter(|items| !items.is_empty()).ok_or_else(|| node.place.error(FORM))?;

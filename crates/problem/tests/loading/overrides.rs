@@ -11,14 +11,23 @@ fn overridden(text: &str, settings: &[&str]) -> Result<Problem, String> {
 }
 
 #[test]
-fn a_number_reaches_into_a_list_however_it_is_written() {
+fn the_case_of_a_users_name_matters_and_a_shared_one_picks_no_item() {
+    let plain = text("lap(u) = 1", "rectangle = [0, 0, 'a', 'A']", "u = 0") + "[define]\na = 1\nA = 2\n";
+    assert_eq!(overridden(&plain, &["define.A=3"]).unwrap().domain().area(), 3.0);
+    let twins = plain + &"[[regions]]\nname = 'steel'\nrectangle = [0, 0, 1, 1]\n".repeat(2);
+    assert!(overridden(&twins, &["regions.steel.scale=2"]).unwrap_err().contains("[0, 1] all have this name"));
+}
+
+#[test]
+fn a_number_or_a_name_reaches_into_a_list_however_it_is_written() {
     let plain = text("lap(u) = 1", "rectangle = [0, 0, 4, 4]", "u = 0");
-    let hole = "rectangle = [1, 1, 2, 2]";
+    let hole = "name = 'bore'\nRectangle = [1, 1, 2, 2]";
     for holes in [format!("[[domain.holes]]\n{hole}"), format!("[domain.holes]\n{hole}")] {
         let area = |settings: &[&str]| overridden(&format!("{plain}{holes}"), settings).unwrap().domain().area();
         assert_eq!(area(&["domain.rectangle.2=5", "domain.holes.0.rectangle.3=3"]), 18.0);
         assert_eq!(area(&["domain.holes.0.polygon=[[1, 1], [2, 1], [1, 2]]", "domain.holes.0.polygon.1.0=3"]), 15.0);
         assert_eq!(area(&["domain.holes.0={ rectangle = [1, 1, 3, 3] }"]), 12.0);
+        assert_eq!(area(&["Domain.holes.bore.rectangle.3=3"]), 14.0);
         // Without a number the list is replaced.
         assert_eq!(area(&["domain.holes.rectangle=[1, 1, 3, 3]"]), 12.0);
     }

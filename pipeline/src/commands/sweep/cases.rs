@@ -3,11 +3,11 @@
 use std::fs;
 use std::path::PathBuf;
 
-use roundel_problem::{Choice, Variation};
+use roundel_problem::{Choice, Problem, Variation};
 use serde_json::Value;
 
 use crate::Stage;
-use crate::frame::{Case, Depth, Failure, Result, Run, Share, State};
+use crate::frame::{Access, Case, Console, Depth, Failure, Keep, Lock, Result, Run, Share, State};
 
 /// Why the last attempt left no report, in the case's directory.
 const FAILURE: &str = "failure.txt";
@@ -22,8 +22,16 @@ pub(super) struct Cases<'a> {
 pub(super) struct Finding {
     pub(super) number: usize,
     pub(super) standing: Standing,
-    /// Its equation and the doubts about its keys, if they are valid.
-    pub(super) problem: Option<(String, Vec<String>)>,
+    /// If its keys make one.
+    pub(super) problem: Option<Outline>,
+}
+
+/// What is kept of a case's problem.
+pub(super) struct Outline {
+    pub(super) equation: String,
+    warnings: Vec<String>,
+    /// A digest of every key that has an effect.
+    pub(super) meaning: blake3::Hash,
 }
 
 pub(super) enum Standing {
@@ -31,12 +39,18 @@ pub(super) enum Standing {
     Refused(String),
     /// It has no current report, for this reason.
     Failed(String),
-    /// Its `report.json`, converged or not.
-    Reported(Value),
+    /// It has its `report.json`, converged or not.
+    Reported { report: Value, keep: Keep },
 }
 
 impl<'a> Cases<'a> {
     pub(super) fn new(base: &'a Case, texts: &[String]) -> Result<Self> {
+        if fs::metadata(&base.problem).is_ok_and(|file| !file.is_file()) {
+            let name = base.problem.display();
+            return Err(Failure::input(format!(
+                "each case reads {name} again, so it must be a file. Save the problem as one"
+            )));
+        }
         let variations: Vec<_> =
             texts.iter().map(|text| Variation::parse(text)).collect::<std::result::Result<_, _>>()?;
         for (place, Variation { key, .. }) in variations.iter().enumerate() {
@@ -105,6 +119,25 @@ impl<'a> Cases<'a> {
         Case { problem: self.base.problem.clone(), out: Some(self.out().join(self.directory(number))), set }
     }
 
+    /// Such a sweep has a slip in the file or in a key, and must not replace an earlier table.
+    pub(super) fn refuse_if_none_is_valid(&self) -> Result<()> {
+        let load = |number| Problem::load(&self.base.problem, &self.case(number).set);
+        match load(0) {
+            Err(error) if (1..self.count()).all(|number| load(number).is_err()) => Err(error.into()),
+            _ => Ok(()),
+        }
+    }
+
+    /// Waits for any other sweep in the directory. Shards work alongside one another.
+    pub(super) fn lock(&self, is_shard: bool, console: &Console) -> Lock {
+        let directory = self.out().join("cases");
+        // If this fails, each case says why.
+        let _ = fs::create_dir_all(&directory);
+        let waiting =
+            || console.line(&format!("waiting for another sweep that is working in {}", self.out().display()));
+        Lock::acquire(&directory, if is_shard { Access::Shared } else { Access::Exclusive }, waiting)
+    }
+
     /// Looks at a case without changing anything.
     pub(super) fn inspect(&self, number: usize) -> Finding {
         let case = self.case(number);
@@ -112,31 +145,37 @@ impl<'a> Cases<'a> {
             Ok(run) => run,
             Err(failure) => return Finding { number, standing: Standing::Refused(failure.to_string()), problem: None },
         };
+        let noted =
+            |otherwise: String| Standing::Failed(fs::read_to_string(case.out().join(FAILURE)).unwrap_or(otherwise));
         let standing = match run.state(Stage::ErrorReport, Depth::Contents) {
-            State::Current(_) => Standing::of_report(&case),
-            _ => Standing::Failed(fs::read_to_string(case.out().join(FAILURE)).unwrap_or_else(|_| {
-                "it has not run to its end. If no job is at work on it, run the sweep again".to_owned()
-            })),
+            State::Current(_) => {
+                report(&case).map_or_else(Standing::Failed, |report| Standing::Reported { report, keep: run.kept() })
+            }
+            State::Stale(changes) => noted(format!("its result is stale ({changes}). Run the sweep again")),
+            _ => noted("it has not run to its end. If no job is at work on it, run the sweep again".to_owned()),
         };
-        let problem = (run.problem.equation_text().to_owned(), run.problem.warnings().to_vec());
+        let problem = Outline {
+            equation: run.problem.equation_text().to_owned(),
+            warnings: run.problem.warnings().to_vec(),
+            meaning: blake3::hash(format!("{:?}", run.problem.parameters()).as_bytes()),
+        };
         Finding { number, standing, problem: Some(problem) }
     }
 }
 
-impl Standing {
-    /// For a case whose report is known to be current.
-    pub(super) fn of_report(case: &Case) -> Self {
-        let path = case.out().join(Stage::ErrorReport.output());
-        let report = fs::read(&path).and_then(|bytes| Ok(serde_json::from_slice(&bytes)?));
-        report.map_or_else(|cause| Self::Failed(format!("cannot read {}: {cause}", path.display())), Self::Reported)
-    }
+fn report(case: &Case) -> std::result::Result<Value, String> {
+    let path = case.out().join(Stage::ErrorReport.output());
+    let report = fs::read(&path).and_then(|bytes| Ok(serde_json::from_slice(&bytes)?));
+    report.map_err(|cause| format!("cannot read {}: {cause}", path.display()))
+}
 
+impl Standing {
     /// Why the case did not converge, if it did not.
     pub(super) fn failure(&self) -> Option<&str> {
         match self {
             Self::Refused(cause) | Self::Failed(cause) => Some(cause),
-            Self::Reported(report) if report["converged"] == true => None,
-            Self::Reported(report) => Some(report["message"].as_str().unwrap_or("it did not converge")),
+            Self::Reported { report, .. } if report["converged"] == true => None,
+            Self::Reported { report, .. } => Some(report["message"].as_str().unwrap_or("it did not converge")),
         }
     }
 }
@@ -152,11 +191,11 @@ pub(super) fn note_failure(case: &Case, cause: Option<&str>) {
 
 impl Finding {
     pub(super) fn report(&self) -> &Value {
-        if let Standing::Reported(report) = &self.standing { report } else { &Value::Null }
+        if let Standing::Reported { report, .. } = &self.standing { report } else { &Value::Null }
     }
 
     pub(super) fn warnings(&self) -> Vec<String> {
         let reported = self.report()["warnings"].as_array().into_iter().flatten().filter_map(Value::as_str);
-        self.problem.iter().flat_map(|(_, own)| own.clone()).chain(reported.map(str::to_owned)).collect()
+        self.problem.iter().flat_map(|own| own.warnings.clone()).chain(reported.map(str::to_owned)).collect()
     }
 }

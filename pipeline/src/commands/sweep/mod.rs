@@ -10,14 +10,14 @@ mod schedule;
 mod sheet;
 mod table;
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashMap};
 
 use rayon::prelude::*;
 use roundel_artifact::write_atomically;
 
 pub(super) use self::arguments::Arguments;
 use self::cases::{Cases, Finding, Standing};
-use crate::frame::{self, Console, Failure, Result, Share, Voice, counted};
+use crate::frame::{self, Console, Failure, Keep, Result, Share, Voice, counted};
 
 pub(super) fn run(arguments: Arguments) -> Result<()> {
     if frame::launcher_rank().is_some_and(|rank| rank > 0) {
@@ -27,34 +27,38 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
     let console = Console::new(if arguments.options.quiet { Voice::Quiet } else { Voice::Results });
     console.begin_with("sweep".to_owned());
     let cases = Cases::new(&arguments.options.case, &arguments.vary)?;
+    cases.refuse_if_none_is_valid()?;
     let Share { index, count } = arguments.shard.unwrap_or(Share::WHOLE);
     let numbers = Vec::from_iter((index as usize..cases.count()).step_by(count as usize));
-    let mut findings: Vec<Finding> = numbers.par_iter().map(|&number| cases.inspect(number)).collect();
-    if arguments.shard.is_none() {
-        refuse_if_none_is_valid(&findings)?;
-    }
+    let inspect = || numbers.par_iter().map(|&number| cases.inspect(number)).collect::<Vec<Finding>>();
+    let _lock = (!arguments.submit && !arguments.collect).then(|| cases.lock(arguments.shard.is_some(), &console));
+    let mut findings = inspect();
 
-    let is_due = |finding: &&mut Finding| match finding.standing {
+    let is_due = |finding: &&Finding| match finding.standing {
+        _ if arguments.collect => false,
         Standing::Refused(_) => false,
-        Standing::Reported(_) => arguments.options.force,
-        Standing::Failed(_) => !arguments.collect,
+        Standing::Reported { keep, .. } => {
+            arguments.options.force || (keep, arguments.keep) == (Keep::Results, Keep::All)
+        }
+        Standing::Failed(_) => true,
     };
-    let mut due = Vec::from_iter(findings.iter_mut().filter(is_due));
+    let due = Vec::from_iter(findings.iter().filter(is_due).map(|finding| finding.number));
     if arguments.submit && !due.is_empty() {
-        let numbers = Vec::from_iter(due.iter().map(|finding| finding.number));
-        warnings(&findings).iter().for_each(|warning| console.warn(warning));
+        warnings(&cases, &findings).iter().for_each(|warning| console.warn(warning));
         drop(console);
-        return array::submit(&arguments, cases.count(), &numbers);
+        return array::submit(&arguments, cases.count(), &due);
     } else if arguments.dry_run {
         console.print("# Every case is current: nothing to submit.");
         return Ok(());
+    } else if !due.is_empty() {
+        schedule::solve(&arguments, &cases, &due, &console);
+        // Of all cases, since the file may have changed meanwhile.
+        findings = inspect();
     }
-    schedule::solve(&arguments, &cases, &mut due, &console);
-    let solved = due.len();
 
     let mut failures = findings.iter().filter_map(|finding| Some((finding.number, finding.standing.failure()?)));
     if arguments.shard.is_none() {
-        publish(&cases, &findings, solved, &console)?;
+        publish(&cases, &findings, due.len(), &console)?;
     }
     failures.next().map_or(Ok(()), |(number, cause)| {
         let (failed, all) = (failures.count() + 1, counted([(findings.len(), "case")]));
@@ -62,25 +66,25 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
     })
 }
 
-/// Such a sweep has a slip in the file or in a key, and must not replace an earlier table.
-fn refuse_if_none_is_valid(findings: &[Finding]) -> Result<()> {
-    match &findings[0].standing {
-        Standing::Refused(cause) if findings.iter().all(|own| matches!(own.standing, Standing::Refused(_))) => {
-            Err(Failure::input(cause))
-        }
-        _ => Ok(()),
-    }
-}
-
-/// Those of all cases. One that comes up again, even with other figures, is given once.
-fn warnings(findings: &[Finding]) -> Vec<String> {
-    let mut seen = BTreeSet::new();
-    findings.iter().flat_map(Finding::warnings).filter(|text| seen.insert(roundel_results::wording(text))).collect()
+/// Those of all cases, of which one that comes up again with other figures is given once; and the sweep's own.
+fn warnings(cases: &Cases, findings: &[Finding]) -> Vec<String> {
+    let (mut seen, mut firsts) = (BTreeSet::new(), HashMap::new());
+    let mut all = Vec::from_iter(findings.iter().flat_map(Finding::warnings));
+    all.retain(|text| seen.insert(roundel_results::wording(text)));
+    let twins =
+        findings.iter().find_map(|own| Some([firsts.insert(own.problem.as_ref()?.meaning, own.number)?, own.number]));
+    all.extend(twins.map(|numbers| numbers.map(|number| cases.title(number))).map(|[first, second]| {
+        format!("two cases are the same problem, so a value has no effect: {first}; and {second}")
+    }));
+    all
 }
 
 /// Writes the table and the page, and says what they hold.
 fn publish(cases: &Cases, findings: &[Finding], solved: usize, console: &Console) -> Result<()> {
-    let sweep = table::gather(cases, findings, warnings(findings));
+    let mut sweep = table::gather(cases, findings, warnings(cases, findings));
+    if sweep.results.is_empty() && sweep.trials.iter().any(|trial| trial.failure.is_none()) {
+        sweep.warnings.push("the problem has no result to compare. Add `probes` or `integrals` to [report]".to_owned());
+    }
     let [csv, page] = ["sweep.csv", "sweep.html"].map(|name| cases.out().join(name));
     write_atomically(&csv, &sheet::csv(&sweep, cases).map_err(Failure::other)?)?;
     write_atomically(&page, sweep.page().as_bytes())?;

@@ -8,11 +8,11 @@ use std::time::Duration;
 use std::{io, thread};
 
 use super::arguments::Arguments;
-use super::cases::{Cases, Finding, Standing, note_failure};
+use super::cases::{Cases, note_failure};
 use crate::frame::{Case, Console, LAUNCHER_RANKS};
 
-/// Solves these cases, and brings their standings up to date.
-pub(super) fn solve(arguments: &Arguments, cases: &Cases, due: &mut [&mut Finding], console: &Console) {
+/// Runs the cases of these numbers.
+pub(super) fn solve(arguments: &Arguments, cases: &Cases, due: &[usize], console: &Console) {
     let cores = thread::available_parallelism().map_or(1, NonZero::get);
     let (asked, options) = (arguments.options.threads.map(usize::from), &arguments.passed_on());
     let (sender, ended) = mpsc::channel();
@@ -23,15 +23,15 @@ pub(super) fn solve(arguments: &Arguments, cases: &Cases, due: &mut [&mut Findin
                 arguments.jobs.map_or_else(|| fitting().clamp(1, (cores / asked.unwrap_or(1)).max(1)), NonZero::get);
             let threads = asked.unwrap_or((cores / width.min(due.len() - done)).clamp(1, 1024));
             while started < due.len() && started - done < width {
-                let (place, case, sender) = (started, cases.case(due[started].number), sender.clone());
-                scope.spawn(move || sender.send((place, attempt(&case, threads, options))));
+                let (case, sender) = (cases.case(due[started]), sender.clone());
+                scope.spawn(move || {
+                    attempt(&case, threads, options);
+                    sender.send(())
+                });
                 started += 1;
             }
             console.show(Some([done, due.len()]), format!("{done} of {} cases", due.len()));
-            if let Ok((place, standing)) = ended.recv_timeout(Duration::from_secs(1)) {
-                due[place].standing = standing;
-                done += 1;
-            }
+            done += usize::from(ended.recv_timeout(Duration::from_secs(1)).is_ok());
         }
     });
 }
@@ -48,15 +48,13 @@ fn fitting() -> usize {
         as usize
 }
 
-fn attempt(case: &Case, threads: usize, options: &[String]) -> Standing {
+fn attempt(case: &Case, threads: usize, options: &[String]) {
     note_failure(case, None);
-    let standing = match run(case, threads, options) {
-        Ok(output) if matches!(output.status.code(), Some(0 | 3)) => Standing::of_report(case),
-        Ok(output) => Standing::Failed(cause(&output)),
-        Err(cause) => Standing::Failed(format!("cannot start roundel run: {cause}")),
-    };
-    note_failure(case, standing.failure());
-    standing
+    match run(case, threads, options) {
+        Ok(output) if output.status.success() => {}
+        Ok(output) => note_failure(case, Some(&cause(&output))),
+        Err(cause) => note_failure(case, Some(&format!("cannot start roundel run: {cause}"))),
+    }
 }
 
 fn run(case: &Case, threads: usize, options: &[String]) -> io::Result<Output> {

@@ -50,7 +50,8 @@ fn inert(text: &str) -> String {
 pub(super) fn listing(sweep: &Sweep) -> String {
     let results = 0..sweep.results.len().min(MOST_RESULTS);
     let names = sweep.keys.iter().map(|key| &key.name).chain(&sweep.results[results.clone()]);
-    let mut rows = vec![Vec::from_iter(names.cloned())];
+    let more = (sweep.results.len() > MOST_RESULTS).then(|| "...".to_owned());
+    let mut rows = vec![Vec::from_iter(names.cloned().chain(more))];
     for trial in sweep.trials.iter().take(MOST_ROWS) {
         let mut row =
             Vec::from_iter(sweep.keys.iter().zip(&trial.choices).map(|(key, &choice)| key.labels[choice].clone()));

@@ -6,7 +6,7 @@ use roundel_problem::Variation;
 use roundel_report::{Sweep, Trial, Varied};
 use serde_json::Value;
 
-use super::cases::{Cases, Finding};
+use super::cases::{Cases, Finding, Outline};
 
 /// The keys that lead to a result, and those that lead to its error.
 type Paths = [Vec<String>; 2];
@@ -31,7 +31,7 @@ pub(super) fn gather(cases: &Cases, findings: &[Finding], warnings: Vec<String>)
         numbers: values.iter().map(|value| value.number).collect(),
     };
     let mut equations = Vec::new();
-    for (equation, _) in findings.iter().filter_map(|finding| finding.problem.as_ref()) {
+    for Outline { equation, .. } in findings.iter().filter_map(|finding| finding.problem.as_ref()) {
         if !equations.contains(&&equation[..]) {
             equations.push(equation);
         }
@@ -60,8 +60,8 @@ fn results(report: &Value) -> Vec<Paths> {
             add(&["modes", &k, "imaginary"], &["modes", &k, "error_estimate"]);
         }
     }
-    for name in ["stopped_at", "far_constant"].into_iter().filter(|&name| report[name].is_number()) {
-        add(&[name], &[&format!("{name}_error")]);
+    if report["stopped_at"].is_number() {
+        add(&["stopped_at"], &["stopped_at_error"]);
     }
     for (values, errors) in [("solved", "solved_errors"), ("integrals", "integral_errors")] {
         report[values].as_object().into_iter().flatten().for_each(|(name, _)| add(&[values, name], &[errors, name]));
@@ -70,8 +70,8 @@ fn results(report: &Value) -> Vec<Paths> {
     for (k, _) in items("probes") {
         ["u_x", "u_y"].iter().for_each(|slope| add(&["probes", &k, slope], &["probes", &k, "gradient_error"]));
     }
-    if report["max_abs"].is_number() {
-        add(&["max_abs"], &["error_estimate"]);
+    if report["far_constant"].is_number() {
+        add(&["far_constant"], &["far_constant_error"]);
     }
     found
 }
