@@ -47,7 +47,9 @@ def assert_shown(value, text):
 def assert_printed(printed, shown):
     assert re.sub(NUMBER, "#", printed).split() == re.sub(NUMBER, "#", shown).split()
     for value, text in zip(re.findall(NUMBER, printed), re.findall(NUMBER, shown), strict=True):
-        assert_shown(float(value), text)
+        # Another processor's rounding may support one digit less.
+        coarse, fine = sorted([value, text], key=len)
+        assert_shown(float(fine), coarse)
 
 
 def run_shell(text):
