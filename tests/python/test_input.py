@@ -85,6 +85,13 @@ def test_points_lines_and_labelled_values():
     assert [u.integral("1", along="slit1"), u.integral("u", at=shapely.Point(2, 0.5))] == approx([1, 2])
 
 
+@pytest.mark.parametrize("names", [("lat", "lng"), ("Y (mm)", "X (mm)"), ("north", "east")])
+def test_a_data_frame_gives_the_shape_that_its_csv_file_does(names):
+    corners = pd.DataFrame([(0, 0), (0, 3), (1, 3), (1, 0)], columns=names)
+    corners.to_csv("corners.csv", index=False)
+    assert [solve(domain=domain).integral("x") for domain in (corners, "corners.csv")] == approx([4.5, 4.5])
+
+
 def test_tables_as_arrays():
     keys = {
         "domain": {"rectangle": [0, 0, 1, 1]},

@@ -94,6 +94,11 @@ impl Row {
     }
 }
 
+/// Which of the columns with these names are x and y, if the names tell.
+pub fn axes(names: &[String]) -> Option<[usize; 2]> {
+    Header::of(names).map(|header| header.columns)
+}
+
 struct Header {
     columns: [usize; 2],
     width: usize,

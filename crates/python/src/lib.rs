@@ -17,6 +17,11 @@ mod _core {
     #[pymodule_export]
     use crate::{field::Field, problem::Problem, solve::Solved, solve::solve};
 
+    #[pyo3::pyfunction]
+    fn axes(names: Vec<String>) -> Option<[usize; 2]> {
+        roundel_input::points::axes(&names)
+    }
+
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
 }

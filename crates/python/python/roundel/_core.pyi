@@ -5,7 +5,7 @@ from typing import final
 import numpy as np
 from numpy.typing import NDArray
 
-__all__ = ["Field", "Problem", "Solved", "solve", "VERSION"]
+__all__ = ["Field", "Problem", "Solved", "solve", "axes", "VERSION"]
 
 _Array = NDArray[np.float64]
 _Rows = list[tuple[str, str]]
@@ -46,6 +46,9 @@ class Solved:
     @property
     def summaries(self) -> list[_Rows]:
         """That of each time or mode."""
+
+def axes(names: list[str]) -> list[int] | None:
+    """Which of the columns with these names are x and y, if the names tell."""
 
 def solve(
     path: str | os.PathLike[str] | None,

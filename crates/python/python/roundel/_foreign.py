@@ -6,8 +6,7 @@ from typing import Any
 
 import numpy as np
 
-# Those that a CSV file's header may have.
-_AXES = [("x", "y"), ("lon", "lat"), ("longitude", "latitude"), ("easting", "northing")]
+from . import _core
 
 
 def is_geometry(value: object) -> bool:
@@ -40,9 +39,10 @@ def table(value: Any) -> Any:
 
 
 def points(value: Any) -> Any:
-    """The columns of a data frame are taken by name, if it has those of coordinates."""
-    names = {str(name).lower(): name for name in getattr(value, "columns", ())}
-    return next((value[[names[x], names[y]]] for x, y in _AXES if x in names and y in names), value)
+    """The columns of a data frame are taken by name, as those of a CSV file are."""
+    names = list(getattr(value, "columns", ()))
+    axes = _core.axes(list(map(str, names)))
+    return value[[names[column] for column in axes]] if axes else value
 
 
 def geojson(value: Any) -> bytes:
