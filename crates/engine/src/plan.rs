@@ -57,3 +57,10 @@ pub enum Verdict {
         message: String,
     },
 }
+
+impl Verdict {
+    /// That of a last pass, which may have fallen short for this reason.
+    pub fn last(shortfall: Option<String>) -> Self {
+        shortfall.map_or(Self::Done, |message| Self::Missed { message })
+    }
+}

@@ -59,7 +59,7 @@ pub(crate) use execute::{run_main, stage_command, stage_main};
 pub(crate) use failure::{Failure, Result, exit};
 pub(crate) use lock::{Access, Lock};
 pub(crate) use options::{Case, Options};
-pub(crate) use ranks::{LAUNCHER_RANKS, launcher_rank, under_launcher};
+pub(crate) use ranks::{LAUNCHER_RANKS, allowed_cores, launcher_rank, under_launcher};
 pub(crate) use results::Keep;
 pub(crate) use run::Run;
 pub(crate) use share::Share;

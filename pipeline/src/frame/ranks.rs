@@ -37,7 +37,7 @@ fn own_cores() -> usize {
     allowed.min(online / neighbours.unwrap_or(1).max(1)).max(1)
 }
 
-fn allowed_cores() -> usize {
+pub(crate) fn allowed_cores() -> usize {
     std::thread::available_parallelism().map_or(1, NonZero::get)
 }
 

@@ -19,7 +19,7 @@ pub(super) fn run(stage: &Context) -> Result<()> {
         let mut field = series.field(series.labels.headline())?;
         field.history = series.effort.passes;
         stage.say(format!("error about {:.1e}", field.error_estimate()));
-        stage.conclude(stage.shortfall().map_or(Verdict::Done, |message| Verdict::Missed { message }));
+        stage.conclude(Verdict::last(stage.shortfall()));
         return stage.write(field);
     }
     let (circles, solution) = (steps::circles(stage)?, stage.read::<Solution>()?);

@@ -31,12 +31,8 @@ fn modes(stage: &Context) -> Result<()> {
     stage.spent_for(Stage::ModeSolver, started.elapsed().as_secs_f64());
     let mut field = Field::clone(&spectrum.modes[0].field);
     field.history = spectrum.effort.passes;
-    stage.conclude(verdict(spectrum.shortfall));
+    stage.conclude(Verdict::last(spectrum.shortfall));
     stage.write_into(file, Arc::new(field))
-}
-
-fn verdict(shortfall: Option<String>) -> Verdict {
-    shortfall.map_or(Verdict::Done, |message| Verdict::Missed { message })
 }
 
 fn steady(stage: &Context) -> Result<()> {
@@ -70,7 +66,7 @@ fn steady(stage: &Context) -> Result<()> {
     file.section(Stage::RasGmresSolve.entry().stem, &solution)?;
     let circles = counted([(size.circles, "circle")]);
     stage.say(format!("{circles} in pass {}, error about {:.1e}", field.history.len() - 1, field.error_estimate()));
-    stage.conclude(verdict(shortfall.clone()));
+    stage.conclude(Verdict::last(shortfall.clone()));
     stage.write_into(file, Arc::clone(field))?;
     // The end of the process frees the factors far sooner.
     std::mem::forget(finished);

@@ -65,7 +65,10 @@ fn setting(assignment: &str, precedence: usize) -> Result<Node> {
 
 /// The entries of a table that a dotted key passes through. One in braces is a value.
 fn passage(node: &Node) -> Option<&[Entry]> {
-    node.entries().ok().filter(|_| !node.place.text().starts_with('{'))
+    match &node.value {
+        Value::Table(entries) if !node.place.text().starts_with('{') => Some(entries),
+        _ => None,
+    }
 }
 
 /// `key` is that of the target, if it is one of the file's fixed keys.
@@ -74,15 +77,15 @@ fn merge(target: &mut Node, change: Node, key: Option<&str>) -> Result<()> {
         *target = change;
         return Ok(());
     };
-    let is_list = key.is_some_and(|key| LISTS.contains(&key));
-    let items = if is_list && target.entries().is_ok() {
-        std::slice::from_ref(&*target)
-    } else {
-        target.list("").unwrap_or(&[])
+    let is_lone_item = key.is_some_and(|key| LISTS.contains(&key)) && matches!(target.value, Value::Table(_));
+    let items = match &target.value {
+        _ if is_lone_item => std::slice::from_ref(&*target),
+        Value::List(items) => items,
+        _ => &[],
     };
     let picks = |own: &Entry| own.key.parse::<i64>().is_ok() || items.iter().any(|item| is_named(item, &own.key));
     let picks_item = changes.iter().any(picks);
-    if picks_item && is_list && target.entries().is_ok() {
+    if picks_item && is_lone_item {
         let value = std::mem::replace(&mut target.value, Value::List(Vec::new()));
         target.value = Value::List(vec![Node { value, place: target.place.clone() }]);
     }
@@ -115,7 +118,7 @@ fn merge(target: &mut Node, change: Node, key: Option<&str>) -> Result<()> {
 /// A name that is also a key of the file means that key.
 fn is_named(item: &Node, name: &str) -> bool {
     let is_name = |own: &Entry| own.key.eq_ignore_ascii_case("name") && own.node.text("") == Ok(name);
-    item.entries().is_ok_and(|entries| entries.iter().any(is_name)) && home_of(name).is_none()
+    matches!(&item.value, Value::Table(entries) if entries.iter().any(is_name)) && home_of(name).is_none()
 }
 
 /// The number of the item that a key gives, or names.

@@ -9,11 +9,11 @@ use std::{io, thread};
 
 use super::arguments::Arguments;
 use super::cases::{Cases, note_failure};
-use crate::frame::{Case, Console, LAUNCHER_RANKS};
+use crate::frame::{Case, Console, LAUNCHER_RANKS, allowed_cores};
 
 /// Runs the cases of these numbers.
 pub(super) fn solve(arguments: &Arguments, cases: &Cases, due: &[usize], console: &Console) {
-    let cores = thread::available_parallelism().map_or(1, NonZero::get);
+    let cores = allowed_cores();
     let (asked, options) = (arguments.options.threads.map(usize::from), &arguments.passed_on());
     let (sender, ended) = mpsc::channel();
     let (mut started, mut done) = (0, 0);
