@@ -6,6 +6,7 @@ mod error_report;
 mod field_eval;
 mod in_memory;
 mod knot_placer;
+mod matrix_export;
 mod matrix_merge;
 mod mode_solver;
 mod ras_gmres_solve;
@@ -46,7 +47,7 @@ fn on_ranks(ranks: &dyn Communicator, work: impl FnOnce(&dyn Communicator) -> Re
 /// A stage's own options, acted on once its output is current.
 fn extra(stage: Stage) -> Option<Extra> {
     match stage {
-        Stage::MatrixMerge => Some(Extra::of::<matrix_merge::Export>()),
+        Stage::MatrixMerge => Some(Extra::of::<matrix_export::Export>()),
         Stage::FieldEval => Some(Extra::of::<sampling::Sampling>()),
         _ => None,
     }
