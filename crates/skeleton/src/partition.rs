@@ -1,7 +1,8 @@
 //! Splits the graph of patches into parts, with METIS.
 
+mod metis;
+
 use crate::Skeleton;
-use crate::halo::running_totals;
 
 /// The patches in a part when the number of parts is left open.
 const DEFAULT_PART: usize = 256;
@@ -24,13 +25,7 @@ pub(crate) fn partition(matrix: &Skeleton, parts: Option<usize>) -> Vec<Vec<usiz
     members
 }
 
-fn metis_parts(matrix: &Skeleton, count: usize) -> Option<Vec<metis::Idx>> {
+fn metis_parts(matrix: &Skeleton, count: usize) -> Option<Vec<metis::Index>> {
     let own_neighbours = |patch: usize| matrix.neighbours[patch].iter().filter_map(|&n| matrix.patch_layout.local(n));
-    let patches = 0..matrix.own_patches();
-    let starts = running_totals(patches.clone().map(|patch| own_neighbours(patch).count()));
-    let starts: Vec<_> = starts.into_iter().map(metis::Idx::try_from).collect::<Result<_, _>>().ok()?;
-    let edges: Vec<_> = patches.flat_map(own_neighbours).map(|patch| patch as metis::Idx).collect();
-    let mut part_of = vec![0; matrix.own_patches()];
-    metis::Graph::new(1, count as metis::Idx, &starts, &edges).ok()?.part_recursive(&mut part_of).ok()?;
-    Some(part_of)
+    metis::split((0..matrix.own_patches()).map(own_neighbours), count)
 }
