@@ -39,5 +39,5 @@ pub mod system;
 
 pub use store::{
     Artifact, ArtifactError, Element, FORMAT_VERSION, Fingerprint, Kind, Provenance, Reader, Result, Writer,
-    is_temporary, write_atomically,
+    is_temporary, stream_atomically, write_and_close, write_atomically,
 };

@@ -1,7 +1,9 @@
 //! Files that appear whole or not at all.
 
-use std::fs;
+use std::fs::{self, File};
 use std::hash::{BuildHasher, RandomState};
+use std::io::{self, BufWriter, Write};
+use std::os::fd::IntoRawFd;
 use std::path::{Path, PathBuf};
 
 use super::{ArtifactError, Result};
@@ -40,9 +42,27 @@ impl Drop for Temporary {
 
 /// Writes a file of any format under a temporary name, then renames it.
 pub fn write_atomically(path: &Path, contents: &[u8]) -> Result<()> {
-    let temporary = Temporary::beside(path)?;
-    fs::write(&temporary.path, contents).map_err(|cause| ArtifactError::writing(path, cause))?;
-    temporary.publish()
+    stream_atomically(path, |file| file.write_all(contents))
+}
+
+/// The same for contents that come in pieces.
+pub fn stream_atomically(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+    // A pipe or a device is there to be written to, and must not be replaced.
+    let is_special = fs::metadata(path).is_ok_and(|file| !file.is_file() && !file.is_dir());
+    let temporary = (!is_special).then(|| Temporary::beside(path)).transpose()?;
+    let file = File::create(temporary.as_ref().map_or(path, |temporary| &temporary.path));
+    file.and_then(|file| write_and_close(file, write)).map_err(|cause| ArtifactError::writing(path, cause))?;
+    temporary.map_or(Ok(()), |temporary| temporary.publish())
+}
+
+/// Writes through a buffer. Unlike dropping the file, this reports the errors of `close`, which is where a network
+/// file system tells of a full disk or quota.
+pub fn write_and_close(file: File, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+    let mut buffered = BufWriter::new(file);
+    write(&mut buffered)?;
+    let descriptor = buffered.into_inner()?.into_raw_fd();
+    // SAFETY: the descriptor is ours alone, and is not used again.
+    if unsafe { libc::close(descriptor) } == 0 { Ok(()) } else { Err(io::Error::last_os_error()) }
 }
 
 /// If `name` is that of an unfinished file, as a killed process leaves behind, the name that it was to get.

@@ -19,7 +19,7 @@ mod tests;
 mod writer;
 
 pub use artifact::Artifact;
-pub use atomic::{is_temporary, write_atomically};
+pub use atomic::{is_temporary, stream_atomically, write_and_close, write_atomically};
 pub use error::{ArtifactError, Result};
 pub use format::{Element, FORMAT_VERSION, Kind};
 pub use provenance::{Fingerprint, Provenance};
