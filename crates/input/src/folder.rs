@@ -38,6 +38,11 @@ impl Folder {
         self.is_sealed = true;
     }
 
+    /// The paths of the files that it holds.
+    pub fn paths(&self) -> impl Iterator<Item = &Path> {
+        self.held.keys().map(PathBuf::as_path)
+    }
+
     /// Whether there is such a file.
     pub fn has(&self, path: &Path) -> bool {
         self.held.contains_key(path) || !self.is_sealed && path.exists()

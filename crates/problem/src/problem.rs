@@ -1,7 +1,7 @@
 //! Loading a problem, and asking it questions.
 
 use std::collections::BTreeMap;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use roundel_formula::{Formula, Variable};
@@ -42,6 +42,7 @@ pub struct Problem {
     record: Record,
     /// Whether its operator is to answer other sources than its own.
     takes_sources: bool,
+    files: Arc<[PathBuf]>,
 }
 
 impl std::fmt::Debug for Problem {
@@ -68,12 +69,18 @@ impl Problem {
         let (root, mut record) = (statement.tree()?, Record::default());
         let (model, settings) = model::read(root.table("")?, &mut statement.folder, &mut record)?;
         statement.folder.seal();
-        let mut problem = Self { model: Arc::new(model), settings, record, takes_sources: false };
+        let files = statement.folder.paths().map(Path::to_owned).collect();
+        let mut problem = Self { model: Arc::new(model), settings, record, takes_sources: false, files };
         let vertices = (0..problem.domain().vertices().len()).filter(|_| problem.has_seams());
         let smooth = vertices.filter(|&vertex| problem.joins_smoothly(vertex)).collect();
         Arc::get_mut(&mut problem.model).expect("it is not shared yet").smooth_joins = smooth;
         problem.check_start(root.table("")?)?;
         Ok(problem)
+    }
+
+    /// The drawings and tables that it has read.
+    pub fn files(&self) -> &[PathBuf] {
+        &self.files
     }
 
     /// The problem that supplies Monte Carlo's control variate: the same, with least-squares perimeter rows and the
