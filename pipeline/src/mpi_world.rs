@@ -14,6 +14,13 @@ use roundel_skeleton::Communicator;
 /// MPI counts are 32-bit, so longer messages travel in pieces of this many items.
 const LONGEST_PIECE: usize = 1 << 27;
 
+/// The name and version of the MPI library, which need not have started.
+pub(crate) fn library() -> String {
+    let text = mpi::environment::library_version().unwrap_or_default();
+    let words = text.split([',', '\n', '\0']).next().unwrap_or_default().split_whitespace();
+    Vec::from_iter(words.filter(|&word| word != "Version:")).join(" ")
+}
+
 /// Every rank that the launcher started. Dropping it finalises MPI, which waits for the other ranks.
 pub(crate) struct MpiWorld {
     world: SimpleCommunicator,
@@ -54,6 +61,13 @@ impl MpiWorld {
             std::thread::sleep((started.elapsed() / 20).clamp(Duration::from_micros(20), Duration::from_millis(20)));
         }
         true
+    }
+
+    /// Adds up the counts of the ranks that share this one's machine. Collective.
+    pub(crate) fn sum_on_machine(&self, counts: &[u32]) -> Vec<u32> {
+        let mut sums = vec![0; counts.len()];
+        self.world.split_shared(0).all_reduce_into(counts, &mut sums[..], SystemOperation::sum());
+        sums
     }
 
     fn count_sent<T>(&self, items: &[T]) {

@@ -3,7 +3,7 @@
 use std::os::unix::process::CommandExt;
 use std::process::{Command, ExitCode};
 
-use crate::frame::{self, Failure, Keep, Options, Voice};
+use crate::frame::{self, Failure, Keep, Launch, Options, Voice};
 use crate::stages;
 
 #[derive(clap::Args)]
@@ -22,6 +22,7 @@ pub(crate) struct Arguments {
 }
 
 /// Settings of Open MPI 4 and 5, used where the user has none. Unlike flags, other launchers ignore them.
+/// The Makefile has the same.
 const LAUNCHER_DEFAULTS: [(&str, &str); 7] = [
     ("OMPI_ALLOW_RUN_AS_ROOT", "1"),
     ("OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1"),
@@ -35,7 +36,7 @@ const LAUNCHER_DEFAULTS: [(&str, &str); 7] = [
 ];
 
 pub(super) fn run(arguments: Arguments) -> ExitCode {
-    if arguments.ranks == 1 || frame::under_launcher() {
+    if arguments.ranks == 1 || Launch::find().is_some() {
         let voice = if arguments.verbose { Voice::Passes } else { Voice::Results };
         return stages::run_all(arguments.options, arguments.keep, voice);
     }
@@ -48,10 +49,13 @@ fn launch(ranks: u32) -> Failure {
         return Failure::input("this Roundel was built without MPI: leave out --ranks, or build with default features");
     }
     let mut mpirun = Command::new("mpirun");
+    Launch::withhold_from(&mut mpirun);
     mpirun.envs(LAUNCHER_DEFAULTS.into_iter().filter(|(name, _)| std::env::var_os(name).is_none()));
     let cause = match std::env::current_exe() {
         Ok(roundel) => mpirun.args(["-n", &ranks.to_string()]).arg(roundel).args(std::env::args_os().skip(1)).exec(),
         Err(cause) => cause,
     };
-    Failure::other(format!("cannot start mpirun ({cause}): install Open MPI, or leave out --ranks"))
+    Failure::other(format!(
+        "cannot start mpirun ({cause}): put that of your MPI library on the PATH, or leave out --ranks"
+    ))
 }

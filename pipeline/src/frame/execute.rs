@@ -106,7 +106,10 @@ fn job(
     body: impl FnOnce(&mut Run, &Ranks) -> Result<()>,
 ) -> ExitCode {
     let uses_ranks = only.is_none_or(|stage| stage.entry().work != Work::Serial);
-    let Some(ranks) = Ranks::start(uses_ranks, options.threads) else { return ExitCode::SUCCESS };
+    let ranks = match Ranks::start(uses_ranks, options.threads) {
+        Ok(Some(ranks)) => ranks,
+        other => return exit(other.map(drop)),
+    };
     signals::install();
     let result = guarded(|| {
         let console = Console::new(if options.quiet || !ranks.leads() { Voice::Quiet } else { voice });

@@ -32,9 +32,11 @@
 
 mod console;
 mod context;
+mod cores;
 mod execute;
 mod failure;
 mod inspection;
+mod launcher;
 mod lock;
 mod options;
 mod passes;
@@ -55,11 +57,12 @@ mod synopsis;
 
 pub(crate) use console::{Console, Voice, counted, print};
 pub(crate) use context::Context;
+pub(crate) use cores::allowed_cores;
 pub(crate) use execute::{run_main, stage_command, stage_main};
 pub(crate) use failure::{Failure, Result, exit};
+pub(crate) use launcher::{Launch, remove_variables};
 pub(crate) use lock::{Access, Lock};
 pub(crate) use options::{Case, Options};
-pub(crate) use ranks::{LAUNCHER_RANKS, allowed_cores, launcher_rank, under_launcher};
 pub(crate) use results::Keep;
 pub(crate) use run::Run;
 pub(crate) use share::Share;

@@ -1,45 +1,15 @@
 //! The ranks of this job and the threads of this rank.
 
-use std::num::NonZero;
 use std::sync::OnceLock;
 
 use roundel_skeleton::{Alone, Communicator};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::Result;
+use super::launcher::number;
+use super::{Launch, Result, allowed_cores};
 #[cfg(feature = "mpi")]
 use crate::mpi_world::MpiWorld;
-
-/// The variables in which MPI launchers give a rank. `SLURM_PROCID` is no sign of one: batch scripts have it too.
-pub(crate) const LAUNCHER_RANKS: [&str; 3] = ["OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK"];
-
-pub(crate) fn launcher_rank() -> Option<usize> {
-    number(&LAUNCHER_RANKS)
-}
-
-pub(crate) fn under_launcher() -> bool {
-    launcher_rank().is_some()
-}
-
-/// The number with which the first of these variables that is set begins. Slurm writes `4(x2)`.
-fn number(variables: &[&str]) -> Option<usize> {
-    variables.iter().find_map(|name| std::env::var(name).ok()?.split(['(', ',']).next()?.parse().ok())
-}
-
-/// The cores that fall to this rank.
-fn own_cores() -> usize {
-    let allowed = allowed_cores();
-    let neighbours = number(&["OMPI_COMM_WORLD_LOCAL_SIZE", "MPI_LOCALNRANKS", "SLURM_STEP_TASKS_PER_NODE"]);
-    // SAFETY: `sysconf` has no preconditions.
-    let online = usize::try_from(unsafe { libc::sysconf(libc::_SC_NPROCESSORS_ONLN) }).unwrap_or(allowed);
-    // A launcher that binds ranks has divided the machine already; one that does not leaves that to us.
-    allowed.min(online / neighbours.unwrap_or(1).max(1)).max(1)
-}
-
-pub(crate) fn allowed_cores() -> usize {
-    std::thread::available_parallelism().map_or(1, NonZero::get)
-}
 
 pub(super) struct Ranks {
     #[cfg(feature = "mpi")]
@@ -53,24 +23,35 @@ impl Ranks {
     /// Joins the job and starts the threads. Returns `None` on a rank that has no part in it.
     ///
     /// Starting MPI takes a third of a second, so it happens only under a launcher and for work that uses ranks.
-    pub(super) fn start(uses_ranks: bool, threads: Option<u16>) -> Option<Self> {
-        let several = under_launcher() && number(&["OMPI_COMM_WORLD_SIZE", "PMI_SIZE"]) != Some(1);
-        let together = several && uses_ranks && cfg!(feature = "mpi");
-        if !together && launcher_rank().is_some_and(|rank| rank > 0) {
-            return None;
+    pub(super) fn start(uses_ranks: bool, threads: Option<u16>) -> Result<Option<Self>> {
+        let launch = Launch::find().filter(|launch| launch.may_have_company());
+        launch.map_or(Ok(()), |launch| launch.check(None))?;
+        let together = launch.is_some() && uses_ranks && cfg!(feature = "mpi");
+        if !together && launch.is_some_and(|launch| launch.rank > 0) {
+            return Ok(None);
         }
 
-        let asked = threads.map(usize::from).or(number(&["RAYON_NUM_THREADS"]).filter(|&count| count > 0));
+        let asked = threads.map(usize::from).or(number("RAYON_NUM_THREADS").filter(|&count| count > 0));
         let ranks = Self {
             #[cfg(feature = "mpi")]
             mpi: together.then(MpiWorld::start).flatten(),
             serial_threads: (together && asked.is_none()).then(allowed_cores),
             serial_pool: OnceLock::new(),
         };
-        let threads = asked.unwrap_or_else(if together { own_cores } else { allowed_cores });
+        launch.map_or(Ok(()), |launch| launch.check(together.then(|| ranks.world().size())))?;
+        let threads = asked.unwrap_or(ranks.own_cores());
         // If threads cannot be had, rayon says so on first use.
         let _ = rayon::ThreadPoolBuilder::new().num_threads(threads).build_global();
-        Some(ranks)
+        Ok(Some(ranks))
+    }
+
+    /// Collective.
+    fn own_cores(&self) -> usize {
+        #[cfg(feature = "mpi")]
+        if let Some(world) = &self.mpi {
+            return super::cores::own_cores(world);
+        }
+        allowed_cores()
     }
 
     /// This process by itself, with the threads that it has.

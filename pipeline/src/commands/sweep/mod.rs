@@ -17,10 +17,10 @@ use roundel_artifact::write_atomically;
 
 pub(super) use self::arguments::Arguments;
 use self::cases::{Cases, Finding, Standing};
-use crate::frame::{self, Console, Failure, Keep, Result, Share, Voice, counted};
+use crate::frame::{self, Console, Failure, Keep, Launch, Result, Share, Voice, counted};
 
 pub(super) fn run(arguments: Arguments) -> Result<()> {
-    if frame::launcher_rank().is_some_and(|rank| rank > 0) {
+    if Launch::find().is_some_and(|launch| launch.connects && launch.rank > 0) {
         return Ok(());
     }
     frame::heed_signals();

@@ -9,7 +9,7 @@ use std::{io, thread};
 
 use super::arguments::Arguments;
 use super::cases::{Cases, note_failure};
-use crate::frame::{Case, Console, LAUNCHER_RANKS, allowed_cores};
+use crate::frame::{Case, Console, Launch, allowed_cores};
 
 /// Runs the cases of these numbers.
 pub(super) fn solve(arguments: &Arguments, cases: &Cases, due: &[usize], console: &Console) {
@@ -62,7 +62,7 @@ fn run(case: &Case, threads: usize, options: &[String]) -> io::Result<Output> {
     command.args(["run", "--quiet", "--threads", &threads.to_string()]).args(options);
     command.args(case.set.iter().map(|setting| format!("--set={setting}")));
     command.arg("--out").arg(std::path::absolute(case.out())?).arg("--").arg(&case.problem).stdin(Stdio::null());
-    LAUNCHER_RANKS.iter().for_each(|name| _ = command.env_remove(name));
+    Launch::leave_out(&mut command);
     // SAFETY: `prctl` is a plain system call. With it a case does not outlive the sweep.
     unsafe {
         command.pre_exec(|| {
