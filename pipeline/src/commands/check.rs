@@ -1,14 +1,14 @@
 //! `roundel check`: validate a problem file and draw its domain, without solving.
 
 use std::collections::HashMap;
-use std::fs;
 use std::hash::Hash;
 use std::path::{Path, PathBuf};
 
 use clap::ValueHint;
+use roundel_artifact::write_atomically;
 use roundel_drawing::{Drawing, Piece};
 use roundel_geometry::Arrangement;
-use roundel_problem::{Lattice, ModeRequest, Problem, ProblemError, Study};
+use roundel_problem::{Lattice, ModeRequest, Override, Problem, ProblemError, Statement, Study};
 
 use crate::frame::{self, Failure, Result};
 
@@ -34,12 +34,15 @@ const EXTENSIONS: [&str; 8] = ["dxf", "svg", "shp", "geojson", "json", "wkt", "c
 pub(super) fn run(arguments: Arguments) -> Result<()> {
     let stem = arguments.problem.file_stem().unwrap_or_default().display();
     let path = arguments.out.join(format!("{stem}-domain.svg"));
-    let write = |picture: String| {
-        fs::create_dir_all(&arguments.out).and_then(|()| fs::write(&path, picture)).map_err(Failure::writing(&path))
-    };
     let extension = arguments.problem.extension().unwrap_or_default();
     let is_drawing = EXTENSIONS.iter().any(|known| extension.eq_ignore_ascii_case(known));
-    match if is_drawing { check_drawing(&arguments.problem) } else { check_problem(&arguments) } {
+    let mut inputs = vec![arguments.problem.clone()];
+    let checked = if is_drawing { check_drawing(&arguments.problem) } else { check_problem(&arguments, &mut inputs) };
+    let write = |picture: String| -> Result<()> {
+        frame::spare_inputs(&path, inputs.iter().map(PathBuf::as_path))?;
+        Ok(write_atomically(&path, picture.as_bytes())?)
+    };
+    match checked {
         Ok(picture) => write(picture)?,
         Err(error) => {
             let Some(sketch) = error.sketch() else { return Err(error.into()) };
@@ -52,9 +55,13 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
     Ok(())
 }
 
-/// Prints the summary, and returns the picture.
-fn check_problem(arguments: &Arguments) -> std::result::Result<String, ProblemError> {
-    let problem = Problem::load(&arguments.problem, &arguments.set)?;
+/// Prints the summary, and returns the picture. Adds the files that it has read to `inputs`, even if it fails.
+fn check_problem(arguments: &Arguments, inputs: &mut Vec<PathBuf>) -> std::result::Result<String, ProblemError> {
+    let mut statement = Statement::of_file(&arguments.problem)?;
+    statement.overrides.extend(arguments.set.iter().cloned().map(Override::Set));
+    let problem = Problem::stated(&mut statement);
+    inputs.extend(statement.folder.paths().map(Path::to_owned));
+    let problem = problem?;
     problem.warnings().iter().for_each(|warning| eprintln!("warning: {warning}"));
     frame::print(&summary(&problem));
     let zones = problem.zones();

@@ -22,6 +22,5 @@ pub(super) fn run(Arguments { shell, stage }: Arguments, roundel: Command) -> Re
     // The generator panics if it cannot write, as it could not to a closed pipe.
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut command, name, &mut script);
-    frame::print(&String::from_utf8_lossy(&script));
-    Ok(())
+    frame::deliver_text(&String::from_utf8_lossy(&script))
 }

@@ -1,7 +1,7 @@
 //! `roundel new`: a commented problem file to start from.
 
 use std::fs::File;
-use std::io::{ErrorKind, Write};
+use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
 use clap::{ValueEnum, ValueHint};
@@ -80,16 +80,18 @@ pub(super) fn run(Arguments { file, example, from }: Arguments) -> Result<()> {
         None => example.text().split_inclusive('\n').filter(|line| !is_for_tests(line)).collect(),
     };
     if file.as_os_str() == "-" {
-        frame::print(&text);
-        return Ok(());
+        return frame::deliver_text(&text);
     }
     let name = file.display();
-    File::create_new(&file).and_then(|mut created| created.write_all(text.as_bytes())).map_err(|cause| match cause
-        .kind()
-    {
+    let created = File::create_new(&file).map_err(|cause| match cause.kind() {
         ErrorKind::AlreadyExists => Failure::input(format!("{name} exists already: choose another name")),
         _ => Failure::writing(&file)(cause),
     })?;
+    if let Err(cause) = roundel_artifact::write_and_close(created, |out| out.write_all(text.as_bytes())) {
+        // Part of a file would be in the way of the next attempt.
+        let _ = std::fs::remove_file(&file);
+        return Err(Failure::writing(&file)(cause));
+    }
     frame::print(&format!("Wrote {name}. Edit it, then:\n  roundel check {name}\n  roundel run {name}"));
     Ok(())
 }

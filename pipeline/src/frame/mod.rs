@@ -25,6 +25,7 @@
 //! | take a step of the engine | pass it as the step's `Store`; `conclude(verdict)` before writing a field |
 //! | save a later stage of this process work | `hand_on(value)`; there, `handed(Stage)` |
 //! | write the report | `write_file(name, bytes)`, `seconds()`, `sum_up(synopsis)` |
+//! | export to a file that the user names | `check_export(path, input)` first |
 //! | have options of its own | implement [`StageOptions`], and give `Extra::of::<Options>()` in `stages::extra` |
 //!
 //! A [`Failure`] carries the exit status. Errors of artifacts, problem files and the engine convert with `?`.
@@ -33,6 +34,7 @@
 mod console;
 mod context;
 mod cores;
+mod destination;
 mod execute;
 mod failure;
 mod inspection;
@@ -52,12 +54,14 @@ mod shards;
 mod share;
 mod signals;
 mod stage_options;
+mod standard_output;
 mod state;
 mod synopsis;
 
 pub(crate) use console::{Console, Voice, counted, print};
 pub(crate) use context::Context;
 pub(crate) use cores::allowed_cores;
+pub(crate) use destination::{SWEEP_FILES, spare_inputs};
 pub(crate) use execute::{run_main, stage_command, stage_main};
 pub(crate) use failure::{Failure, Result, exit};
 pub(crate) use launcher::{Launch, remove_variables};
@@ -68,5 +72,6 @@ pub(crate) use run::Run;
 pub(crate) use share::Share;
 pub(crate) use signals::install as heed_signals;
 pub(crate) use stage_options::{Extra, StageOptions};
+pub(crate) use standard_output::{deliver, deliver_text};
 pub(crate) use state::{Depth, State};
 pub(crate) use synopsis::Synopsis;

@@ -1,13 +1,13 @@
 //! matrix-merge's own option: C in Matrix Market form.
 
-use std::fs::File;
-use std::io::{BufWriter, Write};
+use std::io::{self, Write};
 use std::path::PathBuf;
 
+use roundel_artifact::stream_atomically;
 use roundel_artifact::system::{self, Part, Size};
 
 use crate::Stage;
-use crate::frame::{Context, Failure, Result, StageOptions};
+use crate::frame::{Context, Result, StageOptions};
 
 #[derive(clap::Args)]
 pub(super) struct Export {
@@ -21,21 +21,28 @@ impl StageOptions for Export {
         /// Patches read at once.
         const BATCH: usize = 2048;
         let Some(path) = &self.export else { return Ok(()) };
+        stage.check_export(path, None)?;
         let file = stage.open(Stage::MatrixMerge)?;
         let (size, multiplicity) = (Size::read(&file)?, file.dataset("multiplicity")?);
-        let mut text = BufWriter::new(File::create(path).map_err(Failure::writing(path))?);
-        writeln!(text, "%%MatrixMarket matrix coordinate real general\n{0} {0} {1}", size.knots, size.nonzeros)
-            .map_err(Failure::writing(path))?;
-        for first in (0..size.circles).step_by(BATCH) {
-            let part = system::read(&file, first..size.circles.min(first + BATCH))?;
-            write_entries(&mut text, &part, &multiplicity).map_err(Failure::writing(path))?;
-        }
-        text.flush().map_err(Failure::writing(path))
+        let mut unreadable = None;
+        // A link stays, and the file that it names is replaced.
+        let written = stream_atomically(&path.canonicalize().unwrap_or_else(|_| path.clone()), |text| {
+            writeln!(text, "%%MatrixMarket matrix coordinate real general\n{0} {0} {1}", size.knots, size.nonzeros)?;
+            for first in (0..size.circles).step_by(BATCH) {
+                let part = system::read(&file, first..size.circles.min(first + BATCH)).map_err(|error| {
+                    unreadable = Some(error);
+                    io::ErrorKind::InvalidData
+                })?;
+                write_entries(text, &part, &multiplicity)?;
+            }
+            Ok(())
+        });
+        Ok(unreadable.map_or(written, Err)?)
     }
 }
 
 /// Writes the entries of C in the columns of a part's knots, counting from one.
-fn write_entries(text: &mut impl Write, part: &Part, multiplicity: &[u8]) -> std::io::Result<()> {
+fn write_entries(text: &mut dyn Write, part: &Part, multiplicity: &[u8]) -> io::Result<()> {
     part.knots.clone().try_for_each(|knot| writeln!(text, "{0} {0} 1", knot + 1))?;
     let patches = &part.system.patches;
     for (patch, &start) in patches.block_start.iter().enumerate() {

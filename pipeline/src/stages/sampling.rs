@@ -1,11 +1,10 @@
 //! field-eval's own options: the solution of a finished run on a grid or at given points.
 
-use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueHint};
 use roundel_artifact::series::Series;
-use roundel_artifact::{Kind, Provenance, Writer, write_atomically};
+use roundel_artifact::{Kind, Provenance, Writer, stream_atomically, write_atomically};
 use roundel_engine::steps::Labels;
 use roundel_field::Field;
 use roundel_geometry::Bounds;
@@ -13,7 +12,7 @@ use roundel_report::{Samples, collection};
 use roundel_results::sample;
 
 use crate::Stage;
-use crate::frame::{Context, Failure, Result, StageOptions};
+use crate::frame::{Context, Failure, Result, StageOptions, deliver};
 
 const MOST_POINTS: usize = 4096 * 4096;
 /// The points along the longer side of the grid that `--export` takes by itself.
@@ -78,7 +77,7 @@ impl StageOptions for Sampling {
             return Ok(());
         }
         if let Some(export) = &self.export {
-            export.check_destination(stage, self.points.as_deref())?;
+            stage.check_export(&export.path, self.points.as_deref())?;
         }
         let domain = stage.problem().domain();
         let (points, shape) = match &self.points {
@@ -102,14 +101,15 @@ impl StageOptions for Sampling {
         let chosen = self.chosen(series.as_ref())?;
         if let Some(export) = self.export.as_ref().filter(|export| matches!(export.format, Format::Collection)) {
             let message = "a .pvd file holds times or modes, and this problem has neither. Export to .vtk";
-            return export.write_collection(stage, &series.ok_or_else(|| Failure::input(message))?, chosen, of);
+            let series = series.ok_or_else(|| Failure::input(message))?;
+            return export.write_collection(stage, self.points.as_deref(), &series, chosen, of);
         }
         let samples = match series.zip(chosen) {
             Some((series, number)) => of(&series.field(number)?),
             None => of(&*stage.read::<Field>()?),
         };
 
-        let Some(export) = &self.export else { return print(&samples) };
+        let Some(export) = &self.export else { return deliver(|out| samples.write_csv(out)) };
         export.write(stage, &samples)?;
         let outside = samples.values.iter().filter(|values| values[0].is_nan()).count();
         stage.print(&format!(
@@ -157,17 +157,6 @@ fn default_shape(bounds: Bounds) -> [usize; 2] {
     size.map(|side| (DEFAULT_POINTS * side / size[0].max(size[1])).round().max(11.0) as usize)
 }
 
-fn print(samples: &Samples) -> Result<()> {
-    let mut out = BufWriter::new(io::stdout().lock());
-    match samples.write_csv(&mut out).and_then(|()| out.flush()) {
-        // A reader such as `head` may leave early.
-        Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
-            Err(Failure::other(format!("cannot print: {cause}")))
-        }
-        _ => Ok(()),
-    }
-}
-
 impl Export {
     fn parse(text: &str) -> std::result::Result<Self, &'static str> {
         let path = PathBuf::from(text);
@@ -181,37 +170,20 @@ impl Export {
         Ok(Self { path, format })
     }
 
-    /// Refuses to write over the list of points or a stage's output.
-    fn check_destination(&self, stage: &Context, points: Option<&Path>) -> Result<()> {
-        let Ok(destination) = self.path.canonicalize() else { return Ok(()) };
-        let outputs = Stage::ALL.iter().map(|maker| stage.out().join(maker.output()));
-        let directories = ["rows", "passes"].map(|name| stage.out().join(name));
-        let mut precious = outputs.chain(directories).chain(points.map(Path::to_owned));
-        if precious.any(|path| path.canonicalize().is_ok_and(|path| destination.starts_with(path))) {
-            let name = self.path.display();
-            return Err(Failure::input(format!(
-                "--export {name} would replace a file that the run needs; name another"
-            )));
-        }
-        Ok(())
-    }
-
     fn write(&self, stage: &Context, samples: &Samples) -> Result<()> {
-        let mut bytes = Vec::new();
-        let encoded = match self.format {
-            Format::Csv => samples.write_csv(&mut bytes),
-            Format::Vtk => samples.write_vtk(&mut bytes),
-            Format::Collection => samples.write_xml(&mut bytes),
-            Format::Hdf5 => return Ok(self.write_hdf5(samples, &stage.open(Stage::FieldEval)?.provenance()?)?),
-        };
-        encoded.map_err(Failure::writing(&self.path))?;
-        Ok(write_atomically(&self.path, &bytes)?)
+        Ok(match self.format {
+            Format::Csv => stream_atomically(&self.path, |out| samples.write_csv(out)),
+            Format::Vtk => stream_atomically(&self.path, |out| samples.write_vtk(out)),
+            Format::Collection => stream_atomically(&self.path, |out| samples.write_xml(out)),
+            Format::Hdf5 => self.write_hdf5(samples, &stage.open(Stage::FieldEval)?.provenance()?),
+        }?)
     }
 
     /// Writes each field of a series, or the `chosen` one, into a directory beside the file that lists them.
     fn write_collection(
         &self,
         stage: &Context,
+        points: Option<&Path>,
         series: &Series,
         chosen: Option<usize>,
         sampled: impl Fn(&Field) -> Samples,
@@ -221,7 +193,9 @@ impl Export {
         for number in chosen.map_or(0..series.labels.count(), |number| number..number + 1) {
             let samples = sampled(&series.field(number)?);
             let name = format!("{folder}/{number:04}.{}", samples.xml_extension());
-            Self { path: self.path.with_file_name(&name), ..*self }.write(stage, &samples)?;
+            let frame = Self { path: self.path.with_file_name(&name), ..*self };
+            stage.check_export(&frame.path, points)?;
+            frame.write(stage, &samples)?;
             entries
                 .push((if let Labels::Times(times, _) = &series.labels { times[number] } else { number as f64 }, name));
         }

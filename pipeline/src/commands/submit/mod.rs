@@ -49,7 +49,7 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
         let after: Vec<_> = job.after.iter().map(|&earlier| jobs[earlier].stage.name()).collect();
         let after = if after.is_empty() { String::new() } else { format!(", after {}", after.join(" and ")) };
         let gap = if place == 0 { "" } else { "\n" };
-        frame::print(&format!("{gap}#### {}{after}\n{}", job.stage, script(job)));
+        frame::deliver_text(&format!("{gap}#### {}{after}\n{}", job.stage, script(job)))?;
     }
     Ok(())
 }

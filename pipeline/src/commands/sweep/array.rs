@@ -22,8 +22,8 @@ pub(super) fn submit(arguments: &Arguments, count: usize, due: &[usize]) -> Resu
         ("sweep-table", scripts.script("sweep-table", &request, None, &format!("{sweep} --collect"))),
     ];
     if arguments.dry_run {
-        frame::print(&format!("#### {}\n{}\n#### {}, after {0}\n{}", jobs[0].0, jobs[0].1, jobs[1].0, jobs[1].1));
-        return Ok(());
+        let [(first, solve), (second, collect)] = &jobs;
+        return frame::deliver_text(&format!("#### {first}\n{solve}\n#### {second}, after {first}\n{collect}"));
     }
     let mut queue = Queue::open(scripts.out())?;
     queue.add(jobs[0].0, &jobs[0].1, After::Success(&[]))?;

@@ -3,6 +3,7 @@
 use std::fs;
 use std::path::PathBuf;
 
+use roundel_artifact::write_atomically;
 use roundel_problem::{Choice, Problem, Variation};
 use serde_json::Value;
 
@@ -30,6 +31,7 @@ pub(super) struct Finding {
 pub(super) struct Outline {
     pub(super) equation: String,
     warnings: Vec<String>,
+    pub(super) files: Vec<PathBuf>,
     /// A digest of every key that has an effect.
     pub(super) meaning: blake3::Hash,
 }
@@ -157,6 +159,7 @@ impl<'a> Cases<'a> {
         let problem = Outline {
             equation: run.problem.equation_text().to_owned(),
             warnings: run.problem.warnings().to_vec(),
+            files: run.problem.files().to_vec(),
             meaning: blake3::hash(format!("{:?}", run.problem.parameters()).as_bytes()),
         };
         Finding { number, standing, problem: Some(problem) }
@@ -183,10 +186,10 @@ impl Standing {
 /// Leaves the cause of a failure, or that there is none, for whoever collects the cases.
 pub(super) fn note_failure(case: &Case, cause: Option<&str>) {
     let path = case.out().join(FAILURE);
-    let _ = match cause {
-        Some(cause) => fs::create_dir_all(case.out()).and_then(|()| fs::write(path, cause)),
-        None => fs::remove_file(path),
-    };
+    match cause {
+        Some(cause) => _ = write_atomically(&path, cause.as_bytes()),
+        None => _ = fs::remove_file(path),
+    }
 }
 
 impl Finding {

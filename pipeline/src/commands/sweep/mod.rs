@@ -17,7 +17,7 @@ use roundel_artifact::write_atomically;
 
 pub(super) use self::arguments::Arguments;
 use self::cases::{Cases, Finding, Standing};
-use crate::frame::{self, Console, Failure, Keep, Launch, Result, Share, Voice, counted};
+use crate::frame::{self, Console, Failure, Keep, Launch, Result, SWEEP_FILES, Share, Voice, counted};
 
 pub(super) fn run(arguments: Arguments) -> Result<()> {
     if Launch::find().is_some_and(|launch| launch.connects && launch.rank > 0) {
@@ -33,6 +33,10 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
     let inspect = || numbers.par_iter().map(|&number| cases.inspect(number)).collect::<Vec<Finding>>();
     let _lock = (!arguments.submit && !arguments.collect).then(|| cases.lock(arguments.shard.is_some(), &console));
     let mut findings = inspect();
+    for name in SWEEP_FILES {
+        let files = findings.iter().flat_map(|finding| &finding.problem).flat_map(|problem| &problem.files);
+        frame::spare_inputs(&cases.out().join(name), files.chain([&cases.base.problem]).map(|path| path.as_path()))?;
+    }
 
     let is_due = |finding: &&Finding| match finding.standing {
         _ if arguments.collect => false,
@@ -85,7 +89,7 @@ fn publish(cases: &Cases, findings: &[Finding], solved: usize, console: &Console
     if sweep.results.is_empty() && sweep.trials.iter().any(|trial| trial.failure.is_none()) {
         sweep.warnings.push("the problem has no result to compare. Add `probes` or `integrals` to [report]".to_owned());
     }
-    let [csv, page] = ["sweep.csv", "sweep.html"].map(|name| cases.out().join(name));
+    let [csv, page] = SWEEP_FILES.map(|name| cases.out().join(name));
     write_atomically(&csv, &sheet::csv(&sweep, cases).map_err(Failure::other)?)?;
     write_atomically(&page, sweep.page().as_bytes())?;
     sweep.warnings.iter().for_each(|warning| console.warn(warning));
