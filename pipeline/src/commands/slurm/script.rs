@@ -40,8 +40,10 @@ impl Scripts {
         let mut options = vec![
             format!("--job-name={JOB_PREFIX}{name}"),
             format!("--chdir=\"{}\"", self.out.display()),
-            format!("--output={LOGS}/{name}.log"),
+            // This is a pattern, and Slurm would make the directory part of it even if it were relative.
+            format!("--output=\"{}/{LOGS}/{name}.log\"", self.out.to_string_lossy().replace('%', "%%")),
             "--open-mode=append".to_owned(),
+            "--export=ALL".to_owned(),
             format!("--ntasks={}", request.ranks),
             format!("--cpus-per-task={}", request.threads),
         ];
@@ -50,10 +52,35 @@ impl Scripts {
         lines.extend(options.iter().chain(&request.options).map(|option| format!("#SBATCH {option}")));
         lines.extend(request.setup.lines().map(str::to_owned));
         if request.ranks > 1 {
-            lines.push(format!("export SRUN_CPUS_PER_TASK={}", request.threads));
+            // Whatever the job was given, its ranks need what the setup has loaded.
+            lines.push(format!("export SRUN_CPUS_PER_TASK={} SRUN_EXPORT_ENV=ALL", request.threads));
         }
         format!("{}\n{commands}\n", lines.join("\n"))
     }
+}
+
+/// The words of a script's `#SBATCH` lines, which count up to its first command.
+pub(super) fn directives(script: &str) -> Vec<String> {
+    let head = script.lines().take_while(|line| line.trim().is_empty() || line.trim_start().starts_with('#'));
+    head.filter_map(|line| line.strip_prefix("#SBATCH")).flat_map(words).collect()
+}
+
+/// Splits a directive as `sbatch` does, with quotes, backslashes and a comment.
+fn words(line: &str) -> Vec<String> {
+    let (mut words, mut quote, mut letters) = (vec![String::new()], None, line.chars());
+    while let Some(letter) = letters.next() {
+        let word = words.last_mut().expect("there is always one");
+        match (letter, quote) {
+            ('\\', _) => word.extend(letters.next()),
+            ('"' | '\'', None) => quote = Some(letter),
+            (_, Some(open)) if letter == open => quote = None,
+            ('#', None) => break,
+            (_, None) if letter.is_whitespace() => words.push(String::new()),
+            _ => word.push(letter),
+        }
+    }
+    words.retain(|word| !word.is_empty());
+    words
 }
 
 fn absolute(path: &Path) -> Result<PathBuf> {
