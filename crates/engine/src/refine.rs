@@ -73,7 +73,9 @@ fn allowance(blame: &[Blame], accumulated: f64, target: f64) -> f64 {
     let sum_below = |cap: f64| blame.iter().map(|blame| blame.own.min(cap)).sum::<f64>();
     let per_sum = accumulated / sum_below(f64::INFINITY);
     let caps = std::iter::successors(Some(target), |cap| Some(0.7 * cap)).take(60);
-    caps.reduce(|cap, lower| if cap + per_sum * sum_below(cap) > target { lower } else { cap }).unwrap_or(target)
+    // The first cap is the target itself, and rounding in `accumulated` must not decide whether it holds.
+    let most = (1.0 + 1e-9) * target;
+    caps.reduce(|cap, lower| if cap + per_sum * sum_below(cap) > most { lower } else { cap }).unwrap_or(target)
 }
 
 fn is_on_corner(arrangement: &Arrangement, region: &Region) -> bool {
