@@ -1,7 +1,10 @@
 # make run [PROBLEM=FILE] [OUT=DIR] [NP=RANKS] [ARGS='--set tolerance=1e-9']; `make help` lists the targets.
 
+# One word for the shell, whatever it holds.
+quote = '$(subst ','\'',$(1))'
+
 PROBLEM ?= data/paper/table1-50.toml
-OUT ?= out/$(shell basename '$(PROBLEM)' .toml)
+OUT ?= out/$(shell basename -- $(call quote,$(PROBLEM)) .toml)
 NP ?= 1
 ARGS ?=
 # A TOML file of Slurm resources, for `make submit`.
@@ -11,10 +14,12 @@ BENCH ?=
 export EXTRA ?=
 # A job with a real lake, in the place of the generated one.
 export LAKE ?=
+# The kills of the section `kills`, if not 200.
+export KILLS ?=
 # MPI=no builds without MPI. SETUP=no installs nothing, for machines whose libraries come from modules.
 MPI ?= yes
 SETUP ?= yes
-MPIRUN ?= mpirun --bind-to none --oversubscribe $(if $(filter 0,$(shell id -u)),--allow-run-as-root)
+MPIRUN ?= mpirun
 
 SHELL := bash
 export PATH := $(or $(CARGO_HOME),$(HOME)/.cargo)/bin:$(PATH)
@@ -22,13 +27,13 @@ BIN := $(or $(CARGO_TARGET_DIR),target)/release
 CARGO_FLAGS := --release --locked --workspace --exclude roundel-python $(if $(filter no,$(MPI)),--no-default-features)
 # An environment with what builds and tests the Python package.
 VENV := $(or $(CARGO_TARGET_DIR),target)/python
-CASE = '$(PROBLEM)' --out '$(OUT)' $(ARGS)
+CASE = $(call quote,$(PROBLEM)) --out $(call quote,$(OUT)) $(ARGS)
 setup = $(if $(filter no,$(SETUP)),,@pipeline/scripts/setup rust build $(if $(filter no,$(MPI)),,mpi) $(1))
 
-SERIAL := cover-gen knot-placer matrix-merge field-eval error-report
-PARALLEL := float-assembler mc-assembler lsq-assembler ras-gmres-solve time-stepper mode-solver
+STAGES := cover-gen knot-placer float-assembler mc-assembler lsq-assembler matrix-merge ras-gmres-solve \
+  time-stepper mode-solver field-eval error-report
 
-.PHONY: build run test test-python wheel bench dist submit status clean help $(SERIAL) $(PARALLEL)
+.PHONY: build run test test-python wheel bench dist submit status clean help $(STAGES)
 # Each stage uses every core already.
 .NOTPARALLEL:
 
@@ -68,7 +73,7 @@ dist: build ## Pack the executables, examples and manual into dist/
 	pipeline/scripts/dist $(BIN) dist
 
 submit: build ## Send the stages of PROBLEM to Slurm
-	$(BIN)/roundel submit $(CASE) $(if $(RESOURCES),--resources '$(RESOURCES)')
+	$(BIN)/roundel submit $(CASE) $(if $(RESOURCES),--resources $(call quote,$(RESOURCES)))
 
 status: build ## Show which stages in OUT are current
 	$(BIN)/roundel status $(CASE)
@@ -78,7 +83,7 @@ clean: ## Remove what was built; results in out/ stay
 
 help: ## List the targets
 	@sed -n 's/^\([a-z-]*\):.*## /\1\t/p' Makefile
-	@printf 'STAGE\tRun one pass of PROBLEM as far as that stage: %s\n' '$(SERIAL) $(PARALLEL)'
+	@printf 'STAGE\tRun one pass of PROBLEM as far as that stage: %s\n' '$(STAGES)'
 
 # A stage whose output is current does nothing, so make need not compare files.
 cover-gen time-stepper mode-solver: build
@@ -89,8 +94,14 @@ ras-gmres-solve: matrix-merge
 field-eval: ras-gmres-solve time-stepper mode-solver
 error-report: field-eval
 
-$(SERIAL):
-	$(BIN)/$@ $(CASE)
+# The settings of Open MPI that `roundel run --ranks` makes too. Unlike flags, other launchers ignore them.
+$(STAGES): export OMPI_ALLOW_RUN_AS_ROOT ?= 1
+$(STAGES): export OMPI_ALLOW_RUN_AS_ROOT_CONFIRM ?= 1
+$(STAGES): export OMPI_MCA_rmaps_base_oversubscribe ?= 1
+$(STAGES): export PRTE_MCA_rmaps_default_mapping_policy ?= :oversubscribe
+$(STAGES): export OMPI_MCA_hwloc_base_binding_policy ?= none
+$(STAGES): export PRTE_MCA_hwloc_default_binding_policy ?= none
+$(STAGES): export OMPI_MCA_orte_execute_quiet ?= 1
 
-$(PARALLEL):
+$(STAGES):
 	$(if $(filter-out 1,$(NP)),$(MPIRUN) -n $(NP) )$(BIN)/$@ $(CASE)
