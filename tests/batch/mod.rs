@@ -3,12 +3,15 @@
 mod cluster;
 mod damage;
 mod interruption;
+#[cfg(feature = "mpi")]
+mod launchers;
 mod passes;
 mod results;
 mod series;
 mod shards;
 mod slurm;
 mod staleness;
+mod writing;
 
 use std::collections::BTreeMap;
 use std::fs;

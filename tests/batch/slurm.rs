@@ -1,5 +1,6 @@
 //! `roundel submit` and `roundel sweep --submit`, on a real Slurm and without one.
 
+use std::os::unix::fs::PermissionsExt;
 use std::process::Command;
 
 use super::cluster::Cluster;
@@ -8,6 +9,14 @@ use super::*;
 use crate::support::{finish, repository};
 use crate::sweeps::{RING, assert_column, ring};
 use crate::transient::{COOLING, DRUM};
+
+/// Jobs that inherit no variables. Their ranks work only if they get those of the setup.
+const CLEAN_START: &str = r#"
+[default]
+options = ["--export=NONE"]
+setup = "export OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader LOADED=1"
+launcher = "srun --mpi=pmix sh -c 'test $LOADED = 1 && exec \"$@\"' sh"
+"#;
 
 #[test]
 fn slurm_runs_the_pipeline() {
@@ -20,9 +29,15 @@ fn slurm_runs_the_pipeline() {
         scope.spawn(|| a_failed_job_cancels_its_dependants_and_resubmitting_does_what_is_missing(&cluster));
         scope.spawn(|| a_sweep_is_an_array_of_its_missing_cases(&cluster));
         scope.spawn(|| each_pass_submits_the_next(&cluster));
-        scope.spawn(|| a_result_that_has_not_converged_is_reported(&cluster));
-        scope.spawn(|| times_and_modes_take_three_jobs(&cluster, COOLING, "time-stepper"));
-        scope.spawn(|| times_and_modes_take_three_jobs(&cluster, DRUM, "mode-solver"));
+        scope.spawn(|| a_result_that_has_not_converged_is_reported_whatever_the_directory_and_the_variables(&cluster));
+        scope.spawn(|| times_and_modes_take_three_jobs(&cluster, COOLING, "time-stepper", ""));
+        scope.spawn(|| times_and_modes_take_three_jobs(&cluster, DRUM, "mode-solver", CLEAN_START));
+        scope.spawn(|| later_calls_go_to_the_cluster_that_sbatch_names_and_overlook_no_job(&cluster));
+        #[cfg(feature = "mpi")]
+        {
+            scope.spawn(|| launchers::srun_is_a_launcher_only_for_several_tasks_that_it_connects(&cluster));
+            scope.spawn(|| launchers::a_steps_shell_and_its_batch_jobs_work_alone(&cluster));
+        }
     });
 }
 
@@ -84,18 +99,61 @@ fn each_pass_submits_the_next(cluster: &Cluster) {
     assert_same(&case.u(), &undisturbed(&case));
 }
 
-fn a_result_that_has_not_converged_is_reported(cluster: &Cluster) {
+fn a_result_that_has_not_converged_is_reported_whatever_the_directory_and_the_variables(cluster: &Cluster) {
     let mut case = Case::new(LINEAR);
-    case.out.set_file_name("it's 100% out");
-    cluster.run(&case.command("roundel submit", &["--set", "solver.max_iterations = 2"])).succeeds();
+    case.out.set_file_name("it's 100%j #1 %% out");
+    let options = r#"["-p all", "--comment='two words' # and a remark"]"#;
+    case.write("resources.toml", format!("[default]\noptions = {options}\nsetup = 'test $INHERITED = 1 || exit'"));
+    let arguments = ["--set", "solver.max_iterations = 2", "--resources", "resources.toml"];
+    let variables = [
+        ("INHERITED", "1"),
+        ("SBATCH_EXPORT", "NONE"),
+        ("SBATCH_JOB_NAME", "other"),
+        ("SBATCH_PARTITION", "absent"),
+        ("SBATCH_OUTPUT", "other.log"),
+        ("SBATCH_ERROR", "other.log"),
+        ("SBATCH_ARRAY_INX", "5-6"),
+        ("SBATCH_WAIT", "1"),
+    ];
+    cluster.run(case.command("roundel submit", &arguments).envs(variables)).succeeds();
     let jobs = cluster.wait(&case);
     assert_eq!(jobs.iter().filter(|job| !job.ends_with("COMPLETED")).collect::<Vec<_>>(), ["error-report FAILED"]);
     assert_eq!(case.report()["converged"], false);
+    assert!(fs::read_to_string(case.out.join("logs/error-report.log")).unwrap().contains("error:"));
 }
 
-fn times_and_modes_take_three_jobs(cluster: &Cluster, text: &str, solver: &str) {
+/// A second cluster would need Slurm's database. So ours plays `far`, and by default there is an empty one.
+const ON_FAR: &str = r#"#!/bin/bash
+PATH=${PATH#*:}
+for word; do [ "$word" = --clusters=far ] && far=1 || words+=("$word"); done
+case ${0##*/},$far,$* in
+    sbatch,,*--dependency*) echo "no such job" >&2; exit 1 ;;
+    sbatch,*) id=$(sbatch "${words[@]}") && echo "Welcome" && echo "$id;far" ;;
+    *,1,*) "${0##*/}" "${words[@]}" ;;
+esac
+"#;
+
+fn later_calls_go_to_the_cluster_that_sbatch_names_and_overlook_no_job(cluster: &Cluster) {
+    let case = Case::new(DRUM);
+    for name in ["sbatch", "squeue", "scancel"] {
+        fs::set_permissions(case.write(name, ON_FAR), fs::Permissions::from_mode(0o755)).unwrap();
+    }
+    let path = format!("{}:{}", case.beside("").display(), std::env::var("PATH").unwrap());
+    let submit = |resources: &str| {
+        case.write("resources.toml", format!("[default]\noptions = [\"--hold\"]\n{resources}"));
+        let variables = [("PATH", &path[..]), ("SQUEUE_NAMES", "other"), ("SCANCEL_NAME", "other")];
+        cluster.run(case.command("roundel submit", &["--resources", "resources.toml"]).envs(variables))
+    };
+    submit("[error-report]\npartition = \"absent\"").exits(1).says("cannot submit error-report");
+    assert_eq!(cluster.jobs(&case), ["mode-solver CANCELLED", "field-eval CANCELLED"]);
+    submit("").succeeds().says(" on far");
+    submit("").exits(1).says("still queued").says("scancel --clusters=far ");
+}
+
+fn times_and_modes_take_three_jobs(cluster: &Cluster, text: &str, solver: &str, resources: &str) {
     let (case, alone) = (Case::new(text), Case::new(text));
-    let submit = || cluster.run(&case.command("roundel submit", &[])).succeeds();
+    case.write("resources.toml", resources);
+    let submit = || cluster.run(&case.command("roundel submit", &["--resources", "resources.toml"])).succeeds();
     submit();
     assert_eq!(cluster.wait(&case), [solver, "field-eval", "error-report"].map(|stage| format!("{stage} COMPLETED")));
     alone.run(&[]).succeeds();
