@@ -34,17 +34,6 @@ pub enum Stage {
     ErrorReport,
 }
 
-/// How a stage uses ranks.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Work {
-    /// Rank 0 does it all.
-    Serial,
-    /// Each shard and rank takes a share of the patches, and none talks to another.
-    Assembler,
-    /// All ranks work together.
-    Distributed,
-}
-
 /// A row of the table of stages.
 pub(crate) struct Entry {
     pub(crate) name: &'static str,
@@ -55,7 +44,8 @@ pub(crate) struct Entry {
     pub(crate) inputs: &'static [Stage],
     /// The keys and tables of the problem file that it uses, besides those that its inputs use.
     pub(crate) parameters: &'static [&'static str],
-    pub(crate) work: Work,
+    /// The least memory that it takes for each knot, as measured on a lattice whose circles share their blocks.
+    pub(crate) least_bytes: usize,
 }
 
 /// The keys and tables that decide the sequence of passes. A change to any of them starts again from pass 0.
@@ -82,7 +72,7 @@ const TABLE: [Entry; 11] = [
         stem: "cover",
         inputs: &[],
         parameters: &["domain", "boundary.layout", "tolerance", "cover", "knots.per_circle"],
-        work: Work::Serial,
+        least_bytes: 12,
     },
     Entry {
         name: "knot-placer",
@@ -90,7 +80,7 @@ const TABLE: [Entry; 11] = [
         stem: "knots",
         inputs: &[CoverGen],
         parameters: &["knots", "perimeter.method"],
-        work: Work::Serial,
+        least_bytes: 35,
     },
     Entry {
         name: "float-assembler",
@@ -98,7 +88,7 @@ const TABLE: [Entry; 11] = [
         stem: "float",
         inputs: &[CoverGen, KnotPlacer],
         parameters: &["equation", "floating"],
-        work: Work::Assembler,
+        least_bytes: 0,
     },
     Entry {
         name: "mc-assembler",
@@ -107,7 +97,7 @@ const TABLE: [Entry; 11] = [
         inputs: &[CoverGen, KnotPlacer],
         // The pilot is a whole run, so its control variate depends on the interior's settings too.
         parameters: &["equation", "boundary", "floating", "perimeter"],
-        work: Work::Assembler,
+        least_bytes: 0,
     },
     Entry {
         name: "lsq-assembler",
@@ -115,7 +105,7 @@ const TABLE: [Entry; 11] = [
         stem: "lsq",
         inputs: &[CoverGen, KnotPlacer],
         parameters: &["equation", "boundary", "perimeter.degree"],
-        work: Work::Assembler,
+        least_bytes: 0,
     },
     Entry {
         name: "matrix-merge",
@@ -123,7 +113,7 @@ const TABLE: [Entry; 11] = [
         stem: "system",
         inputs: &[CoverGen, KnotPlacer, FloatAssembler, McAssembler, LsqAssembler],
         parameters: &[],
-        work: Work::Serial,
+        least_bytes: 45,
     },
     Entry {
         name: "ras-gmres-solve",
@@ -131,7 +121,7 @@ const TABLE: [Entry; 11] = [
         stem: "solution",
         inputs: &[MatrixMerge],
         parameters: &["solver"],
-        work: Work::Distributed,
+        least_bytes: 220,
     },
     Entry {
         name: "time-stepper",
@@ -139,7 +129,7 @@ const TABLE: [Entry; 11] = [
         stem: "times",
         inputs: &[],
         parameters: &["initial", "time"],
-        work: Work::Distributed,
+        least_bytes: 400,
     },
     Entry {
         name: "mode-solver",
@@ -147,7 +137,7 @@ const TABLE: [Entry; 11] = [
         stem: "modes",
         inputs: &[],
         parameters: &["modes"],
-        work: Work::Distributed,
+        least_bytes: 400,
     },
     Entry {
         name: "field-eval",
@@ -155,7 +145,7 @@ const TABLE: [Entry; 11] = [
         stem: "field",
         inputs: &[CoverGen, KnotPlacer, MatrixMerge, RasGmresSolve, TimeStepper, ModeSolver],
         parameters: LINEAGE,
-        work: Work::Serial,
+        least_bytes: 400,
     },
     Entry {
         name: "error-report",
@@ -163,7 +153,7 @@ const TABLE: [Entry; 11] = [
         stem: ".report",
         inputs: &[CoverGen, KnotPlacer, MatrixMerge, RasGmresSolve, TimeStepper, ModeSolver, FieldEval],
         parameters: &["report"],
-        work: Work::Serial,
+        least_bytes: 90,
     },
 ];
 
@@ -196,8 +186,10 @@ impl Stage {
         Self::ALL.iter().copied().find(|stage| stage.name() == name)
     }
 
+    /// An assembler's shards and ranks each write a file of their own, and none talks to another. The ranks of any other stage
+    /// work together.
     pub(crate) fn is_assembler(self) -> bool {
-        self.entry().work == Work::Assembler
+        matches!(self, FloatAssembler | McAssembler | LsqAssembler)
     }
 
     /// The stage with which a problem's run begins.
@@ -216,7 +208,7 @@ impl Stage {
 
     /// The same, but false for the assembler of the perimeter method that was not chosen.
     pub(crate) fn takes_part(self, problem: &Problem) -> bool {
-        self.concerns(problem) && Step::ALL.into_iter().all(|step| Self::of(step) != self || step.takes_part(problem))
+        self.concerns(problem) && self.step().is_none_or(|step| step.takes_part(problem))
     }
 
     /// What to say where it takes no part.
@@ -231,6 +223,11 @@ impl Stage {
     /// The stage that takes a step of the engine. They come in the same order.
     pub(crate) fn of(step: Step) -> Self {
         if step == Step::Field { FieldEval } else { Self::ALL[step as usize] }
+    }
+
+    /// The step that it takes for a steady problem, if any.
+    pub(crate) fn step(self) -> Option<Step> {
+        Step::ALL.into_iter().find(|&step| Self::of(step) == self)
     }
 
     pub(crate) fn kind(self) -> Kind {

@@ -1,7 +1,8 @@
 //! The HDF5 files that stages exchange: schemas, atomic writes and fingerprints.
 //!
 //! A schema is an implementation of [`Artifact`]: it names its datasets and attributes, and [`Writer`] and [`Reader`]
-//! do the rest (format version, provenance, checksums, the temporary name and the rename).
+//! do the rest (format version, provenance, checksums, the temporary name and the rename). Each rank writes its own part of a
+//! dataset, so a file does not show how many there were. A schema's module has the functions that read a part.
 //!
 //! ```
 //! use roundel_artifact::{Artifact, Kind, Provenance, Reader, Result, Writer};
@@ -27,9 +28,10 @@
 //! # Ok::<(), roundel_artifact::ArtifactError>(())
 //! ```
 
-mod cover;
-mod field;
-mod knots;
+pub mod cover;
+mod expansions;
+pub mod field;
+pub mod knots;
 mod patches;
 pub mod rows;
 pub mod series;

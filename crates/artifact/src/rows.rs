@@ -47,8 +47,7 @@ pub fn write(file: &mut Writer, entries: &[KeyedRows]) -> Result<()> {
     let counts: Vec<_> = rows().map(|rows| lists(rows).map(<[f64]>::len)).collect();
     file.table("counts", &counts)?;
     for (column, name) in LISTS.into_iter().enumerate() {
-        file.append::<f64>(name, &[])?;
-        rows().try_for_each(|rows| file.append(name, lists(rows)[column]))?;
+        file.lists(name, rows().map(|rows| lists(rows)[column]))?;
     }
     Ok(())
 }

@@ -1,5 +1,7 @@
 //! `solution.h5`: u at the knots, and how the solve went.
 
+use std::ops::Range;
+
 use crate::{Artifact, Kind, Reader, Result, Writer};
 
 /// The solution of `C u = r`, or the best iterate of a solve that failed.
@@ -40,13 +42,6 @@ pub struct Summary {
     pub rank_bytes_sent: Vec<u64>,
 }
 
-impl Solution {
-    /// The datasets with one value for each knot. Several ranks write them in pieces, and then the summary.
-    pub fn columns(&self) -> [(&'static str, &[f64]); 4] {
-        [("x", &self.x), ("y", &self.y), ("u", &self.u), ("statistical_error", &self.statistical_error)]
-    }
-}
-
 impl Summary {
     /// The GMRES iterations.
     pub fn iterations(&self) -> usize {
@@ -67,13 +62,13 @@ impl Summary {
         file.attribute("algebraic_error", self.algebraic_error)?;
         file.attribute("amplification", self.amplification)?;
         file.attribute("knots", self.rank_knots.iter().sum::<u64>())?;
-        self.condensed_knots.map_or(Ok(()), |knots| file.attribute("condensed_knots", knots))?;
+        file.alone(|file| self.condensed_knots.map_or(Ok(()), |knots| file.attribute("condensed_knots", knots)))?;
         file.attribute("peak_memory", self.rank_peak_memory.iter().copied().max().unwrap_or(0))?;
         file.attribute("bytes_sent", self.rank_bytes_sent.iter().copied().max().unwrap_or(0))?;
-        file.dataset("residual_history", &self.residual_history)?;
-        file.dataset("rank_knots", &self.rank_knots)?;
-        file.dataset("rank_peak_memory", &self.rank_peak_memory)?;
-        file.dataset("rank_bytes_sent", &self.rank_bytes_sent)
+        file.common("residual_history", &self.residual_history)?;
+        file.common("rank_knots", &self.rank_knots)?;
+        file.common("rank_peak_memory", &self.rank_peak_memory)?;
+        file.common("rank_bytes_sent", &self.rank_bytes_sent)
     }
 
     /// Reads the summary alone.
@@ -96,17 +91,24 @@ impl Artifact for Solution {
     const KIND: Kind = Kind { name: "solution", made_by: "ras-gmres-solve" };
 
     fn write(&self, file: &mut Writer) -> Result<()> {
-        self.columns().into_iter().try_for_each(|(name, values)| file.dataset(name, values))?;
+        file.dataset("x", &self.x)?;
+        file.dataset("y", &self.y)?;
+        file.dataset("u", &self.u)?;
+        file.dataset("statistical_error", &self.statistical_error)?;
         self.summary.write(file)
     }
 
     fn read(file: &Reader) -> Result<Self> {
-        Ok(Self {
-            x: file.dataset("x")?,
-            y: file.dataset("y")?,
-            u: file.dataset("u")?,
-            statistical_error: file.dataset("statistical_error")?,
-            summary: Summary::read(file)?,
-        })
+        Self::read_part(file, 0..file.length("u")?)
+    }
+}
+
+impl Solution {
+    /// Reads a range of the knots.
+    pub fn read_part(file: &Reader, knots: Range<usize>) -> Result<Self> {
+        let column = |name: &str| file.slice(name, knots.clone());
+        let statistical_error =
+            if file.length("statistical_error")? > 0 { column("statistical_error")? } else { Vec::new() };
+        Ok(Self { x: column("x")?, y: column("y")?, u: column("u")?, statistical_error, summary: Summary::read(file)? })
     }
 }

@@ -3,13 +3,14 @@
 //! Patch p has the stencil `stencil_start[p]..stencil_start[p + 1]`, the targets
 //! `targets[target_start[p]..target_start[p + 1]]`, and a block of that shape, row by row, at
 //! `weights[block_start[p]..]`. Entry (target, stencil knot) of C is minus the weight over the target's
-//! `multiplicity`, and the diagonal is one. Identical blocks are stored once.
+//! `multiplicity`, and the diagonal is one. Identical blocks are stored once for each rank that merged them.
 
 use std::ops::Range;
 
+use roundel_cover::Runs;
 use roundel_skeleton::{Patches, System};
 
-use crate::{Kind, Reader, Result, Writer};
+use crate::{Kind, Reader, Result, Writer, patches::starts};
 
 /// The dataset of the distinct blocks.
 pub const WEIGHTS: &str = "weights";
@@ -49,20 +50,22 @@ impl Size {
     }
 }
 
-/// Writes all of a system but its weights, which the caller appends to the dataset [`WEIGHTS`] as they come.
-pub fn write(file: &mut Writer, system: &System, multiplicity: &[u8], size: Size) -> Result<()> {
+/// Writes all of a rank's share of a system but its so many `weights`, which the caller has appended to the dataset [`WEIGHTS`].
+pub fn write(file: &mut Writer, (system, weights): (&System, usize), multiplicity: &[u8], size: Size) -> Result<()> {
     let System { patches, rhs, standard_error } = system;
     file.append::<f64>(WEIGHTS, &[])?;
-    file.dataset("block_start", &patches.block_start)?;
-    file.dataset("stencil_start", &patches.stencil_start)?;
-    file.dataset("target_start", &patches.target_start)?;
+    let before = file.ranks().count_before(weights);
+    file.dataset("block_start", &Vec::from_iter(patches.block_start.iter().map(|start| before + start)))?;
+    for (name, starts) in [("stencil_start", &patches.stencil_start), ("target_start", &patches.target_start)] {
+        file.starts(name, starts.windows(2).map(|pair| pair[1] - pair[0]))?;
+    }
     file.dataset("targets", &patches.targets)?;
     file.dataset("multiplicity", multiplicity)?;
     file.dataset("r", rhs)?;
     file.dataset("standard_error", standard_error.as_deref().unwrap_or_default())?;
     file.dataset("x", &patches.x)?;
     file.dataset("y", &patches.y)?;
-    if !patches.faces.is_empty() {
+    if file.ranks().any(!patches.faces.is_empty()) {
         file.dataset("faces", &patches.faces)?;
     }
     for (column, name) in CIRCLES.into_iter().enumerate() {
@@ -83,11 +86,8 @@ pub struct Part {
 /// Reads a range of patches, and only the blocks that they use.
 pub fn read(file: &Reader, range: Range<usize>) -> Result<Part> {
     let rebased = |name: &str| {
-        let starts: Vec<usize> = file.slice(name, range.start..range.end + 1)?;
-        if !starts.is_sorted() {
-            return Err(file.damaged(format!("{name} does not ascend")));
-        }
-        Ok((starts[0]..starts[range.len()], starts.iter().map(|start| start - starts[0]).collect::<Vec<_>>()))
+        let (lengths, entries) = file.lists(name, &range.clone().into())?;
+        Ok((entries.span(), starts(lengths.into_iter())))
     };
     let ((knots, stencil_start), (slots, target_start)) = (rebased("stencil_start")?, rebased("target_start")?);
     let targets: Vec<u32> = file.slice("targets", slots)?;
@@ -116,33 +116,12 @@ pub fn read(file: &Reader, range: Range<usize>) -> Result<Part> {
 
 /// Fills in the weights, and turns `block_start` from places in the file into places in them.
 fn read_blocks(file: &Reader, patches: &mut Patches) -> Result<()> {
-    /// Reading across a gap of this many weights is cheaper than another read.
-    const GAP: usize = 1 << 15;
     let count = |starts: &[usize], patch: usize| starts[patch + 1] - starts[patch];
     let entries = |patch: usize| count(&patches.stencil_start, patch) * count(&patches.target_start, patch);
-    let mut wanted: Vec<_> = patches.block_start.iter().enumerate().map(|(p, &at)| (at, at + entries(p))).collect();
-    wanted.sort_unstable();
-    let mut runs: Vec<Range<usize>> = Vec::new();
-    for (start, end) in wanted {
-        match runs.last_mut() {
-            Some(run) if start <= run.end + GAP => run.end = run.end.max(end),
-            _ => runs.push(start..end),
-        }
-    }
-    let mut places = Vec::new();
-    for run in &runs {
-        places.push(patches.weights.len());
-        let weights = file.slice(WEIGHTS, run.clone())?;
-        if patches.weights.is_empty() {
-            patches.weights = weights;
-        } else {
-            patches.weights.extend(weights);
-        }
-    }
-    for start in &mut patches.block_start {
-        let run = runs.partition_point(|run| run.start <= *start) - 1;
-        *start = places[run] + *start - runs[run].start;
-    }
+    let runs: Runs =
+        patches.block_start.iter().enumerate().map(|(patch, &start)| start..start + entries(patch)).collect();
+    patches.weights = file.picked(WEIGHTS, &runs)?;
+    patches.block_start.iter_mut().for_each(|start| *start = runs.below(*start));
     Ok(())
 }
 
@@ -175,7 +154,7 @@ mod tests {
         let mut file = Writer::create(&path, KIND).unwrap();
         let size = Size { circles: 4, knots: 800, nonzeros: 800 + 4 * 40_000, blocks: 3 };
         (0..3).for_each(|block| file.append(WEIGHTS, &vec![f64::from(block); width * width]).unwrap());
-        write(&mut file, &system, &vec![1; count * width], size).unwrap();
+        write(&mut file, (&system, 3 * width * width), &vec![1; count * width], size).unwrap();
         file.finish(&Provenance::default()).unwrap();
 
         let file = Reader::open(&path, KIND).unwrap();

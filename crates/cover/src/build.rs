@@ -2,9 +2,10 @@
 
 use std::collections::HashMap;
 
-use roundel_geometry::{Bounds, Point, Region, vector::distance};
-use roundel_problem::Problem;
+use roundel_geometry::{Point, Region, vector::distance};
+use roundel_problem::{Lattice, Problem};
 
+use crate::hilbert::hilbert_index;
 use crate::{Cover, CoverError, Demand, Grading, cover::usual_count, degrees, graded, group::Group, lattice, regrade};
 
 /// The most by which any degree is raised.
@@ -31,11 +32,20 @@ pub fn cover_for(demand: &Demand) -> Result<Cover, CoverError> {
     let Some(shape) = settings.cover.lattice else {
         let (grading, per_circle) = graded::first(demand)?;
         let (groups, grading) = graded::patches(problem, grading, per_circle, true)?;
-        let mut cover = ordered(problem, groups, per_circle, Some(grading))?;
+        let mut cover = ordered(problem, groups, (per_circle, Some(grading)), true)?;
         cover.raised = degrees::first(problem, &cover);
         return Ok(cover);
     };
-    ordered(problem, lattice::groups(problem, shape)?, usual_count(problem), None)
+    lattice_share(problem, shape, [0, 1])
+}
+
+/// The patches of a lattice that one rank makes, among so many ranks. End to end, the ranks' patches are the cover.
+pub fn lattice_share(problem: &Problem, shape: Lattice, [rank, ranks]: [usize; 2]) -> Result<Cover, CoverError> {
+    if let Some(count) = lattice::lattice_knots(problem).filter(|&count| count > f64::from(u32::MAX)) {
+        return Err(CoverError::TooManyKnots { count: count as usize });
+    }
+    let groups = lattice::groups(problem, shape, [rank, ranks])?;
+    ordered(problem, groups, (usual_count(problem), None), rank + 1 == ranks)
 }
 
 /// The cover that follows from a refinement for each patch. The parts of a halved circle have the cover's usual degree.
@@ -59,7 +69,7 @@ pub fn refined(problem: &Problem, cover: &Cover, refinements: &[Refinement]) -> 
     let halvings = |center: Point| wanted.get(&(center.map(f64::to_bits), false)).map_or(0, |wanted| wanted.0);
     let (groups, grading) =
         graded::patches(problem, regrade::halved(problem, grading, halvings), cover.per_circle, false)?;
-    let mut finer = ordered(problem, groups, cover.per_circle, Some(grading))?;
+    let mut finer = ordered(problem, groups, (cover.per_circle, Some(grading)), true)?;
     let raised = |patch: usize| wanted.get(&key(&finer.patches[finer.group(patch).start])).map_or(0, |wanted| wanted.1);
     finer.raised = (0..finer.patches.len()).map(raised).collect();
     Ok(finer)
@@ -85,18 +95,18 @@ pub fn eased(demand: &Demand, cover: &Cover, has_room: &[bool]) -> Result<Cover,
         cover.per_circle,
         true,
     )?;
-    let mut eased = ordered(problem, groups, cover.per_circle, Some(grading))?;
+    let mut eased = ordered(problem, groups, (cover.per_circle, Some(grading)), true)?;
     let raised = |patch: usize| fates.get(&key(&eased.patches[eased.group(patch).start])).map_or(0, |fate| fate.1);
     eased.raised = (0..eased.patches.len()).map(raised).collect();
     Ok(eased)
 }
 
-/// The cover of some groups, and of the outer patch if the domain is unbounded.
+/// The cover of some groups, and of the outer patch if the domain is unbounded and they `are_last`.
 fn ordered(
     problem: &Problem,
     mut groups: Vec<Group>,
-    per_circle: usize,
-    grading: Option<Grading>,
+    (per_circle, grading): (usize, Option<Grading>),
+    are_last: bool,
 ) -> Result<Cover, CoverError> {
     let (bounds, arrangement) = (problem.domain().bounds(), problem.arrangement());
     groups.sort_by_cached_key(|group| hilbert_index(bounds, group[0].circle.center));
@@ -107,28 +117,11 @@ fn ordered(
         if groups.iter().flatten().any(reaches) {
             return Err(CoverError::ReachesFrame);
         }
-        groups.push(vec![Region::outside(
-            exterior.rim(),
-            (arrangement.faces().len() > 1).then(|| exterior.face_in(arrangement)),
-        )]);
+        let face = (arrangement.faces().len() > 1).then(|| exterior.face_in(arrangement));
+        groups.extend(are_last.then(|| vec![Region::outside(exterior.rim(), face)]));
     }
     let follows = groups.iter().flat_map(|group| (0..group.len()).map(|member| member > 0)).collect();
     let mut cover = Cover::new(groups.into_iter().flatten().collect(), per_circle, grading);
     cover.follows = follows;
     Ok(cover)
-}
-
-/// How far along a Hilbert curve through the box a point lies.
-fn hilbert_index(bounds: Bounds, point: Point) -> u64 {
-    let side = bounds.size()[0].max(bounds.size()[1]);
-    let [mut x, mut y] = [0, 1].map(|k| ((point[k] - bounds.min[k]) / side * f64::from(u32::MAX)) as u32);
-    let mut index = 0;
-    for bit in (0..32).rev() {
-        let (right, upper) = ((x >> bit) & 1, (y >> bit) & 1);
-        index = (index << 2) | u64::from((3 * right) ^ upper);
-        if upper == 0 {
-            (x, y) = if right == 1 { (!y, !x) } else { (y, x) };
-        }
-    }
-    index
 }

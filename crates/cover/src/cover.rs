@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use roundel_geometry::{Circle, Region, vector::sub};
 use roundel_problem::{Problem, Study};
 
-use crate::{Cell, CircleIndex};
+use crate::{Cell, CircleIndex, Held};
 
 /// Harmonic functions cost so little that an adaptive cover of them has this many more knots on a rim. Empirical.
 const HARMONIC_KNOTS: usize = 16;
@@ -29,13 +29,15 @@ pub struct Cover {
     pub raised: Vec<i8>,
     /// Whether each patch shares the fit of the one before it, across a seam.
     pub follows: Vec<bool>,
-    /// What an adaptive cover was built on. `None` for a fixed lattice.
+    /// What an adaptive cover was built on. `None` for a fixed lattice, and empty in a part.
     pub grading: Option<Grading>,
+    /// Which patches of the whole cover these are.
+    pub held: Held,
     neighbours: OnceLock<Vec<Vec<usize>>>,
 }
 
 /// The sizes of an adaptive cover's circles.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Grading {
     /// The leaves of the quadtree that meet the domain.
     pub leaves: Vec<Cell>,
@@ -51,6 +53,7 @@ impl Cover {
         Self {
             raised: vec![0; patches.len()],
             follows: vec![false; patches.len()],
+            held: Held::all(patches.len()),
             patches,
             per_circle,
             grading,
@@ -65,8 +68,7 @@ impl Cover {
 
     /// The patches that share a fit with this one, itself included.
     pub fn group(&self, patch: usize) -> Range<usize> {
-        let before = self.follows[..=patch].iter().rev().take_while(|&&follows| follows).count();
-        patch - before..patch + 1 + self.follows[patch + 1..].iter().take_while(|&&follows| follows).count()
+        group_of(&self.follows, patch)
     }
 
     /// For each patch, the others whose circles overlap its own, in an order that depends only on where they lie
@@ -86,6 +88,13 @@ impl Cover {
             (0..self.patches.len()).into_par_iter().with_min_len(64).map(around).collect()
         })
     }
+}
+
+/// The patches that share a fit with one. `follows` is as in [`Cover`], or empty if none does.
+pub fn group_of(follows: &[bool], patch: usize) -> Range<usize> {
+    let (before, after) = follows.split_at_checked(patch + 1).unwrap_or_default();
+    let is_tied = |follows: &&bool| **follows;
+    patch - before.iter().rev().take_while(is_tied).count()..patch + 1 + after.iter().take_while(is_tied).count()
 }
 
 /// The error in u that a first cover aims at, relative to its size. An eigenvalue is a mean over the domain, and is taken

@@ -34,7 +34,7 @@ pub enum CoverError {
         "the circles are too large for an unbounded domain. Lower cover.overlap, use more circles, or leave out cover.circles and cover.spacing."
     )]
     ReachesFrame,
-    #[error("the cover has {count} knots, and at most {} are possible. Use fewer circles or knots.", u32::MAX)]
+    #[error("the cover has about {count} knots, and at most {} are possible. Use fewer circles or knots.", u32::MAX)]
     TooManyKnots { count: usize },
     #[error(transparent)]
     Coefficient(#[from] CoefficientError),

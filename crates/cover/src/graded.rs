@@ -152,7 +152,7 @@ fn roots(problem: &Problem) -> Result<(Vec<Cell>, usize), CoverError> {
     // Two across the box, unless it is very slender.
     let coarsest = (size[0].min(size[1]) / 2.0).max(size[0].max(size[1]) / 32.0);
     let roots = tiling(bounds, coarsest);
-    lattice::check_overlap(domain, &roots, settings.cover.overlap)?;
+    lattice::check_overlap(domain, roots.iter().copied(), settings.cover.overlap)?;
     let fills_box = problem.exterior().is_none() && domain.area() > 0.1 * size[0] * size[1];
     let even_side = |per_circle| {
         if fills_box && problem.is_steady() { data::even_side(problem, per_circle, &roots) } else { Ok(None) }

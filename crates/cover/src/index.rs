@@ -65,14 +65,17 @@ impl CircleIndex {
         let own = &patches[patch];
         let bounds = own.circle.bounds().grown(if own.is_outside { 1e3 * own.circle.radius } else { 0.0 });
         self.boxes.meeting(bounds).chain(self.outside).filter(move |&other| {
-            let [a, b] = [own.circle, patches[other].circle];
-            other != patch
-                && match [own.is_outside, patches[other].is_outside] {
-                    [false, false] => distance(a.center, b.center) < a.radius + b.radius,
-                    [true, _] => distance(a.center, b.center) > a.radius - b.radius,
-                    [_, true] => distance(a.center, b.center) > b.radius - a.radius,
-                }
+            other != patch && overlap([own.circle, patches[other].circle], [own.is_outside, patches[other].is_outside])
         })
+    }
+}
+
+/// Whether two discs overlap, or one of them and the outside of the other.
+pub(crate) fn overlap([a, b]: [Circle; 2], are_outside: [bool; 2]) -> bool {
+    match are_outside {
+        [false, false] => distance(a.center, b.center) < a.radius + b.radius,
+        [true, _] => distance(a.center, b.center) > a.radius - b.radius,
+        [_, true] => distance(a.center, b.center) > b.radius - a.radius,
     }
 }
 
@@ -132,10 +135,18 @@ impl PatchIndex<'_> {
     /// The patch that serves a point outside the domain: the one that holds the nearest point of the boundary.
     pub fn nearest(&self, point: Point) -> usize {
         let wall = self.domain.nearest(point).point;
-        let by_depth = |&a: &usize, &b: &usize| {
-            depth(self.patches[a].circle, wall).total_cmp(&depth(self.patches[b].circle, wall))
-        };
-        self.deepest(wall).or_else(|| (0..self.patches.len()).min_by(by_depth)).expect("a cover has a patch")
+        self.on_wall(wall).or_else(|| self.least_far(0..self.patches.len(), wall)).expect("a cover has a patch")
+    }
+
+    /// The one that holds a point of the boundary, or would but for rounding. In a part of a cover there may be none.
+    pub fn on_wall(&self, point: Point) -> Option<usize> {
+        let is_around = |&patch: &usize| depth(self.patches[patch].circle, point) < 1.0;
+        self.deepest(point)
+            .or_else(|| self.least_far(self.circles.meeting(Bounds::at(point)).into_iter().filter(is_around), point))
+    }
+
+    fn least_far(&self, patches: impl Iterator<Item = usize>, point: Point) -> Option<usize> {
+        patches.min_by(|&a, &b| depth(self.patches[a].circle, point).total_cmp(&depth(self.patches[b].circle, point)))
     }
 }
 

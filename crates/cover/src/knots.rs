@@ -4,12 +4,15 @@ use std::ops::Range;
 
 use roundel_problem::{CoefficientError, Linearised};
 
-use crate::Cover;
+use crate::{Cover, Held};
 
 /// The unknowns of C u = r and how they are tied to the patches.
 ///
 /// Knots are numbered patch by patch, and within a patch facet by facet and arc by arc, anticlockwise. A whole rim has equispaced knots
 /// from angle 0; every other arc has a junction knot at each end that lies on a wall.
+///
+/// Those of a part of a cover are known by their places in it. The targets of its halo, and the multiplicities there, are right only
+/// at knots that lie on or in an own patch.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Knots {
     /// The first coordinate of each knot.
@@ -28,10 +31,14 @@ pub struct Knots {
     pub target_start: Vec<usize>,
     /// How many patches give each knot a row: #Π of (38). Zero marks a fixed knot, a junction with u = g.
     pub multiplicity: Vec<u8>,
+    /// Which knots of the whole cover these are. Placing those of a part leaves their numbers to be agreed.
+    pub held: Held,
+    /// The patches on whose rims the own ones lie.
+    pub own_patches: Range<usize>,
 }
 
 impl Knots {
-    /// The number of knots, N.
+    /// The number of knots that are held. For a whole cover that is N.
     pub fn count(&self) -> usize {
         self.x.len()
     }
@@ -46,15 +53,19 @@ impl Knots {
         self.stencil_start[patch]..self.stencil_start[patch + 1]
     }
 
-    /// Those of them at which u is given.
+    /// Those on the rims of a range of patches.
+    pub fn stencils(&self, patches: Range<usize>) -> Range<usize> {
+        self.stencil_start[patches.start]..self.stencil_start[patches.end]
+    }
+
+    /// Those on one rim at which u is given.
     pub fn fixed(&self, patch: usize) -> impl Iterator<Item = usize> {
         self.stencil(patch).filter(|&knot| self.multiplicity[knot] == 0)
     }
 
     /// Those on the rims of its whole group, which its local solution depends on.
     pub fn group_stencil(&self, cover: &Cover, patch: usize) -> Range<usize> {
-        let group = cover.group(patch);
-        self.stencil_start[group.start]..self.stencil_start[group.end]
+        self.stencils(cover.group(patch))
     }
 
     /// The number of knots on each of a patch's arcs.
@@ -62,9 +73,14 @@ impl Knots {
         &self.arc_counts[self.arc_start[patch]..self.arc_start[patch + 1]]
     }
 
-    /// The face in which each knot lies. Empty if the domain is all one.
+    /// The face in which each own knot lies. Empty if the domain is all one.
     pub fn faces(&self, cover: &Cover) -> Vec<u32> {
-        let cut = cover.patches.iter().enumerate().filter(|(_, region)| !region.facets.is_empty());
+        let cut = cover
+            .held
+            .own
+            .clone()
+            .map(|patch| (patch, &cover.patches[patch]))
+            .filter(|(_, region)| !region.facets.is_empty());
         let arcs = cut.flat_map(|(patch, region)| region.rim().zip(self.arcs(patch)));
         arcs.flat_map(|((face, _), &count)| std::iter::repeat_n(face as u32, count)).collect()
     }
@@ -72,6 +88,14 @@ impl Knots {
     /// The knots whose rows a patch gives.
     pub fn targets(&self, patch: usize) -> &[u32] {
         &self.targets[self.target_start[patch]..self.target_start[patch + 1]]
+    }
+
+    /// Their numbers in the whole cover.
+    pub fn numbered_targets(&self, patch: usize) -> impl Iterator<Item = u32> {
+        let (own, first) = (&self.held.own, self.held.own_numbers().start);
+        let number =
+            move |knot| if own.contains(&knot) { first + knot - own.start } else { self.held.numbers.number(knot) };
+        self.targets(patch).iter().map(move |&knot| number(knot as usize) as u32)
     }
 
     /// Where a patch's targets lie.

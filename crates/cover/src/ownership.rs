@@ -71,7 +71,14 @@ fn claims_on_rim(
                 (deepest, least) = (Some(other), depth);
             }
         }
-        let deepest = deepest.ok_or(CoverError::Gap { point, overlap: settings.cover.overlap })?;
+        let deepest = match deepest {
+            Some(deepest) => deepest,
+            None if cover.held.own.contains(&patch) => {
+                return Err(CoverError::Gap { point, overlap: settings.cover.overlap });
+            }
+            // The far side of a halo.
+            None => continue,
+        };
         claims.push((deepest as u32, knot as u32));
 
         if rule == RowRule::Average {

@@ -6,7 +6,7 @@ use std::f64::consts::{PI, TAU};
 use roundel_geometry::{Region, RimArc};
 use roundel_problem::{PerimeterMethod, Problem, RowRule};
 
-use crate::{Cover, CoverError, Knots, anisotropy::Anisotropy, depth, ownership, ringed};
+use crate::{Cover, CoverError, Held, Knots, anisotropy::Anisotropy, depth, ownership, ringed};
 
 /// The outer patch has this many times the knots of a circle, since the shapes come far nearer its rim. Empirical.
 const OUTER_DENSITY: usize = 4;
@@ -96,6 +96,8 @@ fn place(
         }
     }
     (knots.x, knots.y) = (x, y);
+    knots.own_patches = cover.held.own.clone();
+    knots.held = Held { own: knots.stencils(cover.held.own.clone()), ..Held::all(count) };
     ownership::assign(problem, cover, rule, &fixed, &mut knots)?;
     Ok(knots)
 }

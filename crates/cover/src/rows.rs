@@ -19,7 +19,7 @@ pub struct Block {
 /// takes the mean of their rows, which is (38)-(39) divided by the diagonal.
 #[derive(Clone, Debug, PartialEq)]
 pub struct PatchRows {
-    /// The patch's place in the cover.
+    /// The patch's number in the whole cover.
     pub patch: usize,
     /// The weights. Patches that are alike share one allocation.
     pub block: Arc<Block>,

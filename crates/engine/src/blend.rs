@@ -35,6 +35,12 @@ impl Blend {
         let parts = parts.chunk_by(|a, b| a.0.patches == b.0.patches).map(merged).collect();
         Self { problem: problem.clone(), parts, of_guess }
     }
+
+    /// The same sum of what `bring` makes of each field.
+    pub(crate) fn with_fields(mut self, bring: impl Fn(&Arc<Field>) -> Arc<Field>) -> Self {
+        self.parts.iter_mut().for_each(|(field, _)| *field = bring(field));
+        self
+    }
 }
 
 impl Iterate for Blend {

@@ -7,11 +7,11 @@ use rayon::prelude::*;
 use roundel_cover::{Cover, Knots, PatchRows};
 use roundel_field::Field;
 use roundel_problem::{CoefficientError, Iterate, Linearised, Problem};
-use roundel_skeleton::Hazards;
+use roundel_skeleton::{Communicator, Hazards};
 use roundel_spectral::{Expansion, Factors, Load, LocalError, LocalSolution, LocalSolver, Piecewise};
 use roundel_stochastic::{Drawn, add_paths};
 
-use crate::{blend::Blend, fault::Fault, size::largest};
+use crate::{blend::Blend, fault::Fault, size::largest, tract::Tract};
 
 /// Is told that one more of a step's patches is done, and may stop the step. Any thread calls it.
 pub type Advance<'a> = &'a (dyn Fn() -> Result<(), Fault> + Sync);
@@ -19,7 +19,7 @@ pub type Advance<'a> = &'a (dyn Fn() -> Result<(), Fault> + Sync);
 /// A linear equation on a cover: all that is needed to solve it on any one circle.
 pub struct Circles {
     pub(crate) problem: Problem,
-    /// The cover.
+    /// The cover, or this rank's part of it.
     pub cover: Arc<Cover>,
     /// Its knots.
     pub knots: Arc<Knots>,
@@ -67,14 +67,22 @@ impl Circles {
         self.solver().solve(patch, &u[self.knots.group_stencil(&self.cover, patch)], load, None)
     }
 
-    /// The solution on every patch, as a field whose error is not yet known, and the tail of each local solution.
-    pub(crate) fn field(&self, u: &[f64], load: Load) -> Result<(Field, Vec<f64>), Fault> {
-        let solutions = self.each(|patch| self.extension(patch, u, load), &|| Ok(()))?;
+    /// The solution on every patch, as a field whose error is not yet known, and the tail of each own local solution.
+    /// Collective.
+    pub(crate) fn field(&self, tract: &Tract, u: &[f64], load: Load) -> Result<(Field, Vec<f64>), Fault> {
+        let solutions = self.each(tract.ranks, |patch| self.extension(patch, u, load), &|| Ok(()))?;
         let (expansions, tails) = solutions.into_iter().map(|local| (local.expansion, local.tail)).unzip();
-        let mut field = Field::new(self.cover.patches.clone(), expansions);
-        field.max_abs = self.size_at(u, 0..u.len());
+        let mut field = self.field_of(tract, self.padded(expansions), u);
         field.constants = self.constants.iter().enumerate().map(|(k, held)| held + load.weight(Some(k))).collect();
         Ok((field, tails))
+    }
+
+    /// The field with some expansions and values at the knots. It can be sampled in every own circle. Collective.
+    pub(crate) fn field_of(&self, tract: &Tract, mut expansions: Vec<Expansion>, u: &[f64]) -> Field {
+        tract.of_patches.refresh_each(tract.ranks, &mut expansions);
+        let mut field = Field::on(&self.cover, expansions);
+        field.max_abs = tract.ranks.most(self.size_at(u, 0..u.len()));
+        field
     }
 
     /// The largest |u| at those of some knots that max |u| covers.
@@ -108,48 +116,41 @@ impl Circles {
         expansion.on(&self.cover.patches[patch], self.problem.arrangement())
     }
 
-    /// The value at each of some knots of the expansions of the patches that give it its row, and zero at fixed knots.
-    pub(crate) fn at_knots<'a>(&self, knots: &Knots, expansion: impl Fn(usize) -> &'a Expansion + Sync) -> Vec<f64> {
+    /// The value at each knot of a tract of the expansions of the patches that give it its row, and zero at fixed knots.
+    /// Collective.
+    pub(crate) fn at_knots<'a>(&self, tract: &Tract, expansion: impl Fn(usize) -> &'a Expansion + Sync) -> Vec<f64> {
+        let knots = &*tract.knots;
         let at_targets = |patch: usize| self.on(patch, expansion(patch)).values(&knots.target_points(patch));
-        let values: Vec<Vec<f64>> =
-            (0..self.cover.patches.len()).into_par_iter().with_min_len(8).map(at_targets).collect();
-        gathered(knots, &values)
+        tract.gathered(&self.own().into_par_iter().with_min_len(8).map(at_targets).collect::<Vec<_>>())
     }
 
-    /// Does something for every patch, on all threads.
+    /// The patches of this rank.
+    pub(crate) fn own(&self) -> Range<usize> {
+        self.cover.held.own.clone()
+    }
+
+    /// Does something for each of them, on all threads. Collective.
     pub(crate) fn each<T: Send>(
         &self,
+        ranks: &dyn Communicator,
         work: impl Fn(usize) -> Result<T, LocalError> + Sync,
         advance: Advance,
     ) -> Result<Vec<T>, Fault> {
-        self.each_of(0..self.cover.patches.len(), work, advance)
-    }
-
-    /// The same for a range of them.
-    pub(crate) fn each_of<T: Send>(
-        &self,
-        patches: Range<usize>,
-        work: impl Fn(usize) -> Result<T, LocalError> + Sync,
-        advance: Advance,
-    ) -> Result<Vec<T>, Fault> {
-        let count = patches.len();
         let one = |patch| work(patch).map_err(|error| self.fault(error)).and_then(|done| advance().map(|()| done));
         // Perimeter patches are far dearer than the rest, and lie together, so tasks stay short.
-        patches.into_par_iter().with_max_len(count / 256 + 1).map(one).collect()
+        ranks.agree(self.own().into_par_iter().with_max_len(self.own().len() / 256 + 1).map(one).collect())
+    }
+
+    /// An entry for each patch that is held, from those of the own ones.
+    pub(crate) fn padded<T: Default>(&self, mut own: Vec<T>) -> Vec<T> {
+        own.splice(..0, (0..self.own().start).map(|_| T::default()));
+        own.resize_with(self.cover.patches.len(), T::default);
+        own
     }
 
     pub(crate) fn fault(&self, error: LocalError) -> Fault {
         Fault::of_local(error, self.newton.as_ref().map(|&(_, step)| step).filter(|_| self.problem.is_steady()))
     }
-}
-
-/// One value for each knot, from those at each patch's targets: the mean (38), or zero at fixed knots.
-pub(crate) fn gathered(knots: &Knots, at_targets: &[Vec<f64>]) -> Vec<f64> {
-    let mut means = vec![0.0; knots.count()];
-    for (&knot, value) in knots.targets.iter().zip(at_targets.iter().flatten()) {
-        means[knot as usize] += value / f64::from(knots.multiplicity[knot as usize]);
-    }
-    means
 }
 
 /// What could make a problem's C nearly singular.

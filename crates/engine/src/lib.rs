@@ -56,6 +56,7 @@ mod solve;
 #[doc(hidden)]
 pub mod steps;
 mod time;
+mod tract;
 mod verdict;
 mod witnesses;
 

@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 use std::time::Instant;
 
 use rayon::prelude::*;
-use roundel_cover::{Cover, Knots, PatchRows};
+use roundel_cover::{Cover, Knots, PatchRows, Refinement};
 use roundel_field::Field;
 use roundel_problem::{Problem, Study};
 use roundel_skeleton::{Alone, Iterate, Monitor, Request, Solution, SolveError, Solver, System};
@@ -14,7 +14,7 @@ use roundel_spectral::{Factors, Use};
 
 use crate::progress::{Progress, Watcher};
 use crate::series::{self, Series};
-use crate::steps::{self, Fault, Host, Inverse, Merged, Plan, Solved, SolverErrors, Step, Store, Verdict};
+use crate::steps::{self, Fault, Host, Inverse, Merged, Plan, Solved, SolverErrors, Step, Store, Tract, Verdict};
 
 /// The last pass of a solve.
 pub struct Finished {
@@ -154,6 +154,10 @@ impl Store for Memory<'_> {
         Ok(Arc::clone(&self.covers[pass]))
     }
 
+    fn refinements(&self, pass: usize) -> Result<Vec<Refinement>, Fault> {
+        Ok(self.fields[&pass].refinements.clone())
+    }
+
     fn earlier_field(&self, pass: usize) -> Result<Arc<Field>, Fault> {
         Ok(Arc::clone(&self.fields[&pass]))
     }
@@ -179,8 +183,8 @@ impl Host for Memory<'_> {
         self.tell(step, 0.0)?;
         let started = Instant::now();
         match step {
-            Step::Cover => self.covers.push(Arc::new(steps::cover(self)?)),
-            Step::Knots => self.pass.knots = Some(Arc::new(steps::knots(self)?)),
+            Step::Cover => self.covers.push(Arc::new(steps::cover(self, &Alone)?)),
+            Step::Knots => self.pass.knots = Some(steps::knots(self, &Alone)?),
             Step::FloatingRows | Step::PathRows | Step::FittedRows => {
                 let rows = self.rows(step)?;
                 self.pass.rows.extend(rows);
@@ -218,6 +222,10 @@ impl Memory<'_> {
         move |more| self.tell(step, (done.fetch_add(more, Ordering::Relaxed) + more) as f64 / total as f64)
     }
 
+    fn tract(&self) -> Result<Tract<'static>, Fault> {
+        Ok(Tract::new(&Alone, &*self.cover()?, self.knots()?))
+    }
+
     fn rows(&self, step: Step) -> Result<Vec<PatchRows>, Fault> {
         let circles = steps::circles(self)?;
         let patches = step.patches(&circles.cover);
@@ -244,7 +252,7 @@ impl Memory<'_> {
             Ok::<_, Fault>(())
         };
         let Merged { mut system, nonzeros, blocks, .. } =
-            steps::merge(self.problem, (&*self.cover()?, &*self.knots()?), rows.into_iter().map(Ok), keep)?;
+            steps::merge(self.problem, (&*self.cover()?, &self.tract()?), rows.into_iter().map(Ok), keep)?;
         self.pass.size = [nonzeros, blocks];
         system.patches.weights = weights;
         Ok(system)
@@ -265,11 +273,11 @@ impl Memory<'_> {
         let Solution { iterate, failure, estimates, .. } = &solution;
         let mut inverse = Inverse::new(steps::circles(self)?, solver);
         let errors =
-            SolverErrors::new(estimates.algebraic_error, estimates.amplification, &estimates.statistical_error);
+            SolverErrors::new(&Alone, estimates.algebraic_error, estimates.amplification, &estimates.statistical_error);
         let failure = failure.as_ref().map(ToString::to_string);
         let solved = Solved { u: &iterate.u, iterations: iterate.iterations(), errors, failure };
         let advance = self.counter(Step::Field, inverse.circles.cover.patches.len());
-        let (field, verdict) = steps::field(&mut inverse, &self.plan, solved, &move || advance(1))?;
+        let (field, verdict) = steps::field((&mut inverse, &self.tract()?), &self.plan, solved, &move || advance(1))?;
         let (size, seconds) = (self.pass.size, self.seconds);
         let mut finished =
             Finished { inverse, errors, field: Arc::new(field), shortfall: None, solution, size, seconds };

@@ -4,10 +4,17 @@
 
 use roundel_field::{Field, NewtonStep, Sampler};
 use roundel_geometry::Point;
-use roundel_problem::{CoefficientError, Iterate, Jet, Operator, PerimeterMethod, Problem};
+use roundel_problem::{Iterate, Jet, Operator, PerimeterMethod, Problem};
+use roundel_skeleton::Communicator;
 
 use crate::witnesses::{interior_points, witnesses};
-use crate::{blend::combine, circles::Circles, plan::Plan, size::largest};
+use crate::{
+    blend::combine,
+    circles::Circles,
+    fault::Fault,
+    plan::Plan,
+    size::{largest, largest_among},
+};
 
 /// Steps are halved down to this share before Newton's method is given up.
 const LEAST_DAMPING: f64 = 1.0 / 1024.0;
@@ -42,8 +49,8 @@ pub(crate) struct Assessment {
     /// The largest change in u that the full step makes, and where.
     pub(crate) step: (f64, Point),
     /// The share to take, or why none will do: `Err(None)` if every share raises the residual.
-    pub(crate) damping: Result<f64, Option<CoefficientError>>,
-    /// The patches that the next linearisation would bring near resonance.
+    pub(crate) damping: Result<f64, Option<String>>,
+    /// The own patches that the next linearisation would bring near resonance.
     pub(crate) resonant: Vec<usize>,
     /// How far the end of the step is from the solution.
     pub(crate) distance_left: f64,
@@ -68,17 +75,17 @@ impl Assessment {
 }
 
 /// `None` for a linear problem, and for Monte Carlo, which makes a single pass about a pilot that has converged.
-/// `of_constants` is the most that the change of one unknown constant does to u.
+/// `of_constants` is the most that the change of one unknown constant does to u. Collective.
 pub(crate) fn assess(
-    circles: &Circles,
+    (circles, ranks): (&Circles, &dyn Communicator),
     plan: &Plan,
     field: &Field,
     of_constants: f64,
-) -> Result<Option<Assessment>, CoefficientError> {
+) -> Result<Option<Assessment>, Fault> {
     let problem = &circles.problem;
     let is_single = problem.settings().perimeter.method == PerimeterMethod::MonteCarlo;
     let Some(iterate) = circles.iterate().filter(|_| !is_single) else { return Ok(None) };
-    let assessment = damp(circles, iterate, &field.sampler(problem.arrangement()), of_constants)?;
+    let assessment = damp((circles, ranks), iterate, &field.sampler(problem.arrangement()), of_constants)?;
     let before = plan.history[plan.since()..].last().and_then(|record| record.newton);
     let distance_left =
         if circles.viscosity > 0.0 { field.max_abs } else { distance_left(assessment.record(), before) };
@@ -98,29 +105,30 @@ fn distance_left(now: NewtonStep, before: Option<NewtonStep>) -> f64 {
 /// Finds the largest share of the step from `iterate` to `field` that lowers the residual and keeps the equation
 /// elliptic. The residual is compared with its linear prediction, so that the cover's own error plays no part.
 fn damp(
-    circles: &Circles,
+    (circles, ranks): (&Circles, &dyn Communicator),
     iterate: &dyn Iterate,
     field: &Sampler,
     of_constants: f64,
-) -> Result<Assessment, CoefficientError> {
+) -> Result<Assessment, Fault> {
     let (equation, (patches, points)) = (circles.equation(), interior_points(field, &circles.knots));
     let moves = Vec::from_iter(field.constants().iter().zip(&circles.constants).map(|(to, from)| to - from));
     let stated = &moves[..circles.problem.unknowns().guesses.len()];
-    let groups = witnesses(&equation, (iterate, field, stated), &patches, &points)?;
+    let groups = witnesses(ranks, &equation, (iterate, field, stated), (&patches, &points))?;
     let changes = groups.iter().flat_map(|group| {
         let change = |k: usize| largest([(group.ends[1][k].u - group.ends[0][k].u) * group.exposures[k]]);
         group.points.iter().enumerate().map(move |(k, &at)| (change(k), at))
     });
-    let (change, place) = changes.max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default();
+    let (change, place) = ranks.greatest(changes).unwrap_or_default();
     let step = (change.max(of_constants), place);
 
     let (mut share, mut fault, switches) = (1.0, None, circles.problem.switches_with_u());
-    let size = largest(groups.iter().flat_map(|group| &group.ends[0]).map(|jet| jet.u));
+    let size = largest_among(ranks, groups.iter().flat_map(|group| &group.ends[0]).map(|jet| jet.u));
     while share >= LEAST_DAMPING.min((LEAST_OF_ITERATE * size / step.0).max(LEAST_OF_A_LEAP)) {
         let constants =
             Vec::from_iter(circles.constants.iter().zip(&moves).map(|(from, change)| from + share * change));
         let equation = equation.with_constants(&constants);
-        let mut terms = Vec::from_iter(groups.iter().flat_map(|group| group.fall_and_surprise(&equation, share)));
+        let mut terms =
+            ranks.joined(groups.iter().flat_map(|group| group.fall_and_surprise(&equation, share)).collect());
         if switches && terms.iter().flatten().all(|term| term.is_finite()) {
             terms.sort_by(|a, b| a[1].total_cmp(&b[1]));
             terms.truncate(terms.len() - (SWEPT * terms.len() as f64) as usize);
@@ -129,13 +137,9 @@ fn damp(
         // Once steps are this small, rounding errors would decide the comparison.
         let descends = surprise <= 0.9 * fall || step.0 <= 1e-6 * field.field.max_abs;
         let partway = Partway { from: iterate, to: field, share };
-        match circles
-            .problem
-            .linearised(Some(&partway))
-            .with_viscosity(circles.viscosity)
-            .with_constants(&constants)
-            .interior(&points)
-        {
+        let next =
+            circles.problem.linearised(Some(&partway)).with_viscosity(circles.viscosity).with_constants(&constants);
+        match ranks.agree(next.interior(&points).map_err(|error| error.to_string())) {
             Ok((operators, _)) if descends => {
                 let resonates = |&(k, &patch): &(usize, &usize)| {
                     // On a corner's circle c may grow like 1/r², which no halving would cure.
@@ -146,7 +150,7 @@ fn damp(
                 };
                 let resonant = patches.iter().enumerate().filter(resonates).map(|(_, &patch)| patch).collect();
                 let least = |o: &Operator| 0.5 * (o.xx + o.yy - (o.xx - o.yy).hypot(o.xy)) - circles.viscosity;
-                let diffusion = operators.iter().map(least).fold(f64::INFINITY, f64::min).max(0.0);
+                let diffusion = (-ranks.most(-operators.iter().map(least).fold(f64::INFINITY, f64::min))).max(0.0);
                 return Ok(Assessment { step, damping: Ok(share), resonant, distance_left: step.0, diffusion });
             }
             Ok(_) => fault = None,

@@ -3,7 +3,7 @@
 use roundel_skeleton::Solver;
 use roundel_spectral::Load;
 
-use crate::{border::Border, circles::Circles, fault::Fault};
+use crate::{border::Border, circles::Circles, fault::Fault, tract::Tract};
 
 /// The inverse of one linear equation with its conditions.
 pub struct Inverse {
@@ -13,16 +13,18 @@ pub struct Inverse {
 }
 
 impl Inverse {
-    /// From the local problems, and all of C.
+    /// From the local problems, and this rank's share of C.
     pub fn new(circles: Circles, solver: Solver) -> Self {
         Self { circles, solver, border: Border::default() }
     }
 
     /// u at the knots for a source with no boundary data, and the unknown constants. `None` if GMRES fails.
-    pub(crate) fn respond(&self, load: Load) -> Result<Option<[Vec<f64>; 2]>, Fault> {
+    pub(crate) fn respond(&self, tract: &Tract, load: Load) -> Result<Option<[Vec<f64>; 2]>, Fault> {
         let tolerance = self.circles.problem.settings().solver.tolerance;
-        let (mut u, true) = self.border.respond(&self.circles, &self.solver, load, tolerance)? else { return Ok(None) };
-        let constants = self.border.project(&self.circles, &mut u, load, &[])?;
+        let (mut u, true) = self.border.respond((&self.circles, tract), &self.solver, load, tolerance)? else {
+            return Ok(None);
+        };
+        let constants = self.border.project((&self.circles, tract.ranks), &mut u, load, &[])?;
         Ok(Some([u, constants]))
     }
 }

@@ -1,12 +1,16 @@
 //! Which circles to make smaller, and which to give a higher degree.
+//!
+//! Each rank decides for its own patches, and returns a refinement for each of those. Functions that are given ranks are collective.
 
 use roundel_cover::{Cover, Refinement};
 use roundel_field::Field;
 use roundel_geometry::vector::step;
 use roundel_geometry::{Arrangement, Region};
 use roundel_problem::{CoefficientError, Linearised, Problem};
+use roundel_skeleton::Communicator;
 
 use crate::defect::{Blame, MORE_DEGREES, NOISE};
+use crate::fault::Fault;
 
 /// Patches aim at this share of the error allowed, since the forecast is rough and another pass is dear.
 const AIM: f64 = 0.5;
@@ -28,13 +32,14 @@ const RESOLVABLE: f64 = 6.0;
 const MOST_HALVINGS: f64 = 16.0;
 
 /// The error that each patch of a field may make by itself, if the field's is to fall to `target`.
-pub(crate) fn allowed(field: &Field, blame: &[Blame], target: f64) -> f64 {
-    allowance(blame, field.estimate.budget.accumulated, AIM * target).max(NOISE * field.max_abs)
+pub(crate) fn allowed(ranks: &dyn Communicator, field: &Field, blame: &[Blame], target: f64) -> f64 {
+    allowance(ranks, &blame[field.own()], field.estimate.budget.accumulated, AIM * target).max(NOISE * field.max_abs)
 }
 
 /// What to do with each patch's circle so that it makes no more than is `allowed`, on the way to a `target` for the whole
 /// error. `refinements` came before.
 pub(crate) fn by_error(
+    ranks: &dyn Communicator,
     problem: &Problem,
     cover: &Cover,
     blame: &[Blame],
@@ -45,7 +50,8 @@ pub(crate) fn by_error(
     // A few patches far from the target are at a singular point or a sharp feature. A second halving there costs
     // little and saves a pass.
     let is_desperate = |blame: &Blame| blame.own > 1e4 * target;
-    let few = blame.iter().filter(|blame| is_desperate(blame)).count() <= 8 + blame.len() / 50;
+    let few = ranks.count(blame[cover.held.own.clone()].iter().filter(|blame| is_desperate(blame)).count())
+        <= 8 + cover.held.total / 50;
     let decide = |(patch, near): (usize, &Vec<usize>)| {
         let Blame { own, left } = blame[patch];
         if own <= allowed || near.iter().any(|&other| own < ECHO * blame[other].own) {
@@ -64,13 +70,13 @@ pub(crate) fn by_error(
         };
         Refinement { halvings, degrees: 0 }
     };
-    cover.neighbours().iter().enumerate().map(decide).collect()
+    cover.held.own.clone().zip(&cover.neighbours()[cover.held.own.clone()]).map(decide).collect()
 }
 
 /// The error that a patch may make by itself, if the worst of them and what they all accumulate are to total `target`.
 /// The second is taken to be in proportion to their sum.
-fn allowance(blame: &[Blame], accumulated: f64, target: f64) -> f64 {
-    let sum_below = |cap: f64| blame.iter().map(|blame| blame.own.min(cap)).sum::<f64>();
+fn allowance(ranks: &dyn Communicator, blame: &[Blame], accumulated: f64, target: f64) -> f64 {
+    let sum_below = |cap: f64| ranks.total(blame.iter().map(|blame| blame.own.min(cap)).sum());
     let per_sum = accumulated / sum_below(f64::INFINITY);
     let caps = std::iter::successors(Some(target), |cap| Some(0.7 * cap)).take(60);
     // The first cap is the target itself, and rounding in `accumulated` must not decide whether it holds.
@@ -90,17 +96,24 @@ fn is_on_corner(arrangement: &Arrangement, region: &Region) -> bool {
 /// A layer that the circles cannot resolve spreads errors far from the wall, so the errors do not show where it is.
 /// The operator does. On straight walls the fits have functions for a layer, but not for its turn round a corner.
 pub(crate) fn for_layers(
+    ranks: &dyn Communicator,
     equation: &Linearised,
     field: &Field,
     blame: &[Blame],
-) -> Result<Option<Vec<Refinement>>, CoefficientError> {
+) -> Result<Option<Vec<Refinement>>, Fault> {
+    let halvings = &ranks.agree(halvings_for_layers(equation, field, blame).map_err(Fault::from))?[field.own()];
+    let refinements = halvings.iter().map(|&halvings| Refinement { halvings, degrees: 0 });
+    Ok(ranks.any(halvings.iter().any(|&count| count > 1)).then(|| refinements.collect()))
+}
+
+fn halvings_for_layers(equation: &Linearised, field: &Field, blame: &[Blame]) -> Result<Vec<u8>, CoefficientError> {
     let arrangement = equation.problem().arrangement();
     let mut halvings = vec![0; field.patches.len()];
     let needs_circles = |&(patch, region): &(usize, &Region)| {
         let has_functions = field.expansions[patch].layers().next().is_some() && !is_on_corner(arrangement, region);
         blame[patch].own > LOST * field.max_abs && !has_functions
     };
-    for (patch, region) in field.patches.iter().enumerate().filter(needs_circles) {
+    for (patch, region) in field.own().zip(&field.patches[field.own()]).filter(needs_circles) {
         let sparse = region.facets().flat_map(|(face, facet)| {
             facet.walls.iter().step_by(facet.walls.len() / 8 + 1).map(move |wall| (face, wall))
         });
@@ -117,8 +130,7 @@ pub(crate) fn for_layers(
             }
         }
     }
-    let refinements = halvings.iter().map(|&halvings| Refinement { halvings, degrees: 0 });
-    Ok(halvings.iter().any(|&count| count > 1).then(|| refinements.collect()))
+    Ok(halvings)
 }
 
 /// About how many circles some refinements make.

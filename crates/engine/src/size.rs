@@ -1,9 +1,16 @@
 //! The sizes of numbers.
 
+use roundel_skeleton::Communicator;
+
 /// The largest magnitude. NaN counts as huge, yet finite, so that it can neither pass a test nor spoil a report.
 pub(crate) fn largest(values: impl IntoIterator<Item = f64>) -> f64 {
     const HUGE: f64 = 1e300;
     values.into_iter().fold(0.0, |most, value| if value.abs() <= most { most } else { HUGE.min(value.abs()) })
+}
+
+/// The same over all ranks. Collective.
+pub(crate) fn largest_among(ranks: &dyn Communicator, values: impl IntoIterator<Item = f64>) -> f64 {
+    ranks.most(largest(values))
 }
 
 /// A number to six significant digits, for messages.

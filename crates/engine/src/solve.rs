@@ -4,12 +4,13 @@ use std::sync::{Arc, OnceLock};
 
 use roundel_geometry::Point;
 use roundel_problem::{Iterate, Jet, Problem};
+use roundel_skeleton::Alone;
 use roundel_spectral::{Drive, Function, Load, Use};
 
 use crate::border::{check_balances, constant_errors};
 use crate::defect::{SolverErrors, estimate};
 use crate::memory::{self, Outcome};
-use crate::{Error, Progress, Solution, operator::Inverse};
+use crate::{Error, Progress, Solution, operator::Inverse, tract::Tract};
 
 /// Solves a problem to its tolerance, on rayon's threads.
 pub fn solve(problem: &Problem) -> Result<Solution, Error> {
@@ -72,7 +73,7 @@ impl Operator {
         let (circles, sampler) = (&self.inverse.circles, OnceLock::new());
         let source = match &source {
             // On the same cover each circle has its own expansion, and nothing is interpolated.
-            Source::Field(Solution { field, .. }) if field.patches == circles.cover.patches => {
+            Source::Field(Solution { field, .. }) if field.is_on(&circles.cover) => {
                 Function { own: &field.expansions, rest: None }
             }
             Source::Field(solution) => Function { own: &[], rest: Some(sampler.get_or_init(|| solution.sampler())) },
@@ -80,18 +81,19 @@ impl Operator {
         };
         let drive = Drive::of_source(circles.equation(), source);
         let load = Load { drive: Some(&drive), ..Load::NONE };
-        let Some([u, constants]) = self.inverse.respond(load)? else {
+        let tract = &Tract::new(&Alone, &circles.cover, Arc::clone(&circles.knots));
+        let Some([u, constants]) = self.inverse.respond(tract, load)? else {
             let message = "GMRES did not converge for this source. Check that it is finite in all of the domain".into();
             return Err(Error::NotConverged { message, best: None });
         };
         // Whatever GMRES left is in the defect.
-        let errors = SolverErrors::new(0.0, self.errors.amplification, &[]);
+        let errors = SolverErrors::new(&Alone, 0.0, self.errors.amplification, &[]);
         let load = Load { columns: &constants, ..load };
-        let (mut field, tails) = self.inverse.circles.field(&u, load)?;
+        let (mut field, tails) = self.inverse.circles.field(tract, &u, load)?;
         field.constants.clone_from(&constants);
-        estimate(&self.inverse, (&mut field, &u, &tails), load, &errors, &|| Ok(()))?;
+        estimate((&self.inverse, tract), (&mut field, &u, &tails), load, &errors, &|| Ok(()))?;
         check_balances(&self.solution.problem, &self.inverse.border, &field, 10.0)?;
-        field.estimate.constant_errors = constant_errors(&self.solution.problem, &self.inverse.border, &field);
+        field.estimate.constant_errors = constant_errors(&Alone, &self.solution.problem, &self.inverse.border, &field);
         Ok(Solution::new(&self.solution.problem, Arc::new(field)))
     }
 }

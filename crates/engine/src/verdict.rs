@@ -2,63 +2,68 @@
 
 use roundel_cover::Refinement;
 use roundel_field::{Field, PassRecord};
-
-use roundel_problem::{CoefficientError, PerimeterMethod, Problem};
+use roundel_problem::{PerimeterMethod, Problem};
+use roundel_skeleton::Communicator;
 
 use crate::circles::Circles;
-use crate::defect::Blame;
+use crate::defect::{Blame, worst};
+use crate::fault::Fault;
 use crate::newton::Assessment;
 use crate::plan::{Plan, Verdict};
 use crate::{continuation, refine, size::place};
 
 /// Judges a pass, and completes its field with the refinements and the history. For a nonlinear problem, the field's
-/// error budget gains the distance still to go. `blame` is empty if the error was not solved for.
+/// error budget gains the distance still to go. There is `blame` if the error was solved for. Collective.
 pub(crate) fn judge(
-    circles: &Circles,
+    (circles, ranks): (&Circles, &dyn Communicator),
     plan: &Plan,
     iterations: usize,
     field: &mut Field,
-    blame: &[Blame],
+    blame: Option<&[Blame]>,
     assessment: Option<Assessment>,
-) -> Result<Verdict, CoefficientError> {
+) -> Result<Verdict, Fault> {
     let (problem, knots) = (&circles.problem, &circles.knots);
     let settings = problem.settings();
     let newton = assessment.as_ref().map(Assessment::record);
     field.estimate.budget.newton = assessment.as_ref().map_or(0.0, |assessment| assessment.distance_left);
 
-    let pass = Pass { problem, plan, field, blame, assessment, wanted: settings.tolerance * field.max_abs };
+    let pass =
+        Pass { ranks, circles, problem, plan, field, blame, assessment, wanted: settings.tolerance * field.max_abs };
     let adapts = settings.cover.lattice.is_none() && settings.perimeter.method != PerimeterMethod::MonteCarlo;
-    let refinements =
-        if adapts && field.error_estimate() > pass.wanted { pass.refinements(circles)? } else { Vec::new() };
+    let refinements = if adapts && field.error_estimate() > pass.wanted { pass.refinements()? } else { None };
+    let own = refinements.as_deref().unwrap_or_default();
     let record = PassRecord {
-        circles: field.patches.len(),
-        knots: knots.count(),
+        circles: field.total(),
+        knots: knots.held.total,
         iterations,
         error_estimate: field.error_estimate(),
-        refined: refinements.iter().filter(|&&refinement| refinement != Refinement::default()).count(),
+        refined: ranks.count(own.iter().filter(|&&refinement| refinement != Refinement::default()).count()),
         newton,
     };
     let history: Vec<PassRecord> = plan.history.iter().cloned().chain([record]).collect();
-    let verdict = pass.verdict(&history, &refinements);
-    (field.history, field.refinements) = (history, refinements);
+    let verdict = pass.verdict(&history, own);
+    (field.history, field.refinements) = (history, refinements.map(|own| circles.padded(own)).unwrap_or_default());
     Ok(verdict)
 }
 
 struct Pass<'a> {
+    ranks: &'a dyn Communicator,
+    circles: &'a Circles,
     problem: &'a Problem,
     plan: &'a Plan,
     field: &'a Field,
-    blame: &'a [Blame],
+    blame: Option<&'a [Blame]>,
     assessment: Option<Assessment>,
     /// The largest absolute error allowed.
     wanted: f64,
 }
 
 impl Pass<'_> {
-    fn refinements(&self, circles: &Circles) -> Result<Vec<Refinement>, CoefficientError> {
-        let budget = self.field.estimate.budget;
+    /// Those of the own patches, unless none could help.
+    fn refinements(&self) -> Result<Option<Vec<Refinement>>, Fault> {
+        let (budget, circles, ranks) = (self.field.estimate.budget, self.circles, self.ranks);
         if budget.algebraic > self.wanted.max(0.5 * budget.total()) {
-            return Ok(Vec::new());
+            return Ok(None);
         }
         let fixed = budget.algebraic + budget.rounding;
         let mut target = (self.wanted - fixed - budget.newton.min(0.2 * self.wanted)).max(0.5 * fixed);
@@ -67,21 +72,23 @@ impl Pass<'_> {
         }
         let before = self.plan.history.iter().filter(|record| record.refined > 0).count();
         let mut refinements = match self.blame {
-            [] => vec![Refinement::default(); self.field.patches.len()],
-            blame => refine::for_layers(&circles.equation(), self.field, blame)?.unwrap_or_else(|| {
+            None => vec![Refinement::default(); circles.own().len()],
+            Some(blame) => refine::for_layers(ranks, &circles.equation(), self.field, blame)?.unwrap_or_else(|| {
                 refine::by_error(
+                    ranks,
                     self.problem,
                     &circles.cover,
                     blame,
-                    [refine::allowed(self.field, blame, target), target],
+                    [refine::allowed(ranks, self.field, blame, target), target],
                     before,
                 )
             }),
         };
         for &patch in self.assessment.iter().flat_map(|assessment| &assessment.resonant) {
-            refinements[patch].halvings = refinements[patch].halvings.max(1);
+            let halvings = &mut refinements[patch - circles.own().start].halvings;
+            *halvings = (*halvings).max(1);
         }
-        Ok(refinements)
+        Ok(Some(refinements))
     }
 
     fn verdict(&self, history: &[PassRecord], refinements: &[Refinement]) -> Verdict {
@@ -97,7 +104,7 @@ impl Pass<'_> {
             }
             let damping = match &assessment.damping {
                 Ok(damping) => *damping,
-                Err(fault) => return self.diverged(history, fault.as_ref()),
+                Err(fault) => return self.diverged(history, fault.as_deref()),
             };
             let earlier = self.plan.iterate.iter().map(|&(pass, weight)| (pass, weight * (1.0 - damping)));
             next.iterate = earlier.filter(|&(_, weight)| weight > 0.0).chain([(history.len() - 1, damping)]).collect();
@@ -136,7 +143,8 @@ impl Pass<'_> {
     fn obstacle(&self, history: &[PassRecord], next: &[Refinement]) -> Option<String> {
         let limits = &self.problem.settings().cover;
         let now = history.last().expect("this pass is in the history");
-        let forecast = refine::forecast(self.problem.arrangement(), &self.field.patches, next);
+        let forecast =
+            self.ranks.count(refine::forecast(self.problem.arrangement(), &self.field.patches[self.field.own()], next));
         let refinements: Vec<&PassRecord> =
             history[self.plan.since()..].iter().filter(|record| record.refined > 0).collect();
         let is_long_ago =
@@ -185,18 +193,19 @@ impl Pass<'_> {
 
     fn missed(&self, advice: &str) -> Verdict {
         let field = self.field;
-        let worst = (0..self.blame.len()).max_by(|&a, &b| self.blame[a].own.total_cmp(&self.blame[b].own)).unwrap_or(0);
+        let blameless = vec![Blame::default(); field.patches.len()];
+        let (_, near) = worst(self.ranks, &self.circles.cover, self.blame.unwrap_or(&blameless));
         let message = format!(
             "the tolerance {:e} was not met: the estimated error is {:.1e}, or {:.1e} of max |u|, and is largest near {}. {advice}",
             self.problem.settings().tolerance,
             field.error_estimate(),
             field.error_estimate() / field.max_abs,
-            place(field.patches[worst].circle.center),
+            place(near),
         );
         Verdict::Missed { message }
     }
 
-    fn diverged(&self, history: &[PassRecord], fault: Option<&CoefficientError>) -> Verdict {
+    fn diverged(&self, history: &[PassRecord], fault: Option<&str>) -> Verdict {
         let (step, at) = self.assessment.as_ref().map(|assessment| assessment.step).unwrap_or_default();
         let guess = if self.problem.unknowns().guesses.is_empty() {
             "a `guess`"

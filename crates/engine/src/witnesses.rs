@@ -2,11 +2,12 @@
 
 use roundel_cover::Knots;
 use roundel_field::Sampler;
-use roundel_geometry::Point;
 use roundel_geometry::vector::{norm, step};
+use roundel_geometry::{Point, Region, Wall};
 use roundel_problem::{CoefficientError, Iterate, Jet, Linearised};
+use roundel_skeleton::Communicator;
 
-use crate::{blend::combine, exempt::Exempt};
+use crate::{blend::combine, exempt::Exempt, fault::Fault};
 
 /// About this many knots, and as many points on the walls, judge a step.
 const WITNESSES: usize = 3000;
@@ -42,12 +43,15 @@ impl Witnesses {
     }
 }
 
-/// Knots from all over the cover, and points close to its walls, each with its patch.
+/// Knots from all over the cover, and points close to its walls, each with its patch. These are the own ones.
 pub(crate) fn interior_points(field: &Sampler, knots: &Knots) -> (Vec<usize>, Vec<Point>) {
-    let stride = (knots.count() / WITNESSES) | 1;
+    let stride = (knots.held.total / WITNESSES) | 1;
     let mut found = Vec::new();
-    for (patch, region) in field.field.patches.iter().enumerate() {
-        let stencil = knots.stencil(patch).filter(|knot| knot % stride == 0).map(|knot| knots.point(knot));
+    for (patch, region) in field.field.own().zip(&field.field.patches[field.field.own()]) {
+        let stencil = knots
+            .stencil(patch)
+            .filter(|&knot| knots.held.numbers.number(knot).is_multiple_of(stride))
+            .map(|knot| knots.point(knot));
         let clear_of_walls = |&point: &Point| {
             region.is_floating()
                 || (field.domain.contains(point) && field.domain.nearest(point).distance > 1e-6 * region.circle.radius)
@@ -71,18 +75,36 @@ pub(crate) fn interior_points(field: &Sampler, knots: &Knots) -> (Vec<usize>, Ve
     found.into_iter().unzip()
 }
 
-/// The step leads from `iterate` to `field`, and `moves` the constants of `[solve_for]`.
+/// A step leads from an iterate to a field, and changes the constants of `[solve_for]`.
+type Move<'a> = (&'a dyn Iterate, &'a Sampler<'a>, &'a [f64]);
+
+/// This rank's: at some points of its patches, and on a share of its walls. Collective.
 pub(crate) fn witnesses(
+    ranks: &dyn Communicator,
     equation: &Linearised,
-    (iterate, field, moves): (&dyn Iterate, &Sampler, &[f64]),
+    step @ (_, field, _): Move,
+    (patches, points): (&[usize], &[Point]),
+) -> Result<Vec<Witnesses>, Fault> {
+    let walls = field.field.patches[field.field.own()]
+        .iter()
+        .flat_map(|region| region.walls.iter().map(move |wall| (wall, region)));
+    let walls = Vec::from_iter(walls.filter(|(wall, _)| equation.problem().seam(wall.edge).is_none()));
+    let (before, stride) = (ranks.count_before(walls.len()), ranks.count(walls.len()) * 4 / WITNESSES + 1);
+    let walls = walls.into_iter().skip(before.next_multiple_of(stride) - before).step_by(stride);
+    let on_walls = walls.map(|(wall, region)| on_wall(equation, step, wall, region));
+    let all = [inside(equation, step, patches, points)].into_iter().chain(on_walls);
+    ranks.agree(all.collect::<Result<_, _>>().map_err(Fault::from))
+}
+
+fn inside(
+    equation: &Linearised,
+    (iterate, field, moves): Move,
     patches: &[usize],
     points: &[Point],
-) -> Result<Vec<Witnesses>, CoefficientError> {
+) -> Result<Witnesses, CoefficientError> {
     let (problem, regions) = (equation.problem(), &field.field.patches);
-    let ends = |points: &[Point]| [iterate.jets(points), field.jets(points)];
-
     let (operators, sources) = equation.interior(points)?;
-    let jets = ends(points);
+    let jets = [iterate.jets(points), field.jets(points)];
     let mut after = sources.clone();
     for (constant, change) in moves.iter().enumerate() {
         let slopes = equation.column(Some(constant)).sources(points)?;
@@ -106,47 +128,40 @@ pub(crate) fn witnesses(
         .zip(patches)
         .map(|(&point, &patch)| Exempt::near(problem, &regions[patch]).exposure(point))
         .collect();
-    let mut groups = vec![Witnesses {
-        wall: None,
-        points: points.to_vec(),
+    Ok(Witnesses { wall: None, points: points.to_vec(), linear: linear.collect(), unseen, ends: jets, exposures })
+}
+
+fn on_wall(
+    equation: &Linearised,
+    (iterate, field, moves): Move,
+    wall: &Wall,
+    region: &Region,
+) -> Result<Witnesses, CoefficientError> {
+    let problem = equation.problem();
+    let ts = [0.125, 0.375, 0.625, 0.875].map(|fraction| wall.from + fraction * (wall.to - wall.from)).to_vec();
+    let points: Vec<Point> = ts.iter().map(|&t| field.domain.edges()[wall.edge].point(t)).collect();
+    let jets = [iterate.jets(&points), field.jets(&points)];
+    let rows = equation.wall(wall.edge, &ts)?;
+    let mut after = Vec::from_iter(rows.iter().map(|row| row.source));
+    for constant in problem.constants_on(wall.edge) {
+        let slopes = equation.column(Some(constant)).wall(wall.edge, &ts)?;
+        after.iter_mut().zip(slopes).for_each(|(source, slope)| *source += moves[constant] * slope.source);
+    }
+    let linear = rows.into_iter().enumerate().map(|(k, row)| {
+        let o = row.operator();
+        (
+            [o.applied(&jets[0][k]) + row.source, o.applied(&jets[1][k]) + after[k]],
+            1.0 / o.stiffness(region.circle.radius),
+        )
+    });
+    let exempt = Exempt::near(problem, region);
+    let exposures = points.iter().map(|&point| exempt.exposure(point)).collect();
+    Ok(Witnesses {
+        wall: Some((wall.edge, ts)),
+        points,
         linear: linear.collect(),
-        unseen,
+        unseen: Vec::new(),
         ends: jets,
         exposures,
-    }];
-
-    let walls: Vec<_> = regions
-        .iter()
-        .flat_map(|region| region.walls.iter().map(move |wall| (wall, region)))
-        .filter(|(wall, _)| problem.seam(wall.edge).is_none())
-        .collect();
-    for &(wall, region) in walls.iter().step_by(walls.len() * 4 / WITNESSES + 1) {
-        let ts = [0.125, 0.375, 0.625, 0.875].map(|fraction| wall.from + fraction * (wall.to - wall.from)).to_vec();
-        let points: Vec<Point> = ts.iter().map(|&t| field.domain.edges()[wall.edge].point(t)).collect();
-        let jets = ends(&points);
-        let rows = equation.wall(wall.edge, &ts)?;
-        let mut after = Vec::from_iter(rows.iter().map(|row| row.source));
-        for constant in problem.constants_on(wall.edge) {
-            let slopes = equation.column(Some(constant)).wall(wall.edge, &ts)?;
-            after.iter_mut().zip(slopes).for_each(|(source, slope)| *source += moves[constant] * slope.source);
-        }
-        let linear = rows.into_iter().enumerate().map(|(k, row)| {
-            let o = row.operator();
-            (
-                [o.applied(&jets[0][k]) + row.source, o.applied(&jets[1][k]) + after[k]],
-                1.0 / o.stiffness(region.circle.radius),
-            )
-        });
-        let exempt = Exempt::near(problem, region);
-        let exposures = points.iter().map(|&point| exempt.exposure(point)).collect();
-        groups.push(Witnesses {
-            wall: Some((wall.edge, ts)),
-            points,
-            linear: linear.collect(),
-            unseen: Vec::new(),
-            ends: jets,
-            exposures,
-        });
-    }
-    Ok(groups)
+    })
 }

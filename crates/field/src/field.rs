@@ -1,8 +1,9 @@
 //! The solution as one expansion for each patch.
 
+use std::ops::Range;
 use std::sync::OnceLock;
 
-use roundel_cover::{CircleIndex, Refinement};
+use roundel_cover::{CircleIndex, Cover, Held, Refinement};
 use roundel_geometry::Region;
 use roundel_spectral::Expansion;
 
@@ -25,6 +26,9 @@ pub struct Field {
     pub refinements: Vec<Refinement>,
     /// The passes that led to this field, its own last.
     pub history: Vec<PassRecord>,
+    /// Which patches these are, if they are a rank's part. Its halo may lack all but the patches themselves.
+    #[serde(skip)]
+    pub held: Option<Held>,
     #[serde(skip)]
     circles: OnceLock<CircleIndex>,
 }
@@ -52,6 +56,27 @@ impl Field {
     /// A field of which nothing is known yet but its values.
     pub fn new(patches: Vec<Region>, expansions: Vec<Expansion>) -> Self {
         Self { patches, expansions, ..Self::default() }
+    }
+
+    /// The same on a cover, or on a part of one.
+    pub fn on(cover: &Cover, expansions: Vec<Expansion>) -> Self {
+        let held = (!cover.held.is_whole()).then(|| cover.held.clone());
+        Self { held, ..Self::new(cover.patches.clone(), expansions) }
+    }
+
+    /// Whether it has an expansion for each own patch of a cover, at the same place.
+    pub fn is_on(&self, cover: &Cover) -> bool {
+        self.own() == cover.held.own && self.patches == cover.patches
+    }
+
+    /// The patches that this rank answers for.
+    pub fn own(&self) -> Range<usize> {
+        self.held.as_ref().map_or(0..self.patches.len(), |held| held.own.clone())
+    }
+
+    /// The number of patches on all ranks.
+    pub fn total(&self) -> usize {
+        self.held.as_ref().map_or(self.patches.len(), |held| held.total)
     }
 
     /// The estimated largest absolute error in u.

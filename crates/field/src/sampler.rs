@@ -6,6 +6,7 @@ use rayon::prelude::*;
 use roundel_cover::{PatchIndex, holds};
 use roundel_geometry::{Arrangement, Circle, Domain, Point, vector::norm};
 use roundel_problem::{Iterate, Jet};
+use roundel_skeleton::{Alone, Communicator};
 use roundel_spectral::{Expansion, Frame, Piecewise};
 
 use crate::Field;
@@ -23,7 +24,7 @@ pub struct Sampler<'a> {
     arrangement: &'a Arrangement,
     /// The face from whose side points on an interface are approached.
     side: Option<usize>,
-    index: PatchIndex<'a>,
+    pub(crate) index: PatchIndex<'a>,
     /// The part of the estimate that no patch's error holds, such as the distance that Newton's method has to go.
     pub(crate) unplaced_error: f64,
 }
@@ -33,15 +34,13 @@ impl Field {
     pub fn sampler<'a>(&'a self, arrangement: &'a Arrangement) -> Sampler<'a> {
         let domain = arrangement.domain();
         let index = PatchIndex { patches: &self.patches, domain, circles: self.circles() };
-        let placed = self.estimate.errors.iter().copied().fold(0.0, f64::max);
-        Sampler {
-            field: self,
-            domain,
-            arrangement,
-            side: None,
-            index,
-            unplaced_error: (self.error_estimate() - placed).max(STRAY * placed).max(8.0 * f64::EPSILON * self.max_abs),
-        }
+        Sampler { field: self, domain, arrangement, side: None, index, unplaced_error: self.unplaced_error(&Alone) }
+    }
+
+    /// Collective.
+    pub(crate) fn unplaced_error(&self, ranks: &dyn Communicator) -> f64 {
+        let placed = ranks.most(self.estimate.errors.iter().copied().fold(0.0, f64::max));
+        (self.error_estimate() - placed).max(STRAY * placed).max(8.0 * f64::EPSILON * self.max_abs)
     }
 }
 

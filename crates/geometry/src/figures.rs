@@ -37,7 +37,7 @@ impl Circle {
 }
 
 /// A box with sides along the axes.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Bounds {
     /// The lower left corner.
     pub min: Point,

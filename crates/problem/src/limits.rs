@@ -8,8 +8,8 @@ pub(crate) const PROBLEM_BYTES: u64 = 16 << 20;
 pub(crate) const HOLES: usize = 100_000;
 /// Points at which boundary data jump or kink.
 pub(crate) const BREAKS: usize = 10_000;
-/// Circles in a cover.
-pub(crate) const CIRCLES: usize = 4_000_000;
+/// Circles in a cover. Knots are numbered in 32 bits, and a circle has at least six.
+pub(crate) const CIRCLES: usize = u32::MAX as usize / 6;
 /// Monte Carlo paths for each knot.
 pub(crate) const PATHS: usize = 1_000_000_000;
 /// Regions.

@@ -19,7 +19,7 @@ use crate::sources::PointSource;
 use crate::statement::Statement;
 use crate::study::Study;
 use crate::tape::{Inputs, Tape};
-use crate::terms::{Iterate, Jet};
+use crate::terms::Jet;
 use crate::tuning::{self, Record};
 use crate::unknowns::Unknowns;
 use crate::zones::Zones;
@@ -389,18 +389,22 @@ impl Problem {
     }
 
     /// A warning for each table that a solution looks up beyond its data: at points all over the domain and its edges,
-    /// or at `points`.
-    pub fn beyond_tables(&self, u: &dyn Iterate, points: &[Point]) -> Vec<String> {
+    /// or at `points`. `u` gives it within a face.
+    pub fn beyond_tables(
+        &self,
+        (u, constants): (impl Fn(usize, &[Point]) -> Vec<Jet>, &[f64]),
+        points: impl Fn() -> Vec<Point>,
+    ) -> Vec<String> {
         let (tables, mut reached) = (&self.model.tables, self.model.tables.unreached());
         for (formula, site, face) in
             self.model.lookups().into_iter().filter(|(formula, ..)| !formula.lookups().is_empty())
         {
             let (mut all, normals) = site.samples(2_000_usize.div_ceil(self.arrangement().faces().len()));
-            all.extend(points.iter().filter(|&&point| site.holds(point)));
-            let jets = &u.jets_within(face, &all);
+            all.extend(points().into_iter().filter(|&point| site.holds(point)));
+            let jets = &u(face, &all);
             tables.watch(
                 formula,
-                Inputs { points: &all, normals: &normals, jets, constants: u.constants(), parameters: &[] },
+                Inputs { points: &all, normals: &normals, jets, constants, parameters: &[] },
                 &mut reached,
             );
         }

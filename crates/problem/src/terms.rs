@@ -3,7 +3,7 @@
 use roundel_geometry::Point;
 
 /// A function's value and derivatives at a point.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Jet {
     /// u
     pub u: f64,

@@ -135,7 +135,7 @@ impl Reader<'_> {
                 table,
                 "max_circles",
                 1..=limits::CIRCLES,
-                (10 * vertices).clamp(200_000, limits::CIRCLES),
+                (10 * vertices).clamp(200_000, 4_000_000),
             )?,
             max_passes: self.count(table, "max_passes", 1..=1000, 30)?,
         };

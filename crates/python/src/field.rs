@@ -10,6 +10,7 @@ use roundel_field::Sampler;
 use roundel_problem::{Override, Statement};
 use roundel_report::Sampled;
 use roundel_results::Row;
+use roundel_skeleton::Alone;
 
 use crate::pickle::{pack, unpack};
 use crate::problem::Problem;
@@ -65,7 +66,7 @@ impl Field {
     fn slopes<'py>(&self, py: Python<'py>, problem: &Problem, x: Coordinates, y: Coordinates) -> PyResult<Array<'py>> {
         let points = points(&x, &y);
         let slopes = self.read((py, problem), move |problem, u| {
-            let samples = roundel_results::sample(&problem.loaded, u, &points);
+            let samples = roundel_results::sample(&problem.loaded, &u.among(&Alone), &points);
             Ok(Vec::from_iter(samples.into_iter().flat_map(|[_, u_x, u_y, _]| [u_x, u_y])))
         })?;
         Ok(slopes.into_pyarray(py))
@@ -80,7 +81,7 @@ impl Field {
             let quantity = asking.report().integrals.iter().find(|own| own.name == name).expect("the keys add it");
             let is_new = |warning: &&String| !problem.loaded.warnings().contains(warning);
             let mut warnings = asking.warnings().iter().filter(is_new).cloned().collect();
-            Ok((roundel_results::integral(&asking, u, quantity, &mut warnings), warnings))
+            Ok((roundel_results::integral(&asking, &u.among(&Alone), quantity, &mut warnings), warnings))
         })
     }
 

@@ -11,6 +11,7 @@ use roundel_engine::memory::Outcome;
 use roundel_engine::steps::Fault;
 use roundel_problem::{Override, Statement, Study};
 use roundel_results::{Origin, Report, Row, Solve};
+use roundel_skeleton::Alone;
 
 use crate::field::Field;
 use crate::problem::Problem;
@@ -98,7 +99,7 @@ fn solved(problem: Problem, watcher: &(dyn Fn(Progress) -> bool + Sync)) -> Resu
         Outcome::Steady(finished) => Origin::Solve(Solve::of(loaded, finished)),
         Outcome::Series(series) => Origin::Series { labels: &series.labels, effort: &series.effort, field: &member },
     };
-    let mut report = Report::measure(loaded, outcome.field(), &origin, outcome.shortfall())?;
+    let mut report = Report::measure(&Alone, loaded, outcome.field(), &origin, outcome.shortfall())?;
     seconds.push(("error-report", started.elapsed().as_secs_f64() - solving));
     report.seconds = seconds.into_iter().map(|(stage, seconds)| (stage.to_owned(), seconds)).collect();
     let json = serde_json::to_string(&report).expect("a report is plain data");

@@ -1,10 +1,11 @@
 //! The error against `report.exact`.
 
 use rayon::prelude::*;
-use roundel_field::Sampler;
+use roundel_field::Divided;
 use roundel_geometry::{Point, vector::step};
 use roundel_problem::{Exact, Problem, ProblemError};
 use roundel_report::significant;
+use roundel_skeleton::{Alone, Communicator};
 use serde::Serialize;
 
 /// The points at which the field is measured.
@@ -21,10 +22,12 @@ pub(crate) struct Norms {
 }
 
 impl Norms {
-    /// Both norms are NaN if any error is.
-    fn of(errors: &[f64]) -> Self {
-        let rms = (errors.iter().map(|error| error * error).sum::<f64>() / errors.len().max(1) as f64).sqrt();
-        Self { rms, max: if rms.is_nan() { rms } else { errors.iter().fold(0.0, |max, error| error.abs().max(max)) } }
+    /// Those of the errors of all ranks. Both are NaN if any error is.
+    fn of(ranks: &dyn Communicator, errors: &[f64]) -> Self {
+        let squares = ranks.total(errors.iter().map(|error| error * error).sum());
+        let rms = (squares / ranks.count(errors.len()).max(1) as f64).sqrt();
+        let max = ranks.most(errors.iter().fold(0.0, |max, error| error.abs().max(max)));
+        Self { rms, max: if rms.is_nan() { rms } else { max } }
     }
 }
 
@@ -33,10 +36,10 @@ pub(crate) fn evaluate(exact: &Exact, points: &[Point], constants: &[f64]) -> Ve
 }
 
 /// The error at points spread over the domain. A formula that fails at one of them is wrong on a whole area.
-pub(crate) fn field_error(exact: &Exact, problem: &Problem, sampler: &Sampler) -> Result<Norms, ProblemError> {
+pub(crate) fn field_error(exact: &Exact, problem: &Problem, sampler: &Divided) -> Result<Norms, ProblemError> {
     let mut points = problem.domain().spread(SPREAD);
     points.retain(|&point| problem.counts(point));
-    let wanted = evaluate(exact, &points, &sampler.field.constants);
+    let wanted = evaluate(exact, &points, &sampler.own.field.constants);
     if let Some(k) = wanted.iter().position(|value| !value.is_finite()) {
         return Err(ProblemError::new(format!(
             "report.exact = \"{}\" is not finite at {}, inside the domain. Mend or remove it and run again; the \
@@ -45,21 +48,22 @@ pub(crate) fn field_error(exact: &Exact, problem: &Problem, sampler: &Sampler) -
             place(points[k])
         )));
     }
-    Ok(Norms::of(&sampler.values(&points).iter().zip(wanted).map(|(u, wanted)| u - wanted).collect::<Vec<_>>()))
+    Ok(Norms::of(&Alone, &sampler.values(&points).iter().zip(wanted).map(|(u, wanted)| u - wanted).collect::<Vec<_>>()))
 }
 
-/// The error at the knots, but for those where the formula fails, as x log(x) does on the wall x = 0.
+/// The error at the knots, but for those where the formula fails, as x log(x) does on the wall x = 0. Each rank has some of them.
 pub(crate) fn knot_error(
     exact: &Exact,
     problem: &Problem,
-    ([x, y, u], sampler): (&[Vec<f64>; 3], &Sampler),
+    ([x, y, u], sampler): (&[Vec<f64>; 3], &Divided),
     warnings: &mut Vec<String>,
 ) -> Norms {
-    let domain = problem.domain();
+    let (domain, ranks) = (problem.domain(), sampler.ranks);
     let points: Vec<Point> = x.iter().zip(y).map(|(&x, &y)| [x, y]).collect();
-    let mut wanted = evaluate(exact, &points, &sampler.field.constants);
+    let mut wanted = evaluate(exact, &points, &sampler.own.field.constants);
     // The cut of an atan2 often runs along a wall. The value from inside is the one meant.
-    let size = wanted.iter().filter(|value| value.is_finite()).fold(0.0, |most: f64, value| most.max(value.abs()));
+    let size =
+        ranks.most(wanted.iter().filter(|value| value.is_finite()).fold(0.0, |most: f64, value| most.max(value.abs())));
     wanted.par_iter_mut().zip(&points).with_min_len(BATCH).for_each(|(wanted, &point)| {
         let wall = domain.nearest(point);
         if wall.distance <= domain.tolerance() {
@@ -71,17 +75,18 @@ pub(crate) fn knot_error(
         }
     });
     // The solve of C u = r holds any unknown constants, and only the field has their share.
-    let u = if problem.unknowns().constraints.is_empty() { u.clone() } else { sampler.values(&points) };
+    let u = if problem.unknowns().constraints.is_empty() { u.clone() } else { sampler.values_for_each(&points) };
     let pairs = u.into_iter().zip(&wanted);
     let errors: Vec<f64> = pairs.filter(|(_, wanted)| wanted.is_finite()).map(|(u, wanted)| u - wanted).collect();
-    if let Some(k) = wanted.iter().position(|value| !value.is_finite()) {
+    let failed = ranks.joined(Vec::from_iter(wanted.iter().position(|value| !value.is_finite()).map(|k| points[k])));
+    if let Some(&point) = failed.first() {
         warnings.push(format!(
             "report.exact is not finite at {} of the knots, such as {}; knot_error leaves them out",
-            points.len() - errors.len(),
-            place(points[k])
+            ranks.count(points.len() - errors.len()),
+            place(point)
         ));
     }
-    Norms::of(&errors)
+    Norms::of(ranks, &errors)
 }
 
 fn place([x, y]: Point) -> String {

@@ -6,6 +6,7 @@ use roundel_engine::steps::{Effort, Labels};
 use roundel_field::Field;
 use roundel_problem::{Problem, ProblemError, Study};
 use roundel_report::{Member, significant, supported};
+use roundel_skeleton::Communicator;
 use serde::Serialize;
 
 use crate::readings::Readings;
@@ -56,8 +57,9 @@ pub fn wording(warning: &str) -> String {
 }
 
 impl Members {
-    /// The readings of the series' `headline` are known already.
+    /// The readings of the series' `headline` are known already. Collective.
     pub(crate) fn measure<E: From<ProblemError>>(
+        ranks: &dyn Communicator,
         problem: &Problem,
         (labels, effort): (&Labels, &Effort),
         field: &dyn Fn(usize) -> Result<Arc<Field>, E>,
@@ -69,11 +71,11 @@ impl Members {
             let (field, mut own) = (field(number)?, Vec::new());
             let readings = match number == labels.headline() {
                 true => headline.clone(),
-                false => Readings::of(problem, &field.sampler(problem.arrangement()), &mut own)?,
+                false => Readings::of(problem, &field.sampler(problem.arrangement()).among(ranks), &mut own)?,
             };
             own.retain(|new| warnings.iter().all(|old| wording(old) != wording(new)));
             warnings.extend(own);
-            let (error, max_abs, circles) = (field.error_estimate(), field.max_abs, field.patches.len());
+            let (error, max_abs, circles) = (field.error_estimate(), field.max_abs, field.total());
             match labels {
                 Labels::Times(at, _) => {
                     times.push(Time { t: at[number], error_estimate: error, max_abs, circles, readings })

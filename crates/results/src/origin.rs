@@ -18,7 +18,7 @@ pub enum Origin<'a, E> {
         labels: &'a Labels,
         /// The work that they took.
         effort: &'a Effort,
-        /// Gives the field of each number.
+        /// Gives this rank's part of the field of each number. Collective.
         field: &'a dyn Fn(usize) -> Result<Arc<Field>, E>,
     },
 }
@@ -33,7 +33,7 @@ pub struct Solve {
     pub condensed_knots: Option<usize>,
     /// The relative residual at the start and after each iteration.
     pub residuals: Vec<f64>,
-    /// With `report.exact`: x, y and u at the knots.
+    /// With `report.exact`: x, y and u at this rank's share of the knots.
     pub at_knots: Option<[Vec<f64>; 3]>,
     /// With `report.matrix`.
     pub matrix: Option<Diagnostics>,

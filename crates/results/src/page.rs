@@ -1,11 +1,11 @@
 //! What goes on the page.
 
 use rayon::prelude::*;
-
-use roundel_field::Field;
+use roundel_field::{Field, Sampler};
 use roundel_geometry::Point;
 use roundel_problem::{Iterate, Problem};
 use roundel_report::{Disc, History, Page, Probe, Run, Sample, Sequence, Series, significant};
+use roundel_skeleton::Communicator;
 
 use crate::exact;
 use crate::members::Members;
@@ -13,14 +13,19 @@ use crate::origin::Origin;
 use crate::report::Report;
 
 impl Report {
-    /// The page, from what the report was measured on.
-    pub fn page<E>(&self, title: &str, problem: &Problem, field: &Field, origin: &Origin<E>) -> Page {
-        let sampler = field.sampler(problem.arrangement());
-        let cover = field
-            .patches
-            .iter()
-            .filter(|patch| !patch.is_outside)
-            .map(|patch| Disc { circle: patch.circle, floating: patch.is_floating() });
+    /// The page, from what the report was measured on. Collective.
+    pub fn page<E>(
+        &self,
+        ranks: &dyn Communicator,
+        title: &str,
+        problem: &Problem,
+        field: &Field,
+        origin: &Origin<E>,
+    ) -> Page {
+        let sampler = field.sampler(problem.arrangement()).among(ranks);
+        let discs = field.patches[field.own()].iter().filter(|patch| !patch.is_outside);
+        let cover = ranks.joined(discs.map(|patch| (patch.circle, patch.is_floating())).collect());
+        let cover = cover.into_iter().map(|(circle, floating)| Disc { circle, floating });
         let probes = self.readings.probes.iter().map(|probe| Probe {
             point: [probe.x, probe.y],
             values: probe.u.zip(probe.u_x).zip(probe.u_y).map(|((u, u_x), u_y)| [u, u_x, u_y]),
@@ -32,18 +37,19 @@ impl Report {
             .exact
             .as_ref()
             .map(|exact| |points: &[Point]| exact::evaluate(exact, points, &field.constants));
-        let flux = |points: &[Point]| {
+        let own_flux = |own: &Sampler, points: &[Point]| {
             points
                 .par_chunks(1024)
-                .flat_map_iter(|points| problem.flux(points, &sampler.jets(points), &field.constants))
+                .flat_map_iter(|points| problem.flux(points, &own.jets(points), &field.constants))
                 .collect()
         };
+        let flux = |points: &[Point]| sampler.answers(points, [0.0; 2], own_flux);
         let sample = |number: usize, points: &[Point]| {
             let field = if let Origin::Series { field, .. } = origin { field(number).ok() } else { None };
             // The report has just read each one.
             field.map_or_else(
                 || vec![f64::NAN; points.len()],
-                |field| field.sampler(problem.arrangement()).values(points),
+                |field| field.sampler(problem.arrangement()).among(ranks).values(points),
             )
         };
         let sequence = self.series.as_ref().map(|members| Sequence {
@@ -64,7 +70,7 @@ impl Report {
             cover: &cover.collect::<Vec<_>>(),
             solution: &|points| sampler.values(points),
             flux: problem.has_flux().then_some(&flux),
-            estimate: &|points| sampler.estimates(points),
+            estimate: &|points| sampler.answers(points, f64::NAN, |own, points| own.estimates(points)),
             exact: exact.as_ref().map(|exact| exact as Sample),
             histories: &histories(self, origin),
             probes: &probes.collect::<Vec<_>>(),

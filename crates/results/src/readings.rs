@@ -1,8 +1,8 @@
 //! What the problem file asks to be read off one field.
 
-use roundel_field::Sampler;
+use roundel_field::{Divided, Sampler};
 use roundel_geometry::Point;
-use roundel_problem::{Integral, Problem, ProblemError};
+use roundel_problem::{Integral, Jet, Problem, ProblemError};
 use roundel_report::significant;
 use serde::{Serialize, Serializer};
 
@@ -33,14 +33,21 @@ pub(crate) struct Probe {
 }
 
 impl Readings {
-    pub(crate) fn of(problem: &Problem, sampler: &Sampler, warnings: &mut Vec<String>) -> Result<Self, ProblemError> {
-        let (request, field) = (problem.report(), sampler.field);
-        warnings.extend(
-            problem.beyond_tables(sampler, &Vec::from_iter(field.patches.iter().map(|patch| patch.circle.center))),
-        );
+    /// Collective.
+    pub(crate) fn of(problem: &Problem, sampler: &Divided, warnings: &mut Vec<String>) -> Result<Self, ProblemError> {
+        let (request, field) = (problem.report(), sampler.own.field);
+        let centers =
+            || sampler.ranks.joined(field.patches[field.own()].iter().map(|patch| patch.circle.center).collect());
+        let jets = |face: usize, points: &[Point]| sampler.jets_within(face, points);
+        warnings.extend(problem.beyond_tables((jets, &field.constants), centers));
         let field_error =
             request.exact.as_ref().map(|exact| exact::field_error(exact, problem, sampler)).transpose()?;
-        let probes = Vec::from_iter(request.probes.iter().map(|&point| probe(problem, sampler, point, warnings)));
+        let read = |own: &Sampler, point: Point| own.at(point).map(|jet| (jet, own.gradient_error(point)));
+        let found = sampler
+            .answers(&request.probes, None, |own, points| points.iter().map(|&point| read(own, point)).collect());
+        let probes = Vec::from_iter(
+            request.probes.iter().zip(found).map(|(&point, found)| probe(problem, point, found, warnings)),
+        );
         let named =
             |own: &Integral| integral(problem, sampler, own, warnings).map(|number| (own.name.clone(), number)).into();
         let (integrals, integral_errors) = request.integrals.iter().map(named).unzip();
@@ -68,30 +75,36 @@ pub(crate) fn with_errors<'a>(values: &'a [Named], errors: &'a [Named]) -> impl 
     values.iter().zip(errors).map(|((name, value), (_, error))| (&name[..], [*value, *error]))
 }
 
-fn probe(problem: &Problem, sampler: &Sampler, point @ [x, y]: Point, warnings: &mut Vec<String>) -> Probe {
+/// `found` are u's derivatives there, and the error of its gradient.
+fn probe(
+    problem: &Problem,
+    point @ [x, y]: Point,
+    found: Option<(Jet, Option<f64>)>,
+    warnings: &mut Vec<String>,
+) -> Probe {
     let is_source = problem.is_point_source(point);
     if is_source {
         warnings.push(format!(
             "the probe at ({x}, {y}) lies on a point source, where u is infinite. Move it to the well's radius"
         ));
     }
-    let jet = sampler.at(point).filter(|_| !is_source);
+    let (jet, gradient_error) = found.filter(|_| !is_source).unzip();
     Probe {
         x,
         y,
         u: jet.map(|jet| jet.u),
         u_x: jet.map(|jet| jet.x),
         u_y: jet.map(|jet| jet.y),
-        gradient_error: jet.and_then(|_| sampler.gradient_error(point)),
+        gradient_error: gradient_error.flatten(),
         void: if is_source { "on a point source" } else { "outside the domain" },
     }
 }
 
 pub(crate) type Named = (String, f64);
 
-/// The value of a quantity and its error. Doubts about them are added to `warnings`.
-pub fn integral(problem: &Problem, sampler: &Sampler, quantity: &Integral, warnings: &mut Vec<String>) -> [f64; 2] {
-    let accuracy = problem.settings().tolerance.max(sampler.field.error_estimate() / sampler.field.max_abs);
+/// The value of a quantity and its error. Doubts about them are added to `warnings`. Collective.
+pub fn integral(problem: &Problem, sampler: &Divided, quantity: &Integral, warnings: &mut Vec<String>) -> [f64; 2] {
+    let accuracy = problem.settings().tolerance.max(sampler.own.field.error_estimate() / sampler.own.field.max_abs);
     let (name, found) = (&quantity.name, sampler.integral(quantity));
     if !found.value.is_finite() {
         warnings.push(format!("the integral `{name}` has no value: it diverges, or its integrand is not finite"));

@@ -3,7 +3,7 @@
 use roundel_field::{ErrorBudget, Field};
 use roundel_problem::{Problem, ProblemError};
 use roundel_report::supported;
-use roundel_skeleton::Diagnostics;
+use roundel_skeleton::{Communicator, Diagnostics};
 use serde::Serialize;
 
 use crate::exact::{self, Norms};
@@ -82,13 +82,15 @@ pub(crate) struct NewtonStep {
 
 impl Report {
     /// Measures what the problem file asks for. `message` says why the field misses the tolerance, if it does.
+    /// Collective, and each rank has a part of the field.
     pub fn measure<E: From<ProblemError>>(
+        ranks: &dyn Communicator,
         problem: &Problem,
         field: &Field,
         origin: &Origin<E>,
         message: Option<String>,
     ) -> Result<Self, E> {
-        let (request, sampler) = (problem.report(), &field.sampler(problem.arrangement()));
+        let (request, sampler) = (problem.report(), &field.sampler(problem.arrangement()).among(ranks));
         let mut warnings = Vec::from_iter(coarseness(problem, field).filter(|_| message.is_none()));
         let readings = Readings::of(problem, sampler, &mut warnings)?;
 
@@ -101,12 +103,11 @@ impl Report {
                 if let Some(Diagnostics { spectral_radius, max_off_diagonal, condition }) = solve.matrix {
                     matrix = Some(Matrix { spectral_radius, max_off_diagonal, condition });
                 }
-                let counts =
-                    [field.patches.len(), solve.knots, solve.nonzeros, solve.residuals.len().saturating_sub(1)];
+                let counts = [field.total(), solve.knots, solve.nonzeros, solve.residuals.len().saturating_sub(1)];
                 (counts, solve.residuals.last().copied().unwrap_or(f64::NAN), solve.condensed_knots)
             }
             Origin::Series { labels, effort, field } => {
-                series = Some(Members::measure(problem, (labels, effort), field, &readings, &mut warnings)?);
+                series = Some(Members::measure(ranks, problem, (labels, effort), field, &readings, &mut warnings)?);
                 ([effort.circles, effort.knots, effort.nonzeros, effort.iterations], effort.residual, None)
             }
         };

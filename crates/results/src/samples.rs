@@ -1,7 +1,7 @@
 //! u at many points.
 
 use rayon::prelude::*;
-use roundel_field::Sampler;
+use roundel_field::{Divided, Sampler};
 use roundel_geometry::Point;
 use roundel_problem::{Iterate, Problem};
 
@@ -16,8 +16,12 @@ pub fn values(problem: &Problem, sampler: &Sampler, points: &[Point]) -> Vec<f64
     values
 }
 
-/// The same with u_x, u_y and the estimated error.
-pub fn sample(problem: &Problem, sampler: &Sampler, points: &[Point]) -> Vec<[f64; 4]> {
+/// The same with u_x, u_y and the estimated error. Collective.
+pub fn sample(problem: &Problem, field: &Divided, points: &[Point]) -> Vec<[f64; 4]> {
+    field.answers(points, [f64::NAN; 4], |own, points| sample_own(problem, own, points))
+}
+
+fn sample_own(problem: &Problem, sampler: &Sampler, points: &[Point]) -> Vec<[f64; 4]> {
     let batch = |points: &[Point]| {
         let estimates = sampler.estimates(points);
         let inside: Vec<usize> =

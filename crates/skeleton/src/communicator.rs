@@ -1,5 +1,6 @@
 //! How the ranks of one job talk to one another.
 
+use rayon::prelude::*;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
@@ -53,6 +54,15 @@ impl dyn Communicator + '_ {
         self.all_gather_bytes(encode(&value)).iter().map(|bytes| decode(bytes)).collect()
     }
 
+    /// The lists of all ranks, end to end. Collective.
+    pub fn joined<T: Serialize + DeserializeOwned>(&self, own: Vec<T>) -> Vec<T> {
+        let join = |mut all: Vec<T>, more| {
+            all.extend(more);
+            all
+        };
+        self.all_gather(own).into_iter().reduce(join).unwrap_or_default()
+    }
+
     /// Returns every rank's value on rank 0, in order of rank, and nothing on the others. Collective.
     pub fn gather<T: Serialize + DeserializeOwned>(&self, value: T) -> Vec<T> {
         self.deliver(vec![(0, value)]).into_iter().map(|(_, value)| value).collect()
@@ -63,11 +73,50 @@ impl dyn Communicator + '_ {
         self.all_gather((self.rank() == 0).then(make)).swap_remove(0).expect("rank 0 made a value")
     }
 
+    /// The sum of the ranks' values. Collective.
+    pub fn total(&self, value: f64) -> f64 {
+        let mut total = [value];
+        self.sum(&mut total);
+        total[0]
+    }
+
+    /// The sum of their counts. Collective.
+    pub fn count(&self, count: usize) -> usize {
+        self.total(count as f64) as usize
+    }
+
+    /// The sum of the counts of the ranks before this one. Collective.
+    pub fn count_before(&self, count: usize) -> usize {
+        self.all_gather(count)[..self.rank()].iter().sum()
+    }
+
+    /// The largest of their values, none of which may be NaN. Collective.
+    pub fn most(&self, value: f64) -> f64 {
+        let mut most = [value];
+        self.max(&mut most);
+        most[0]
+    }
+
+    /// Of the items of all ranks, the last one whose key is largest. Collective.
+    pub fn greatest<T: Serialize + DeserializeOwned>(
+        &self,
+        own: impl IntoIterator<Item = (f64, T)>,
+    ) -> Option<(f64, T)> {
+        let by_key = |a: &(f64, T), b: &(f64, T)| a.0.total_cmp(&b.0);
+        self.all_gather(own.into_iter().max_by(by_key)).into_iter().flatten().max_by(by_key)
+    }
+
+    /// Does collective work for each item: in turn, or on all threads if this rank is alone.
+    pub fn each<I: Sync, T: Send>(&self, items: &[I], work: impl Fn(&dyn Communicator, &I) -> T + Sync) -> Vec<T> {
+        match self.size() {
+            1 => items.par_iter().map(|item| work(&Alone, item)).collect(),
+            _ => items.iter().map(|item| work(self, item)).collect(),
+        }
+    }
+
     /// Whether the condition holds on any rank. Collective.
     pub fn any(&self, condition: bool) -> bool {
-        let mut flag = [f64::from(u8::from(condition))];
-        self.max(&mut flag);
-        flag[0] > 0.0
+        self.most(f64::from(condition)) > 0.0
     }
 
     /// Waits for every rank. Collective.

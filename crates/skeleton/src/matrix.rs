@@ -32,28 +32,6 @@ pub struct Patches {
     pub faces: Vec<u32>,
 }
 
-impl Patches {
-    /// A range of those of a whole system.
-    #[must_use]
-    pub fn part(self, range: Range<usize>) -> Self {
-        let span = |starts: &[usize]| starts[range.start]..starts[range.end];
-        let rebased =
-            |starts: &[usize]| starts[range.start..=range.end].iter().map(|at| at - starts[range.start]).collect();
-        let knots = span(&self.stencil_start);
-        Self {
-            stencil_start: rebased(&self.stencil_start),
-            target_start: rebased(&self.target_start),
-            targets: self.targets[span(&self.target_start)].to_vec(),
-            block_start: self.block_start[range.clone()].to_vec(),
-            circles: self.circles[range.clone()].to_vec(),
-            x: self.x[knots.clone()].to_vec(),
-            y: self.y[knots.clone()].to_vec(),
-            faces: self.faces.get(knots).unwrap_or_default().to_vec(),
-            weights: self.weights,
-        }
-    }
-}
-
 /// C u = r on a range of patches.
 #[derive(Clone, Debug, Default)]
 pub struct System {

@@ -2,21 +2,24 @@
 //!
 //! The recursion lumps unknowns into aggregates of about four, which stays stable under convection and follows
 //! anisotropy. Such a coarsening needs Krylov steps on every level (a K-cycle) to converge at a rate that does not
-//! depend on the depth. Aggregates never span ranks, and the last level is copied to all of them.
+//! depend on the depth. Aggregates never span ranks, so a level that leaves each rank little is gathered on fewer, and the last
+//! on one.
 
 use rayon::prelude::*;
 use roundel_linalg::SparseLu;
 
+use crate::Communicator;
+use crate::crowd::{Crowd, Gathering};
 use crate::halo::Layout;
 use crate::sparse::{ROWS_FOR_A_TASK, Slots, Sparse, gather_dot};
 use crate::vector::{add_scaled, dot};
-use crate::{Alone, Communicator};
 
 /// The most unknowns for which sparse LU is quicker than recursion. Empirical.
 const LARGEST_DIRECT: usize = 300;
 
-/// With fewer unknowns than this for each rank, a level is copied to all ranks.
-const FEWEST_FOR_A_RANK: usize = 8;
+/// With fewer unknowns than this for each rank, a level is gathered on fewer ranks: one in so many.
+const FEWEST_FOR_A_RANK: usize = 64;
+const THINNING: usize = 16;
 
 const AGGREGATE_SIZE: usize = 4;
 
@@ -40,8 +43,8 @@ const SETTLED: u32 = u32::MAX;
 pub(crate) enum CoarseSolver {
     /// `None` if the matrix is empty or singular: the level then corrects nothing.
     Direct(Option<Box<SparseLu>>),
-    /// Every rank solves the whole problem.
-    Copied(Layout, Box<CoarseSolver>),
+    /// Fewer ranks solve it.
+    Gathered(Gathering, Box<CoarseSolver>),
     Recursive(Box<Level>),
 }
 
@@ -57,29 +60,40 @@ pub(crate) struct Level {
 impl CoarseSolver {
     /// Collective.
     pub(crate) fn new(ranks: &dyn Communicator, matrix: Sparse) -> Self {
-        let total = matrix.halo.layout.total();
+        Self::among(Crowd::all(ranks), matrix)
+    }
+
+    /// Only the crowd's members have rows, but all ranks set it up.
+    fn among(crowd: Crowd, matrix: Sparse) -> Self {
+        let (ranks, total) = (crowd.ranks, matrix.halo.layout.total());
         if total <= LARGEST_DIRECT {
-            return Self::direct(ranks, &matrix);
+            return Self::direct(crowd, &matrix);
         }
-        if total <= FEWEST_FOR_A_RANK * ranks.size() {
-            return Self::Copied(matrix.halo.layout.clone(), Box::new(Self::new(&Alone, copy_to_all(ranks, &matrix))));
+        if total <= FEWEST_FOR_A_RANK * crowd.size() {
+            return Self::gathered(Crowd { stride: crowd.stride * THINNING, ranks }, &matrix, Self::among);
         }
         let (aggregate_of, aggregates) = aggregate(&matrix);
         let layout = Layout::new(ranks, aggregates);
         if 2 * layout.total() > total {
-            return Self::direct(ranks, &matrix);
+            return Self::direct(crowd, &matrix);
         }
         let first = layout.own().start as u32;
         let mut names: Vec<_> = aggregate_of.iter().map(|&own| (own != SETTLED).then(|| first + own)).collect();
         names.extend(matrix.halo.ask(ranks, |row| names[row]));
-        let below = Self::new(ranks, Sparse::assemble(ranks, layout, matrix.renamed(|row| names[row as usize])));
+        let below = Self::among(crowd, Sparse::assemble(ranks, layout, matrix.renamed(|row| names[row as usize])));
         Self::Recursive(Box::new(Level { relaxation: relaxation(&matrix), matrix, aggregate_of, aggregates, below }))
     }
 
-    fn direct(ranks: &dyn Communicator, matrix: &Sparse) -> Self {
-        if ranks.size() > 1 {
-            let whole = Self::direct(&Alone, &copy_to_all(ranks, matrix));
-            return Self::Copied(matrix.halo.layout.clone(), Box::new(whole));
+    fn gathered(fewer: Crowd, matrix: &Sparse, solver: impl FnOnce(Crowd, Sparse) -> Self) -> Self {
+        let (gathering, layout) = Gathering::new(fewer, &matrix.halo.layout);
+        let moved = Sparse::assemble(fewer.ranks, layout, matrix.renamed(|row| Some(matrix.halo.to_global(row))));
+        Self::Gathered(gathering, Box::new(solver(fewer, moved)))
+    }
+
+    fn direct(crowd: Crowd, matrix: &Sparse) -> Self {
+        if crowd.size() > 1 {
+            let first = Crowd { stride: crowd.ranks.size(), ..crowd };
+            return Self::gathered(first, matrix, |first, whole| Self::direct(first, &whole));
         }
         let factors = (matrix.own_rows() > 0).then(|| SparseLu::new(&matrix.starts, &matrix.columns, &matrix.values));
         Self::Direct(factors.flatten().map(Box::new))
@@ -87,30 +101,34 @@ impl CoarseSolver {
 
     /// Gives up recursion for sparse LU, which also copes with strongly indefinite problems. Collective.
     pub(crate) fn make_direct(&mut self, ranks: &dyn Communicator) {
-        if let Self::Recursive(level) = self {
-            *self = Self::direct(ranks, &level.matrix);
+        self.make_direct_among(Crowd::all(ranks));
+    }
+
+    fn make_direct_among(&mut self, crowd: Crowd) {
+        match self {
+            Self::Direct(_) => {}
+            Self::Gathered(gathering, solver) => solver.make_direct_among(gathering.crowd(crowd.ranks)),
+            Self::Recursive(level) => *self = Self::direct(crowd, &level.matrix),
         }
     }
 
     /// An approximate solution. It is not linear in `rhs`, so it needs flexible GMRES. Collective.
     pub(crate) fn solve(&self, ranks: &dyn Communicator, rhs: Vec<f64>) -> Vec<f64> {
-        self.solve_in(ranks, rhs, STEPS[0])
+        self.solve_in(Crowd::all(ranks), rhs, STEPS[0])
     }
 
-    fn solve_in(&self, ranks: &dyn Communicator, mut rhs: Vec<f64>, steps: usize) -> Vec<f64> {
+    /// Only the crowd's members call it.
+    fn solve_in(&self, crowd: Crowd, mut rhs: Vec<f64>, steps: usize) -> Vec<f64> {
         match self {
             Self::Direct(Some(factors)) => {
                 factors.solve(&mut rhs);
                 rhs
             }
             Self::Direct(None) => vec![0.0; rhs.len()],
-            Self::Copied(layout, whole) => {
-                let mut all = vec![0.0; layout.total()];
-                all[layout.own()].copy_from_slice(&rhs);
-                ranks.sum(&mut all);
-                whole.solve_in(&Alone, all, steps)[layout.own()].to_vec()
+            Self::Gathered(gathering, solver) => {
+                gathering.through(crowd.ranks, rhs, |fewer, rhs| solver.solve_in(fewer, rhs, steps))
             }
-            Self::Recursive(level) => level.krylov(ranks, rhs, steps),
+            Self::Recursive(level) => level.krylov(crowd, rhs, steps),
         }
     }
 }
@@ -118,20 +136,20 @@ impl CoarseSolver {
 impl Level {
     /// Makes the defect orthogonal to `steps` corrections. Minimising it instead would stall, because a piecewise
     /// constant correction raises the defect even as it lowers the error.
-    fn krylov(&self, ranks: &dyn Communicator, mut defect: Vec<f64>, steps: usize) -> Vec<f64> {
+    fn krylov(&self, crowd: Crowd, mut defect: Vec<f64>, steps: usize) -> Vec<f64> {
         let mut solution = vec![0.0; defect.len()];
         let mut earlier: Vec<(Vec<f64>, Vec<f64>, f64)> = Vec::new();
         for _ in 0..steps {
-            let mut step = self.cycle(ranks, &defect);
-            let mut image = self.matrix.multiply(ranks, &step);
+            let mut step = self.cycle(crowd, &defect);
+            let mut image = self.matrix.multiply(crowd.ranks, &step);
             for (old_step, old_image, energy) in &earlier {
                 let mut overlap = [dot(old_step, &image)];
-                ranks.sum(&mut overlap);
+                crowd.sum(&mut overlap);
                 add_scaled(&mut step, -overlap[0] / energy, old_step);
                 add_scaled(&mut image, -overlap[0] / energy, old_image);
             }
             let mut sums = [dot(&step, &defect), dot(&step, &image)];
-            ranks.sum(&mut sums);
+            crowd.sum(&mut sums);
             let [gain, energy] = sums;
             if !(gain / energy).is_finite() {
                 break;
@@ -139,7 +157,7 @@ impl Level {
             add_scaled(&mut solution, gain / energy, &step);
             add_scaled(&mut defect, -gain / energy, &image);
             let mut squares = [dot(&step, &step) * (gain / energy).powi(2), dot(&solution, &solution)];
-            ranks.sum(&mut squares);
+            crowd.sum(&mut squares);
             if squares[0] < SMALL_STEP.powi(2) * squares[1] {
                 break;
             }
@@ -149,8 +167,8 @@ impl Level {
     }
 
     /// Relaxes forwards, corrects on the aggregates, and relaxes backwards.
-    fn cycle(&self, ranks: &dyn Communicator, rhs: &[f64]) -> Vec<f64> {
-        let mut x = vec![0.0; rhs.len()];
+    fn cycle(&self, crowd: Crowd, rhs: &[f64]) -> Vec<f64> {
+        let (ranks, mut x) = (crowd.ranks, vec![0.0; rhs.len()]);
         self.relax(rhs, &mut x, &vec![0.0; self.matrix.halo.ghosts().len()], false);
         let mut lumped = vec![0.0; self.aggregates];
         for ((&aggregate, rhs), image) in self.aggregate_of.iter().zip(rhs).zip(self.matrix.multiply(ranks, &x)) {
@@ -158,7 +176,7 @@ impl Level {
                 lumped[aggregate as usize] += rhs - image;
             }
         }
-        let correction = self.below.solve_in(ranks, lumped, STEPS[1]);
+        let correction = self.below.solve_in(crowd, lumped, STEPS[1]);
         for (x, &aggregate) in x.iter_mut().zip(&self.aggregate_of) {
             *x += correction.get(aggregate as usize).unwrap_or(&0.0);
         }
@@ -183,12 +201,6 @@ impl Level {
             },
         );
     }
-}
-
-/// The whole matrix, on every rank. Collective.
-fn copy_to_all(ranks: &dyn Communicator, matrix: &Sparse) -> Sparse {
-    let sets = ranks.all_gather(matrix.renamed(|row| Some(matrix.halo.to_global(row))));
-    Sparse::assemble(&Alone, Layout::new(&Alone, matrix.halo.layout.total()), sets.into_iter().flatten().collect())
 }
 
 /// The inverse of each diagonal entry, damped where the row is so far from dominant that relaxation could diverge.

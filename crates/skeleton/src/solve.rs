@@ -98,12 +98,6 @@ impl Solver {
     }
 
     /// `C⁻¹ rhs` to a relative residual of `tolerance`, and whether that was reached. Collective.
-    pub fn apply(&self, ranks: &dyn Communicator, rhs: &[f64], tolerance: f64) -> (Vec<f64>, bool) {
-        let (iterate, is_solved) = self.iterate(ranks, rhs, tolerance);
-        (iterate.u, is_solved)
-    }
-
-    /// The same with the history of the residual.
     pub fn iterate(&self, ranks: &dyn Communicator, rhs: &[f64], tolerance: f64) -> (Iterate, bool) {
         let mut inverse = self.inverse();
         let inverse = inverse.get_or_insert_with(|| Box::new(TwoLevel::new(ranks, &self.matrix)));

@@ -35,7 +35,8 @@ struct Walk {
 }
 
 struct Target {
-    knot: u32,
+    /// Its number in the whole cover.
+    knot: usize,
     /// In the grid's coordinates.
     point: Point,
     pilot: f64,
@@ -74,7 +75,7 @@ pub fn add_paths(
     }
     let mut rows = Vec::new();
     if !knots.targets(patch).is_empty() {
-        let walk = Walk::new(problem, pilot, &cover.patches[patch], knots, patch)?;
+        let walk = Walk::new(problem, pilot, cover, knots, patch)?;
         let affordable = STEPS_IN_A_CALL / (walk.typical_steps.max(LEAST_COST) * walk.targets.len() as f64);
         paths = paths.min(drawn + FEWEST_IN_A_CALL.max(affordable as u64));
         rows =
@@ -83,7 +84,7 @@ pub fn add_paths(
     let weights = rows.iter().flat_map(|row: &Row| row.weights.iter().copied()).collect();
     Ok(Drawn {
         rows: PatchRows {
-            patch,
+            patch: cover.held.numbers.number(patch),
             block: Arc::new(Block { rows: rows.len(), columns: knots.stencil(patch).len(), weights }),
             rhs: rows.iter().map(|row| row.rhs).collect(),
             fixed_values: knots.fixed_values(cover, problem, patch)?,
@@ -98,11 +99,11 @@ impl Walk {
     fn new(
         problem: &Linearised,
         pilot: &dyn Iterate,
-        region: &Region,
+        cover: &Cover,
         knots: &Knots,
         patch: usize,
     ) -> Result<Self, WalkError> {
-        let settings = &problem.problem().settings().perimeter;
+        let (settings, region) = (&problem.problem().settings().perimeter, &cover.patches[patch]);
         let targets: Vec<Point> = knots.targets(patch).iter().map(|&knot| knots.point(knot as usize)).collect();
         let stencil: Vec<Point> = knots.stencil(patch).map(|knot| knots.point(knot)).collect();
         let probes: Vec<Point> = targets.iter().map(|&target| off_the_wall(problem, region, target)).collect();
@@ -118,12 +119,16 @@ impl Walk {
         let pilot_on_stencil: Vec<f64> = pilot.jets(&stencil).iter().map(|jet| jet.u).collect();
         let pilot_on_rim = rim.interpolate(&pilot_on_stencil);
         let targets = (knots.targets(patch).iter().zip(&targets).zip(pilot.jets(&targets)))
-            .map(|((&knot, &point), jet)| Target { knot, point: grid.local(point), pilot: jet.u })
+            .map(|((&knot, &point), jet)| Target {
+                knot: knots.held.numbers.number(knot as usize),
+                point: grid.local(point),
+                pilot: jet.u,
+            })
             .collect();
         let terrain = Terrain { grid, table, walls, rim, pilot_on_rim, most_steps: timestep.most_steps };
         Ok(Self {
             terrain,
-            patch,
+            patch: cover.held.numbers.number(patch),
             seed: settings.seed,
             targets,
             pilot_on_stencil,
@@ -133,7 +138,7 @@ impl Walk {
 
     fn row(&self, k: usize, earlier: Option<&PatchRows>, paths: u64) -> Result<Row, WalkError> {
         let target = &self.targets[k];
-        let key = [self.seed, target.knot.into(), self.patch as u64];
+        let key = [self.seed, target.knot as u64, self.patch as u64];
         let first = earlier.map_or(0, |rows| rows.paths);
         let mut tally = self.terrain.follow(target.point, target.pilot, key, first..paths)?;
         let mut weights = self.terrain.rim.to_knots(&tally.on_nodes);

@@ -1,36 +1,31 @@
 //! What a stage sees of the frame.
 
 use std::collections::BTreeMap;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
-use roundel_artifact::series::Series;
 use roundel_artifact::{Artifact, Kind, Provenance, Reader, Writer, write_atomically};
-use roundel_cover::{Cover, Knots};
-use roundel_engine::steps::{Plan, Store, Verdict};
-use roundel_field::Field;
+use roundel_engine::steps::Verdict;
 use roundel_problem::Problem;
 use roundel_skeleton::{Communicator, Request};
-use roundel_spectral::Factors;
 
-use super::passes::LASTING;
 use super::record::Record;
 use super::report_files::{self, Digests};
 use super::run::Origin;
-use super::{Failure, Result, Run, Share, Synopsis, signals};
+use super::{Result, Run, Share, Synopsis, signals};
 use crate::Stage;
-
-/// Brings Monte Carlo's pilot up to date, and opens its field.
-type OpenPilot<'a> = dyn Fn() -> Result<Reader> + Sync + 'a;
 
 /// One stage at work. It may be shared among threads.
 pub(crate) struct Context<'a> {
     pub(super) run: &'a Run,
     pub(super) stage: Stage,
-    /// The part of an assembler's patches that falls to this process.
+    /// This rank's number, and how many there are.
+    pub(crate) rank: [usize; 2],
+    /// The part of the work that falls to this process.
     pub(super) share: Share,
-    open_pilot: &'a OpenPilot<'a>,
+    /// The field of Monte Carlo's pilot and what made it, if the stage needs that.
+    pub(super) pilot: Option<(PathBuf, Provenance)>,
     started: Instant,
     notes: Mutex<Notes>,
 }
@@ -48,13 +43,14 @@ pub(super) struct Notes {
     checkpointed: f64,
 }
 
-fn maker<T: Artifact>() -> Stage {
-    Stage::named(T::KIND.made_by).expect("every artifact is made by a stage")
-}
-
 impl<'a> Context<'a> {
-    pub(super) fn new(run: &'a Run, stage: Stage, share: Share, open_pilot: &'a OpenPilot<'a>) -> Self {
-        Self { run, stage, share, open_pilot, started: Instant::now(), notes: Mutex::default() }
+    pub(super) fn new(run: &'a Run, stage: Stage, shard: Share, world: &dyn Communicator) -> Self {
+        let (rank, share) = ([world.rank(), world.size()], shard.part(world.rank(), world.size()));
+        Self { run, stage, rank, share, pilot: None, started: Instant::now(), notes: Mutex::default() }
+    }
+
+    pub(crate) fn leads(&self) -> bool {
+        self.rank[0] == 0
     }
 
     pub(super) fn notes(&self) -> MutexGuard<'_, Notes> {
@@ -87,32 +83,13 @@ impl<'a> Context<'a> {
         self.run.out()
     }
 
-    /// Reads the whole of an input, or of the stage's own finished output. Within one process this happens once.
-    pub(crate) fn read<T: Artifact + Send + Sync + 'static>(&self) -> Result<Arc<T>> {
-        let maker = maker::<T>();
-        self.run.recall(Origin::Output(maker), || self.open(maker))
-    }
-
-    /// Opens the output of `maker`, which is an input or the stage itself.
-    pub(crate) fn open(&self, maker: Stage) -> Result<Reader> {
-        let declared = maker == self.stage || self.stage.entry().inputs.contains(&maker);
-        assert!(declared, "the table of stages must list {maker} among the inputs of {}", self.stage);
-        if self.run.stands_alone && maker < Stage::FieldEval {
-            return Ok(Reader::open(&self.run.path(Stage::FieldEval), Stage::FieldEval.kind())?
-                .at_group(maker.entry().stem)?);
-        }
-        Ok(Reader::open(&self.run.path(maker), maker.kind())?)
-    }
-
-    /// The times or the modes of a problem that has them.
-    pub(crate) fn series(&self) -> Result<Option<Series>> {
-        let open = || Ok(Series::new(self.open(Stage::first(self.problem()))?)?);
-        (!self.problem().is_steady()).then(open).transpose()
-    }
-
-    /// Writes the stage's output.
-    pub(crate) fn write<T: Artifact + Send + Sync + 'static>(&self, value: T) -> Result<()> {
-        self.write_into(self.create()?, Arc::new(value))
+    /// Writes the stage's output, from each rank's part. Collective, as is all that writes an artifact.
+    pub(crate) fn write<T: Artifact + Send + Sync + 'static>(
+        &self,
+        world: &dyn Communicator,
+        value: impl Into<Arc<T>>,
+    ) -> Result<()> {
+        self.write_into(self.create(world)?, value.into())
     }
 
     /// The same into a file that is begun.
@@ -137,16 +114,16 @@ impl<'a> Context<'a> {
         self.notes().record.pass_seconds.insert(stage.to_string(), seconds);
     }
 
-    /// Starts the stage's output, for writing in pieces. Of several ranks, rank 0 does so.
-    pub(crate) fn create(&self) -> Result<Writer> {
-        Ok(Writer::create(&self.run.path(self.stage), self.stage.kind())?)
+    /// Starts the stage's output, for writing in pieces.
+    pub(crate) fn create<'w>(&self, world: &'w dyn Communicator) -> Result<Writer<'w>> {
+        Ok(Writer::among(world, &self.run.path(self.stage), self.stage.kind())?)
     }
 
     /// Completes what [`Context::create`] began.
     pub(crate) fn finish(&self, mut file: Writer) -> Result<()> {
         let provenance = self.provenance();
         let mut record = Record { seconds: provenance.seconds, ..self.notes().record.clone() };
-        if record.verdict.is_some() {
+        if record.verdict.is_some() && self.leads() {
             record.pass_seconds.extend(self.pass_seconds());
         }
         record.write(&mut file)?;
@@ -201,8 +178,12 @@ impl<'a> Context<'a> {
         self.notes().record.shortfall = Some(message.into());
     }
 
-    /// Why the results of the earlier stages mean exit status 3, if they do.
-    pub(crate) fn shortfall(&self) -> Option<String> {
+    /// Why the results of the earlier stages mean exit status 3, if they do. Collective.
+    pub(crate) fn shortfall(&self, world: &dyn Communicator) -> Option<String> {
+        world.broadcast(|| self.earlier_shortfalls())
+    }
+
+    fn earlier_shortfalls(&self) -> Option<String> {
         let earlier =
             (Stage::ALL[Stage::RasGmresSolve as usize..].iter().copied()).filter(|&earlier| earlier < self.stage);
         let mut reasons: Vec<_> = earlier.filter_map(|earlier| self.run.record(earlier)?.shortfall).collect();
@@ -219,13 +200,6 @@ impl<'a> Context<'a> {
             self.fall_short(message);
         }
         self.notes().record.verdict = Some(verdict);
-    }
-
-    /// The cover or the field of a finished pass.
-    fn earlier<T: Artifact + Send + Sync + 'static>(&self, pass: usize) -> Result<Arc<T>> {
-        let maker = maker::<T>();
-        assert!(LASTING.contains(&maker), "only lasting outputs of earlier passes are kept intact");
-        self.run.recall(Origin::Earlier(pass, maker), || Ok(self.run.passes.open(pass, maker)?))
     }
 
     /// Whether this process alone takes the later stages too, so that what it has made can save them work.
@@ -262,7 +236,7 @@ impl<'a> Context<'a> {
         earlier.chain([(self.stage.to_string(), self.own_seconds())]).collect()
     }
 
-    /// Writes a file of the report, such as `report.json`, in the directory of results.
+    /// Writes a file of the report, such as `report.json`, in the directory of results. Rank 0 calls it.
     pub(crate) fn write_file(&self, name: &str, contents: &[u8]) -> Result<()> {
         write_atomically(&self.out().join(name), contents)?;
         self.notes().files.insert(name.to_owned(), report_files::digest(contents));
@@ -297,67 +271,45 @@ impl<'a> Context<'a> {
         }
     }
 
-    /// Replaces the stage's checkpoint, which the frame removes once the output is complete. Rank 0 calls it.
-    pub(crate) fn checkpoint(&self, write: impl FnOnce(&mut Writer) -> roundel_artifact::Result<()>) -> Result<()> {
+    /// Replaces the stage's checkpoint, which the frame removes once the output is complete.
+    pub(crate) fn checkpoint(
+        &self,
+        world: &dyn Communicator,
+        write: impl FnOnce(&mut Writer) -> roundel_artifact::Result<()>,
+    ) -> Result<()> {
         let (path, kind) = self.run.checkpoint(self.stage);
-        let mut file = Writer::create(&path, kind)?;
+        let mut file = Writer::among(world, &path, kind)?;
         write(&mut file)?;
         Ok(file.finish(&self.provenance())?)
     }
 
-    /// Keeps a finished piece of the output beside the checkpoint, until the output is complete. Rank 0 calls it.
-    pub(crate) fn put_aside(&self, name: &str, piece: &impl Artifact) -> Result<()> {
-        Ok(piece.save(&self.run.pieces(self.stage).join(name), &self.provenance())?)
+    /// Keeps a finished piece of the output beside the checkpoint, until the output is complete.
+    pub(crate) fn put_aside<T: Artifact>(&self, world: &dyn Communicator, name: &str, piece: &T) -> Result<()> {
+        let mut file = Writer::among(world, &self.run.pieces(self.stage).join(name), T::KIND)?;
+        piece.write(&mut file)?;
+        Ok(file.finish(&self.provenance())?)
     }
 
-    /// Reads such a piece, if it was made for the present inputs and parameters.
-    pub(crate) fn take_up<T: Artifact>(&self, name: &str) -> roundel_artifact::Result<T> {
+    /// Opens such a piece, if it is intact and was made for the present inputs and parameters.
+    pub(crate) fn take_up<T: Artifact>(&self, name: &str) -> roundel_artifact::Result<Reader> {
         let file =
             Reader::open(&self.run.pieces(self.stage).join(name), Kind { made_by: self.stage.name(), ..T::KIND })?;
         match file.provenance()?.fingerprint == self.run.recipe(self.stage).fingerprint {
-            true => T::read(&file),
+            true => file.verify().map(|()| file),
             false => Err(file.damaged("it belongs to another run")),
         }
     }
 
-    /// The checkpoint to resume from, if there is an intact one for the present inputs and parameters.
-    pub(crate) fn resume(&self) -> Option<Reader> {
-        if self.run.options.force { None } else { self.run.open_checkpoint(self.stage) }
-    }
-}
-
-impl Store for Context<'_> {
-    type Error = Failure;
-
-    fn problem(&self) -> &Problem {
-        &self.run.problem
-    }
-
-    fn plan(&self) -> &Plan {
-        &self.run.passes.plan
-    }
-
-    fn factors(&self) -> Arc<Factors> {
-        Arc::clone(&self.run.factors)
-    }
-
-    fn cover(&self) -> Result<Arc<Cover>> {
-        self.read()
-    }
-
-    fn knots(&self) -> Result<Arc<Knots>> {
-        self.read()
-    }
-
-    fn earlier_cover(&self, pass: usize) -> Result<Arc<Cover>> {
-        self.earlier(pass)
-    }
-
-    fn earlier_field(&self, pass: usize) -> Result<Arc<Field>> {
-        self.earlier(pass)
-    }
-
-    fn pilot(&self) -> Result<Arc<Field>> {
-        self.run.recall(Origin::Pilot, self.open_pilot)
+    /// What each rank reads of the checkpoint, if all see the same intact one for the present inputs and parameters. Collective.
+    pub(crate) fn resume<T>(
+        &self,
+        world: &dyn Communicator,
+        read: impl FnOnce(&Reader) -> roundel_artifact::Result<T>,
+    ) -> Option<T> {
+        let file = self.run.open_checkpoint(self.stage).filter(|_| !self.run.options.force);
+        let found = file.and_then(|file| Some((file.provenance().ok()?.seconds, read(&file).ok()?)));
+        // A later checkpoint has the same fingerprint, but not the same age.
+        let ages = world.all_gather(found.as_ref().map(|found| found.0));
+        found.filter(|_| ages.iter().all(|age| *age == ages[0])).map(|found| found.1)
     }
 }

@@ -2,10 +2,11 @@
 
 use std::fs;
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::{Arg, ArgMatches, Args, Command, FromArgMatches};
-use roundel_artifact::{ArtifactError, Reader};
+use roundel_artifact::{ArtifactError, Provenance};
 use roundel_engine::steps::{Host, Step, run_passes};
 use roundel_problem::Problem;
 use roundel_skeleton::{Alone, Communicator};
@@ -22,9 +23,8 @@ use super::{
     signals,
 };
 use crate::Stage;
-use crate::stage::Work;
 
-/// Does the work of a stage. Only a distributed stage is given other ranks to talk to.
+/// Does this rank's work in a stage.
 type Perform = fn(Stage, &Context, &dyn Communicator) -> Result<()>;
 
 /// The command line of a stage's executable.
@@ -42,20 +42,21 @@ pub(crate) fn stage_main(stage: Stage, extra: Option<Extra>, perform: Perform) -
     let options = Options::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     let shard = matches.try_get_one("shard").ok().flatten().copied().unwrap_or(Share::WHOLE);
     job(options, Some(stage), Voice::Stages, |run, ranks| {
-        if stage == Stage::ErrorReport || stage == Stage::FieldEval && !run.options.force {
-            run.find_results(if stage == Stage::FieldEval { Depth::Contents } else { Depth::Header })?;
-        }
-        match stage {
-            Stage::CoverGen => run.check_passes()?,
-            Stage::FieldEval => run.keep_factors(),
-            _ => {}
+        ranks.on_lead(|| match stage {
+            Stage::CoverGen => run.check_passes(),
+            Stage::FieldEval if !run.options.force => run.find_results(Depth::Contents).map(drop),
+            Stage::ErrorReport => run.find_results(Depth::Header).map(drop),
+            _ => Ok(()),
+        })?;
+        if stage == Stage::FieldEval {
+            run.keep_factors();
         }
         execute(run, ranks, perform, stage, shard)?;
+        extra.map_or(Ok(()), |extra| act_on_options(run, ranks, stage, extra, &matches))?;
         ranks.on_lead(|| {
             if stage == Stage::ErrorReport {
                 Synopsis::of(run).show(run);
             }
-            act_on_options(run, perform, stage, extra, &matches)?;
             outcome(run, stage)
         })
     })
@@ -64,6 +65,7 @@ pub(crate) fn stage_main(stage: Stage, extra: Option<Extra>, perform: Perform) -
 /// `roundel run`, in one process or on every rank of one job.
 pub(crate) fn run_main(options: Options, keep: Keep, voice: Voice, perform: Perform) -> ExitCode {
     job(options, None, voice, |run, ranks| {
+        run.is_chain = true;
         if keep == Keep::All {
             from_last_pass(run, ranks, perform)?;
         } else {
@@ -93,7 +95,8 @@ fn only_results(run: &mut Run, ranks: &Ranks, perform: Perform) -> Result<()> {
         run.count_earlier_seconds();
     } else {
         from_last_pass(run, ranks, perform)?;
-        ranks.on_lead(|| run.gather_results())?;
+        run.follow_lead(ranks, Stage::FieldEval)?;
+        ranks.settle(run.gather_results(ranks.world()))?;
     }
     ranks.on_lead(|| run.remove_all_but_results())
 }
@@ -105,8 +108,7 @@ fn job(
     voice: Voice,
     body: impl FnOnce(&mut Run, &Ranks) -> Result<()>,
 ) -> ExitCode {
-    let uses_ranks = only.is_none_or(|stage| stage.entry().work != Work::Serial);
-    let ranks = match Ranks::start(uses_ranks, options.threads) {
+    let ranks = match Ranks::start(options.threads) {
         Ok(Some(ranks)) => ranks,
         other => return exit(other.map(drop)),
     };
@@ -158,11 +160,11 @@ fn outcome(run: &Run, stage: Stage) -> Result<()> {
     shortfall.map_or(Ok(()), |message| Err(Failure::not_converged(message)))
 }
 
-fn act_on_options(run: &Run, perform: Perform, stage: Stage, extra: Option<Extra>, matches: &ArgMatches) -> Result<()> {
-    let Some(extra) = extra else { return Ok(()) };
-    let open_pilot = || pilot(run, perform);
-    let context = Context::new(run, stage, Share::WHOLE, &open_pilot);
-    (extra.act)(matches, &context)?;
+/// Collective.
+fn act_on_options(run: &mut Run, ranks: &Ranks, stage: Stage, extra: Extra, matches: &ArgMatches) -> Result<()> {
+    run.follow_lead(ranks, stage)?;
+    let context = Context::new(run, stage, Share::WHOLE, ranks.world());
+    ranks.settle((extra.act)(matches, &context, ranks.world()))?;
     print_results(run, &context.notes());
     Ok(())
 }
@@ -200,57 +202,57 @@ fn all_passes(run: &mut Run, ranks: &Ranks, perform: Perform) -> Result<()> {
         return stages.into_iter().try_for_each(|stage| execute(run, ranks, perform, stage, Share::WHOLE));
     }
     run.hands_on = ranks.world().size() == 1;
-    if ranks.leads() {
-        run.keep_factors();
-    }
+    run.keep_factors();
     run_passes(&run.problem.clone(), &mut Chain { run, ranks, perform })
 }
 
-/// Brings the pilot of `main` up to date, in this process, and opens its field.
-fn pilot(main: &Run, perform: Perform) -> Result<Reader> {
+/// Brings the pilot of `main` up to date, and says where its field is and what made that. Collective.
+fn pilot(main: &Run, ranks: &Ranks, perform: Perform) -> Result<(PathBuf, Provenance)> {
     let case = Case { out: Some(main.passes.pilot_directory()), ..main.options.case.clone() };
     let mut run = Run::new(
         main.problem.for_pilot(),
         Options { case, force: false, ..main.options.clone() },
         main.console.for_pilot(),
     );
-    let _lock = run.enter(Access::Exclusive)?;
+    let _lock = ranks.settle(ranks.leads().then(|| run.enter(Access::Exclusive)).transpose())?;
     let in_pilot = |failure: Failure| Failure { message: format!("in the pilot run: {failure}"), ..failure };
-    if !matches!(run.state(Stage::FieldEval, Depth::Contents), State::Current(_)) || run.wants_another_pass() {
-        let made = run.check_passes().and_then(|()| all_passes(&mut run, &Ranks::alone(), perform));
-        made.map_err(in_pilot)?;
+    let is_done =
+        || matches!(run.state(Stage::FieldEval, Depth::Contents), State::Current(_)) && !run.wants_another_pass();
+    if !ranks.on_lead(|| Ok(is_done()))? {
+        from_last_pass(&mut run, ranks, perform).map_err(in_pilot)?;
     }
-    // A linear problem's pilot only lessens the variance, but a nonlinear one is linearised about it.
-    if !run.problem.is_linear() {
-        outcome(&run, Stage::FieldEval).map_err(in_pilot)?;
-    }
-    Ok(Reader::open(&run.path(Stage::FieldEval), Stage::FieldEval.kind())?)
+    let recipe = ranks.on_lead(|| {
+        // A linear problem's pilot only lessens the variance, but a nonlinear one is linearised about it.
+        if !run.problem.is_linear() {
+            outcome(&run, Stage::FieldEval).map_err(in_pilot)?;
+        }
+        Ok(run.recipe(Stage::FieldEval).clone())
+    })?;
+    Ok((run.path(Stage::FieldEval), recipe))
 }
 
 /// Makes the output of a stage, or of one shard of it, current. Collective.
 fn execute(run: &mut Run, ranks: &Ranks, perform: Perform, stage: Stage, shard: Share) -> Result<()> {
-    let (needed, pass) = ranks.on_lead(|| Ok((is_needed(run, stage, shard)?, run.passes.identity.clone())))?;
-    if !needed {
+    if !ranks.on_lead(|| is_needed(run, stage, shard))? {
         return Ok(());
     }
-    let mut set_aside = Vec::new();
-    let prepared = match stage.entry().work {
-        _ if ranks.leads() => make_way(run, stage).map(|names| set_aside = names),
-        Work::Assembler | Work::Distributed if pass != run.passes.identity => run.load_passes(),
-        _ => Ok(()),
-    };
-    ranks.settle(prepared)?;
-
     let world = ranks.world();
-    let open_pilot = || pilot(run, perform);
-    let context = Context::new(run, stage, shard.part(world.rank(), world.size()), &open_pilot);
-    let worked = guarded(|| match stage.entry().work {
-        Work::Serial if ranks.leads() => ranks.with_all_cores(|| perform(stage, &context, &Alone)),
-        Work::Serial => Ok(()),
-        Work::Assembler => perform(stage, &context, &Alone),
-        Work::Distributed => perform(stage, &context, world),
+    run.follow_lead(ranks, stage)?;
+    ranks.settle(run.require_room(stage, world.size()))?;
+    let set_aside = ranks.settle(ranks.leads().then(|| make_way(run, stage)).transpose())?.unwrap_or_default();
+
+    let mut context = Context::new(run, stage, shard, world);
+    let worked = guarded(|| {
+        if run.problem.is_steady() && stage.step().is_some_and(|step| step.needs_pilot(&run.problem)) {
+            context.pilot = Some(pilot(run, ranks, perform)?);
+        }
+        perform(stage, &context, world)
     });
     let result = ranks.settle(worked).and_then(|()| ranks.on_lead(|| complete(&context, shard)));
+    if world.size() > 1 {
+        // The next stage may divide the patches otherwise.
+        run.memory().values.clear();
+    }
     match &result {
         Ok(()) => signals::unwatch(),
         Err(failure) if ranks.leads() => after_failure(run, failure, &set_aside),
@@ -324,10 +326,10 @@ fn complete(context: &Context, shard: Share) -> Result<()> {
         // Passes of another lineage are kept until now, in case this one fails.
         Stage::FieldEval => run.passes.discard_from(run.pass())?,
         Stage::ErrorReport => {
-            if let Some(reason) = context.shortfall() {
+            if let Some(reason) = context.shortfall(&Alone) {
                 context.fall_short(reason);
             }
-            let mut file = context.create()?;
+            let mut file = context.create(&Alone)?;
             report_files::write(&mut file, &context.notes().files)?;
             context.notes().synopsis.write(&mut file)?;
             context.finish(file)?;

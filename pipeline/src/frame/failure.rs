@@ -67,9 +67,10 @@ impl Display for Failure {
 impl From<ArtifactError> for Failure {
     fn from(error: ArtifactError) -> Self {
         match error {
-            ArtifactError::Full { .. } | ArtifactError::Unwritable { .. } | ArtifactError::Unreadable { .. } => {
-                Self::other(error)
-            }
+            ArtifactError::Full { .. }
+            | ArtifactError::Unwritable { .. }
+            | ArtifactError::Unreadable { .. }
+            | ArtifactError::OnAnotherRank(_) => Self::other(error),
             _ => Self::input(error),
         }
     }

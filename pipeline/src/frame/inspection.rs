@@ -65,7 +65,7 @@ impl Run {
             let patches = reuse::checkpointed_patches(self, stage);
             return (patches > 0).then(|| format!("checkpoints hold {patches} circles"));
         }
-        self.open_checkpoint(stage).map(|_| "it will resume from a checkpoint".to_owned())
+        self.open_checkpoint(stage)?.verify().ok().map(|()| "it will resume from a checkpoint".to_owned())
     }
 
     /// Refuses to go on unless the inputs of `stage` are current. Rows are checked as they are read.

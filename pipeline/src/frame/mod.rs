@@ -4,24 +4,24 @@
 //!
 //! A stage is a row of the table in [`crate::stage`] and one function, which [`crate::stages`] hands to the frame.
 //! The frame calls it only when its output is not current and its inputs are, with the directory locked and rayon's
-//! threads set up.
+//! threads set up. It runs on every rank, which reads and writes its own part.
 //!
 //! ```text
-//! pub(super) fn run(stage: &Context) -> Result<()> {
-//!     let knots = steps::knots(stage)?;
-//!     stage.say(format!("{} knots", knots.count()));
-//!     stage.write(knots)
+//! pub(super) fn run(stage: &Context, world: &dyn Communicator) -> Result<()> {
+//!     let knots = steps::knots(stage, world)?;
+//!     stage.say(format!("{} knots", knots.held.total));
+//!     stage.write(world, knots)
 //! }
 //! ```
 //!
 //! | To | Call, on [`Context`] |
 //! | --- | --- |
-//! | read or write in pieces | `open(Stage)`; `create()`, then `finish(file)` |
+//! | read or write in pieces | `open(Stage)`; `create(world)`, then `finish(file)` |
 //! | assemble rows, with shards, threads, reuse and checkpoints | `assemble(patches, key, compute)` |
-//! | get all rows in patch order | `rows(patch_count)` |
+//! | get rows in patch order | `rows(world, patches)` |
 //! | show progress | `progress(done, total, unit)`, `activity(text)` |
-//! | keep a result but exit 3 | `fall_short(message)` before writing; later stages see `shortfall()` |
-//! | checkpoint | `resume()`; poll `checkpoint_due()` and `interrupted()`; `checkpoint(write)` |
+//! | keep a result but exit 3 | `fall_short(message)` before writing; later stages see `shortfall(world)` |
+//! | checkpoint | `resume(world, read)`; poll `checkpoint_due()` and `interrupted()`; `checkpoint(world, write)` |
 //! | take a step of the engine | pass it as the step's `Store`; `conclude(verdict)` before writing a field |
 //! | save a later stage of this process work | `hand_on(value)`; there, `handed(Stage)` |
 //! | write the report | `write_file(name, bytes)`, `seconds()`, `sum_up(synopsis)` |
@@ -29,14 +29,16 @@
 //! | have options of its own | implement [`StageOptions`], and give `Extra::of::<Options>()` in `stages::extra` |
 //!
 //! A [`Failure`] carries the exit status. Errors of artifacts, problem files and the engine convert with `?`.
-//! Any rank may fail alone: the frame then ends the job with that rank's message.
+//! Any rank may fail alone: the frame then aborts the job with that rank's message. `world.agree(result)` ends it in good order.
 
+mod agreement;
 mod console;
 mod context;
 mod cores;
 mod destination;
 mod execute;
 mod failure;
+mod inputs;
 mod inspection;
 mod launcher;
 mod lock;
@@ -48,6 +50,7 @@ mod record;
 mod report_files;
 mod results;
 mod reuse;
+mod room;
 mod rows;
 mod run;
 mod shards;

@@ -10,7 +10,7 @@ use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
 use roundel_artifact::{ArtifactError, Fingerprint, Kind, Reader};
-use roundel_engine::steps::{Plan, Step, Verdict};
+use roundel_engine::steps::{Plan, Verdict};
 use roundel_problem::Problem;
 
 use super::recipe::{PASS, lineage};
@@ -93,8 +93,7 @@ impl Passes {
         let resumed = !home.join(Stage::FieldEval.output()).exists();
         self.discard_from(self.count + usize::from(resumed))?;
         fs::create_dir_all(&home).map_err(Failure::writing(&home))?;
-        let files =
-            Stage::ALL.iter().filter(|&&stage| Step::ALL.map(Stage::of).contains(&stage) && !stage.is_assembler());
+        let files = Stage::ALL.iter().filter(|&&stage| stage.step().is_some() && !stage.is_assembler());
         for name in ["rows".to_owned()].into_iter().chain(files.map(|stage| stage.output())) {
             let (from, to) = (self.out.join(&name), home.join(&name));
             if from.exists() {

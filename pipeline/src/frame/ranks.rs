@@ -1,7 +1,5 @@
 //! The ranks of this job and the threads of this rank.
 
-use std::sync::OnceLock;
-
 use roundel_skeleton::{Alone, Communicator};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -14,19 +12,16 @@ use crate::mpi_world::MpiWorld;
 pub(super) struct Ranks {
     #[cfg(feature = "mpi")]
     mpi: Option<MpiWorld>,
-    /// The threads for serial stages, if the other ranks leave more cores than this one normally has.
-    serial_threads: Option<usize>,
-    serial_pool: OnceLock<Option<rayon::ThreadPool>>,
 }
 
 impl Ranks {
     /// Joins the job and starts the threads. Returns `None` on a rank that has no part in it.
     ///
-    /// Starting MPI takes a third of a second, so it happens only under a launcher and for work that uses ranks.
-    pub(super) fn start(uses_ranks: bool, threads: Option<u16>) -> Result<Option<Self>> {
+    /// Starting MPI takes a third of a second, so it happens only under a launcher.
+    pub(super) fn start(threads: Option<u16>) -> Result<Option<Self>> {
         let launch = Launch::find().filter(|launch| launch.may_have_company());
         launch.map_or(Ok(()), |launch| launch.check(None))?;
-        let together = launch.is_some() && uses_ranks && cfg!(feature = "mpi");
+        let together = launch.is_some() && cfg!(feature = "mpi");
         if !together && launch.is_some_and(|launch| launch.rank > 0) {
             return Ok(None);
         }
@@ -35,8 +30,6 @@ impl Ranks {
         let ranks = Self {
             #[cfg(feature = "mpi")]
             mpi: together.then(MpiWorld::start).flatten(),
-            serial_threads: (together && asked.is_none()).then(allowed_cores),
-            serial_pool: OnceLock::new(),
         };
         launch.map_or(Ok(()), |launch| launch.check(together.then(|| ranks.world().size())))?;
         let threads = asked.unwrap_or(ranks.own_cores());
@@ -54,16 +47,6 @@ impl Ranks {
         allowed_cores()
     }
 
-    /// This process by itself, with the threads that it has.
-    pub(super) fn alone() -> Self {
-        Self {
-            #[cfg(feature = "mpi")]
-            mpi: None,
-            serial_threads: None,
-            serial_pool: OnceLock::new(),
-        }
-    }
-
     pub(super) fn world(&self) -> &dyn Communicator {
         #[cfg(feature = "mpi")]
         if let Some(world) = &self.mpi {
@@ -72,7 +55,7 @@ impl Ranks {
         &Alone
     }
 
-    /// Whether this is rank 0, which locks, decides, speaks and runs the serial stages.
+    /// Whether this is rank 0, which locks, decides and speaks.
     pub(super) fn leads(&self) -> bool {
         self.world().rank() == 0
     }
@@ -97,14 +80,5 @@ impl Ranks {
     pub(super) fn on_lead<T: Serialize + DeserializeOwned>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
         let value = self.settle(self.leads().then(work).transpose())?;
         Ok(self.world().broadcast(|| value.expect("rank 0 has the value")))
-    }
-
-    /// Calls `work` with the cores that the other ranks leave while they sleep.
-    pub(super) fn with_all_cores<T: Send>(&self, work: impl FnOnce() -> T + Send) -> T {
-        let build = || rayon::ThreadPoolBuilder::new().num_threads(self.serial_threads?).build().ok();
-        match self.serial_pool.get_or_init(build) {
-            Some(pool) => pool.install(work),
-            None => work(),
-        }
     }
 }

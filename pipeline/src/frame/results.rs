@@ -6,10 +6,11 @@
 use std::fs;
 
 use roundel_artifact::system::Size;
-use roundel_artifact::{Artifact, Reader, Writer};
-use roundel_field::Field;
+use roundel_artifact::{Artifact, Reader, Writer, field};
 use roundel_problem::{PerimeterMethod, Study};
+use roundel_skeleton::Communicator;
 
+use super::agreement::checked;
 use super::passes::{Passes, remove_directory};
 use super::record::Record;
 use super::run::Origin;
@@ -64,23 +65,28 @@ impl Run {
             && (self.options.force || self.pass() == 0 && self.record(Stage::first(&self.problem)).is_none())
     }
 
-    /// Rewrites the field of a finished run of all stages so that it stands alone.
-    pub(super) fn gather_results(&mut self) -> Result<()> {
-        let open = |stage: Stage| Ok::<_, Failure>(Reader::open(&self.path(stage), stage.kind())?);
-        let field = self.recall::<Field>(Origin::Output(Stage::FieldEval), || open(Stage::FieldEval))?;
-        let mut file = Writer::create(&self.path(Stage::FieldEval), Stage::FieldEval.kind())?;
+    /// Rewrites the field of a finished run of all stages so that it stands alone. Collective.
+    pub(super) fn gather_results(&mut self, world: &dyn Communicator) -> Result<()> {
+        let open = |stage: Stage| Reader::open(&self.path(stage), stage.kind());
+        let read = || {
+            let file = checked(open(Stage::FieldEval)?, self.recipe(Stage::FieldEval))?;
+            let field = || Ok(field::read_share(&file, [world.rank(), world.size()])?);
+            Ok::<_, Failure>((self.recall(Origin::Output(Stage::FieldEval), field)?, Record::read(&file)?))
+        };
+        let (field, mut record) = world.agree(read())?;
+        let mut file = Writer::among(world, &self.path(Stage::FieldEval), Stage::FieldEval.kind())?;
         field.write(&mut file)?;
         for &stage in Stage::FieldEval.entry().inputs.iter().filter(|stage| stage.takes_part(&self.problem)) {
             match stage {
                 Stage::CoverGen | Stage::KnotPlacer => {}
                 Stage::MatrixMerge if !self.problem.report().matrix => {
-                    let size = Size::read(&open(stage)?)?;
-                    file.in_group(stage.entry().stem, |file| size.write(file))?;
+                    file.alone(|file| {
+                        file.in_group(stage.entry().stem, |file| Size::read(&open(stage)?)?.write(file))
+                    })?;
                 }
-                _ => file.copy(stage.entry().stem, &open(stage)?)?,
+                _ => file.copy(stage.entry().stem, || open(stage))?,
             }
         }
-        let mut record = Record::read(&open(Stage::FieldEval)?)?;
         for (stage, seconds) in &self.passes.seconds {
             *record.pass_seconds.entry(stage.clone()).or_default() += seconds;
         }

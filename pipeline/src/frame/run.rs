@@ -6,7 +6,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use roundel_artifact::{Artifact, ArtifactError, Kind, Provenance, Reader, is_temporary};
+use roundel_artifact::{ArtifactError, Kind, Provenance, Reader, is_temporary};
 use roundel_problem::Problem;
 use roundel_spectral::{Factors, Use};
 
@@ -41,7 +41,9 @@ pub(crate) struct Run {
     out: PathBuf,
     pub(super) console: Console,
     pub(super) passes: Passes,
-    /// Whether this process alone takes all stages.
+    /// Whether this job takes all stages.
+    pub(super) is_chain: bool,
+    /// Whether this process alone does.
     pub(super) hands_on: bool,
     /// Whether the field is kept without the outputs before it.
     pub(super) stands_alone: bool,
@@ -63,6 +65,7 @@ impl Run {
             out,
             console,
             passes,
+            is_chain: false,
             hands_on: false,
             stands_alone: false,
             factors,
@@ -156,7 +159,8 @@ impl Run {
     pub(super) fn advance(&mut self, record: Record) -> Result<()> {
         let keep =
             |maker| Some((Origin::Earlier(self.pass(), maker), self.memory().values.remove(&Origin::Output(maker))?));
-        let kept = LASTING.map(keep);
+        // Of its field, the next pass of a linear problem reads only the refinements.
+        let kept = LASTING.map(|maker| keep(maker).filter(|_| maker == Stage::CoverGen || !self.problem.is_linear()));
         self.passes.advance(self.recipe(Stage::FieldEval).fingerprint, record)?;
         self.forget_pass();
         self.memory().values.extend(kept.into_iter().flatten());
@@ -191,11 +195,11 @@ impl Run {
         self.checkpoints().join(stage.name())
     }
 
-    /// That checkpoint, if it is intact and was made from the present inputs and parameters.
+    /// That checkpoint, if it was made from the present inputs and parameters.
     pub(super) fn open_checkpoint(&self, stage: Stage) -> Option<Reader> {
         let (path, kind) = self.checkpoint(stage);
         let file = path.exists().then(|| Reader::open(&path, kind))?.ok()?;
-        (file.provenance().ok()?.fingerprint == self.recipe(stage).fingerprint && file.verify().is_ok()).then_some(file)
+        (file.provenance().ok()?.fingerprint == self.recipe(stage).fingerprint).then_some(file)
     }
 
     pub(super) fn recipe(&self, stage: Stage) -> &Provenance {
@@ -206,17 +210,17 @@ impl Run {
         self.memory.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Reads an artifact, unless this process has it already.
-    pub(super) fn recall<T: Artifact + Send + Sync + 'static>(
+    /// Reads an artifact or this rank's part of it, unless this process has that already.
+    pub(super) fn recall<T: Send + Sync + 'static>(
         &self,
         origin: Origin,
-        open: impl FnOnce() -> Result<Reader>,
+        read: impl FnOnce() -> Result<T>,
     ) -> Result<Arc<T>> {
         let kept = self.memory().values.get(&origin).cloned();
         if let Some(Ok(value)) = kept.map(Arc::downcast) {
             return Ok(value);
         }
-        let value = Arc::new(T::read(&open()?)?);
+        let value = Arc::new(read()?);
         self.memory().values.insert(origin, value.clone());
         Ok(value)
     }

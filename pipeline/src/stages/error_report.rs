@@ -4,33 +4,45 @@ use std::sync::Arc;
 
 use roundel_artifact::solution::Summary;
 use roundel_artifact::system::{self, Size};
-use roundel_field::Field;
 use roundel_results::{Origin, Report, Solve};
-use roundel_skeleton::{Alone, Solver};
+use roundel_skeleton::{Alone, Communicator, Solver};
 
 use crate::Stage;
 use crate::frame::{Context, Failure, Result, Synopsis};
 
-pub(super) fn run(stage: &Context) -> Result<()> {
-    let (problem, field, series) = (stage.problem(), stage.read::<Field>()?, stage.series()?);
+pub(super) fn run(stage: &Context, world: &dyn Communicator) -> Result<()> {
+    let (problem, field, series) = (stage.problem(), world.agree(stage.field())?, world.agree(stage.series())?);
     let member = |number| {
         let series = series.as_ref().expect("only a series has members");
         stage.progress(number, series.labels.count(), "fields");
-        Ok::<_, Failure>(Arc::new(series.field(number)?))
+        world.agree(series.field(number).map(Arc::new).map_err(Failure::from))
     };
     let origin = match &series {
         Some(series) => Origin::Series { labels: &series.labels, effort: &series.effort, field: &member },
-        None => Origin::Solve(solve(stage)?),
+        None => Origin::Solve(world.agree(solve(stage))?),
     };
-    let mut report = Report::measure(problem, &field, &origin, stage.shortfall())?;
-    let seconds = || stage.seconds().into_iter().map(|(name, seconds)| (name.to_owned(), seconds)).collect();
+    let mut report = Report::measure(world, problem, &field, &origin, stage.shortfall(world))?;
+    let seconds = || {
+        stage
+            .leads()
+            .then(|| stage.seconds())
+            .into_iter()
+            .flatten()
+            .map(|(name, seconds)| (name.to_owned(), seconds))
+            .collect()
+    };
 
     let has_page = problem.report().page;
-    if has_page {
+    let page = has_page.then(|| {
         stage.activity("drawing the page");
         report.seconds = seconds();
         let title = stage.problem_path().file_stem().unwrap_or_default().to_string_lossy();
-        let page = report.page(&title, problem, &field, &origin);
+        report.page(world, &title, problem, &field, &origin)
+    });
+    if !stage.leads() {
+        return Ok(());
+    }
+    if let Some(page) = page {
         for picture in &page.pictures {
             stage.write_file(&format!("pictures/{}.svg", picture.name), picture.svg.as_bytes())?;
         }
@@ -47,7 +59,7 @@ pub(super) fn run(stage: &Context) -> Result<()> {
     Ok(())
 }
 
-/// Reads the knots and the matrix only if the report needs them.
+/// Reads the knots and the matrix only if the report needs them. Rank 0 measures all of the matrix.
 fn solve(stage: &Context) -> Result<Solve> {
     let request = stage.problem().report();
     let (system, solution) = (stage.open(Stage::MatrixMerge)?, stage.open(Stage::RasGmresSolve)?);
@@ -61,9 +73,10 @@ fn solve(stage: &Context) -> Result<Solve> {
         matrix: None,
     };
     if request.exact.is_some() {
-        solve.at_knots = Some([solution.dataset("x")?, solution.dataset("y")?, solution.dataset("u")?]);
+        let column = |name| solution.slice(name, roundel_cover::share(&[], size.knots, stage.rank));
+        solve.at_knots = Some([column("x")?, column("y")?, column("u")?]);
     }
-    if request.matrix {
+    if request.matrix && stage.leads() {
         stage.activity("measuring the matrix");
         solve.matrix = Some(Solver::new(&Alone, system::read(&system, 0..size.circles)?.system.patches).diagnostics());
     }

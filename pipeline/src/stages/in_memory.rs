@@ -26,7 +26,7 @@ pub(super) fn run(stage: &Context) -> Result<()> {
 fn modes(stage: &Context) -> Result<()> {
     let started = Instant::now();
     let spectrum = mode_solver::search(stage, &Alone)?;
-    let mut file = stage.create()?;
+    let mut file = stage.create(&Alone)?;
     file.in_group(Stage::ModeSolver.entry().stem, |file| write_modes(file, &spectrum))?;
     stage.spent_for(Stage::ModeSolver, started.elapsed().as_secs_f64());
     let mut field = Field::clone(&spectrum.modes[0].field);
@@ -61,7 +61,7 @@ fn steady(stage: &Context) -> Result<()> {
         statistical_error: Vec::new(),
         summary: summary(solved, 0, &[usage(size.knots, 0)]),
     };
-    let mut file = stage.create()?;
+    let mut file = stage.create(&Alone)?;
     file.in_group(Stage::MatrixMerge.entry().stem, |file| size.write(file))?;
     file.section(Stage::RasGmresSolve.entry().stem, &solution)?;
     let circles = counted([(size.circles, "circle")]);

@@ -1,11 +1,13 @@
 //! knot-placer: knots on the rims, and the circles that give them their rows.
 
+use roundel_cover::Knots;
 use roundel_engine::steps;
+use roundel_skeleton::Communicator;
 
 use crate::frame::{Context, Result};
 
-pub(super) fn run(stage: &Context) -> Result<()> {
-    let knots = steps::knots(stage)?;
-    stage.say(format!("{} knots", knots.count()));
-    stage.write(knots)
+pub(super) fn run(stage: &Context, world: &dyn Communicator) -> Result<()> {
+    let knots = steps::knots(stage, world)?;
+    stage.say(format!("{} knots", knots.held.total));
+    stage.write::<Knots>(world, knots)
 }

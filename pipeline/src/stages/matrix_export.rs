@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use roundel_artifact::stream_atomically;
 use roundel_artifact::system::{self, Part, Size};
+use roundel_skeleton::Communicator;
 
 use crate::Stage;
 use crate::frame::{Context, Result, StageOptions};
@@ -17,10 +18,10 @@ pub(super) struct Export {
 }
 
 impl StageOptions for Export {
-    fn act(&self, stage: &Context) -> Result<()> {
+    fn act(&self, stage: &Context, _: &dyn Communicator) -> Result<()> {
         /// Patches read at once.
         const BATCH: usize = 2048;
-        let Some(path) = &self.export else { return Ok(()) };
+        let Some(path) = self.export.as_ref().filter(|_| stage.leads()) else { return Ok(()) };
         stage.check_export(path, None)?;
         let file = stage.open(Stage::MatrixMerge)?;
         let (size, multiplicity) = (Size::read(&file)?, file.dataset("multiplicity")?);

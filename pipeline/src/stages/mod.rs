@@ -24,18 +24,18 @@ use crate::frame::{self, Context, Extra, Keep, Options, Result, Voice};
 
 fn perform(stage: Stage, context: &Context, ranks: &dyn Communicator) -> Result<()> {
     match stage {
-        Stage::CoverGen => cover_gen::run(context),
-        Stage::KnotPlacer => knot_placer::run(context),
+        Stage::CoverGen => cover_gen::run(context, ranks),
+        Stage::KnotPlacer => knot_placer::run(context, ranks),
         Stage::FloatAssembler => assemblers::run(context, Step::FloatingRows),
         Stage::McAssembler => assemblers::run(context, Step::PathRows),
         Stage::LsqAssembler => assemblers::run(context, Step::FittedRows),
-        Stage::MatrixMerge => matrix_merge::run(context),
+        Stage::MatrixMerge => matrix_merge::run(context, ranks),
         Stage::RasGmresSolve => on_ranks(ranks, |ranks| ras_gmres_solve::run(context, ranks)),
         Stage::TimeStepper => on_ranks(ranks, |ranks| time_stepper::run(context, ranks)),
         Stage::ModeSolver => on_ranks(ranks, |ranks| mode_solver::run(context, ranks)),
         Stage::FieldEval if context.stands_alone() => in_memory::run(context),
-        Stage::FieldEval => field_eval::run(context),
-        Stage::ErrorReport => error_report::run(context),
+        Stage::FieldEval => on_ranks(ranks, |ranks| field_eval::run(context, ranks)),
+        Stage::ErrorReport => error_report::run(context, ranks),
     }
 }
 

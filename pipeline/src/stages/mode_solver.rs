@@ -9,11 +9,8 @@ use crate::frame::{Context, Result, counted};
 
 pub(super) fn run(stage: &Context, world: &dyn Communicator) -> Result<()> {
     let spectrum = search(stage, world)?;
-    if world.rank() > 0 {
-        return Ok(());
-    }
     spectrum.shortfall.iter().for_each(|message| stage.fall_short(message));
-    let mut file = stage.create()?;
+    let mut file = stage.create(world)?;
     write_modes(&mut file, &spectrum)?;
     stage.finish(file)
 }

@@ -1,8 +1,5 @@
 //! The stage ras-gmres-solve.
 
-use std::borrow::Cow;
-use std::ops::Range;
-
 use roundel_artifact::solution::{Solution, Summary};
 use roundel_artifact::system::{self, Part, Size};
 use roundel_engine::steps;
@@ -13,8 +10,10 @@ use crate::Stage;
 use crate::frame::{Context, Failure, Result};
 
 pub(super) fn run(stage: &Context, world: &dyn Communicator) -> Result<()> {
-    let Part { knots, system: System { patches, rhs, standard_error } } = world.agree(own_part(stage, world))?;
-    let start = resume(stage, world, knots.clone());
+    let Part { knots, system: System { patches, rhs, standard_error } } = world.agree(own_part(stage))?;
+    let start = stage.resume(world, |file| {
+        Ok(Iterate { u: file.slice("u", knots.clone())?, history: file.dataset("residual_history")? })
+    });
     let resumed_iterations = start.as_ref().map_or(0, Iterate::iterations);
 
     let sent_before = world.bytes_sent();
@@ -23,18 +22,18 @@ pub(super) fn run(stage: &Context, world: &dyn Communicator) -> Result<()> {
     let options = steps::solver_options(stage.problem());
     let solved = solver.solve(world, (&rhs, standard_error.as_deref()), start, &options, &mut watcher);
     match &solved.failure {
-        Some(SolveError::Interrupted { .. }) => return world.agree(watcher.saved).and(Err(Failure::interrupted())),
+        Some(SolveError::Interrupted { .. }) => return watcher.saved.and(Err(Failure::interrupted())),
         Some(failure) => stage.fall_short(failure.to_string()),
         None => {}
     }
 
     let summary =
-        summary(&solved, resumed_iterations, &world.gather(usage(knots.len(), world.bytes_sent() - sent_before)));
+        summary(&solved, resumed_iterations, &world.all_gather(usage(knots.len(), world.bytes_sent() - sent_before)));
     stage.say(describe(&summary));
     let [x, y] = solver.coordinates().map(<[f64]>::to_vec);
     stage.hand_on(solver);
     let statistical_error = solved.estimates.statistical_error;
-    write(stage, world, Solution { x, y, u: solved.iterate.u, statistical_error, summary })
+    stage.write::<Solution>(world, Solution { x, y, u: solved.iterate.u, statistical_error, summary })
 }
 
 /// The knots that this rank holds, its peak memory and the bytes that it has sent.
@@ -59,14 +58,12 @@ pub(super) fn summary(solved: &roundel_skeleton::Solution, resumed_iterations: u
 }
 
 /// This rank's range of the patches.
-fn own_part(stage: &Context, world: &dyn Communicator) -> Result<Part> {
+fn own_part(stage: &Context) -> Result<Part> {
     if let Some(system) = stage.handed::<System>(Stage::MatrixMerge) {
         return Ok(Part { knots: 0..system.rhs.len(), system });
     }
     let file = stage.open(Stage::MatrixMerge)?;
-    let circles = Size::read(&file)?.circles;
-    let first_patch = |rank: usize| circles * rank / world.size();
-    Ok(system::read(&file, first_patch(world.rank())..first_patch(world.rank() + 1))?)
+    Ok(system::read(&file, roundel_cover::share(&[], Size::read(&file)?.circles, stage.rank))?)
 }
 
 fn describe(summary: &Summary) -> String {
@@ -86,47 +83,6 @@ fn describe(summary: &Summary) -> String {
     text
 }
 
-/// Writes the ranks' parts of the solution as one file. Collective.
-fn write(stage: &Context, world: &dyn Communicator, own: Solution) -> Result<()> {
-    if world.size() == 1 {
-        return stage.write(own);
-    }
-    let mut file = (world.rank() == 0).then(|| stage.create()).transpose()?;
-    for (name, values) in own.columns() {
-        for piece in pieces(world, values) {
-            file.as_mut().map_or(Ok(()), |file| file.append(name, &piece))?;
-        }
-    }
-    let Some(mut file) = file else { return Ok(()) };
-    own.summary.write(&mut file)?;
-    stage.finish(file)
-}
-
-/// Yields each rank's values on rank 0, which so holds only one at a time, and nothing elsewhere. Collective, and
-/// rank 0 must take them all.
-fn pieces<'a>(world: &'a dyn Communicator, own: &'a [f64]) -> impl Iterator<Item = Cow<'a, [f64]>> {
-    let counts = world.gather(own.len());
-    if world.rank() > 0 {
-        world.exchange(&[(0, own)], &mut []);
-    }
-    counts.into_iter().enumerate().map(move |(rank, count)| {
-        if rank == 0 {
-            return Cow::Borrowed(own);
-        }
-        let mut values = vec![0.0; count];
-        world.exchange(&[], &mut [(rank, &mut values)]);
-        Cow::Owned(values)
-    })
-}
-
-/// This rank's part of the checkpointed iterate, if every rank can read its own. Collective.
-fn resume(stage: &Context, world: &dyn Communicator, knots: Range<usize>) -> Option<Iterate> {
-    let start = stage.resume().and_then(|file| {
-        Some(Iterate { u: file.slice("u", knots).ok()?, history: file.dataset("residual_history").ok()? })
-    });
-    if world.any(start.is_none()) { None } else { start }
-}
-
 /// Shows progress, and saves the iterate from time to time and on a signal.
 struct Watcher<'a> {
     stage: &'a Context<'a>,
@@ -142,14 +98,10 @@ impl Monitor for Watcher<'_> {
     }
 
     fn checkpoint(&mut self, iterate: &Iterate) {
-        let mut pieces = pieces(self.world, &iterate.u);
-        if self.world.rank() == 0 {
-            self.saved = self.stage.checkpoint(|file| {
-                pieces.try_for_each(|piece| file.append("u", &piece))?;
-                file.dataset("residual_history", &iterate.history)
-            });
-        }
-        pieces.for_each(drop);
+        self.saved = self.stage.checkpoint(self.world, |file| {
+            file.dataset("u", &iterate.u)?;
+            file.common("residual_history", &iterate.history)
+        });
         if let Err(failure) = &self.saved {
             self.stage.warn(&format!("no checkpoint was saved: {failure}"));
         }

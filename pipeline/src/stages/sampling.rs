@@ -10,6 +10,7 @@ use roundel_field::Field;
 use roundel_geometry::Bounds;
 use roundel_report::{Samples, collection};
 use roundel_results::sample;
+use roundel_skeleton::Communicator;
 
 use crate::Stage;
 use crate::frame::{Context, Failure, Result, StageOptions, deliver};
@@ -67,7 +68,7 @@ fn grid_shape(text: &str) -> std::result::Result<[usize; 2], String> {
 }
 
 impl StageOptions for Sampling {
-    fn act(&self, stage: &Context) -> Result<()> {
+    fn act(&self, stage: &Context, world: &dyn Communicator) -> Result<()> {
         if self.grid.is_none()
             && self.points.is_none()
             && self.export.is_none()
@@ -77,13 +78,14 @@ impl StageOptions for Sampling {
             return Ok(());
         }
         if let Some(export) = &self.export {
-            stage.check_export(&export.path, self.points.as_deref())?;
+            world.broadcast(|| stage.check_export(&export.path, self.points.as_deref()))?;
         }
         let domain = stage.problem().domain();
         let (points, shape) = match &self.points {
             Some(file) => {
                 let mut warnings = Vec::new();
-                let points = roundel_input::points::read(file, &mut warnings)?;
+                let points =
+                    world.broadcast(|| roundel_input::points::read(file, &mut warnings).map_err(Failure::from))?;
                 warnings.iter().for_each(|warning| stage.warn(warning));
                 (points, None)
             }
@@ -93,21 +95,24 @@ impl StageOptions for Sampling {
             }
         };
         let of = |field: &Field| Samples {
-            values: sample(stage.problem(), &field.sampler(stage.problem().arrangement()), &points),
+            values: sample(stage.problem(), &field.sampler(stage.problem().arrangement()).among(world), &points),
             points: points.clone(),
             shape,
         };
-        let series = stage.series()?;
+        let series = world.agree(stage.series())?;
         let chosen = self.chosen(series.as_ref())?;
         if let Some(export) = self.export.as_ref().filter(|export| matches!(export.format, Format::Collection)) {
             let message = "a .pvd file holds times or modes, and this problem has neither. Export to .vtk";
             let series = series.ok_or_else(|| Failure::input(message))?;
-            return export.write_collection(stage, self.points.as_deref(), &series, chosen, of);
+            return export.write_collection((stage, world), self.points.as_deref(), &series, chosen, of);
         }
         let samples = match series.zip(chosen) {
-            Some((series, number)) => of(&series.field(number)?),
-            None => of(&*stage.read::<Field>()?),
+            Some((series, number)) => of(&member(world, &series, number)?),
+            None => of(&*world.agree(stage.field())?),
         };
+        if !stage.leads() {
+            return Ok(());
+        }
 
         let Some(export) = &self.export else { return deliver(|out| samples.write_csv(out)) };
         export.write(stage, &samples)?;
@@ -152,6 +157,10 @@ impl Sampling {
     }
 }
 
+fn member(world: &dyn Communicator, series: &Series, number: usize) -> Result<Field> {
+    world.agree(series.field(number).map_err(Failure::from))
+}
+
 fn default_shape(bounds: Bounds) -> [usize; 2] {
     let size = bounds.size();
     size.map(|side| (DEFAULT_POINTS * side / size[0].max(size[1])).round().max(11.0) as usize)
@@ -182,7 +191,7 @@ impl Export {
     /// Writes each field of a series, or the `chosen` one, into a directory beside the file that lists them.
     fn write_collection(
         &self,
-        stage: &Context,
+        (stage, world): (&Context, &dyn Communicator),
         points: Option<&Path>,
         series: &Series,
         chosen: Option<usize>,
@@ -191,15 +200,14 @@ impl Export {
         let (folder, mut entries) =
             (format!("{}-frames", self.path.file_stem().unwrap_or_default().display()), Vec::new());
         for number in chosen.map_or(0..series.labels.count(), |number| number..number + 1) {
-            let samples = sampled(&series.field(number)?);
+            let samples = sampled(&member(world, series, number)?);
             let name = format!("{folder}/{number:04}.{}", samples.xml_extension());
             let frame = Self { path: self.path.with_file_name(&name), ..*self };
-            stage.check_export(&frame.path, points)?;
-            frame.write(stage, &samples)?;
+            world.broadcast(|| stage.check_export(&frame.path, points).and_then(|()| frame.write(stage, &samples)))?;
             entries
                 .push((if let Labels::Times(times, _) = &series.labels { times[number] } else { number as f64 }, name));
         }
-        write_atomically(&self.path, collection(&entries).as_bytes())?;
+        world.broadcast(|| write_atomically(&self.path, collection(&entries).as_bytes()).map_err(Failure::from))?;
         stage.print(&format!("{}: {} frames, in {folder}", self.path.display(), entries.len()));
         Ok(())
     }

@@ -29,13 +29,10 @@ pub(super) fn run(stage: &Context, world: &dyn Communicator) -> Result<()> {
         Some(message) => stage.fall_short(message),
         None => {}
     }
-    if world.rank() > 0 {
-        return Ok(());
-    }
     let counts = [(ending.count, "time"), (ending.effort.steps, "step"), (ending.effort.solves, "solve")];
     stage.say(counted(counts) + &start);
-    let (mut file, pass) = (stage.create()?, ending.effort.passes.len() - 1);
-    write_times(&mut file, (0..ending.count).map(|number| stage.take_up(&name([pass, number]))), &ending)?;
+    let (mut file, pass) = (stage.create(world)?, ending.effort.passes.len() - 1);
+    write_times(&mut file, |number| stage.take_up::<Field>(&name([pass, number])), &ending)?;
     stage.finish(file)
 }
 
@@ -45,13 +42,9 @@ fn name([pass, number]: [usize; 2]) -> String {
 
 /// The checkpointed course, if every rank can read it and the fields before it are whole. Collective.
 fn resume(stage: &Context, world: &dyn Communicator) -> Option<Course> {
-    let is_whole = |course: &Course| {
-        world.rank() > 0
-            || (0..course.kept).all(|number| stage.take_up::<Field>(&name([course.pass(), number])).is_ok())
-    };
-    let course = stage.resume().and_then(|file| read_course(&file).ok()).filter(is_whole);
-    let places = world.all_gather(course.as_ref().map(|course| (course.pass(), course.reached)));
-    course.filter(|_| places.iter().all(|place| *place == places[0]))
+    let is_whole =
+        |course: &Course| (0..course.kept).all(|number| stage.take_up::<Field>(&name([course.pass(), number])).is_ok());
+    stage.resume(world, |file| read_course(file, stage.rank)).filter(|course| world.broadcast(|| is_whole(course)))
 }
 
 struct Diary<'a> {
@@ -63,14 +56,8 @@ struct Diary<'a> {
 }
 
 impl Diary<'_> {
-    fn on_lead(&self, work: impl FnOnce() -> Result<()>) -> Result<()> {
-        self.world.agree(if self.world.rank() == 0 { work() } else { Ok(()) })
-    }
-
     fn save(&self) -> Result<()> {
-        self.last
-            .as_ref()
-            .map_or(Ok(()), |course| self.on_lead(|| self.stage.checkpoint(|file| write_course(file, course))))
+        self.last.as_ref().map_or(Ok(()), |course| self.stage.checkpoint(self.world, |file| write_course(file, course)))
     }
 }
 
@@ -78,7 +65,7 @@ impl Journal for Diary<'_> {
     type Error = Failure;
 
     fn keep(&mut self, place: [usize; 2], field: Field) -> Result<()> {
-        self.on_lead(|| self.stage.put_aside(&name(place), &field))
+        self.stage.put_aside(self.world, &name(place), &field)
     }
 
     fn reached(&mut self, course: &Course) -> Result<()> {

@@ -9,7 +9,7 @@ pub trait Artifact: Sized {
     /// What such a file is called, and who makes it.
     const KIND: Kind;
 
-    /// Writes the datasets and attributes.
+    /// Writes the datasets and attributes. Of a rank's part, it writes what is that rank's own.
     fn write(&self, file: &mut Writer) -> Result<()>;
 
     /// Reads what [`Artifact::write`] wrote.
@@ -28,7 +28,7 @@ pub trait Artifact: Sized {
     }
 }
 
-impl Writer {
+impl Writer<'_> {
     /// Writes an artifact as a group of this file. Datasets that were being appended to are complete from then on.
     pub fn section(&mut self, name: &str, contents: &impl Artifact) -> Result<()> {
         self.in_group(name, |file| contents.write(file))

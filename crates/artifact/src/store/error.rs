@@ -32,6 +32,8 @@ pub enum ArtifactError {
     Full { path: PathBuf, cause: io::Error },
     #[error("cannot write {path}: {cause}")]
     Unwritable { path: PathBuf, cause: String },
+    #[error("{0}")]
+    OnAnotherRank(String),
 }
 
 impl ArtifactError {

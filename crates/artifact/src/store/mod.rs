@@ -10,10 +10,12 @@
 
 mod artifact;
 mod atomic;
+mod draft;
 mod error;
 mod format;
 mod provenance;
 mod reader;
+mod share;
 #[cfg(test)]
 mod tests;
 mod writer;

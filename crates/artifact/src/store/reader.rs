@@ -4,11 +4,15 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use hdf5::types::{FloatSize, IntSize, TypeDescriptor, VarLenUnicode};
+use roundel_cover::Runs;
 use serde::de::DeserializeOwned;
 
 use super::error::{descriptions, innermost};
 use super::format::{CHECKSUMS, SEGMENT_BYTES, checksums, file_options};
 use super::{ArtifactError, Element, FORMAT_VERSION, Kind, Provenance, Result};
+
+/// The most segments that are read at once, unless a whole dataset is wanted.
+const WINDOW: usize = 16;
 
 /// An open artifact whose format version and kind have been checked.
 pub struct Reader {
@@ -102,23 +106,66 @@ impl Reader {
 
     /// Reads part of a one-dimensional dataset. Checksums cover 256 KiB each, so no read costs less than that.
     pub fn slice<T: Element>(&self, name: &str, range: Range<usize>) -> Result<Vec<T>> {
+        self.picked(name, &range.into())
+    }
+
+    /// Reads the values that have some numbers.
+    pub fn picked<T: Element>(&self, name: &str, numbers: &Runs) -> Result<Vec<T>> {
+        let length = self.open_dataset(name)?.size();
+        if numbers.count() == length && numbers.span().end == length {
+            return self.dataset(name);
+        }
+        let mut values = Vec::with_capacity(numbers.count().min(length));
+        self.scan(name, numbers, |piece| values.extend_from_slice(piece)).map(|()| values)
+    }
+
+    /// The same for the rows of a table.
+    pub fn rows<T: Element, const N: usize>(&self, name: &str, numbers: &Runs) -> Result<Vec<[T; N]>> {
+        let values = self.picked::<T>(name, &numbers.runs().iter().map(|run| N * run.start..N * run.end).collect())?;
+        Ok(values.as_chunks().0.to_vec())
+    }
+
+    /// For some of the lists that [`super::Writer::starts`] told of: their lengths, and the numbers of their entries.
+    pub fn lists(&self, starts: &str, numbers: &Runs) -> Result<(Vec<usize>, Runs)> {
+        // Two runs have a number between them, so these take no start twice.
+        let bounds =
+            self.picked::<usize>(starts, &numbers.runs().iter().map(|run| run.start..run.end + 1).collect())?;
+        if !bounds.is_sorted() {
+            return Err(self.damaged(format!("{starts} does not ascend")));
+        }
+        let (mut lengths, mut entries, mut rest) = (Vec::with_capacity(numbers.count()), Runs::default(), &bounds[..]);
+        for run in numbers.runs() {
+            let own = rest.split_off(..=run.len()).expect("each run has its bounds");
+            lengths.extend(own.windows(2).map(|pair| pair[1] - pair[0]));
+            entries.push(own[0]..own[run.len()]);
+        }
+        Ok((lengths, entries))
+    }
+
+    /// Shows the values that have some numbers, a few at a time. Those of a table are numbered row by row.
+    pub fn scan<T: Element>(&self, name: &str, numbers: &Runs, mut see: impl FnMut(&[T])) -> Result<()> {
         let dataset = self.open_dataset(name)?;
-        let length = dataset.size();
-        if range.start > range.end || range.end > length {
-            return Err(self.damaged(format!("{name} has {length} values, too few for {range:?}")));
+        let (length, segment, runs) = (dataset.size(), SEGMENT_BYTES / size_of::<T>(), numbers.runs());
+        if numbers.span().end > length {
+            return Err(self.damaged(format!("{name} has {length} values, too few for {:?}", numbers.span())));
         }
-        if range.is_empty() {
-            return Ok(Vec::new());
+        let (mut window, mut values) = (0..0, Vec::new());
+        for (index, mut run) in runs.iter().cloned().enumerate() {
+            while !run.is_empty() {
+                if run.start >= window.end {
+                    let start = run.start / segment * segment;
+                    let limit = start + WINDOW * segment;
+                    let last =
+                        runs[index..].iter().take_while(|later| later.start < limit).last().map_or(0, |last| last.end);
+                    window = start..last.next_multiple_of(segment).min(limit).min(length);
+                    values = self.checked(name, read_flat(&dataset, window.clone()))?;
+                    self.compare_checksums(name, &dataset, start / segment, &values)?;
+                }
+                see(&values[run.start - window.start..run.end.min(window.end) - window.start]);
+                run.start = window.end;
+            }
         }
-        let segment = SEGMENT_BYTES / size_of::<T>();
-        let first = range.start / segment;
-        let covering = first * segment..range.end.next_multiple_of(segment).min(length);
-        let (mut values, _) = self.checked(name, dataset.read_slice_1d(covering.clone()))?.into_raw_vec_and_offset();
-        self.compare_checksums(name, &dataset, first, &values)?;
-        values.truncate(range.end - covering.start);
-        values.drain(..range.start - covering.start);
-        values.shrink_to_fit();
-        Ok(values)
+        Ok(())
     }
 
     /// Reads a number from the root's attributes.
@@ -160,11 +207,7 @@ impl Reader {
     }
 
     fn verify_as<T: Element>(&self, name: &str, dataset: &hdf5::Dataset) -> Result<()> {
-        if dataset.ndim() != 1 {
-            return self.dataset::<T>(name).map(drop);
-        }
-        let (length, step) = (dataset.size(), 16 * SEGMENT_BYTES / size_of::<T>());
-        (0..length).step_by(step).try_for_each(|start| self.slice::<T>(name, start..length.min(start + step)).map(drop))
+        self.scan::<T>(name, &(0..dataset.size()).into(), |_| {})
     }
 
     fn open_dataset(&self, name: &str) -> Result<hdf5::Dataset> {
@@ -193,6 +236,16 @@ impl Reader {
     fn checked<T>(&self, name: &str, result: hdf5::Result<T>) -> Result<T> {
         result.map_err(|error| self.damaged(format!("{name}: {}", innermost(&error))))
     }
+}
+
+/// A range of the values of a dataset of one or two dimensions.
+fn read_flat<T: Element>(dataset: &hdf5::Dataset, range: Range<usize>) -> hdf5::Result<Vec<T>> {
+    let Some(&columns) = dataset.shape().get(1) else {
+        return Ok(dataset.read_slice_1d(range)?.into_raw_vec_and_offset().0);
+    };
+    let rows = range.start / columns..range.end.div_ceil(columns);
+    let (values, _) = dataset.read_slice_2d::<T, _>((rows, ..))?.into_raw_vec_and_offset();
+    Ok(values[range.start % columns..][..range.len()].to_vec())
 }
 
 fn read_text(attribute: &hdf5::Attribute) -> hdf5::Result<String> {

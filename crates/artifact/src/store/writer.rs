@@ -1,231 +1,229 @@
-//! Writing an artifact.
+//! Writing an artifact, alone or with other ranks.
 
 use std::collections::BTreeMap;
-use std::path::Path;
+use std::fs::{File, OpenOptions};
+use std::io::{self, BufWriter, Seek, Write};
+use std::path::{Path, PathBuf};
 
-use hdf5::types::TypeDescriptor;
+use roundel_skeleton::{Alone, Communicator};
 use serde::Serialize;
 
-use super::atomic::Temporary;
-use super::format::{CHECKSUMS, SEGMENT_BYTES, checksums, file_options};
-use super::{ArtifactError, Element, FORMAT_VERSION, Kind, Provenance, Result};
-
-/// The size of the HDF5 chunks of a dataset that is written by appending.
-const CHUNK_BYTES: usize = 4 * SEGMENT_BYTES;
+use super::atomic::{Temporary, write_and_close};
+use super::draft::Draft;
+use super::share::{Feed, joined, write_share};
+use super::{ArtifactError, Element, FORMAT_VERSION, Kind, Provenance, Reader, Result};
 
 /// A file being written. It gets its name in [`Writer::finish`]; dropping it earlier leaves no trace.
-pub struct Writer {
-    streams: BTreeMap<String, Box<dyn AnyStream>>,
-    file: OpenFile,
-    temporary: Temporary,
+///
+/// All methods but [`Writer::append`] are collective, and fail on all ranks or on none. A dataset is the values of all ranks,
+/// end to end, and each writes its own. An attribute is rank 0's.
+pub struct Writer<'a> {
+    ranks: &'a dyn Communicator,
+    destination: PathBuf,
+    /// Rank 0 has it.
+    draft: Option<Draft>,
+    /// The same file as plain bytes, if there are other ranks and this one can see it.
+    bytes: Option<File>,
+    /// The ranks that cannot, since each has a directory of its own. Rank 0 writes for them.
+    afar: Vec<usize>,
+    spools: BTreeMap<String, Spool<'a>>,
 }
 
-impl Writer {
-    /// Starts a file, and makes its directory if need be.
+/// What a rank has appended to a dataset, kept on disk until it is known where that belongs.
+struct Spool<'a> {
+    file: BufWriter<File>,
+    count: usize,
+    /// [`Writer::place`] for the dataset's type.
+    place: fn(&mut Writer<'a>, &str, &[usize], Feed) -> Result<()>,
+    _name: Temporary,
+}
+
+impl<'a> Writer<'a> {
+    /// Starts a file that this process writes by itself, and makes its directory if need be.
     pub fn create(path: &Path, kind: Kind) -> Result<Self> {
-        let temporary = Temporary::beside(path)?;
-        let file =
-            file_options().create_excl(&temporary.path).map_err(|error| ArtifactError::writing_hdf5(path, &error))?;
-        let mut writer =
-            Self { streams: BTreeMap::new(), file: OpenFile { file: Some(file), section: None }, temporary };
+        Self::among(&Alone, path, kind)
+    }
+
+    /// The same for all ranks together.
+    pub fn among(ranks: &'a dyn Communicator, path: &Path, kind: Kind) -> Result<Self> {
+        let draft = agreed(ranks, (ranks.rank() == 0).then(|| Draft::create(path, ranks.size() > 1)).transpose())?;
+        let mut bytes = None;
+        if ranks.size() > 1 {
+            let name = ranks.broadcast(|| Some(draft.as_ref()?.temporary.path.file_name()?.to_owned()));
+            let opened = OpenOptions::new().write(true).open(path.with_file_name(name.unwrap_or_default()));
+            let opened = opened.map_err(|cause| ArtifactError::writing(path, cause));
+            bytes = agreed(ranks, if draft.is_some() { opened.map(Some) } else { Ok(opened.ok()) })?;
+        }
+        let afar = ranks.joined(Vec::from_iter((draft.is_none() && bytes.is_none()).then_some(ranks.rank())));
+        let mut writer = Self { ranks, destination: path.to_owned(), draft, bytes, afar, spools: BTreeMap::new() };
         writer.attribute("format_version", FORMAT_VERSION)?;
         writer.text("kind", kind.name)?;
         writer.text("program_version", env!("CARGO_PKG_VERSION"))?;
         Ok(writer)
     }
 
+    /// Those that write it.
+    pub fn ranks(&self) -> &'a dyn Communicator {
+        self.ranks
+    }
+
     /// Writes a one-dimensional dataset.
     pub fn dataset<T: Element>(&mut self, name: &str, values: &[T]) -> Result<()> {
-        self.checked(write_whole(self.file.get(), name, values, &[values.len()]))
+        self.shaped(name, values, &[values.len()])
     }
 
     /// Writes a two-dimensional dataset of `N` columns.
     pub fn table<T: Element, const N: usize>(&mut self, name: &str, rows: &[[T; N]]) -> Result<()> {
-        self.checked(write_whole(self.file.get(), name, rows.as_flattened(), &[rows.len(), N]))
+        self.shaped(name, rows.as_flattened(), &[rows.len(), N])
     }
 
-    /// Adds to the end of a one-dimensional dataset, which the first call creates, even with no values.
-    /// At most a mebibyte is held back, so pieces may be of any size.
+    /// Writes a one-dimensional dataset of which every rank has all.
+    pub fn common<T: Element>(&mut self, name: &str, values: &[T]) -> Result<()> {
+        self.alone(|file| file.dataset(name, values))
+    }
+
+    /// Writes where each of several lists begins when they are joined, then their total length.
+    pub fn starts(&mut self, name: &str, lengths: impl Iterator<Item = usize> + Clone) -> Result<()> {
+        let mut end = self.ranks.count_before(lengths.clone().sum());
+        let ends = lengths.map(|length| {
+            end += length;
+            end
+        });
+        self.dataset(name, &Vec::from_iter((self.ranks.rank() == 0).then_some(0).into_iter().chain(ends)))
+    }
+
+    /// Writes such lists as a one-dimensional dataset, without joining them in memory.
+    pub fn lists<'l, T: Element>(&mut self, name: &str, lists: impl Iterator<Item = &'l [T]> + Clone) -> Result<()> {
+        if self.ranks.size() == 1 {
+            return [&[][..]].into_iter().chain(lists).try_for_each(|list| self.append(name, list));
+        }
+        let mut feed =
+            |sink: &mut dyn Write| lists.clone().try_for_each(|list| sink.write_all(bytemuck::cast_slice(list)));
+        self.place::<T>(name, &[lists.clone().map(<[T]>::len).sum()], &mut feed)
+    }
+
+    /// Adds to the end of this rank's share of a one-dimensional dataset, which the first call creates, even with no values.
+    /// Every rank must make one. At most a mebibyte is held back, so pieces may be of any size.
     ///
     /// # Panics
     /// If an earlier call gave the dataset another type.
     pub fn append<T: Element>(&mut self, name: &str, values: &[T]) -> Result<()> {
-        if !self.streams.contains_key(name) {
-            let stream = Stream::<T> { dataset: None, pending: Vec::new(), written: 0, checksums: Vec::new() };
-            self.streams.insert(name.to_owned(), Box::new(stream));
+        if self.ranks.size() == 1 {
+            return self.on_lead(|draft| draft.append(name, values));
         }
-        let stream = self.streams.get_mut(name).and_then(|stream| stream.as_any().downcast_mut::<Stream<T>>());
-        let result = stream.expect("a dataset keeps its type").append(self.file.get(), name, values);
-        self.checked(result)
+        let failed = |cause| ArtifactError::writing(&self.destination, cause);
+        if !self.spools.contains_key(name) {
+            let temporary = Temporary::beside(&self.destination)?;
+            let file = BufWriter::with_capacity(1 << 20, File::create_new(&temporary.path).map_err(failed)?);
+            self.spools.insert(name.to_owned(), Spool { file, count: 0, place: Self::place::<T>, _name: temporary });
+        }
+        let spool = self.spools.get_mut(name).expect("it was just made");
+        spool.count += values.len();
+        spool.file.write_all(bytemuck::cast_slice(values)).map_err(failed)
     }
 
     /// Writes a number as an attribute of the root.
     pub fn attribute<T: Element>(&mut self, name: &str, value: T) -> Result<()> {
-        self.checked(self.file.get().new_attr::<T>().create(name).and_then(|attribute| attribute.write_scalar(&value)))
+        self.on_lead(|draft| draft.attribute(name, value))
     }
 
     /// Writes UTF-8 text as an attribute of the root.
     pub fn text(&mut self, name: &str, text: &str) -> Result<()> {
-        self.checked(write_text(self.file.get(), name, text))
+        self.on_lead(|draft| draft.text(name, text))
     }
 
     /// Writes a small structure as a text attribute in JSON, which has no NaN and no infinity.
     pub fn json(&mut self, name: &str, value: &impl Serialize) -> Result<()> {
-        let text = serde_json::to_string(value).map_err(|error| hdf5::Error::from(error.to_string()));
-        self.text(name, &self.checked(text)?)
+        let text =
+            serde_json::to_string(value).map_err(|cause| ArtifactError::writing(&self.destination, cause.into()));
+        self.on_lead(|draft| draft.text(name, &text?))
     }
 
     /// Lets `write` fill a new group of this file.
     pub fn in_group(&mut self, name: &str, write: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
-        self.end_streams()?;
-        let group = self.checked(self.file.get().create_group(name))?;
-        let outer = self.file.section.replace(group);
-        let written = write(self).and_then(|()| self.end_streams());
-        self.file.section = outer;
-        written
+        self.empty_spools()?;
+        self.on_lead(|draft| draft.enter_group(name))?;
+        write(self)?;
+        self.empty_spools()?;
+        self.on_lead(Draft::leave_group)
     }
 
-    /// Copies all of another file into a new group of this one.
-    pub fn copy(&mut self, name: &str, source: &super::Reader) -> Result<()> {
-        self.checked(source.group().copy_to(self.file.get(), name))
+    /// Lets rank 0 write something by itself.
+    pub fn alone(&mut self, write: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
+        let ranks = std::mem::replace(&mut self.ranks, &Alone);
+        let spools = std::mem::take(&mut self.spools);
+        let written = if self.draft.is_some() { write(self) } else { Ok(()) };
+        (self.ranks, self.spools) = (ranks, spools);
+        agreed(ranks, written)
     }
 
-    fn end_streams(&mut self) -> Result<()> {
-        std::mem::take(&mut self.streams)
-            .into_iter()
-            .try_for_each(|(name, mut stream)| self.checked(stream.finish(self.file.get(), &name)))
+    /// Copies all of the file that rank 0 `open`s into a new group of this one, holding little in memory.
+    pub fn copy(&mut self, name: &str, open: impl FnOnce() -> Result<Reader>) -> Result<()> {
+        self.on_lead(|draft| draft.copy(name, &open()?))
     }
 
     /// Records what made the file and gives it its name.
     pub fn finish(mut self, provenance: &Provenance) -> Result<()> {
-        self.end_streams()?;
+        self.empty_spools()?;
+        let closed = self.bytes.take().map_or(Ok(()), |file| write_and_close(file, |_| Ok(())));
+        self.checked(closed)?;
         self.text("stage", &provenance.stage)?;
         self.text("fingerprint", &provenance.fingerprint.to_string())?;
         self.json("parameters", &provenance.parameters)?;
         self.json("inputs", &provenance.inputs)?;
         self.attribute("seconds", provenance.seconds)?;
-        let closed = self.file.close();
-        self.checked(closed)?;
-        self.temporary.publish()
+        self.on_lead(Draft::publish)
     }
 
-    fn checked<T>(&self, result: hdf5::Result<T>) -> Result<T> {
-        result.map_err(|error| ArtifactError::writing_hdf5(&self.temporary.destination, &error))
-    }
-}
-
-/// A file that is closed only if it can be flushed, since a failed close corrupts the state of the HDF5 library.
-struct OpenFile {
-    file: Option<hdf5::File>,
-    /// The group that is being written, unless that is the root.
-    section: Option<hdf5::Group>,
-}
-
-impl OpenFile {
-    fn get(&self) -> &hdf5::Group {
-        self.section.as_ref().or(self.file.as_deref()).expect("only finishing closes the file")
-    }
-
-    fn close(&mut self) -> hdf5::Result<()> {
-        self.section = None;
-        let Some(file) = self.file.take() else { return Ok(()) };
-        match file.flush() {
-            Ok(()) => file.close(),
-            Err(error) => {
-                std::mem::forget(file);
-                Err(error)
-            }
+    fn shaped<T: Element>(&mut self, name: &str, values: &[T], shape: &[usize]) -> Result<()> {
+        match self.ranks.size() {
+            1 => self.on_lead(|draft| draft.dataset(name, values, shape)),
+            _ => self.place::<T>(name, shape, &mut |sink| sink.write_all(bytemuck::cast_slice(values))),
         }
     }
-}
 
-impl Drop for OpenFile {
-    fn drop(&mut self) {
-        let _ = self.close();
-    }
-}
+    /// Writes a dataset from a share of this shape on each rank.
+    fn place<T: Element>(&mut self, name: &str, shape: &[usize], feed: Feed) -> Result<()> {
+        let (ranks, rows) = (self.ranks, self.ranks.all_gather(shape[0]));
+        let start =
+            |rank: usize| rows[..rank].iter().sum::<usize>() * shape[1..].iter().product::<usize>() * size_of::<T>();
+        let (whole, mut address) = ([&[rows.iter().sum()], &shape[1..]].concat(), 0);
+        self.on_lead(|draft| draft.reserve::<T>(name, &whole).map(|reserved| address = reserved))?;
+        let address = ranks.broadcast(|| address);
 
-fn write_whole<T: Element>(file: &hdf5::Group, name: &str, values: &[T], shape: &[usize]) -> hdf5::Result<()> {
-    let dataset = file.new_dataset::<T>().no_chunk().shape(shape).create(name)?;
-    if values.is_empty() {
-        return Ok(());
-    }
-    dataset.write_raw(values)?;
-    write_checksums(&dataset, &checksums(bytemuck::cast_slice(values)).collect::<Vec<_>>())
-}
-
-fn write_checksums(dataset: &hdf5::Dataset, checksums: &[u32]) -> hdf5::Result<()> {
-    dataset.new_attr::<u32>().shape(checksums.len()).create(CHECKSUMS)?.write_raw(checksums)
-}
-
-/// The `hdf5` crate writes fixed-length strings only if their length is known at compile time.
-fn write_text(file: &hdf5::Group, name: &str, text: &str) -> hdf5::Result<()> {
-    // HDF5 has no strings of length zero, and pads with zeros.
-    let bytes = if text.is_empty() { &[0] } else { text.as_bytes() };
-    let attribute = file.new_attr_builder().empty_as(TypeDescriptor::FixedUnicode(bytes.len())).create(name)?;
-    let datatype = attribute.dtype()?;
-    // SAFETY: the attribute is one string of exactly `bytes.len()` bytes, and `sync` holds the library's lock.
-    hdf5::sync::sync(|| {
-        hdf5::h5check(unsafe { hdf5_sys::h5a::H5Awrite(attribute.id(), datatype.id(), bytes.as_ptr().cast()) })
-    })?;
-    Ok(())
-}
-
-/// A dataset that grows. One that never fills a chunk is stored contiguously, at its exact size.
-struct Stream<T> {
-    dataset: Option<hdf5::Dataset>,
-    pending: Vec<T>,
-    written: usize,
-    checksums: Vec<u32>,
-}
-
-impl<T: Element> Stream<T> {
-    const CHUNK: usize = CHUNK_BYTES / size_of::<T>();
-
-    fn append(&mut self, file: &hdf5::Group, name: &str, mut values: &[T]) -> hdf5::Result<()> {
-        while !values.is_empty() {
-            let (now, later) = values.split_at(values.len().min(Self::CHUNK - self.pending.len()));
-            self.pending.extend_from_slice(now);
-            if self.pending.len() == Self::CHUNK {
-                self.write_pending(file, name)?;
-            }
-            values = later;
+        let own = self.bytes.as_ref().map(|file| write_share(file, address, start(ranks.rank()), feed));
+        let mut sums = ranks.gather(self.checked(own.transpose())?.unwrap_or_default());
+        for &rank in &self.afar {
+            let mut bytes = Vec::new();
+            self.checked(if rank == ranks.rank() { feed(&mut bytes) } else { Ok(()) })?;
+            let sent = ranks.gather(bytes).into_iter().nth(rank).zip(self.bytes.as_ref());
+            let written =
+                sent.map(|(bytes, file)| write_share(file, address, start(rank), &mut |sink| sink.write_all(&bytes)));
+            self.checked(written.transpose())?.into_iter().for_each(|fragments| sums[rank] = fragments);
         }
-        Ok(())
+        self.on_lead(|draft| draft.vouch(name, &joined(sums.into_iter().flatten())))
     }
 
-    fn write_pending(&mut self, file: &hdf5::Group, name: &str) -> hdf5::Result<()> {
-        let dataset = match &mut self.dataset {
-            Some(dataset) => dataset,
-            absent => absent.insert(file.new_dataset::<T>().chunk(Self::CHUNK).shape(0..).create(name)?),
-        };
-        let end = self.written + self.pending.len();
-        dataset.resize(end)?;
-        dataset.write_slice(self.pending.as_slice(), self.written..end)?;
-        self.checksums.extend(checksums(bytemuck::cast_slice(&self.pending)));
-        self.written = end;
-        self.pending.clear();
-        Ok(())
+    fn empty_spools(&mut self) -> Result<()> {
+        std::mem::take(&mut self.spools).into_iter().try_for_each(|(name, mut spool)| {
+            (spool.place)(self, &name, &[spool.count], &mut |sink| {
+                spool.file.rewind()?;
+                io::copy(spool.file.get_mut(), sink).map(drop)
+            })
+        })
+    }
+
+    fn on_lead(&mut self, work: impl FnOnce(&mut Draft) -> Result<()>) -> Result<()> {
+        agreed(self.ranks, self.draft.as_mut().map_or(Ok(()), work))
+    }
+
+    fn checked<T>(&self, result: io::Result<T>) -> Result<T> {
+        agreed(self.ranks, result.map_err(|cause| ArtifactError::writing(&self.destination, cause)))
     }
 }
 
-trait AnyStream {
-    fn as_any(&mut self) -> &mut dyn std::any::Any;
-    fn finish(&mut self, file: &hdf5::Group, name: &str) -> hdf5::Result<()>;
-}
-
-impl<T: Element> AnyStream for Stream<T> {
-    fn as_any(&mut self) -> &mut dyn std::any::Any {
-        self
-    }
-
-    fn finish(&mut self, file: &hdf5::Group, name: &str) -> hdf5::Result<()> {
-        if self.dataset.is_some() && !self.pending.is_empty() {
-            self.write_pending(file, name)?;
-        }
-        match &self.dataset {
-            Some(dataset) => write_checksums(dataset, &self.checksums),
-            None => write_whole(file, name, &self.pending, &[self.pending.len()]),
-        }
-    }
+/// A rank that has not failed itself gets the message of one that has.
+fn agreed<T>(ranks: &dyn Communicator, result: Result<T>) -> Result<T> {
+    let elsewhere = ranks.agree(result.as_ref().map(drop).map_err(ToString::to_string));
+    result.and_then(|value| elsewhere.map(|()| value).map_err(ArtifactError::OnAnotherRank))
 }

@@ -5,15 +5,20 @@
 
 use roundel_cover::{Cover, Knots};
 use roundel_problem::Problem;
+use roundel_skeleton::Communicator;
 
 use crate::fault::Fault;
 
-/// The grounded patch of each body that needs one.
-pub(crate) fn grounds(problem: &Problem, cover: &Cover, knots: &Knots) -> Result<Vec<usize>, Fault> {
+/// For each body that needs one, its grounded patch if this rank holds that. Collective.
+pub(crate) fn grounds(
+    ranks: &dyn Communicator,
+    problem: &Problem,
+    (cover, knots): (&Cover, &Knots),
+) -> Result<Vec<Option<usize>>, Fault> {
     let bodies = &problem.unknowns().grounds;
     let mut best = vec![None; bodies.len()];
-    for (patch, region) in cover.patches.iter().enumerate().filter(|_| !bodies.is_empty()) {
-        let (rim, targets) = (knots.stencil(patch), knots.targets(patch));
+    for patch in cover.held.own.clone().filter(|_| !bodies.is_empty()) {
+        let (region, rim, targets) = (&cover.patches[patch], knots.stencil(patch), knots.targets(patch));
         if region.is_outside || rim.is_empty() || targets.is_empty() {
             continue;
         }
@@ -28,9 +33,15 @@ pub(crate) fn grounds(problem: &Problem, cover: &Cover, knots: &Knots) -> Result
         };
         let merit = (conductivity.log10().floor(), region.is_floating(), targets.iter().all(is_on_disc), targets.len());
         if best[place].is_none_or(|(most, _)| merit > most) {
-            best[place] = Some((merit, patch));
+            best[place] = Some((merit, cover.held.numbers.number(patch)));
         }
     }
     let message = "a part of the domain whose level is free lies within a single circle. Use more circles, or fix u on a piece of it";
-    best.into_iter().map(|found| found.map(|(_, patch)| patch).ok_or_else(|| Fault::Input(message.into()))).collect()
+    let all = ranks.all_gather(best);
+    let ground = |body: usize| {
+        let found =
+            all.iter().filter_map(|best| best[body]).reduce(|best, next| if next.0 > best.0 { next } else { best });
+        found.map(|(_, patch)| cover.held.numbers.place(patch)).ok_or_else(|| Fault::Input(message.into()))
+    };
+    (0..bodies.len()).map(ground).collect()
 }

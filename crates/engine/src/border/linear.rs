@@ -1,22 +1,29 @@
 //! The border, with its rows linearised.
 
-use rayon::prelude::*;
+use std::ops::Range;
+
 use roundel_field::Functional;
 use roundel_geometry::Point;
-use roundel_skeleton::{Alone, Solver};
+use roundel_skeleton::{Communicator, Solver};
 use roundel_spectral::{Expansion, Load};
 
 use super::{ground::grounds, pivots::Pivots};
-use crate::{circles::Circles, fault::Fault, size::largest};
+use crate::{
+    circles::Circles,
+    fault::Fault,
+    size::{largest, largest_among},
+    tract::Tract,
+};
 
 /// The least relative residual that rounding errors are sure to allow.
 pub(super) const FLOOR: f64 = 5e-14;
 
 /// Its unknowns are the changes of the problem's constants, then the level of each ground. Its rows are the problem's
-/// constraints, then those of the grounds. The default has none.
+/// constraints, then those of the grounds. The default has none. Methods that are given ranks are collective.
 #[derive(Default)]
 pub(crate) struct Border {
-    pub(super) grounds: Vec<usize>,
+    /// As [`grounds`] gives them.
+    pub(super) grounds: Vec<Option<usize>>,
     /// For each unknown, what one unit of it does to u at the knots.
     responses: Vec<Vec<f64>>,
     /// The largest magnitude of each of those, or 1 if it has none.
@@ -31,23 +38,23 @@ pub(crate) struct Border {
 
 impl Border {
     /// The columns alone.
-    pub(super) fn new(circles: &Circles, solver: &Solver) -> Result<Self, Fault> {
+    pub(super) fn new((circles, tract): (&Circles, &Tract), solver: &Solver) -> Result<Self, Fault> {
         let Circles { problem, cover, knots, constants, .. } = circles;
-        let mut border = Self { grounds: grounds(problem, cover, knots)?, ..Self::default() };
+        let mut border = Self { grounds: grounds(tract.ranks, problem, (cover, knots))?, ..Self::default() };
         // Their sum is refined later, so they need only tell an idle row from another.
         for constant in 0..constants.len() {
             let load = Load { columns: &unit(constant, constants.len()), ..Load::NONE };
-            border
-                .responses
-                .push(border.respond(circles, solver, load, (0.01 * problem.settings().tolerance).min(1e-6))?.0);
+            border.responses.push(
+                border.respond((circles, tract), solver, load, (0.01 * problem.settings().tolerance).min(1e-6))?.0,
+            );
         }
 
         for ground in 0..border.grounds.len() {
             let mut rhs = vec![0.0; knots.count()];
             border.lift(circles, &mut rhs, &unit(ground, border.grounds.len()));
-            border.responses.push(solver.apply(&Alone, &rhs, FLOOR).0);
+            border.responses.push(tract.solve(solver, &rhs, FLOOR).0.u);
         }
-        let sizes = border.responses.iter().map(|response| largest(response.iter().copied()));
+        let sizes = border.responses.iter().map(|response| largest_among(tract.ranks, response.iter().copied()));
         Ok(Self { sizes: sizes.map(|size| if size > 0.0 { size } else { 1.0 }).collect(), ..border })
     }
 
@@ -57,7 +64,7 @@ impl Border {
     /// huge coefficients and few digits, so the solution is refined on its residual, for which the fits are smooth.
     pub(crate) fn respond(
         &self,
-        circles: &Circles,
+        (circles, tract): (&Circles, &Tract),
         solver: &Solver,
         load: Load,
         tolerance: f64,
@@ -69,15 +76,16 @@ impl Border {
                 true => Ok(Expansion::default()),
                 false => Ok(circles.extension(patch, &u, load)?.expansion),
             };
-            let solutions = circles.each(extend, &|| Ok(()))?;
-            let residual = self.knot_residuals(circles, (&u, load, &[]), |patch| &solutions[patch])?;
-            let size = largest(residual.iter().copied());
-            let enough = tolerance * sizes.first().unwrap_or(&size) + FLOOR * largest(u.iter().copied());
+            let solutions = circles.padded(circles.each(tract.ranks, extend, &|| Ok(()))?);
+            let residual = self.knot_residuals((circles, tract), (&u, load, &[]), |patch| &solutions[patch])?;
+            let size = largest_among(tract.ranks, residual.iter().copied());
+            let enough =
+                tolerance * sizes.first().unwrap_or(&size) + FLOOR * largest_among(tract.ranks, u.iter().copied());
             if size <= enough || sizes.last().is_some_and(|before| size > 0.3 * before) {
                 return Ok((u, true));
             }
-            let (more, converged) = solver.apply(&Alone, &residual, tolerance.max(0.1 * enough / size));
-            u.iter_mut().zip(more).for_each(|(sum, more)| *sum += more);
+            let (more, converged) = tract.solve(solver, &residual, tolerance.max(0.1 * enough / size));
+            u.iter_mut().zip(more.u).for_each(|(sum, more)| *sum += more);
             if !converged {
                 return Ok((u, false));
             }
@@ -88,23 +96,26 @@ impl Border {
     /// r - C u for a load and some levels of the grounds, from the `extension` of u on each patch.
     pub(super) fn knot_residuals<'a>(
         &self,
-        circles: &Circles,
+        (circles, tract): (&Circles, &Tract),
         (u, load, levels): (&[f64], Load, &[f64]),
         extension: impl Fn(usize) -> &'a Expansion + Sync,
     ) -> Result<Vec<f64>, Fault> {
-        let mut residuals = circles.at_knots(&circles.knots, extension);
-        circles.fix(&circles.knots, 0..circles.cover.patches.len(), load, &mut residuals)?;
-        self.lift(
-            circles,
-            &mut residuals,
-            &Vec::from_iter(self.ground_residuals(circles, u, levels).map(|excess| -excess)),
-        );
-        Ok(residuals.iter().zip(u).map(|(row, u)| row - u).collect())
+        let mut residuals = circles.at_knots(tract, extension);
+        tract.ranks.agree(
+            circles
+                .fix(&circles.knots, circles.own(), load, &mut residuals[circles.knots.held.own.clone()])
+                .map_err(Fault::from),
+        )?;
+        let excesses = self.ground_residuals((circles, tract.ranks), u, levels);
+        self.lift(circles, &mut residuals, &Vec::from_iter(excesses.iter().map(|excess| -excess)));
+        residuals.iter_mut().zip(u).for_each(|(row, u)| *row -= u);
+        tract.of_knots.refresh(tract.ranks, &mut residuals);
+        Ok(residuals)
     }
 
-    /// Adds what these levels of the grounds give their rows.
+    /// Adds what these levels of the grounds give their rows. That is right at the own knots.
     fn lift(&self, circles: &Circles, rhs: &mut [f64], levels: &[f64]) {
-        for (&ground, level) in self.grounds.iter().zip(levels) {
+        for (ground, level) in self.grounds.iter().zip(levels).filter_map(|(&ground, level)| Some((ground?, level))) {
             for knot in circles.knots.targets(ground).iter().map(|&knot| knot as usize) {
                 rhs[knot] += level / f64::from(circles.knots.multiplicity[knot]);
             }
@@ -114,18 +125,19 @@ impl Border {
     /// Takes these for the constraints. A row that changes by less than `least` of what it could is idle.
     pub(super) fn linearise(
         &mut self,
-        circles: &Circles,
+        (circles, ranks): (&Circles, &dyn Communicator),
         functionals: Vec<Functional>,
         least: f64,
     ) -> Result<(), Fault> {
         self.functionals = functionals;
         let (constants, all) = (self.functionals.len(), self.responses.len());
-        let column = |unknown: usize| {
+        let column = |ranks: &dyn Communicator, &unknown: &usize| {
             let columns = unit(unknown, all);
             let load = Load { columns: &columns[..constants], ..Load::NONE };
-            self.residuals(circles, (&self.responses[unknown], load, &[]), &columns[constants..])
+            self.residuals((circles, ranks), (&self.responses[unknown], load, &[]), &columns[constants..])
         };
-        let columns: Vec<Vec<f64>> = (0..all).into_par_iter().map(column).collect::<Result<_, _>>()?;
+        let columns: Vec<Vec<f64>> =
+            ranks.each(&Vec::from_iter(0..all), column).into_iter().collect::<Result<_, _>>()?;
         let matrix = Vec::from_iter((0..all).map(|row| columns.iter().map(|column| column[row]).collect()));
         let norm =
             |row: &Functional| row.norm + row.slopes.iter().map(|(&k, slope)| slope.abs() / self.sizes[k]).sum::<f64>();
@@ -139,7 +151,7 @@ impl Border {
     /// patch if there are any. The grounds are at these `levels`, or at zero.
     pub(super) fn residuals(
         &self,
-        circles: &Circles,
+        (circles, ranks): (&Circles, &dyn Communicator),
         (u, load, more): (&[f64], Load, &[Expansion]),
         levels: &[f64],
     ) -> Result<Vec<f64>, Fault> {
@@ -148,16 +160,34 @@ impl Border {
             more.get(patch).into_iter().for_each(|more| function.add(1.0, more));
             Ok::<_, Fault>(circles.on(patch, &function).within(Some(face)).jets(points))
         };
-        let constraint = |row: &Functional| {
-            Ok(row.applied(jets)? + row.slopes.iter().map(|(&k, slope)| slope * load.weight(Some(k))).sum::<f64>())
-        };
-        self.functionals.iter().map(constraint).chain(self.ground_residuals(circles, u, levels).map(Ok)).collect()
+        let mut rows =
+            ranks.agree(self.functionals.iter().map(|row| row.applied(jets)).collect::<Result<Vec<_>, _>>())?;
+        ranks.sum(&mut rows);
+        for (sum, row) in rows.iter_mut().zip(&self.functionals) {
+            *sum += row.slopes.iter().map(|(&k, slope)| slope * load.weight(Some(k))).sum::<f64>();
+        }
+        Ok([rows, self.ground_residuals((circles, ranks), u, levels)].concat())
     }
 
-    pub(super) fn ground_residuals(&self, circles: &Circles, u: &[f64], levels: &[f64]) -> impl Iterator<Item = f64> {
-        let rims = self.grounds.iter().map(|&ground| &u[circles.knots.stencil(ground)]);
-        let levels = levels.iter().chain(std::iter::repeat(&0.0));
-        rims.zip(levels).map(|(rim, level)| rim.iter().sum::<f64>() / rim.len() as f64 - level)
+    pub(super) fn ground_residuals(&self, place: (&Circles, &dyn Communicator), u: &[f64], levels: &[f64]) -> Vec<f64> {
+        let means = self.on_grounds(place, |rim| u[rim].to_vec()).into_iter();
+        means.zip(levels.iter().chain(std::iter::repeat(&0.0))).map(|(mean, level)| mean - level).collect()
+    }
+
+    /// The mean of some `values` at the knots on each ground's rim.
+    pub(super) fn on_grounds(
+        &self,
+        (circles, ranks): (&Circles, &dyn Communicator),
+        values: impl Fn(Range<usize>) -> Vec<f64>,
+    ) -> Vec<f64> {
+        let mean = |ground: &Option<usize>| {
+            let rim =
+                ground.filter(|ground| circles.own().contains(ground)).map(|ground| circles.knots.stencil(ground));
+            rim.map_or(0.0, |rim| values(rim.clone()).iter().sum::<f64>() / rim.len() as f64)
+        };
+        let mut means = Vec::from_iter(self.grounds.iter().map(mean));
+        ranks.sum(&mut means);
+        means
     }
 
     /// Adds the responses to these values of the unknowns.
@@ -171,12 +201,12 @@ impl Border {
     /// Returns how much of each constant's column must join its load.
     pub(crate) fn project(
         &self,
-        circles: &Circles,
+        place: (&Circles, &dyn Communicator),
         u: &mut [f64],
         load: Load,
         more: &[Expansion],
     ) -> Result<Vec<f64>, Fault> {
-        let mut unknowns = self.pivots.cancelling(&self.residuals(circles, (u, load, more), &[])?);
+        let mut unknowns = self.pivots.cancelling(&self.residuals(place, (u, load, more), &[])?);
         self.add(u, &unknowns);
         unknowns.truncate(self.functionals.len());
         Ok(unknowns)

@@ -2,12 +2,15 @@
 
 use roundel_field::Field;
 use roundel_problem::{Balance, Problem};
+use roundel_skeleton::Communicator;
 
 use super::linear::Border;
 use crate::{fault::Fault, plan::Verdict, size::brief};
 
 /// Refuses a problem that its constants show to have no unique solution, and gives those of the last pass their errors.
+/// Collective.
 pub(crate) fn review(
+    ranks: &dyn Communicator,
     problem: &Problem,
     border: &Border,
     field: &mut Field,
@@ -30,18 +33,18 @@ pub(crate) fn review(
     // An imbalance that is barely seen may yet turn out to be an error of the cover.
     check_balances(problem, border, field, if is_done { 10.0 } else { 1e3 })?;
     if !matches!(verdict, Verdict::Again(_)) {
-        field.estimate.constant_errors = constant_errors(problem, border, field);
+        field.estimate.constant_errors = constant_errors(ranks, problem, border, field);
     }
     Ok(verdict)
 }
 
-/// What the corrections change of each constant, and what the errors of the constraints could.
-pub(crate) fn constant_errors(problem: &Problem, border: &Border, field: &Field) -> Vec<f64> {
+/// What the corrections change of each constant, and what the errors of the constraints could. Collective.
+pub(crate) fn constant_errors(ranks: &dyn Communicator, problem: &Problem, border: &Border, field: &Field) -> Vec<f64> {
     // A sampler would index all the circles.
     if field.constants.is_empty() {
         return Vec::new();
     }
-    let (sampler, estimate) = (field.sampler(problem.arrangement()), &field.estimate);
+    let (sampler, estimate) = (field.sampler(problem.arrangement()).among(ranks), &field.estimate);
     let of_rows = problem.unknowns().constraints.iter().map(|constraint| sampler.integral(constraint).total_error());
     let spread = border.pivots.spread(&Vec::from_iter(of_rows));
     let error = |(k, value): (usize, &f64)| {

@@ -2,10 +2,16 @@
 
 use rayon::prelude::*;
 use roundel_field::Field;
+use roundel_skeleton::Communicator;
 use roundel_spectral::{Load, LocalError};
 
 use super::{correction::Correction, points, unseen};
-use crate::{circles::Circles, exempt::Exempt, fault::Fault, size::largest};
+use crate::{
+    circles::Circles,
+    exempt::Exempt,
+    fault::Fault,
+    size::{largest, largest_among},
+};
 
 /// A circle with less than this share of the largest error does not lead, however its error peaks between targets.
 const MINOR: f64 = 0.2;
@@ -26,15 +32,16 @@ pub(super) struct Findings {
     pub(super) unseen: f64,
 }
 
-/// The field extends `u` at the knots. A patch `is_rough` if its degrees converge slowly.
+/// Those of each own patch. The field extends `u` at the knots. The one at a place among them `is_rough` if its degrees
+/// converge slowly. Collective.
 pub(super) fn survey(
-    circles: &Circles,
+    (circles, ranks): (&Circles, &dyn Communicator),
     (field, u, load): (&Field, &[f64], Load),
     correction: &Correction,
     is_rough: impl Fn(usize) -> bool + Sync,
 ) -> Result<Vec<Findings>, Fault> {
     let Circles { problem, cover, knots, .. } = circles;
-    let least_radius = problem.exempt_radius();
+    let (least_radius, start) = (problem.exempt_radius(), circles.own().start);
     let is_plain = |patch: usize| {
         let region = &cover.patches[patch];
         region.is_floating()
@@ -51,13 +58,13 @@ pub(super) fn survey(
         // Its targets sample a floating circle well enough, unless it may hold max |u| or the largest error.
         let at_targets = |values: &[f64]| largest(knots.targets(patch).iter().map(|&knot| values[knot as usize]));
         let size = circles.size_at(u, knots.targets(patch).iter().map(|&knot| knot as usize));
-        let (error, own) = (at_targets(&correction.at_knots), correction.defects[patch]);
-        let between = if is_rough(patch) { correction.tails[patch] } else { 0.0 };
+        let (error, own) = (at_targets(&correction.at_knots), correction.defects[patch - start]);
+        let between = if is_rough(patch - start) { correction.tails[patch - start] } else { 0.0 };
         let is_minor = 0.0 < error && largest([own, error, between]) < minor;
         if is_minor && size < 0.95 * field.max_abs {
             return Ok(Findings { size, error, own, unseen });
         }
-        let densely = (leads || is_rough(patch)) && !is_minor;
+        let densely = (leads || is_rough(patch - start)) && !is_minor;
         let points = points::telling(problem, cover, knots, patch, (&exempt, solution), densely);
         let values = circles.on(patch, solution).values(&points).into_iter().zip(&points);
         let size = largest(values.filter(|&(_, &point)| problem.counts(point)).map(|(value, _)| value));
@@ -76,20 +83,26 @@ pub(super) fn survey(
         Ok(Findings { size, error, own, unseen })
     };
     // The walls come first, since they usually lead.
-    let first = circles.each(|patch| (!is_plain(patch)).then(|| on(patch, 0.0, false)).transpose(), &|| Ok(()))?;
+    let first =
+        circles.each(ranks, |patch| (!is_plain(patch)).then(|| on(patch, 0.0, false)).transpose(), &|| Ok(()))?;
     let known =
         first.iter().zip(&correction.defects).map(|(found, &defect)| found.map_or(defect, |f| f.own.min(f.error)));
-    let minor = MINOR * largest(known);
-    let mut findings = circles.each(|patch| first[patch].map_or_else(|| on(patch, minor, false), Ok), &|| Ok(()))?;
+    let minor = MINOR * largest_among(ranks, known);
+    let mut findings =
+        circles.each(ranks, |patch| first[patch - start].map_or_else(|| on(patch, minor, false), Ok), &|| Ok(()))?;
 
-    let mut leaders = Vec::from_iter(findings.iter_mut().enumerate());
-    let last = LEADERS.min(leaders.len()) - 1;
-    leaders.select_nth_unstable_by(last, |(_, a), (_, b)| b.error.total_cmp(&a.error));
-    let closer = leaders[..=last].par_iter_mut().try_for_each(|(patch, found)| {
+    let mut leaders = Vec::from_iter(circles.own().zip(&mut findings));
+    if leaders.len() > LEADERS {
+        leaders.select_nth_unstable_by(LEADERS - 1, |(_, a), (_, b)| b.error.total_cmp(&a.error));
+        leaders.truncate(LEADERS);
+    }
+    let rivals = ranks.joined(leaders.iter().map(|(_, found)| found.error).collect());
+    leaders.retain(|(_, found)| rivals.iter().filter(|&&rival| rival > found.error).count() < LEADERS);
+    let closer = leaders.par_iter_mut().try_for_each(|(patch, found)| {
         let Findings { size, error, own, unseen } = on(*patch, 0.0, true)?;
         **found =
             Findings { size: size.max(found.size), error: error.max(found.error), own: own.max(found.own), unseen };
         Ok(())
     });
-    closer.map(|()| findings).map_err(|error| circles.fault(error))
+    ranks.agree(closer.map(|()| findings).map_err(|error| circles.fault(error)))
 }

@@ -24,7 +24,7 @@ use self::wanted::Wanted;
 use crate::defect::Blame;
 use crate::fault::Fault;
 use crate::resolvent::{Adapter, Effort, Pair, Resolvent, Setting, Team};
-use crate::size::{brief, largest};
+use crate::size::{brief, largest, largest_among};
 
 /// The relative accuracy at which a search shows where the eigenvalues lie.
 const SCOUTING: f64 = 1e-3;
@@ -99,7 +99,7 @@ pub fn modes(
 }
 
 /// Searches roughly until the shift suits the eigenvalues, and the circles are too small to have false ones among them.
-fn scout<'a>(team: &'a Team<'a>, wanted: &mut Wanted) -> Result<([Setting; 2], Resolvent<'a>, Search), Fault> {
+fn scout<'a>(team: &'a Team<'a>, wanted: &mut Wanted) -> Result<([Setting; 2], Resolvent<'a>, Search<'a>), Fault> {
     let cover_of = |wanted: &Wanted| {
         let equation = team.problem.linearised(None).shifted(wanted.sizing_shift());
         cover_for(&Demand { equation, accuracy: wanted.tolerance, of_initial: 0.0, narrow: None })
@@ -131,7 +131,8 @@ fn finer(pair: &Pair, found: &Found, excesses: &[f64], adapter: &mut Adapter) ->
         let drive = Drive::of_source(pair.plain.circles.equation(), found.modes[mode].vector.function());
         let answer = pair.plain.solve(&drive)?;
         let blame = pair.blame(&drive, &answer)?;
-        let own_allowed = largest(blame.iter().map(|blame| blame.own)) * 0.3 / excesses[mode];
+        let own_allowed =
+            largest_among(pair.plain.team.ranks, blame.iter().map(|blame| blame.own)) * 0.3 / excesses[mode];
         if sample.is_none() {
             (combined, sample, allowed) = (blame, Some(pair.plain.field(answer.0, None)), own_allowed);
             continue;

@@ -12,7 +12,6 @@ use roundel_spectral::Function;
 
 use super::found::{Candidate, Found};
 use super::wanted::Wanted;
-use crate::circles::Circles;
 use crate::fault::Fault;
 use crate::resolvent::{Arnoldi, Basis, MARGIN, Pair, Resolvent, Vector};
 use crate::size::largest;
@@ -67,15 +66,15 @@ fn candidates(arnoldi: &Arnoldi, chosen: &[&Ritz]) -> Vec<Candidate> {
     modes
 }
 
-pub(super) struct Search {
-    arnoldi: Arnoldi,
+pub(super) struct Search<'a> {
+    arnoldi: Arnoldi<'a>,
     /// The number of starting vectors.
     pub(super) starts: usize,
 }
 
-impl Search {
-    pub(super) fn new(resolvent: &Resolvent, starts: usize) -> Result<Self, Fault> {
-        let mut search = Self { arnoldi: Arnoldi::new(&resolvent.circles), starts: 0 };
+impl<'a> Search<'a> {
+    pub(super) fn new(resolvent: &Resolvent<'a>, starts: usize) -> Result<Self, Fault> {
+        let mut search = Self { arnoldi: Arnoldi::new(resolvent), starts: 0 };
         (0..starts).try_for_each(|_| search.add_start(resolvent))?;
         Ok(search)
     }
@@ -143,13 +142,13 @@ const SCOUTED: f64 = 1e-3;
 
 /// The same modes at the rich degree, with errors that hold their difference.
 pub(super) fn polish(pair: &Pair, plain: &Found, wanted: &Wanted) -> Result<Found, Fault> {
-    let mut arnoldi = Arnoldi::new(&pair.rich.circles);
+    let mut arnoldi = Arnoldi::new(&pair.rich);
     let has_conjugate = |mode: &Candidate| plain.modes.iter().any(|other| other.value == mode.value.conj());
     let others = plain.modes.iter().filter(|mode| !has_conjugate(mode)).flat_map(|mode| &mode.other);
     let vectors = Vec::from_iter(plain.modes.iter().map(|mode| &mode.vector).chain(others));
     let images = pair.rich.images(vectors.iter().copied())?;
     arnoldi.basis.push_each(&images);
-    let chances = by_chance(&pair.rich.circles, &vectors, &images);
+    let chances = by_chance(&pair.rich, &vectors, &images);
     let width = arnoldi.basis.vectors.len();
     for round in 1.. {
         arnoldi.extend(&pair.rich, width)?;
@@ -185,14 +184,11 @@ pub(super) fn polish(pair: &Pair, plain: &Found, wanted: &Wanted) -> Result<Foun
 
 /// The relative change that the rich degree would make in each plain mode's eigenvalue, if the circles' parts had random signs.
 /// Their true sum may be far less by chance, and then says nothing of the error.
-fn by_chance(rich: &Circles, modes: &[&Vector], images: &[Vector]) -> Vec<f64> {
-    let at_knots = |mode: &&Vector| Vector {
-        knots: rich.at_knots(&rich.knots, |patch| &mode.expansions[patch]),
-        expansions: Vec::new(),
-    };
+fn by_chance(rich: &Resolvent, modes: &[&Vector], images: &[Vector]) -> Vec<f64> {
+    let at_knots = |mode: &&Vector| Vector { knots: rich.at_knots(&mode.expansions), expansions: Vec::new() };
     let mut span = Basis::new(rich);
     span.push_each(&Vec::from_iter(modes.iter().map(at_knots)));
-    images.iter().map(|image| span.share_outside(&image.knots) / (rich.cover.patches.len() as f64).sqrt()).collect()
+    images.iter().map(|image| span.share_outside(&image.knots) / (rich.whole.patches.len() as f64).sqrt()).collect()
 }
 
 /// A random source that is smooth on the circles, and has a share in every mode that they resolve.
@@ -201,7 +197,7 @@ struct Waves(Vec<(Point, f64)>);
 impl Waves {
     fn new(resolvent: &Resolvent, seed: usize) -> Self {
         let mut random = StdRng::seed_from_u64(seed as u64);
-        let highest = 1.5 / largest(resolvent.circles.cover.patches.iter().map(|patch| patch.circle.radius));
+        let highest = 1.5 / largest(resolvent.whole.patches.iter().map(|patch| patch.circle.radius));
         let mut wave = |_| {
             let [turn, phase] = [0; 2].map(|_| random.random_range(0.0..std::f64::consts::TAU));
             let number = highest * random.random::<f64>();

@@ -36,7 +36,7 @@ fn are_alike(mode: &Candidate, other: &Candidate) -> bool {
 }
 
 pub(super) fn fields(pair: &Pair, plain: &Found, rich: Found) -> Result<Vec<Mode>, Fault> {
-    let (circles, empty) = (&pair.rich.circles, Basis::new(&pair.rich.circles));
+    let empty = Basis::new(&pair.rich);
     let mut modes = Vec::new();
     for (index, mode) in rich.modes.iter().enumerate() {
         let is_real = mode.value.im.abs() <= mode.error;
@@ -54,10 +54,7 @@ pub(super) fn fields(pair: &Pair, plain: &Found, rich: Found) -> Result<Vec<Mode
             .filter(|other| are_alike(mode, other))
             .flat_map(|other| other.other.iter().chain([&other.vector]))
         {
-            rougher.push(&Vector {
-                knots: circles.at_knots(&circles.knots, |patch| &expansions[patch]),
-                expansions: expansions.clone(),
-            });
+            rougher.push(&Vector { knots: pair.rich.at_knots(expansions), expansions: expansions.clone() });
         }
         let factor = 1.0 / peak(pair, &pair.rich.field(vector.clone(), None));
         let vector = Vector::sum([(&vector, factor)].into_iter());
@@ -69,19 +66,24 @@ pub(super) fn fields(pair: &Pair, plain: &Found, rich: Found) -> Result<Vec<Mode
     Ok(modes)
 }
 
-/// The value of largest size. From the best point of each patch that may hold it, a compass search climbs.
+/// The value of largest size. From the best point of each patch that may hold it, a compass search climbs. Collective.
 fn peak(pair: &Pair, field: &Field) -> f64 {
     let (circles, points) = (&pair.rich.circles, pair.points());
     let sampler = field.sampler(circles.problem.arrangement());
-    let start = |(patch, expansion)| {
+    let start = |patch: usize| {
+        let expansion = &field.expansions[patch];
         let points = [&points(patch, expansion).0[..], &circles.knots.target_points(patch)].concat();
         let values = circles.on(patch, expansion).values(&points).into_iter().zip(points);
         let (value, center) = values.max_by(|a, b| a.0.abs().total_cmp(&b.0.abs()))?;
         Some((value, Circle { center, radius: 0.2 * field.patches[patch].circle.radius }))
     };
-    let mut climbers = field.expansions.par_iter().enumerate().filter_map(start).collect::<Vec<_>>();
+    let mut climbers = field.own().into_par_iter().filter_map(start).collect::<Vec<_>>();
     let highest = |climbers: &[(f64, Circle)]| {
-        climbers.iter().map(|climber| climber.0).max_by(|a, b| a.abs().total_cmp(&b.abs())).unwrap_or(1.0)
+        pair.rich
+            .team
+            .ranks
+            .greatest(climbers.iter().map(|climber| (climber.0.abs(), climber.0)))
+            .map_or(1.0, |best| best.1)
     };
     for round in 0..22 {
         let least = highest(&climbers).abs() * (1.0 - SHORTFALL * 0.4_f64.powi(round));
@@ -99,7 +101,8 @@ fn climb(sampler: &Sampler, (value, circle): &mut (f64, Circle)) {
     let inside =
         |point: Point| if sampler.domain.contains(point) { point } else { sampler.domain.nearest(point).point };
     for _ in 0..8 {
-        let around = Vec::from_iter((0..8).map(|k| inside(circle.point(TAU * f64::from(k) / 8.0))));
+        let around = (0..8).map(|k| inside(circle.point(TAU * f64::from(k) / 8.0)));
+        let around = Vec::from_iter(around.filter(|&point| sampler.reaches(point)));
         let best = sampler.jets(&around).into_iter().zip(around).max_by(|a, b| a.0.u.abs().total_cmp(&b.0.u.abs()));
         let Some((jet, point)) = best.filter(|(jet, _)| jet.u.abs() > value.abs()) else { break };
         (*value, circle.center) = (jet.u, point);

@@ -2,11 +2,13 @@
 
 use rayon::prelude::*;
 use roundel_linalg::{Eigen, Matrix, add_columns, dot_rows};
+use roundel_skeleton::Communicator;
 use roundel_spectral::Expansion;
 
 use super::{Resolvent, Vector};
 use crate::circles::Circles;
 use crate::fault::Fault;
+use crate::size::largest_among;
 
 /// A vector of which orthogonalising leaves less than this share adds nothing.
 const DEPENDENT: f64 = 1e-14;
@@ -14,32 +16,37 @@ const DEPENDENT: f64 = 1e-14;
 /// The most vectors whose images are taken together.
 const BATCH: usize = 16;
 
-/// Orthonormal vectors on one cover.
+/// Orthonormal vectors on one cover. Methods that take components or lengths are collective.
 #[derive(Clone)]
-pub(crate) struct Basis {
+pub(crate) struct Basis<'a> {
+    ranks: &'a dyn Communicator,
     pub(crate) vectors: Vec<Vector>,
     /// The weight of each knot. They approximate the integral with the mass, in which many operators are symmetric.
+    /// The halo has none.
     weights: Vec<f64>,
 }
 
-impl Basis {
-    pub(crate) fn new(circles: &Circles) -> Self {
-        let Circles { cover, knots, .. } = circles;
+impl<'a> Basis<'a> {
+    pub(crate) fn new(resolvent: &Resolvent<'a>) -> Self {
+        let (circles @ Circles { cover, knots, .. }, ranks) = (&resolvent.circles, resolvent.team.ranks);
         let points = Vec::from_iter((0..knots.count()).map(|knot| knots.point(knot)));
-        let masses = circles.equation().masses(&points).unwrap_or_else(|_| vec![1.0; points.len()]);
+        let masses =
+            ranks.agree(circles.equation().masses(&points).map_err(drop)).unwrap_or_else(|()| vec![1.0; points.len()]);
         // Where there is no mass, the values must count all the same.
-        let least = masses.iter().map(|mass| 1e-3 * mass.abs() / masses.len() as f64).sum::<f64>();
+        let least = ranks
+            .total(masses[knots.held.own.clone()].iter().map(|mass| 1e-3 * mass.abs() / knots.held.total as f64).sum());
         let weights = cover.patches.iter().enumerate().flat_map(|(patch, region)| {
-            let area = region.circle.radius.powi(2) / cover.on_rim(patch) as f64;
+            let area =
+                f64::from(cover.held.own.contains(&patch)) * region.circle.radius.powi(2) / cover.on_rim(patch) as f64;
             masses[knots.stencil(patch)]
                 .iter()
                 .map(move |mass| area * if least > 0.0 { mass.abs().max(least) } else { 1.0 })
         });
-        Self { vectors: Vec::new(), weights: weights.collect() }
+        Self { ranks, vectors: Vec::new(), weights: weights.collect() }
     }
 
     fn dot(&self, a: &[f64], b: &[f64]) -> f64 {
-        a.iter().zip(b).zip(&self.weights).map(|((a, b), weight)| a * b * weight).sum()
+        self.ranks.total(a.iter().zip(b).zip(&self.weights).map(|((a, b), weight)| a * b * weight).sum())
     }
 
     /// The components of values at the knots, and what they leave of those.
@@ -48,11 +55,13 @@ impl Basis {
         // Gram-Schmidt twice, which is enough.
         for _ in 0..2 {
             let weighted = Vec::from_iter(left.iter().zip(&self.weights).map(|(value, weight)| value * weight));
-            for (own, sum) in self.vectors.iter().zip(&mut components) {
-                let mut more = [0.0];
-                dot_rows(&own.knots, &weighted, &mut more);
-                add_columns(&own.knots, &[-more[0]], &mut left);
-                *sum += more[0];
+            let mut more = vec![0.0; components.len()];
+            self.vectors.iter().zip(more.chunks_mut(1)).for_each(|(own, more)| dot_rows(&own.knots, &weighted, more));
+            self.ranks.sum(&mut more);
+            // Those that were read last are still in the cache.
+            for ((own, sum), more) in self.vectors.iter().zip(&mut components).zip(more).rev() {
+                add_columns(&own.knots, &[-more], &mut left);
+                *sum += more;
             }
         }
         (components, left)
@@ -113,9 +122,10 @@ impl Basis {
 
     /// The vector with these first components.
     pub(crate) fn combine(&self, components: &[f64]) -> Vector {
+        let vectors = &self.vectors;
         let on_patch = |patch: usize| {
             let mut sum = Expansion::default();
-            self.vectors
+            vectors
                 .iter()
                 .zip(components)
                 .for_each(|(own, &component)| add(&mut sum, component, &own.expansions[patch]));
@@ -130,6 +140,11 @@ impl Basis {
     pub(crate) fn at_knots(&self, components: impl Iterator<Item = f64>) -> Vec<f64> {
         Vector::sum_at_knots(self.vectors.iter().map(|own| &own.knots[..]).zip(components))
     }
+
+    /// The largest magnitude among values at the knots. Collective.
+    pub(crate) fn largest(&self, values: impl IntoIterator<Item = f64>) -> f64 {
+        largest_among(self.ranks, values)
+    }
 }
 
 /// [`Expansion::add`] for solutions of one local problem, which have the same functions if they have as many. Comparing
@@ -142,15 +157,15 @@ fn add(sum: &mut Expansion, factor: f64, term: &Expansion) {
 }
 
 /// A basis, and what the resolvent makes of its first vectors.
-pub(crate) struct Arnoldi {
-    pub(crate) basis: Basis,
+pub(crate) struct Arnoldi<'a> {
+    pub(crate) basis: Basis<'a>,
     /// The components of each of those images.
     columns: Vec<Vec<f64>>,
 }
 
-impl Arnoldi {
-    pub(crate) fn new(circles: &Circles) -> Self {
-        Self { basis: Basis::new(circles), columns: Vec::new() }
+impl<'a> Arnoldi<'a> {
+    pub(crate) fn new(resolvent: &Resolvent<'a>) -> Self {
+        Self { basis: Basis::new(resolvent), columns: Vec::new() }
     }
 
     /// The number of vectors whose images are known.

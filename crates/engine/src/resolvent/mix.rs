@@ -8,6 +8,7 @@ use roundel_geometry::Point;
 use roundel_problem::{Iterate, Jet};
 use roundel_spectral::{Expansion, Function};
 
+use super::Resolvent;
 use crate::blend::{Blend, combine, summed};
 use crate::circles::Circles;
 
@@ -27,7 +28,7 @@ impl Mix {
         let (mut others, mut of_initial) = (Vec::new(), 0.0);
         for &(field, weight) in terms.iter().filter(|(_, weight)| *weight != 0.0) {
             match field {
-                Some(field) if field.patches == circles.cover.patches => own.push((&field.expansions[..], weight)),
+                Some(field) if field.is_on(&circles.cover) => own.push((&field.expansions[..], weight)),
                 Some(field) => others.push((Arc::clone(field), weight)),
                 None => of_initial += weight,
             }
@@ -47,8 +48,8 @@ impl Mix {
         parts.fold(vec![Jet::default(); points.len()], |sums, part| combine(1.0, &sums, 1.0, &part))
     }
 
-    /// Its values at the knots.
-    pub(crate) fn at_knots(&self, circles: &Circles) -> Vec<f64> {
+    /// Its values at the knots. Collective.
+    pub(crate) fn at_knots(&self, Resolvent { circles, tract, .. }: &Resolvent) -> Vec<f64> {
         let on_rim = |patch: usize| {
             let (region, mut knots) = (&circles.cover.patches[patch], circles.knots.stencil(patch));
             let mut values = Vec::new();
@@ -62,6 +63,6 @@ impl Mix {
             }
             values
         };
-        (0..circles.cover.patches.len()).into_par_iter().flat_map_iter(on_rim).collect()
+        tract.with_halo(circles.own().into_par_iter().flat_map_iter(on_rim).collect())
     }
 }

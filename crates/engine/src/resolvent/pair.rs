@@ -9,8 +9,8 @@ use roundel_spectral::{Drive, Expansion};
 
 use super::{Resolvent, Setting, Team, Vector};
 use crate::blend::summed;
-use crate::defect::{Blame, MORE_DEGREES, NOISE, share_left, telling};
-use crate::size::{largest, place};
+use crate::defect::{Blame, MORE_DEGREES, NOISE, share_left, telling, with_halo, worst};
+use crate::size::{largest, largest_among, place};
 use crate::{exempt::Exempt, fault::Fault, refine};
 
 /// The error of the richer result over its difference from the plainer. It holds while the richer has up to two thirds
@@ -44,15 +44,16 @@ impl<'a> Pair<'a> {
 
     /// The pair of a plain operator.
     pub(crate) fn around(plain: Resolvent<'a>, settings: [Setting; 2]) -> Result<Self, Fault> {
-        let mut richer = Cover::clone(&plain.circles.cover);
+        let mut richer = Cover::clone(&plain.whole);
         richer.raised.iter_mut().for_each(|raised| *raised += MORE_DEGREES as i8);
-        let points = richer.patches.iter().map(|_| OnceLock::new()).collect();
+        let points = plain.circles.cover.patches.iter().map(|_| OnceLock::new()).collect();
         let rich = Resolvent::new(plain.team, &settings[1], Arc::new(richer))?;
         Ok(Self { settings, plain, rich, points })
     }
 
+    /// The whole cover.
     pub(crate) fn cover(&self) -> &Arc<Cover> {
-        &self.plain.circles.cover
+        &self.plain.whole
     }
 
     pub(crate) fn both(&self) -> [&Resolvent<'a>; 2] {
@@ -77,7 +78,7 @@ impl<'a> Pair<'a> {
     /// problem to the rich operator.
     pub(crate) fn blame(&self, drive: &Drive, (answer, tails): &(Vector, Vec<f64>)) -> Result<Vec<Blame>, Fault> {
         let (plain, rich, points) = (&self.plain.circles, &self.rich.circles, self.points());
-        let mut rims = plain.at_knots(&rich.knots, |patch| &answer.expansions[patch]);
+        let mut rims = self.rich.at_knots(&answer.expansions);
         self.rich.fix(drive, &mut rims)?;
         let size = self.plain.size(&answer.knots);
         let judge = |patch: usize| {
@@ -87,9 +88,9 @@ impl<'a> Pair<'a> {
             let (points, exposures) = points(patch, &answer.expansions[patch]);
             let errors = plain.on(patch, &richer.expansion).values(points).into_iter().zip(exposures);
             let own = largest(errors.filter(|(_, share)| **share > 0.0).map(|(error, share)| error * share));
-            Ok((own, share_left([tails[patch], richer.tail], size)))
+            Ok(Blame { own, left: share_left([tails[patch - plain.own().start], richer.tail], size) })
         };
-        Ok(self.plain.team.all(plain, judge)?.into_iter().map(|(own, left)| Blame { own, left }).collect())
+        Ok(with_halo((plain, &self.plain.tract), plain.each(self.plain.team.ranks, judge, &|| Ok(()))?))
     }
 
     /// The field of a rich result, with the error that follows from the plain one and from a further `doubt`.
@@ -100,7 +101,7 @@ impl<'a> Pair<'a> {
         time: Option<f64>,
         doubt: f64,
     ) -> Result<Field, Fault> {
-        let (circles, points) = (&self.rich.circles, self.points());
+        let (circles, points, ranks) = (&self.rich.circles, self.points(), self.rich.team.ranks);
         let mut corrections = summed(&[(&rich.expansions, 1.0), (plain, -1.0)]);
         corrections.iter_mut().for_each(Expansion::drop_cancelled);
         let measure = |patch: usize| {
@@ -110,13 +111,14 @@ impl<'a> Pair<'a> {
             let size = largest(values.filter(|&(_, &point)| circles.problem.counts(point)).map(|(value, _)| value));
             Ok((MARGIN * largest(errors.filter(|(_, share)| **share == 1.0).map(|(error, _)| error)), size))
         };
-        let (errors, sizes): (Vec<f64>, Vec<f64>) = self.rich.team.all(circles, measure)?.into_iter().unzip();
-        let drifts = circles.at_knots(&circles.knots, |patch| &corrections[patch]);
+        let (errors, sizes): (Vec<f64>, Vec<f64>) =
+            circles.padded(circles.each(ranks, measure, &|| Ok(()))?).into_iter().unzip();
+        let drifts = self.rich.at_knots(&corrections);
         let mean = |values: &[f64]| values.iter().sum::<f64>() / values.len().max(1) as f64;
         let drifts = (0..errors.len()).map(|patch| mean(&drifts[circles.knots.stencil(patch)])).collect();
         let mut field = self.rich.field(rich, time);
-        field.max_abs = largest(sizes.into_iter().chain([field.max_abs]));
-        let (accumulated, rounding) = (largest(errors.iter().copied()), NOISE * field.max_abs);
+        field.max_abs = largest_among(ranks, sizes.into_iter().chain([field.max_abs]));
+        let (accumulated, rounding) = (largest_among(ranks, errors.iter().copied()), NOISE * field.max_abs);
         let budget = ErrorBudget { accumulated, algebraic: largest([doubt]), rounding, ..ErrorBudget::default() };
         field.estimate = Estimate { corrections, margin: MARGIN, errors, drifts, budget, ..Estimate::default() };
         Ok(field)
@@ -143,18 +145,19 @@ impl Adapter {
         allowed: f64,
     ) -> Result<Option<Arc<Cover>>, Fault> {
         let (problem, cover, allowed) = (pair.plain.team.problem, pair.cover(), allowed.max(NOISE * sample.max_abs));
-        let worst = (0..blame.len()).max_by(|&a, &b| blame[a].own.total_cmp(&blame[b].own)).unwrap_or(0);
-        let (excess, limits) = (blame[worst].own / allowed, &problem.settings().cover);
-        if blame[worst].own <= allowed || self.obstacle.is_some() {
+        let (ranks, part) = (pair.plain.team.ranks, &pair.plain.circles.cover);
+        let (worst, near) = worst(ranks, part, blame);
+        let (excess, limits) = (worst / allowed, &problem.settings().cover);
+        if worst <= allowed || self.obstacle.is_some() {
             return Ok(None);
         }
-        let by_error = || refine::by_error(problem, cover, blame, [0.5 * allowed, allowed], self.excesses.len());
-        let refinements: Vec<Refinement> =
-            refine::for_layers(&pair.plain.circles.equation(), sample, blame)?.unwrap_or_else(by_error);
-        let is_lost = blame[worst].own > 1e-3 * sample.max_abs;
+        let by_error = || refine::by_error(ranks, problem, part, blame, [0.5 * allowed, allowed], self.excesses.len());
+        let refinements: Vec<Refinement> = ranks
+            .joined(refine::for_layers(ranks, &pair.plain.circles.equation(), sample, blame)?.unwrap_or_else(by_error));
+        let is_lost = worst > 1e-3 * sample.max_abs;
         let has_stalled =
             self.excesses.iter().rev().nth(if is_lost { 9 } else { 4 }).is_some_and(|&before| excess > 0.5 * before);
-        let near = place(cover.patches[worst].circle.center);
+        let near = place(near);
         self.obstacle = if limits.lattice.is_some() {
             Some(
                 "Use more circles or knots, or leave out cover.circles and cover.spacing so that the cover adapts."

@@ -3,16 +3,16 @@
 use std::cell::Cell;
 use std::sync::Arc;
 
-use roundel_cover::{Block, Cover, PatchRows, place_knots};
+use roundel_cover::{Cover, PatchRows, place_knots};
 use roundel_field::Field;
 use roundel_problem::Study;
-use roundel_skeleton::Solver;
+use roundel_skeleton::{Communicator, Solver};
 use roundel_spectral::{Coupling, Drive, Expansion, Factors, Function, Use};
 
 use super::Team;
 use crate::blend::{Blend, summed};
-use crate::circles::{Circles, gathered};
-use crate::{fault::Fault, size::largest, steps::merge};
+use crate::circles::Circles;
+use crate::{fault::Fault, size::largest_among, steps::merge, tract::Tract};
 
 /// The relative residual of a solve with C, over the tolerance, and the least that is asked for.
 const RESIDUAL: [f64; 2] = [1e-4, 1e-14];
@@ -44,7 +44,7 @@ impl Setting {
     }
 }
 
-/// A function on a cover.
+/// A function on a rank's part of a cover.
 #[derive(Clone, Default)]
 pub(crate) struct Vector {
     /// Its values at the knots.
@@ -77,7 +77,10 @@ impl Vector {
 /// A cover with its factorised circles and its C.
 pub(crate) struct Resolvent<'a> {
     pub(crate) team: &'a Team<'a>,
+    /// The whole cover, of which the circles have a part.
+    pub(crate) whole: Arc<Cover>,
     pub(crate) circles: Circles,
+    pub(crate) tract: Tract<'a>,
     /// For this rank's patches.
     couplings: Vec<Coupling>,
     solver: Solver,
@@ -86,24 +89,23 @@ pub(crate) struct Resolvent<'a> {
 }
 
 impl<'a> Resolvent<'a> {
-    /// Collective, as are all methods that can fail.
-    pub(crate) fn new(team: &'a Team<'a>, setting: &Setting, cover: Arc<Cover>) -> Result<Self, Fault> {
+    /// Collective, as are all methods.
+    pub(crate) fn new(team: &'a Team<'a>, setting: &Setting, whole: Arc<Cover>) -> Result<Self, Fault> {
         let (problem, Setting { shift, constants, about, factors }) = (team.problem, setting.clone());
-        let (knots, newton) = (Arc::new(place_knots(problem, &cover)?), about.map(|about| (about, 0)));
+        let ranks = team.ranks;
+        let cover =
+            if ranks.size() == 1 { Arc::clone(&whole) } else { Arc::new(whole.part([ranks.rank(), ranks.size()])) };
+        let tract = Tract::numbering(ranks, &cover, place_knots(problem, &cover))?;
+        let newton = about.map(|about| (about.with_fields(|field| brought(ranks, &cover, field)), 0));
+        let knots = Arc::clone(&tract.knots);
         let circles =
             Circles { problem: problem.clone(), cover, knots, factors, newton, viscosity: 0.0, shift, constants };
-        let couplings = team.own(&circles, |patch| circles.solver().coupling(patch))?;
+        let couplings = circles.each(ranks, |patch| circles.solver().coupling(patch), &|| Ok(()))?;
         setting.factors.end_pass();
-        let blocks: Vec<Arc<Block>> = match team.ranks.size() {
-            1 => couplings.iter().map(|coupling| Arc::clone(coupling.block())).collect(),
-            _ => team
-                .joined(couplings.iter().map(|own| Block::clone(own.block())).collect())
-                .into_iter()
-                .map(Arc::new)
-                .collect(),
-        };
-        let rows = blocks.into_iter().enumerate().map(|(patch, block)| {
+        let rows = circles.own().zip(&couplings).map(|(patch, coupling)| {
+            let block = Arc::clone(coupling.block());
             let (rhs, fixed_values) = (vec![0.0; block.rows], vec![0.0; circles.knots.fixed(patch).count()]);
+            let patch = circles.cover.held.numbers.number(patch);
             Ok::<_, Fault>(PatchRows { patch, block, rhs, fixed_values, standard_error: Vec::new(), paths: 0 })
         });
         let mut weights = Vec::new();
@@ -111,9 +113,9 @@ impl<'a> Resolvent<'a> {
             weights.extend_from_slice(block);
             Ok(())
         };
-        let mut merged = merge(problem, (&circles.cover, &circles.knots), rows, keep)?;
+        let mut merged = merge(problem, (&circles.cover, &tract), rows, keep)?;
         merged.system.patches.weights = weights;
-        let solver = Solver::new(team.ranks, merged.system.patches.part(team.share(&circles)));
+        let solver = Solver::new(team.ranks, merged.system.patches);
         if let Study::Modes(_) = problem.study() {
             // A shift among the eigenvalues makes C indefinite.
             solver.factorise(team.ranks).map_err(|error| Fault::Iterate(error.to_string()))?;
@@ -121,19 +123,19 @@ impl<'a> Resolvent<'a> {
         let mut effort = team.effort.borrow_mut();
         effort.operators += 1;
         (effort.circles, effort.knots, effort.nonzeros) =
-            (circles.cover.patches.len(), circles.knots.count(), merged.nonzeros);
-        Ok(Self { team, circles, couplings, solver, gain: Cell::new(0.0) })
+            (whole.patches.len(), circles.knots.held.total, merged.nonzeros);
+        Ok(Self { team, whole, circles, tract, couplings, solver, gain: Cell::new(0.0) })
     }
 
-    /// The answer to a drive, and the tail of each local solution.
+    /// The answer to a drive, and the tail of each own local solution.
     pub(crate) fn solve(&self, drive: &Drive) -> Result<(Vector, Vec<f64>), Fault> {
         Ok(self.solve_each(std::slice::from_ref(drive))?.remove(0))
     }
 
     /// The same for several drives. Each circle answers them all while its factors are in the cache.
     fn solve_each(&self, drives: &[Drive]) -> Result<Vec<(Vector, Vec<f64>)>, Fault> {
-        let Self { team, circles, couplings, .. } = self;
-        let (local, share, knots) = (circles.solver(), team.share(circles), &circles.knots);
+        let Self { team, circles, tract, couplings, .. } = self;
+        let (local, share, knots) = (circles.solver(), circles.own(), &circles.knots);
         (team.tell)(&team.effort.borrow())?;
         let reduce = |patch: usize| {
             let one = |drive| {
@@ -143,9 +145,11 @@ impl<'a> Resolvent<'a> {
             drives.iter().map(one).collect()
         };
         let (mut at_knots, mut all_reduced) = (Vec::new(), Vec::new());
-        for (drive, by_patch) in drives.iter().zip(transposed(team.own(circles, reduce)?, drives.len())) {
+        for (drive, by_patch) in
+            drives.iter().zip(transposed(circles.each(team.ranks, reduce, &|| Ok(()))?, drives.len()))
+        {
             let (terms, reduced): (Vec<_>, Vec<_>) = by_patch.into_iter().unzip();
-            let mut rhs = gathered(knots, &team.joined(terms));
+            let mut rhs = tract.gathered(&terms);
             self.fix(drive, &mut rhs)?;
             at_knots.push(self.solve_at_knots(&rhs)?);
             all_reduced.push(reduced);
@@ -163,28 +167,28 @@ impl<'a> Resolvent<'a> {
         };
         let answer = |(by_patch, knots): (Vec<_>, _)| {
             let (expansions, tails) = by_patch.into_iter().unzip();
-            (Vector { knots, expansions }, tails)
+            (Vector { knots, expansions: circles.padded(expansions) }, tails)
         };
-        Ok(transposed(team.all(circles, extend)?, drives.len()).into_iter().zip(at_knots).map(answer).collect())
+        let found = circles.each(team.ranks, extend, &|| Ok(()))?;
+        Ok(transposed(found, drives.len()).into_iter().zip(at_knots).map(answer).collect())
     }
 
-    /// The solution of C u = r at the knots of all ranks.
+    /// The solution of C u = r.
     fn solve_at_knots(&self, rhs: &[f64]) -> Result<Vec<f64>, Fault> {
-        let Self { team, circles, solver, gain, .. } = self;
-        let (share, starts) = (team.share(circles), &circles.knots.stencil_start);
+        let Self { team, tract, solver, gain, .. } = self;
         let residual = (RESIDUAL[0] * team.problem.settings().tolerance).max(RESIDUAL[1]);
         // Squares of tiny values would underflow.
-        let scale = largest(rhs.iter().copied()).max(f64::MIN_POSITIVE);
-        let scaled = Vec::from_iter(rhs[starts[share.start]..starts[share.end]].iter().map(|value| value / scale));
-        let (iterate, is_solved) = solver.iterate(team.ranks, &scaled, residual);
+        let scale = largest_among(team.ranks, rhs.iter().copied()).max(f64::MIN_POSITIVE);
+        let scaled = Vec::from_iter(rhs.iter().map(|value| value / scale));
+        let (iterate, is_solved) = tract.solve(solver, &scaled, residual);
         team.effort.borrow_mut().note_solve(&iterate);
         if !is_solved {
             let message =
                 "a solve failed: the data are not finite, or nothing fixes u where there is no u_t or eigenvalue";
             return Err(Fault::Iterate(message.into()));
         }
-        let mut u = team.joined(iterate.u);
-        gain.set(gain.get().max(largest(u.iter().copied())));
+        let mut u = iterate.u;
+        gain.set(gain.get().max(largest_among(team.ranks, u.iter().copied())));
         u.iter_mut().for_each(|value| *value *= scale);
         Ok(u)
     }
@@ -215,12 +219,13 @@ impl<'a> Resolvent<'a> {
             .collect())
     }
 
-    /// Writes a drive's Dirichlet values at the fixed knots.
+    /// Writes a drive's Dirichlet values at the own fixed knots.
     pub(super) fn fix(&self, drive: &Drive, u: &mut [f64]) -> Result<(), Fault> {
         if drive.has_data {
             let circles = &self.circles;
-            let values = self.team.all(circles, |patch| circles.solver().fixed_values(patch, drive))?;
-            let fixed = (0..values.len()).flat_map(|patch| circles.knots.fixed(patch));
+            let values =
+                circles.each(self.team.ranks, |patch| circles.solver().fixed_values(patch, drive), &|| Ok(()))?;
+            let fixed = circles.own().flat_map(|patch| circles.knots.fixed(patch));
             fixed.zip(values.concat()).for_each(|(knot, value)| u[knot] = value);
         }
         Ok(())
@@ -228,14 +233,31 @@ impl<'a> Resolvent<'a> {
 
     /// The largest magnitude among values at the knots, where the tolerance holds.
     pub(crate) fn size(&self, values: &[f64]) -> f64 {
-        self.circles.size_at(values, 0..values.len())
+        self.team.ranks.most(self.circles.size_at(values, 0..values.len()))
     }
 
     /// A function on the cover as a field, perhaps at a time.
     pub(crate) fn field(&self, vector: Vector, time: Option<f64>) -> Field {
-        let mut field = Field::new(self.circles.cover.patches.clone(), vector.expansions);
-        (field.max_abs, field.constants) = (self.size(&vector.knots), Vec::from_iter(time));
+        let mut field = self.circles.field_of(&self.tract, vector.expansions, &vector.knots);
+        field.constants = Vec::from_iter(time);
         field
+    }
+
+    /// The values at the knots of a function that has an expansion for each patch.
+    pub(crate) fn at_knots(&self, expansions: &[Expansion]) -> Vec<f64> {
+        self.circles.at_knots(&self.tract, |patch| &expansions[patch])
+    }
+
+    /// The fields of both tracks, which may be of another cover, such that this rank can sample them in its circles.
+    pub(crate) fn brought(&self, state: Option<&[Arc<Field>; 2]>) -> Option<[Arc<Field>; 2]> {
+        state.map(|both| both.each_ref().map(|field| brought(self.team.ranks, &self.circles.cover, field)))
+    }
+}
+
+fn brought(ranks: &dyn Communicator, cover: &Cover, field: &Arc<Field>) -> Arc<Field> {
+    match ranks.size() > 1 && ranks.any(!field.is_on(cover)) {
+        true => Arc::new(field.widened(ranks, &cover.discs())),
+        false => Arc::clone(field),
     }
 }
 

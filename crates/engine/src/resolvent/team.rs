@@ -1,16 +1,16 @@
-//! The ranks that work on one problem. Each takes a range of the patches, and all take the same decisions.
+//! The ranks that work on one problem. All know the cover and take the same decisions, but each has only its part of
+//! everything on it.
 
 use std::cell::RefCell;
-use std::ops::Range;
+use std::sync::Arc;
 
-use roundel_field::PassRecord;
+use roundel_field::{Field, PassRecord};
+use roundel_geometry::Circle;
 use roundel_problem::Problem;
 use roundel_skeleton::{Communicator, Iterate};
-use roundel_spectral::LocalError;
-use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use crate::{circles::Circles, fault::Fault};
+use crate::fault::Fault;
 
 /// The work that a result took.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -58,32 +58,10 @@ pub(crate) struct Team<'a> {
 }
 
 impl Team<'_> {
-    /// The patches of this rank.
-    pub(crate) fn share(&self, circles: &Circles) -> Range<usize> {
-        let first = |rank: usize| circles.cover.patches.len() * rank / self.ranks.size();
-        first(self.ranks.rank())..first(self.ranks.rank() + 1)
-    }
-
-    /// Does something for each of them. Collective.
-    pub(crate) fn own<T: Send>(
-        &self,
-        circles: &Circles,
-        work: impl Fn(usize) -> Result<T, LocalError> + Sync,
-    ) -> Result<Vec<T>, Fault> {
-        self.ranks.agree(circles.each_of(self.share(circles), work, &|| Ok(())))
-    }
-
-    /// The same, with the results of all ranks.
-    pub(crate) fn all<T: Send + Serialize + DeserializeOwned>(
-        &self,
-        circles: &Circles,
-        work: impl Fn(usize) -> Result<T, LocalError> + Sync,
-    ) -> Result<Vec<T>, Fault> {
-        Ok(self.joined(self.own(circles, work)?))
-    }
-
-    /// The lists of all ranks, end to end. Collective.
-    pub(crate) fn joined<T: Serialize + DeserializeOwned>(&self, own: Vec<T>) -> Vec<T> {
-        self.ranks.all_gather(own).into_iter().flatten().collect()
+    /// All of a field of which each rank has a part, for what must sample the whole domain. Collective.
+    pub(crate) fn whole(&self, field: &Arc<Field>) -> Arc<Field> {
+        let domain = self.problem.domain();
+        let everywhere = Circle { center: domain.bounds().center(), radius: domain.diameter() };
+        if self.ranks.size() == 1 { Arc::clone(field) } else { Arc::new(field.widened(self.ranks, &[everywhere])) }
     }
 }

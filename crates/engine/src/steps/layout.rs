@@ -11,38 +11,35 @@ use roundel_cover::{Block, Cover, Knots};
 pub(super) struct Layout<'a> {
     cover: &'a Cover,
     knots: &'a Knots,
-    grounds: Vec<usize>,
-    /// As in [`Knots`], for the blocks of C.
+    grounds: Vec<Option<usize>>,
+    has_groups: bool,
+    /// As in [`Knots`], for the blocks of the own patches in C. Targets have their numbers in the whole.
     pub(super) targets: Vec<u32>,
     pub(super) target_start: Vec<usize>,
     pub(super) multiplicity: Vec<u8>,
 }
 
 impl<'a> Layout<'a> {
-    pub(super) fn new(cover: &'a Cover, knots: &'a Knots, grounds: Vec<usize>) -> Self {
+    pub(super) fn new(cover: &'a Cover, knots: &'a Knots, grounds: Vec<Option<usize>>) -> Self {
         let (mut targets, mut target_start) = (Vec::with_capacity(knots.targets.len()), vec![0]);
         let mut multiplicity = knots.multiplicity.clone();
         for patch in 0..cover.patches.len() {
-            for member in cover.group(patch) {
-                targets.extend(knots.targets(member));
-                knots
-                    .targets(member)
-                    .iter()
-                    .filter(|_| member != patch)
-                    .for_each(|&knot| multiplicity[knot as usize] += 1);
-            }
+            let others = cover.group(patch).filter(|&member| member != patch);
+            others.flat_map(|member| knots.targets(member)).for_each(|&knot| multiplicity[knot as usize] += 1);
+        }
+        for patch in cover.held.own.clone() {
+            cover.group(patch).for_each(|member| targets.extend(knots.numbered_targets(member)));
             target_start.push(targets.len());
         }
-        Self { cover, knots, grounds, targets, target_start, multiplicity }
+        Self { cover, knots, grounds, has_groups: cover.follows.contains(&true), targets, target_start, multiplicity }
     }
 
     /// A patch's block of C, from the rows of each member of its group.
     pub(super) fn block(&self, patch: usize, rows: &[Arc<Block>]) -> Arc<Block> {
-        let (knots, is_ground) = (self.knots, self.grounds.contains(&patch));
+        let (knots, is_ground) = (self.knots, self.grounds.contains(&Some(patch)));
         let scale =
             |knot: u32| f64::from(self.multiplicity[knot as usize]) / f64::from(knots.multiplicity[knot as usize]);
-        let is_plain =
-            || self.targets.len() == knots.targets.len() || knots.targets(patch).iter().all(|&knot| scale(knot) == 1.0);
+        let is_plain = || !self.has_groups || knots.targets(patch).iter().all(|&knot| scale(knot) == 1.0);
         if rows.len() == 1 && !is_ground && is_plain() {
             return Arc::clone(&rows[0]);
         }
@@ -56,6 +53,6 @@ impl<'a> Layout<'a> {
                 weights.extend(own.iter().map(|weight| scale(knot) * (weight - mean)));
             }
         }
-        Arc::new(Block { rows: self.target_start[patch + 1] - self.target_start[patch], columns, weights })
+        Arc::new(Block { rows: rows.iter().map(|block| block.rows).sum(), columns, weights })
     }
 }

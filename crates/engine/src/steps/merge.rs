@@ -4,48 +4,52 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use roundel_cover::{Block, Cover, Knots, PatchRows};
-use roundel_geometry::Region;
 use roundel_problem::Problem;
 use roundel_skeleton::{Patches, System};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
 
 use super::layout::Layout;
-use crate::{border::grounds, fault::Fault};
+use crate::{border::grounds, fault::Fault, tract::Tract};
 
-/// A system without its weights, and its size.
+/// A rank's share of a system without its weights, and the size of the whole.
 pub struct Merged {
-    /// The system.
+    /// The share.
     pub system: System,
+    /// How many weights it has.
+    pub weights: usize,
     /// The entries of C, with its diagonal.
     pub nonzeros: usize,
-    /// The distinct blocks.
+    /// The blocks that are distinct on their rank.
     pub blocks: usize,
-    /// How many of the system's patches have each knot as a target.
+    /// How many of the system's patches have each own knot as a target.
     pub multiplicity: Vec<u8>,
 }
 
-/// Joins the rows of every patch, in order. Each distinct block goes to `keep` as it comes, so that none need stay in
-/// memory; laid end to end they are the system's weights.
+/// Joins the rows of every own patch, in order. Each distinct block goes to `keep` as it comes, so that none need stay in
+/// memory; laid end to end they are the share's weights. Collective.
 ///
 /// # Panics
 /// If the rows were not made for these knots.
-pub fn merge<E: From<Fault>>(
+pub fn merge<E: From<Fault> + Serialize + DeserializeOwned>(
     problem: &Problem,
-    (cover, knots): (&Cover, &Knots),
+    (cover, tract): (&Cover, &Tract),
     all_rows: impl Iterator<Item = Result<PatchRows, E>>,
     mut keep: impl FnMut(&[f64]) -> Result<(), E>,
 ) -> Result<Merged, E> {
+    let (knots, ranks, own) = (&*tract.knots, tract.ranks, tract.knots.held.own.clone());
     let (mut rhs, mut variances) = (vec![0.0; knots.count()], Vec::new());
-    let (mut blocks, mut block_start, mut nonzeros) = (Blocks::default(), Vec::new(), knots.count());
-    let (layout, mut group) = (Layout::new(cover, knots, grounds(problem, cover, knots)?), Vec::new());
-    for rows in all_rows {
-        let PatchRows { patch, block, rhs: terms, fixed_values, standard_error, .. } = rows?;
+    let (mut blocks, mut block_start, mut nonzeros) = (Blocks::default(), Vec::new(), own.len());
+    let (layout, mut group) = (Layout::new(cover, knots, grounds(ranks, problem, (cover, knots))?), Vec::new());
+    ranks.agree(cover.held.own.clone().zip(all_rows).try_for_each(|(patch, rows)| {
+        let PatchRows { patch: number, block, rhs: terms, fixed_values, standard_error, .. } = rows?;
         let targets = knots.targets(patch);
         let fixed: Vec<_> = knots.fixed(patch).collect();
-        let found = [patch, block.rows, terms.len(), block.weights.len(), fixed_values.len()];
+        let found = [number, block.rows, terms.len(), block.weights.len(), fixed_values.len()];
         let entries = targets.len() * knots.group_stencil(cover, patch).len();
         assert_eq!(
             found,
-            [block_start.len() + group.len(), targets.len(), targets.len(), entries, fixed.len()],
+            [cover.held.numbers.number(patch), targets.len(), targets.len(), entries, fixed.len()],
             "misshapen rows"
         );
         fixed.into_iter().zip(fixed_values).for_each(|(knot, value)| rhs[knot] = value);
@@ -65,32 +69,45 @@ pub fn merge<E: From<Fault>>(
             }
             group.clear();
         }
-    }
+        Ok::<_, E>(())
+    }))?;
+    let added_up = |mut values: Vec<f64>| {
+        values.resize(knots.count(), 0.0);
+        tract.of_knots.add_up(ranks, &mut values);
+        values.truncate(own.end);
+        values.drain(..own.start);
+        values
+    };
 
     // A coarse function as wide as the outer patch would spoil those all round its rim, so it borrows a circle there.
-    let seat = |(patch, region): (usize, &Region)| {
+    let seat = |patch: usize| {
         let gives_row = |&other: &usize| knots.targets(other).contains(&(knots.stencil(patch).start as u32));
-        let lender = region.is_outside.then(|| (0..patch).find(gives_row)).flatten();
+        let lender = cover.patches[patch].is_outside.then(|| (0..patch).find(gives_row)).flatten();
         cover.patches[lender.unwrap_or(patch)].circle
     };
-    let circles = cover.patches.iter().enumerate().map(seat);
+    let circles = cover.held.own.clone().map(seat);
     let patches = Patches {
-        stencil_start: knots.stencil_start.clone(),
+        stencil_start: knots.stencil_start[cover.held.own.start..=cover.held.own.end]
+            .iter()
+            .map(|start| start - own.start)
+            .collect(),
         target_start: layout.target_start,
         targets: layout.targets,
         block_start,
         weights: Vec::new(),
         circles: circles.map(|circle| [circle.center[0], circle.center[1], circle.radius]).collect(),
-        x: knots.x.clone(),
-        y: knots.y.clone(),
+        x: knots.x[own.clone()].to_vec(),
+        y: knots.y[own.clone()].to_vec(),
         faces: knots.faces(cover),
     };
-    let standard_error = (!variances.is_empty()).then(|| variances.into_iter().map(f64::sqrt).collect());
+    let standard_error =
+        ranks.any(!variances.is_empty()).then(|| added_up(variances).into_iter().map(f64::sqrt).collect());
     Ok(Merged {
-        system: System { patches, rhs, standard_error },
-        nonzeros,
-        blocks: blocks.by_contents.len(),
-        multiplicity: layout.multiplicity,
+        system: System { patches, rhs: added_up(rhs), standard_error },
+        weights: blocks.kept,
+        nonzeros: ranks.count(nonzeros),
+        blocks: ranks.count(blocks.by_contents.len()),
+        multiplicity: layout.multiplicity[own].to_vec(),
     })
 }
 

@@ -3,6 +3,8 @@
 //! [`run_passes`] owns their order and the loop over them. It is handed a [`Host`], which takes each step unless it has
 //! the result already. A step is a function that reads what it needs from a [`Store`] and returns its result. The
 //! engine's own host keeps results in memory, and that of the executables in files.
+//!
+//! A step that is given ranks is collective. Each has a part of the cover, and of every result: see [`Tract`].
 
 mod layout;
 mod merge;
@@ -22,3 +24,4 @@ pub use crate::plan::{Plan, Verdict};
 pub use crate::resolvent::Effort;
 pub use crate::series::{Labels, Series};
 pub use crate::time::{Course, Ending, Journal, evolve};
+pub use crate::tract::Tract;

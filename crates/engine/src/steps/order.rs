@@ -45,9 +45,20 @@ impl Step {
         }
     }
 
-    /// For a step that computes rows, the patches that it serves.
+    /// For a step that computes rows, whether it serves the patches that float, or the others.
+    pub fn serves(self, is_floating: bool) -> bool {
+        is_floating == (self == Self::FloatingRows)
+    }
+
+    /// The own patches that it serves.
     pub fn patches(self, cover: &Cover) -> Vec<usize> {
-        (0..cover.patches.len()).filter(|&k| cover.patches[k].is_floating() == (self == Self::FloatingRows)).collect()
+        cover.held.own.clone().filter(|&patch| self.serves(cover.patches[patch].is_floating())).collect()
+    }
+
+    /// Whether it asks its store for Monte Carlo's pilot: for the paths, or to linearise about.
+    pub fn needs_pilot(self, problem: &Problem) -> bool {
+        let is_linearised = matches!(self, Self::FloatingRows | Self::Field) && !problem.is_linear();
+        Self::PathRows.takes_part(problem) && (self == Self::PathRows || is_linearised)
     }
 }
 

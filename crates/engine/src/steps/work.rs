@@ -3,23 +3,25 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use roundel_cover::{Cover, Knots, place_knots, refined};
+use roundel_cover::{Cover, Knots, Refinement, lattice_share, place_knots, refined};
 use roundel_field::Field;
 use roundel_problem::{PerimeterMethod, Problem, SolverMethod, SolverSettings};
-use roundel_skeleton::{Method, Options};
+use roundel_skeleton::{Communicator, Method, Options};
 use roundel_spectral::{Factors, Load};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
 
 use crate::blend::Blend;
 use crate::border::{review, settle};
 use crate::circles::{Advance, Circles, hazards};
 use crate::defect::{SolverErrors, estimate};
 use crate::plan::{Plan, Verdict};
-use crate::{fault::Fault, newton, operator::Inverse, size::largest, verdict::judge};
+use crate::{fault::Fault, newton, operator::Inverse, size::largest_among, tract::Tract, verdict::judge};
 
 /// Where a step finds the results of those before it.
 pub trait Store {
     /// Why one could not be had, or a step not taken.
-    type Error: From<Fault>;
+    type Error: From<Fault> + Serialize + DeserializeOwned;
 
     /// The problem.
     fn problem(&self) -> &Problem;
@@ -27,35 +29,45 @@ pub trait Store {
     fn plan(&self) -> &Plan;
     /// The factorisations that this process has made.
     fn factors(&self) -> Arc<Factors>;
-    /// The cover of the pass in force.
+    /// This rank's part of the cover of the pass in force.
     fn cover(&self) -> Result<Arc<Cover>, Self::Error>;
     /// Its knots.
     fn knots(&self) -> Result<Arc<Knots>, Self::Error>;
-    /// The cover of a finished pass.
+    /// The whole cover of a finished pass.
     fn earlier_cover(&self, pass: usize) -> Result<Arc<Cover>, Self::Error>;
-    /// The field of a finished pass: the last one, or one that the plan's iterate names.
+    /// What the last finished pass, which has this number, asked for each patch of it.
+    fn refinements(&self, pass: usize) -> Result<Vec<Refinement>, Self::Error>;
+    /// The field of a finished pass that the plan's iterate names, as far as this rank's circles reach.
     fn earlier_field(&self, pass: usize) -> Result<Arc<Field>, Self::Error>;
-    /// The field of Monte Carlo's pilot, a whole run of [`Problem::for_pilot`]. Not to be called in parallel loops.
+    /// The field of Monte Carlo's pilot, a whole run of [`Problem::for_pilot`], likewise. Not to be called in parallel loops.
     fn pilot(&self) -> Result<Arc<Field>, Self::Error>;
 }
 
-/// The first cover, or the one that the pass before asked for.
-pub fn cover<S: Store>(store: &S) -> Result<Cover, S::Error> {
+/// This rank's patches of the first cover, or of the one that the pass before asked for. Rank 0 makes all of an adaptive one.
+pub fn cover<S: Store>(store: &S, ranks: &dyn Communicator) -> Result<Cover, S::Error> {
     let (problem, plan) = (store.problem(), store.plan());
-    let cover = match (plan.fall_back_to, plan.history.len().checked_sub(1).filter(|_| !plan.starts_afresh())) {
-        (Some(best), _) => Ok(Cover::clone(&*store.earlier_cover(best)?)),
-        (None, Some(last)) => refined(problem, &*store.earlier_cover(last)?, &store.earlier_field(last)?.refinements),
-        (None, None) => roundel_cover::cover(problem),
+    let last = plan.history.len().checked_sub(1).filter(|_| !plan.starts_afresh());
+    let make = || {
+        let cover = match (problem.settings().cover.lattice, plan.fall_back_to, last) {
+            (Some(shape), ..) => lattice_share(problem, shape, [ranks.rank(), ranks.size()]),
+            _ if ranks.rank() > 0 => Ok(Cover::new(Vec::new(), 0, None)),
+            (None, Some(best), _) => Ok(Cover::clone(&*store.earlier_cover(best)?)),
+            (None, None, Some(last)) => refined(problem, &*store.earlier_cover(last)?, &store.refinements(last)?),
+            (None, None, None) => roundel_cover::cover(problem),
+        };
+        Ok(cover.map_err(Fault::from)?)
     };
+    let cover = ranks.agree(make());
     if !plan.history.is_empty() {
         store.factors().end_pass();
     }
-    Ok(cover.map_err(Fault::from)?)
+    cover
 }
 
 /// The knots of the cover.
-pub fn knots<S: Store>(store: &S) -> Result<Knots, S::Error> {
-    Ok(place_knots(store.problem(), &*store.cover()?).map_err(Fault::from)?)
+pub fn knots<S: Store>(store: &S, ranks: &dyn Communicator) -> Result<Arc<Knots>, S::Error> {
+    let cover = ranks.agree(store.cover())?;
+    Ok(Tract::numbering(ranks, &cover, place_knots(store.problem(), &cover))?.knots)
 }
 
 /// The local problems, which give the rows. A nonlinear problem is linearised about Newton's iterate, or about the
@@ -102,7 +114,7 @@ pub fn solver_options(problem: &Problem) -> Options {
 
 /// How the solve of C u = r went.
 pub struct Solved<'a> {
-    /// u at the knots, with any unknown constants held.
+    /// u at the knots that are held, with any unknown constants held.
     pub u: &'a [f64],
     /// The iterations that it took.
     pub iterations: usize,
@@ -113,29 +125,34 @@ pub struct Solved<'a> {
 }
 
 /// u everywhere with its error, and what is to follow.
-pub fn field(inverse: &mut Inverse, plan: &Plan, solved: Solved, advance: Advance) -> Result<(Field, Verdict), Fault> {
-    let (mut u, mut columns) = (Cow::Borrowed(solved.u), Vec::new());
+pub fn field(
+    (inverse, tract): (&mut Inverse, &Tract),
+    plan: &Plan,
+    solved: Solved,
+    advance: Advance,
+) -> Result<(Field, Verdict), Fault> {
+    let (mut u, mut columns, ranks) = (Cow::Borrowed(solved.u), Vec::new(), tract.ranks);
     if !inverse.circles.constants.is_empty() {
-        (inverse.border, columns) = settle(&inverse.circles, &inverse.solver, u.to_mut())?;
+        (inverse.border, columns) = settle((&inverse.circles, tract), &inverse.solver, u.to_mut())?;
     }
     let load = Load { columns: &columns, ..Load::OWN };
-    let (mut field, tails) = inverse.circles.field(&u, load)?;
+    let (mut field, tails) = inverse.circles.field(tract, &u, load)?;
     let stated = inverse.circles.problem.unknowns().guesses.len();
-    let step = newton::assess(&inverse.circles, plan, &field, inverse.border.effect(&columns[..stated]))?;
+    let step = newton::assess((&inverse.circles, ranks), plan, &field, inverse.border.effect(&columns[..stated]))?;
     // While Newton's method is far from its end, the cover need only be good enough for the next step.
-    let rough = largest(tails.iter().copied()) * solved.errors.amplification;
+    let rough = largest_among(ranks, tails.iter().copied()) * solved.errors.amplification;
     let blame = if step.as_ref().is_some_and(|step| step.can_spare(rough, &inverse.circles.problem, &field)) {
-        field.estimate.errors = vec![rough; tails.len()];
-        (field.estimate.drifts, field.estimate.budget.local) = (vec![0.0; tails.len()], rough);
-        Vec::new()
+        field.estimate.errors = vec![rough; field.patches.len()];
+        (field.estimate.drifts, field.estimate.budget.local) = (vec![0.0; field.patches.len()], rough);
+        None
     } else {
-        estimate(inverse, (&mut field, &u, &tails), load, &solved.errors, advance)?
+        Some(estimate((inverse, tract), (&mut field, &u, &tails), load, &solved.errors, advance)?)
     };
-    let verdict = judge(&inverse.circles, plan, solved.iterations, &mut field, &blame, step)?;
+    let verdict = judge((&inverse.circles, ranks), plan, solved.iterations, &mut field, blame.as_deref(), step)?;
     // No further pass can build on a linear solve that failed.
     let verdict = match solved.failure {
         Some(message) => Verdict::Missed { message },
-        None => review(&inverse.circles.problem, &inverse.border, &mut field, verdict)?,
+        None => review(ranks, &inverse.circles.problem, &inverse.border, &mut field, verdict)?,
     };
     Ok((field, verdict))
 }

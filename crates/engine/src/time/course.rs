@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 use crate::blend::Blend;
 use crate::defect::NOISE;
 use crate::fault::Fault;
-use crate::resolvent::Effort;
+use crate::resolvent::{Effort, Team};
 use crate::size::brief;
 
 /// The accuracy of a first pass that is made only to learn the size of u, the moment of the stop, how errors add up,
@@ -45,12 +45,12 @@ pub struct Course {
     pub effort: Effort,
     /// The time from which the next stretch starts.
     pub(super) start: f64,
-    /// The plain and the rich field then. At t = 0 there are none, since u is `initial`.
+    /// This rank's parts of the plain and the rich field then. At t = 0 there are none, since u is `initial`.
     #[serde(skip)]
     pub state: Option<[Arc<Field>; 2]>,
     /// The last rate of growth of max |u|, times t.
     growth: f64,
-    /// The cover of the last stretch.
+    /// The whole cover of the last stretch.
     #[serde(skip)]
     pub cover: Option<Arc<Cover>>,
     /// How many of the reported times this pass goes for.
@@ -174,11 +174,6 @@ impl Course {
         self.sizes[0] = self.sizes[0].max(size);
     }
 
-    /// A track's state, as a term of a sum.
-    pub(super) fn term(&self, track: usize, weight: f64) -> (Option<&Arc<Field>>, f64) {
-        (self.state.as_ref().map(|both| &both[track]), weight)
-    }
-
     /// Makes these the state. The fault is an overflow.
     pub(super) fn move_to(&mut self, time: f64, fields: [Field; 2]) -> Result<(), Fault> {
         let (size, before) = (fields[1].max_abs, self.state.as_ref().map_or(0.0, |both| both[1].max_abs));
@@ -189,14 +184,14 @@ impl Course {
     }
 
     /// Whether u is about to blow up, before anything more is to be reported. To follow it there would take ever smaller circles.
-    pub(super) fn is_doomed(&self, problem: &Problem, timeline: &Timeline) -> bool {
+    pub(super) fn is_doomed(&self, team @ Team { problem, .. }: &Team, timeline: &Timeline) -> bool {
         let Some([_, field]) = self.state.as_ref().filter(|_| self.growth > DOOMED && !self.is_over()) else {
             return false;
         };
         let rate = self.growth / self.reached;
         // An ignition soars too, but its source levels off at some larger u.
         let has_no_ceiling = || {
-            let (larger, time) = (Blend::new(problem, &[(Arc::clone(field), 1e9)]), [self.reached]);
+            let (larger, time) = (Blend::new(problem, &[(team.whole(field), 1e9)]), [self.reached]);
             let scales = problem.linearised(Some(&larger)).with_constants(&time).scales();
             scales.ok().is_none_or(|scales| scales.growth > 1e3 * rate)
         };

@@ -31,7 +31,7 @@ pub trait Journal {
     /// Why it could not.
     type Error: From<Fault>;
 
-    /// Keeps u at a reported time, which is the last of the field's constants. It has a pass, and a number within that.
+    /// Keeps this rank's part of u at a reported time, which is the last of the field's constants. It has a pass, and a number within that.
     fn keep(&mut self, place: [usize; 2], field: Field) -> Result<(), Self::Error>;
 
     /// Hears how far the run is. It could resume from this course.
@@ -77,7 +77,7 @@ fn pass<J: Journal>(team: &Team, timeline: &Timeline, course: &mut Course, journ
                 .unwrap_or_else(|fault| Err(fault.into()))
         };
         match outcome {
-            Ok(()) if course.is_doomed(team.problem, timeline) => course.break_down(Breakdown::new(course, "")),
+            Ok(()) if course.is_doomed(team, timeline) => course.break_down(Breakdown::new(course, "")),
             Ok(()) => {}
             Err(Halt::Journal(error)) => return Err(error),
             Err(Halt::Fault(Fault::Iterate(cause))) => course.break_down(Breakdown::new(course, &cause)),
@@ -97,13 +97,14 @@ fn report<J: Journal>(
     course: &mut Course,
     journal: &mut J,
 ) -> Result<(), Halt<J::Error>> {
-    let stop = timeline.stop.as_ref().map(|stop| crossing(stop, stretch, course)).transpose()?.flatten();
+    let stop = timeline.stop.as_ref().map(|stop| crossing(team, stop, stretch, course)).transpose()?.flatten();
     let due = timeline.at[course.kept..course.wanted].iter().copied();
     let due = due.take_while(|&time| stop.map_or(time <= stretch.end(), |stop| time < stop.time));
     for time in due.chain(stop.map(|stop| stop.time)) {
         let field = stretch.field(time)?;
         if let Some((stop, quantity)) = stop.zip(timeline.stop.as_ref()).filter(|(stop, _)| stop.time == time) {
-            let error = field.sampler(team.problem.arrangement()).integral(&quantity.excess).total_error();
+            let error =
+                field.sampler(team.problem.arrangement()).among(team.ranks).integral(&quantity.excess).total_error();
             course.stop(time, error / stop.slope.abs(), &field);
         }
         journal.keep([course.pass(), course.note(time, &field)], field).map_err(Halt::Journal)?;

@@ -1,18 +1,17 @@
 //! A stretch of time over which u is known, and the search for a stop within it.
 
 use roundel_field::Field;
-use roundel_problem::{Integral, Problem, Stop};
+use roundel_problem::{Integral, Stop};
 
 use super::Course;
 use crate::fault::Fault;
+use crate::resolvent::Team;
 
 /// The most fields that are made to locate a stop.
 const MOST_TRIALS: usize = 60;
 
 /// The time from where the course stood to a new end. Methods that can fail are collective.
 pub(super) trait Stretch {
-    fn problem(&self) -> &Problem;
-
     fn end(&self) -> f64;
 
     /// Times up to its end, so close that u does little between them.
@@ -34,13 +33,18 @@ pub(super) struct Crossing {
 }
 
 /// The first one in a stretch, if there is any.
-pub(super) fn crossing(stop: &Stop, stretch: &dyn Stretch, course: &mut Course) -> Result<Option<Crossing>, Fault> {
+pub(super) fn crossing(
+    team: &Team,
+    stop: &Stop,
+    stretch: &dyn Stretch,
+    course: &mut Course,
+) -> Result<Option<Crossing>, Fault> {
     let accuracy = course.accuracy;
     let take = |quantity: &Integral, time: f64| {
         let mut field = stretch.sketch(time)?;
         // This sets the accuracy of the quadrature.
         field.estimate.budget.local = accuracy * field.max_abs;
-        match field.sampler(stretch.problem().arrangement()).integral(quantity).value {
+        match field.sampler(team.problem.arrangement()).among(team.ranks).integral(quantity).value {
             value if value.is_finite() => Ok(value),
             _ => Err(Fault::Input(format!(
                 "the quantity of `time.stop` has no finite value at t = {time:e}. Check its formula"

@@ -2,18 +2,17 @@
 
 use roundel_cover::Cell;
 use roundel_geometry::{Point, vector::norm};
-
+use roundel_skeleton::Communicator;
 use roundel_spectral::Expansion;
 
 use super::cut_cell::CutCell;
-use super::integrator::{Integrator, Piece};
+use super::integrator::Integrator;
+use super::piece::{Piece, Share};
 
 /// A cell that cannot be clipped is left out if it is smaller than this share of the domain.
 const GRAZING: f64 = 1e-6;
-/// Where the gradient is strongly singular, two rules may agree by chance. Each is taken to miss this share of the cell.
-const AT_TIP: f64 = 0.02;
 
-pub(super) fn integrate(integrator: &Integrator) -> Vec<Piece> {
+pub(super) fn integrate(ranks: &dyn Communicator, integrator: &Integrator) -> Vec<Piece> {
     let domain = integrator.domain;
     // A slightly lopsided root keeps the cells' sides off the walls and the lines of symmetry.
     let bounds = domain.bounds();
@@ -21,7 +20,7 @@ pub(super) fn integrate(integrator: &Integrator) -> Vec<Piece> {
     let center = [bounds.center()[0] + 0.0131 * half, bounds.center()[1] + 0.0079 * half];
     let root = Cell { center, half: [1.0217 * half; 2] };
     let centers = integrator.circles.iter().map(|circle| circle.center);
-    let mut centers = Vec::from_iter(centers.filter(|&center| root.bounds().distance_squared(center) == 0.0));
+    let mut centers = ranks.joined(centers.filter(|&center| root.bounds().distance_squared(center) == 0.0).collect());
     // The pieces of one circle follow one another.
     centers.dedup();
     let smallest = 1e3 * domain.tolerance();
@@ -29,6 +28,7 @@ pub(super) fn integrate(integrator: &Integrator) -> Vec<Piece> {
     let mut cells = Vec::new();
     follow_cover(root, centers, smallest, &mut cells);
     let results = integrator.adapt(
+        ranks,
         cells,
         |cell| over(integrator, cell),
         (|cell: &Cell| (norm(cell.half) > smallest).then(|| cell.children().to_vec()), Cell::bounds),
@@ -40,23 +40,19 @@ pub(super) fn integrate(integrator: &Integrator) -> Vec<Piece> {
             && piece.sum.magnitude > 1e-6 * magnitude
             && integrator.near(cell.bounds(), Expansion::sources)
     };
-    results.into_iter().map(|(cell, piece)| if diverges(&cell, &piece) { Piece::divergent() } else { piece }).collect()
+    let is_divergent = ranks.any(results.iter().any(|(cell, piece)| diverges(cell, piece)));
+    results.into_iter().map(|(_, piece)| piece).chain(is_divergent.then(Piece::divergent)).collect()
 }
 
-fn over(integrator: &Integrator, cell: &Cell) -> Piece {
+fn over(integrator: &Integrator, cell: &Cell) -> Share {
     let Some(cut) = CutCell::new(integrator, *cell) else {
         // Where walls meet at a grazing angle, they are within rounding errors of each other for some way.
-        return if norm(cell.half) < GRAZING * integrator.domain.diameter() {
-            Piece::default()
-        } else {
-            Piece::divergent()
-        };
+        let is_grazing = norm(cell.half) < GRAZING * integrator.domain.diameter();
+        return Share { piece: if is_grazing { Piece::default() } else { Piece::divergent() }, is_at_tip: false };
     };
-    let mut piece = integrator.apply(|gauss| cut.rule(gauss));
-    if integrator.integrand.order() > 0 && integrator.near(cell.bounds().grown(0.25 * cell.half[0]), Expansion::tips) {
-        piece.sum.error = piece.sum.error.max(AT_TIP * piece.sum.magnitude);
-    }
-    piece
+    let is_at_tip =
+        integrator.integrand.order() > 0 && integrator.near(cell.bounds().grown(0.25 * cell.half[0]), Expansion::tips);
+    Share { is_at_tip, ..integrator.apply(|gauss| cut.rule(gauss)) }
 }
 
 /// Splits a cell until it is about as fine as the cover, so that no feature that the cover resolves is missed.

@@ -3,8 +3,10 @@
 use std::f64::consts::TAU;
 
 use roundel_geometry::Circle;
+use roundel_skeleton::Communicator;
 
-use super::integrator::{Integrator, Piece, Rule};
+use super::integrator::Integrator;
+use super::piece::{Piece, Rule};
 use super::series;
 
 const RINGS: i32 = 10;
@@ -13,7 +15,12 @@ const LENGTHS: f64 = 80.0;
 /// The points round a ring for each across it.
 const AROUND: usize = 4;
 
-pub(super) fn integrate(integrator: &Integrator, circle: Circle, screening: f64) -> Vec<Piece> {
+pub(super) fn integrate(
+    ranks: &dyn Communicator,
+    integrator: &Integrator,
+    circle: Circle,
+    screening: f64,
+) -> Vec<Piece> {
     let ring = |inner: f64| {
         integrator.apply(|gauss| {
             let (count, mut rule) = (AROUND * gauss.len(), Rule::default());
@@ -29,7 +36,7 @@ pub(super) fn integrate(integrator: &Integrator, circle: Circle, screening: f64)
         if screening > 0.0 { RINGS.max((LENGTHS / (screening * circle.radius)).log2() as i32 + 2) } else { RINGS };
     let mut rings = Vec::new();
     for inner in (0..count).map(|k| circle.radius * 2_f64.powi(k)) {
-        let mut piece = ring(inner);
+        let mut piece = ring(inner).completed(ranks);
         // Screening leaves a level, whose rounding errors would seem to add up for ever.
         if screening * inner > 0.5 * LENGTHS && piece.sum.magnitude <= piece.sum.doubt {
             return rings;

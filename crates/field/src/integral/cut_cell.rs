@@ -9,7 +9,8 @@ use roundel_geometry::{
     vector::{dot, norm},
 };
 
-use super::integrator::{Integrator, Rule};
+use super::integrator::Integrator;
+use super::piece::Rule;
 
 /// A curved wall is searched for sign changes at this many points.
 const SEARCH_STEPS: usize = 16;

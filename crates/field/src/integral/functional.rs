@@ -5,13 +5,15 @@ use std::collections::BTreeMap;
 use rayon::prelude::*;
 use roundel_geometry::Point;
 use roundel_problem::{Integrand, Iterate, Jet, Operator};
+use roundel_skeleton::Communicator;
 
-use super::integrator::Rule;
+use super::piece::Rule;
 use crate::Sampler;
 
 /// A sum of derivatives of u at points, and of multiples of the constants.
 #[derive(Default)]
 pub struct Functional {
+    /// Those of this rank's patches.
     terms: Vec<Terms>,
     /// The factor of each constant that it holds.
     pub slopes: BTreeMap<usize, f64>,
@@ -28,7 +30,8 @@ struct Terms {
 }
 
 impl Functional {
-    pub(super) fn new(sampler: &Sampler, integrand: &Integrand, rules: Vec<Rule>) -> Self {
+    /// Collective.
+    pub(super) fn new(ranks: &dyn Communicator, sampler: &Sampler, integrand: &Integrand, rules: Vec<Rule>) -> Self {
         let linearised = |Rule { points, normals, weights }: &Rule| {
             let (operators, slopes) =
                 integrand.linearised(points, normals, (&sampler.jets(points), sampler.constants()));
@@ -52,14 +55,17 @@ impl Functional {
                 terms.operators.push(o);
             }
         }
-        Self { terms: by_patch.into_values().collect(), ..functional }
+        let mut whole =
+            Self { terms: by_patch.into_values().collect(), norm: ranks.total(functional.norm), ..Self::default() };
+        whole.add_slopes(ranks.all_gather(functional.slopes).into_iter().flatten());
+        whole
     }
 
     fn add_slopes(&mut self, slopes: impl IntoIterator<Item = (usize, f64)>) {
         slopes.into_iter().for_each(|(constant, slope)| *self.slopes.entry(constant).or_default() += slope);
     }
 
-    /// Its terms in u, for the function that `jets` evaluates on a patch, within a face. Runs on all threads.
+    /// This rank's share of its terms in u, for the function that `jets` evaluates on a patch, within a face. Runs on all threads.
     pub fn applied<E: Send>(
         &self,
         jets: impl Fn(usize, usize, &[Point]) -> Result<Vec<Jet>, E> + Sync,

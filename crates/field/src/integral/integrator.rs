@@ -6,8 +6,10 @@ use rayon::prelude::*;
 use roundel_geometry::vector::{norm, step, sub};
 use roundel_geometry::{Border, Bounds, Circle, Domain, Point};
 use roundel_problem::{Integrand, Iterate, Jet};
+use roundel_skeleton::Communicator;
 use roundel_spectral::{Expansion, gauss_legendre};
 
+use super::piece::{Piece, Quadrature, Rule, Share};
 use crate::{Field, Sampler};
 
 /// The corrections have an error of their own, which need not cancel in an integral where they do. It is taken as this
@@ -19,63 +21,6 @@ const UNCORRECTED: f64 = 0.2;
 const ROUGH: f64 = 1e-5;
 const BESIDE_FIELD: f64 = 0.1;
 
-/// An integral's value, and what is known of its error.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Quadrature {
-    /// The value. NaN if the integral diverges or the integrand is not finite.
-    pub value: f64,
-    /// An estimate of the error of the quadrature alone. It is large for an integrand that jumps inside the domain.
-    pub error: f64,
-    /// The integral of the integrand's magnitude, against which to judge `error`.
-    pub magnitude: f64,
-    /// What the field's corrections, with their margin, add to the value.
-    pub(super) shift: f64,
-    /// A bound on what the rest of the field's error does.
-    pub(super) doubt: f64,
-}
-
-impl Quadrature {
-    /// The estimated absolute error of the value, from the field and from the quadrature. NaN if the field has no
-    /// corrections.
-    pub fn total_error(&self) -> f64 {
-        self.shift.abs() + self.doubt + self.error + 8.0 * f64::EPSILON * self.magnitude
-    }
-}
-
-impl std::iter::Sum for Quadrature {
-    fn sum<I: Iterator<Item = Self>>(parts: I) -> Self {
-        parts.fold(Self::default(), |a, b| Self {
-            value: a.value + b.value,
-            error: a.error + b.error,
-            magnitude: a.magnitude + b.magnitude,
-            shift: a.shift + b.shift,
-            doubt: a.doubt + b.doubt,
-        })
-    }
-}
-
-/// Points with weights, and with normals if they lie on the boundary.
-#[derive(Clone, Default)]
-pub(super) struct Rule {
-    pub(super) points: Vec<Point>,
-    pub(super) normals: Vec<Point>,
-    pub(super) weights: Vec<f64>,
-}
-
-/// The integral over a small part.
-#[derive(Default)]
-pub(super) struct Piece {
-    pub(super) sum: Quadrature,
-    /// A rough rule for it, if the integrator keeps those.
-    pub(super) rule: Rule,
-}
-
-impl Piece {
-    pub(super) fn divergent() -> Self {
-        Self { sum: Quadrature { value: f64::NAN, ..Quadrature::default() }, rule: Rule::default() }
-    }
-}
-
 pub(super) struct Integrator<'a> {
     sampler: Sampler<'a>,
     pub(super) integrand: &'a Integrand,
@@ -85,7 +30,7 @@ pub(super) struct Integrator<'a> {
 
     /// The face on which the integrand holds.
     pub(super) domain: &'a Domain,
-    /// The circles that meet its box.
+    /// The own circles that meet its box.
     pub(super) circles: Vec<Circle>,
     /// Two Gauss rules on [0, 1], the better one first. Their difference estimates the error.
     gauss: [Vec<(f64, f64)>; 2],
@@ -97,15 +42,22 @@ pub(super) struct Integrator<'a> {
 }
 
 impl<'a> Integrator<'a> {
-    /// For a field of this relative accuracy. Where that is 1 or more, the first pieces will do.
-    pub(super) fn new(sampler: Sampler<'a>, integrand: &'a Integrand, field_accuracy: f64, keeps_rules: bool) -> Self {
+    /// For a field of this relative accuracy. Where that is 1 or more, the first pieces will do. Collective.
+    pub(super) fn new(
+        ranks: &dyn Communicator,
+        sampler: Sampler<'a>,
+        integrand: &'a Integrand,
+        field_accuracy: f64,
+        keeps_rules: bool,
+    ) -> Self {
         let Field { patches, expansions, constants, estimate, .. } = sampler.field;
         let accuracy = (0.01 * field_accuracy * 10_f64.powi(integrand.order() as i32)).clamp(0.0, 1e-7);
         let (accuracy, domain) =
             (if keeps_rules && field_accuracy >= 1.0 { 1.0 } else { accuracy }, &*integrand.face.domain);
         // Far from the origin, the points of a rule are no better placed than this.
         let accuracy = accuracy.max(1e-14).max(domain.tolerance() / domain.diameter());
-        let near = sampler.field.circles().meeting(domain.bounds());
+        let mut near = sampler.field.circles().meeting(domain.bounds());
+        near.retain(|patch| sampler.field.own().contains(patch));
         let (mut on_walls, mut on_interfaces) = (HashMap::new(), f64::INFINITY);
         for &patch in &near {
             for width in expansions[patch].layers().map(|frame| 1.0 / norm(frame.axes[1])) {
@@ -118,6 +70,8 @@ impl<'a> Integrator<'a> {
         let width = |border: &Border| {
             border.wall().map_or(on_interfaces, |wall| on_walls.get(&wall).copied().unwrap_or(f64::INFINITY))
         };
+        let mut negated_widths = Vec::from_iter(integrand.face.borders.iter().map(|border| -width(border)));
+        ranks.max(&mut negated_widths);
         let corrections = estimate.constant_corrections.iter().chain(std::iter::repeat(&0.0));
         Self {
             sampler,
@@ -133,7 +87,7 @@ impl<'a> Integrator<'a> {
             gauss: [gauss_legendre(14), gauss_legendre(11)],
             accuracy,
             is_rough: field_accuracy > ROUGH && !keeps_rules,
-            layer_widths: integrand.face.borders.iter().map(width).collect(),
+            layer_widths: negated_widths.into_iter().map(|width| -width).collect(),
         }
     }
 
@@ -144,9 +98,15 @@ impl<'a> Integrator<'a> {
     }
 
     /// Applies the rule that `map` makes of each Gauss rule.
-    pub(super) fn apply(&self, map: impl Fn(&[(f64, f64)]) -> Rule) -> Piece {
+    pub(super) fn apply(&self, map: impl Fn(&[(f64, f64)]) -> Rule) -> Share {
         let constants = [self.sampler.constants(), &self.corrected_constants, self.sampler.constants()];
-        let [better, rougher] = self.gauss.each_ref().map(|gauss| map(gauss));
+        let [better, rougher] = self.gauss.each_ref().map(|gauss| {
+            let mut rule = map(gauss);
+            if self.sampler.field.held.is_some() {
+                rule.retain(&self.sampler.serves(&rule.points));
+            }
+            rule
+        });
 
         let jets = self.sampler.served(&better.points, |patch, points| self.sampler.on_patch(patch).jets(points));
         let (value, magnitude) = sums(self.terms(&better, jets.into_iter(), constants[0]).into_iter());
@@ -156,9 +116,9 @@ impl<'a> Integrator<'a> {
             [0, 1, 2].map(|k| self.terms(&rougher, states.iter().map(|state| state[k]), constants[k]));
         let change = |other: Vec<f64>| sums(other.into_iter().zip(&plain).map(|(other, plain)| other - plain));
         let ((shift, size), (_, unplaced)) = (change(corrected), change(moved));
-        let error = (value - plain.iter().sum::<f64>()).abs();
+        let error = value - plain.iter().sum::<f64>();
         let sum = Quadrature { value, error, magnitude, shift, doubt: UNCORRECTED * size.max(0.0) + unplaced };
-        Piece { sum, rule: if self.keeps_rules { rougher } else { Rule::default() } }
+        Share { piece: Piece { sum, rule: if self.keeps_rules { rougher } else { Rule::default() } }, is_at_tip: false }
     }
 
     /// Whether some bounds hold one of the `points` that the field's expansions have.
@@ -191,18 +151,19 @@ impl<'a> Integrator<'a> {
         values.iter().zip(&rule.weights).map(|(value, weight)| value * weight).collect()
     }
 
-    /// Integrates over pieces, splitting the worst until all are accurate, too small to split, or too many.
+    /// Integrates over pieces, splitting the worst until all are accurate, too small to split, or too many. Collective.
     pub(super) fn adapt<P: Send + Sync>(
         &self,
+        ranks: &dyn Communicator,
         mut pending: Vec<P>,
-        integrate: impl Fn(&P) -> Piece + Sync,
+        integrate: impl Fn(&P) -> Share + Sync,
         (split, bounds): (impl Fn(&P) -> Option<Vec<P>>, impl Fn(&P) -> Bounds + Sync),
     ) -> Vec<(P, Piece)> {
         let is_exposed = self.expose(&mut pending, &split, bounds);
         let (mut allowance, mut threshold) = (4 * pending.len() + 20_000, None);
         let mut done = Vec::new();
         while !pending.is_empty() {
-            let results: Vec<Piece> = pending.par_iter().map(&integrate).collect();
+            let results = Share::all_completed(ranks, pending.par_iter().map(&integrate).collect());
             let threshold = *threshold.get_or_insert_with(|| {
                 self.accuracy * results.iter().map(|result| result.sum.magnitude).sum::<f64>()
                     / (results.len() as f64).sqrt()

@@ -2,7 +2,7 @@
 //!
 //! If the integrand is a sum of powers of the distance, they are a sum of geometric series.
 
-use super::integrator::{Piece, Quadrature};
+use super::piece::{Piece, Quadrature};
 
 /// A series whose terms fall by less than this factor diverges.
 pub(super) const SLOWEST: f64 = 0.99;

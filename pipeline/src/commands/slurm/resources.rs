@@ -8,7 +8,6 @@ use serde::Deserialize;
 
 use crate::Stage;
 use crate::frame::{Failure, Result, Share};
-use crate::stage::Work;
 
 const DEFAULT: &str = "default";
 pub(crate) const SWEEP: &str = "sweep";
@@ -64,9 +63,8 @@ impl Resources {
             if table.shards.is_some() && stage.is_some_and(|stage| !stage.is_assembler()) {
                 return Err(format!("[{name}] cannot have shards: only assemblers do"));
             }
-            if table.ranks.is_some() && (name == SWEEP || stage.is_some_and(|stage| stage.entry().work == Work::Serial))
-            {
-                return Err(format!("[{name}] cannot have ranks: only assemblers and the solvers do"));
+            if table.ranks.is_some() && name == SWEEP {
+                return Err(format!("[{name}] cannot have ranks: only stages do"));
             }
             if table.shards.is_some_and(|shards| shards.get() > Share::MOST) {
                 return Err(format!("[{name}] has more than {} shards", Share::MOST));
@@ -79,16 +77,19 @@ impl Resources {
     }
 
     pub(crate) fn of(&self, stage: Stage) -> Request {
-        self.request(stage.name(), stage.entry().work)
+        let solves = matches!(stage, Stage::RasGmresSolve | Stage::TimeStepper | Stage::ModeSolver);
+        let usual = if solves && cfg!(feature = "mpi") { 2 } else { 1 };
+        let ranks = self.setting(stage.name(), |table| &table.ranks).map_or(usual, |ranks| ranks.get());
+        self.request(stage.name(), ranks)
     }
 
     /// The `shards` of `[default]` are those of assemblers, so they do not count here.
     pub(crate) fn of_sweep(&self) -> Request {
         let shards = self.0.get(SWEEP).and_then(|table| table.shards).map_or(SWEEP_SHARDS, NonZero::get);
-        Request { shards, ..self.request(SWEEP, Work::Serial) }
+        Request { shards, ..self.request(SWEEP, 1) }
     }
 
-    fn request(&self, job: &str, work: Work) -> Request {
+    fn request(&self, job: &str, ranks: u64) -> Request {
         let text = |key: fn(&Table) -> &Option<String>| self.setting(job, key).cloned();
         let named = [
             ("time", text(|table| &table.time)),
@@ -97,14 +98,9 @@ impl Resources {
             ("account", text(|table| &table.account)),
         ];
         let named = named.into_iter().filter_map(|(name, value)| Some(format!("--{name}={}", value?)));
-        let ranks = self.setting(job, |table| &table.ranks).map(|ranks| ranks.get());
         Request {
             shards: self.setting(job, |table| &table.shards).map_or(2, |shards| shards.get()),
-            ranks: match work {
-                Work::Serial => 1,
-                Work::Assembler => ranks.unwrap_or(1),
-                Work::Distributed => ranks.unwrap_or(if cfg!(feature = "mpi") { 2 } else { 1 }),
-            },
+            ranks,
             threads: self.setting(job, |table| &table.threads).map_or(1, |threads| threads.get()),
             options: named.chain(self.setting(job, |table| &table.options).into_iter().flatten().cloned()).collect(),
             setup: text(|table| &table.setup).unwrap_or_default(),

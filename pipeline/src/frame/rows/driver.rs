@@ -13,7 +13,7 @@ use roundel_artifact::rows::{self, KeyedRows};
 use roundel_cover::PatchRows;
 
 use crate::Stage;
-use crate::frame::{Context, Failure, Result, reuse, shards, signals};
+use crate::frame::{Context, Failure, Result, Share, reuse, shards, signals};
 
 /// The most floating patches in one call, which may share work among them. Perimeter patches go one by one.
 const FLOATING_CHUNK: usize = 64;
@@ -46,7 +46,7 @@ struct Assembly<'a> {
 impl Context<'_> {
     /// Does all of an assembler's work but the mathematics.
     ///
-    /// `patches` are all that the stage serves, ascending, and `key` gives a patch's row key. `compute` is called on
+    /// `patches` are the numbers of those that this process serves, ascending, and `key` gives a patch's row key. `compute` is called on
     /// many threads, each time with a few patches, and returns their rows in the same order.
     ///
     /// Its second argument has, for each patch, any earlier rows with fewer paths than `perimeter.paths`, to which it
@@ -59,8 +59,6 @@ impl Context<'_> {
         compute: impl Fn(&[usize], &[Option<PatchRows>]) -> Result<Vec<PatchRows>> + Sync,
     ) -> Result<()> {
         let started = cpu_seconds();
-        let served = patches.len();
-        let patches = &patches[self.share.of(served)];
         let keys: Vec<_> = patches.par_iter().with_min_len(256).map(|&patch| key(patch)).collect();
         let paths = if self.stage == Stage::McAssembler { self.problem().settings().perimeter.paths } else { 0 };
         let rows = reuse::find(self.run, self.stage, patches, &keys, paths);
@@ -89,13 +87,13 @@ impl Context<'_> {
 
         let mut summary = format!("{} circles", patches.len());
         for (shown, addition) in [
-            (patches.len() < served, format!(" of {served} in share {}", self.share)),
+            (self.share != Share::WHOLE, format!(" in share {}", self.share)),
             (reused > 0, format!(", {reused} reused")),
             (extended > 0, format!(", paths added to {extended}")),
         ] {
             summary.extend(shown.then_some(addition));
         }
-        self.say(if served == 0 { "nothing to do".to_owned() } else { summary });
+        self.say(if patches.is_empty() && self.share == Share::WHOLE { "nothing to do".to_owned() } else { summary });
         Ok(())
     }
 }
@@ -204,7 +202,7 @@ impl Assembly<'_> {
         Ok(Some(path))
     }
 
-    fn start_file(&self, path: &Path) -> Result<Writer> {
+    fn start_file(&self, path: &Path) -> Result<Writer<'static>> {
         let Context { run, stage, share, .. } = *self.stage;
         let mut file = Writer::create(path, stage.kind())?;
         file.json("operator", &reuse::operator(run, stage))?;

@@ -1,23 +1,28 @@
 //! The rows of all assemblers and shards, in patch order.
 
 use std::collections::VecDeque;
+use std::ffi::OsString;
+use std::ops::Range;
 use std::path::PathBuf;
 
 use roundel_artifact::rows::RowsFile;
+use roundel_artifact::{Provenance, Reader};
 use roundel_cover::PatchRows;
+use roundel_skeleton::Communicator;
 
 use crate::Stage;
-use crate::frame::shards::Shards;
+use crate::frame::agreement::checked;
+use crate::frame::shards::{self, Shards};
 use crate::frame::{Context, Depth, Failure, Result};
 
 /// Entries read at once: a few tens of megabytes if no block is shared.
 const BATCH: usize = 2048;
 
-/// Yields the rows of patch 0, 1, 2 and so on, holding only a batch from each assembler in memory.
+/// Yields the rows of a range of patches in turn, holding only a batch from each assembler in memory.
 /// Patches that shared a block within a file share one allocation.
 pub(crate) struct MergedRows {
     sources: Vec<Source>,
-    patches: std::ops::Range<usize>,
+    patches: Range<usize>,
     /// The assemblers that have left no file, which is right if they had nothing to do.
     absent: Vec<Stage>,
     out: PathBuf,
@@ -26,6 +31,7 @@ pub(crate) struct MergedRows {
 /// One assembler's rows.
 struct Source {
     stage: Stage,
+    recipe: Provenance,
     unopened: VecDeque<PathBuf>,
     /// With the number of entries read from it.
     open: Option<(RowsFile, usize)>,
@@ -33,30 +39,40 @@ struct Source {
 }
 
 impl Context<'_> {
-    /// The rows of all `patch_count` patches. Refuses missing, doubled, stale and damaged shards by name.
-    pub(crate) fn rows(&self, patch_count: usize) -> Result<MergedRows> {
-        let mut merged =
-            MergedRows { sources: vec![], patches: 0..patch_count, absent: vec![], out: self.out().into() };
+    /// The rows of the patches with these numbers. Refuses missing, doubled, stale and damaged shards by name. Collective.
+    pub(crate) fn rows(&self, world: &dyn Communicator, patches: Range<usize>) -> Result<MergedRows> {
+        let mut merged = MergedRows { sources: vec![], patches, absent: vec![], out: self.out().into() };
         for &stage in Stage::ALL.iter().filter(|stage| stage.is_assembler() && stage.takes_part(self.problem())) {
-            if let Some(batch) = self.handed(stage) {
-                merged.sources.push(Source { stage, unopened: VecDeque::new(), open: None, batch });
-                continue;
-            }
-            let shards = Shards::scan(self.run, stage, |_| Depth::Header);
-            if shards.is_empty() {
+            let (recipe, handed) = (self.run.recipe(stage).clone(), self.handed(stage));
+            let files = if handed.is_some() { Vec::new() } else { world.broadcast(|| self.row_files(stage))? };
+            if handed.is_none() && files.is_empty() {
                 merged.absent.push(stage);
-            } else {
-                let unopened = shards.require_complete()?.current.into_iter().map(|shard| shard.path).collect();
-                merged.sources.push(Source { stage, unopened, open: None, batch: VecDeque::new() });
             }
+            let wanted = files
+                .into_iter()
+                .filter(|(_, held)| held.start < merged.patches.end && merged.patches.start < held.end);
+            let unopened = wanted.map(|(name, _)| shards::directory(self.run).join(name)).collect();
+            merged.sources.push(Source { stage, recipe, unopened, open: None, batch: handed.unwrap_or_default() });
         }
         Ok(merged)
+    }
+
+    /// The name of each file of an assembler, in order, and the range in which its patches lie.
+    fn row_files(&self, stage: Stage) -> Result<Vec<(OsString, Range<usize>)>> {
+        let shards = Shards::scan(self.run, stage, |_| Depth::Header);
+        let shards = if shards.is_empty() { shards } else { shards.require_complete()? };
+        let described = |shard: &shards::Shard| {
+            let patches: Vec<usize> = Reader::open(&shard.path, stage.kind())?.dataset("patch")?;
+            let range = patches.first().zip(patches.last()).map_or(0..0, |(&first, &last)| first..last + 1);
+            Ok((shard.path.file_name().unwrap_or_default().to_owned(), range))
+        };
+        shards.current.iter().map(described).collect()
     }
 }
 
 impl Source {
-    /// The patch whose rows come next.
-    fn peek(&mut self) -> Result<Option<usize>> {
+    /// The patch whose rows come next. A file is read from the `first` that is wanted.
+    fn peek(&mut self, first: usize) -> Result<Option<usize>> {
         while self.batch.is_empty() {
             match &mut self.open {
                 Some((file, read)) if *read < file.patches().len() => {
@@ -66,7 +82,9 @@ impl Source {
                 }
                 _ => {
                     let Some(path) = self.unopened.pop_front() else { return Ok(None) };
-                    self.open = Some((RowsFile::open(&path, self.stage.name())?, 0));
+                    let file = RowsFile::new(checked(Reader::open(&path, self.stage.kind())?, &self.recipe)?)?;
+                    let skipped = file.patches().partition_point(|&patch| patch < first);
+                    self.open = Some((file, skipped));
                 }
             }
         }
@@ -77,7 +95,7 @@ impl Source {
 impl MergedRows {
     fn take_rows(&mut self, patch: usize) -> Result<PatchRows> {
         for source in &mut self.sources {
-            if source.peek()? == Some(patch) {
+            if source.peek(patch)? == Some(patch) {
                 return Ok(source.batch.pop_front().expect("peeking found rows"));
             }
         }

@@ -22,15 +22,15 @@ pub(super) const DIMENSIONS: [usize; 2] = [8, 70];
 const SPURIOUS: f64 = 0.05;
 
 /// One track through a leap.
-pub(super) struct Flow {
+pub(super) struct Flow<'a> {
     rate: f64,
     pub(super) first: Vector,
-    arnoldi: Arnoldi,
+    arnoldi: Arnoldi<'a>,
     /// The resolvent's projections, the last and the one before, each with the components of u₂ - u₁.
     projections: Vec<(Eigen, Vec<f64>)>,
 }
 
-impl Flow {
+impl<'a> Flow<'a> {
     /// That of its Krylov space.
     pub(super) fn dimension(&self) -> usize {
         self.arnoldi.order()
@@ -38,7 +38,7 @@ impl Flow {
 
     /// From u₁, and good to a share of the size of u at some times since the start. `None` if that is not reached.
     pub(super) fn new(
-        resolvent: &Resolvent,
+        resolvent: &Resolvent<'a>,
         equation: Linearised,
         first: Vector,
         (spans, share, size): (&[f64], f64, f64),
@@ -48,7 +48,7 @@ impl Flow {
         let second = resolvent.solve(&Drive::with_data(equation, source.function()))?.0;
         let mut change = Vector::sum([(&second, 1.0), (&first, -1.0)].into_iter());
         change.expansions.iter_mut().for_each(Expansion::drop_cancelled);
-        let mut flow = Self { rate, first, arnoldi: Arnoldi::new(&resolvent.circles), projections: Vec::new() };
+        let mut flow = Self { rate, first, arnoldi: Arnoldi::new(resolvent), projections: Vec::new() };
         let Some(&length) = flow.arnoldi.basis.push(&change).first() else { return Ok(Some(flow)) };
         let mut before = f64::INFINITY;
         flow.arnoldi.extend(resolvent, DIMENSIONS[0] - 6)?;
@@ -63,7 +63,9 @@ impl Flow {
             flow.projections.insert(0, (projection.1, projection.0));
             flow.projections.truncate(if flow.arnoldi.is_closed() { 1 } else { 2 });
             let last = flow.arnoldi.basis.at_knots(flow.components(0, spans[spans.len() - 1], false).into_iter());
-            let size = size.max(largest(last.iter().zip(&flow.first.knots).map(|(a, b)| a + b)).min(1e3 * HUGE));
+            let size = size.max(
+                flow.arnoldi.basis.largest(last.iter().zip(&flow.first.knots).map(|(a, b)| a + b)).min(1e3 * HUGE),
+            );
             let wanted = share.max(0.1 * NOISE) * size;
             // While the space lacks the slow modes, it may agree with itself that nothing is left.
             let early = flow.doubt(0.25 * spans[0]) / (wanted * size).sqrt();
@@ -100,7 +102,7 @@ impl Flow {
     pub(super) fn doubt(&self, span: f64) -> f64 {
         let [now, before] = [0, 1].map(|projection| self.components(projection, span, false));
         let change = now.iter().zip(before.iter().chain(std::iter::repeat(&0.0))).map(|(now, before)| now - before);
-        if before.is_empty() { 0.0 } else { largest(self.arnoldi.basis.at_knots(change)) }
+        if before.is_empty() { 0.0 } else { self.arnoldi.basis.largest(self.arnoldi.basis.at_knots(change)) }
     }
 
     fn with_first(&self, weight: f64, components: Vec<f64>) -> Vector {

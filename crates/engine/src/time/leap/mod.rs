@@ -17,7 +17,7 @@ use crate::defect::Blame;
 use crate::defect::NOISE;
 use crate::fault::Fault;
 use crate::resolvent::{Adapter, Mix, Pair, Setting, Team, Vector};
-use crate::size::largest;
+use crate::size::largest_among;
 
 /// σ times the time of a leap. Empirical: a larger one saves solves, but makes thinner layers.
 const RATE: f64 = 7.0;
@@ -43,7 +43,7 @@ pub(super) struct Leap<'a> {
     times: [f64; 2],
     /// Where the course stood.
     after: f64,
-    flows: [Flow; 2],
+    flows: [Flow<'a>; 2],
 }
 
 impl<'a> Leaper<'a> {
@@ -134,7 +134,7 @@ impl<'a> Leaper<'a> {
         spell: Spell,
         base: f64,
         due: &[f64],
-    ) -> Result<Option<[Flow; 2]>, Fault> {
+    ) -> Result<Option<[Flow<'a>; 2]>, Fault> {
         let (problem, end) = (self.team.problem, due[due.len() - 1]);
         let spans = Vec::from_iter(due.iter().step_by(due.len().div_ceil(6)).chain([&end]).map(|time| time - base));
         let middle = [spell.within(0.5 * (spell.start + spell.end))];
@@ -152,11 +152,13 @@ impl<'a> Leaper<'a> {
             let pair = self.pair.as_ref().expect("it was prepared");
             let (rate, equation) = (-pair.plain.circles.shift, equation.shifted(pair.plain.circles.shift));
 
-            let starts =
-                [0, 1].map(|track| Mix::new(&pair.both()[track].circles, &[course.term(track, rate)], Vec::new()));
+            let state = pair.plain.brought(course.state.as_ref());
+            let mix = |track: usize, weight: f64| {
+                Mix::new(&pair.both()[track].circles, &[(state.as_ref().map(|both| &both[track]), weight)], Vec::new())
+            };
+            let starts = [0, 1].map(|track| mix(track, rate));
             let first = pair.plain.solve(&Drive::with_data(equation, starts[0].function()))?;
-            let start = Mix::new(&pair.plain.circles, &[course.term(0, 1.0)], Vec::new()).at_knots(&pair.plain.circles);
-            course.saw(pair.plain.size(&start));
+            course.saw(pair.plain.size(&mix(0, 1.0).at_knots(&pair.plain)));
             let size = course.size(pair.plain.size(&first.0.knots));
             let allowed = leniency * course.accuracy * size;
             let (mut blame, sample) = (
@@ -202,7 +204,7 @@ impl<'a> Leaper<'a> {
                         worsen(&mut blame, later);
                     }
                     // An error that is far above what the circles make was inherited, and is for another pass to mend.
-                    let worst = largest(blame.iter().map(|Blame { own, .. }| *own));
+                    let worst = largest_among(self.team.ranks, blame.iter().map(|Blame { own, .. }| *own));
                     if worst > 1e-3 * error * allowed {
                         strictness = strictness.min(0.1 * worst / (error * allowed));
                         finer = adapter.refine(pair, &sample, &blame, 3.0 * strictness * allowed)?;
@@ -261,10 +263,6 @@ pub(super) fn first_cover(problem: &Problem, course: &Course, rate: f64, time: f
 }
 
 impl Stretch for Leap<'_> {
-    fn problem(&self) -> &Problem {
-        self.pair.plain.team.problem
-    }
-
     fn end(&self) -> f64 {
         self.times[1]
     }

@@ -8,9 +8,10 @@ use roundel_problem::Spell;
 
 use super::block::{Block, Frame, NODES};
 use super::{CHANGE, Lessons, Marcher, Step, Trial};
+use crate::circles::Circles;
 use crate::defect::NOISE;
 use crate::fault::Fault;
-use crate::size::largest;
+use crate::size::{largest, largest_among};
 use crate::time::Course;
 
 /// Steps aim at this share of the error allowed.
@@ -168,9 +169,10 @@ impl Marcher<'_> {
         let pair = self.pair.as_ref().expect("it was prepared");
         let (blame, sample) = (plain.blame(pair, node)?, pair.plain.field(plain.node(node).clone(), None));
         if node == NODES[0] {
-            lessons.noise = largest(blame.iter().map(|blame| blame.own)).min(allowed);
+            let own = blame[sample.own()].iter().map(|blame| blame.own);
+            lessons.noise = largest_among(self.team.ranks, own.clone()).min(allowed);
             lessons.has_room =
-                blame.iter().map(|blame| blame.own < (ROOM * allowed).max(NOISE * sample.max_abs)).collect();
+                self.team.ranks.joined(own.map(|own| own < (ROOM * allowed).max(NOISE * sample.max_abs)).collect());
         }
         lessons.adapter.refine(pair, &sample, &blame, allowed)
     }
@@ -178,12 +180,18 @@ impl Marcher<'_> {
     /// The rate at which diffusion lessens the error of a step, judged around the knot at which that is largest.
     fn decay_rate(&self, plain: &Block, at_knots: &[f64], time: f64) -> f64 {
         let circles = &self.pair.as_ref().expect("it was prepared").plain.circles;
-        let peak = (0..at_knots.len()).max_by(|&a, &b| at_knots[a].abs().total_cmp(&at_knots[b].abs())).unwrap_or(0);
+        let peak = circles.knots.held.own.clone().max_by(|&a, &b| at_knots[a].abs().total_cmp(&at_knots[b].abs()));
+        let own =
+            peak.map(|peak| (at_knots[peak].abs(), Self::decay_rate_at(circles, plain, (peak, at_knots[peak]), time)));
+        self.team.ranks.greatest(own).map_or(0.0, |(_, rate)| rate)
+    }
+
+    fn decay_rate_at(circles: &Circles, plain: &Block, (peak, error): (usize, f64), time: f64) -> f64 {
         let patch = circles.knots.stencil_start.partition_point(|&start| start <= peak) - 1;
         let rim = Vec::from_iter(circles.knots.stencil(patch).map(|knot| circles.knots.point(knot)));
         let jets =
             plain.highest_difference().jets(circles, patch, &[&rim[..], &circles.knots.target_points(patch)].concat());
-        let steepness = largest(jets.iter().map(|jet| jet.x.hypot(jet.y))) / at_knots[peak].abs();
+        let steepness = largest(jets.iter().map(|jet| jet.x.hypot(jet.y))) / error.abs();
         let (time, inside) = ([time], [rim[rim.len() / 2]]);
         let equation = circles.equation().with_constants(&time);
         let (Ok((operators, _)), Ok(masses)) = (equation.interior(&inside), equation.masses(&inside)) else {

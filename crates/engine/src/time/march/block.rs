@@ -68,7 +68,7 @@ impl<'a> Block<'a> {
         let mut block =
             Self { resolvent, frame: frame.clone(), nodes: vec![start; NODES[track] + 1], swept: Vec::new() };
         if track == 0 {
-            block.nodes[0].vector.knots = block.mix(resolvent, &[(&block.nodes[0], 1.0)]).at_knots(&resolvent.circles);
+            block.nodes[0].vector.knots = block.mix(resolvent, &[(&block.nodes[0], 1.0)]).at_knots(resolvent);
         }
         block
     }

@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use roundel_cover::{Cover, Demand, eased};
 use roundel_field::Field;
-use roundel_problem::{Iterate, Problem, Spell, Timeline};
+use roundel_problem::{Iterate, Spell, Timeline};
 use roundel_spectral::Use;
 
 use self::block::{Block, Frame, NODES, Past};
@@ -139,10 +139,10 @@ impl<'a> Marcher<'a> {
             if tries[0] > MOST_TRIES[0] || wanted < SHORTEST * (start - spell.start) + 1e-13 * start {
                 return Err(Fault::Iterate(cause));
             }
-            let frame = Frame {
+            let mut frame = Frame {
                 times: [start, if count == 1.0 { spell.end } else { start + length }],
                 limits: [spell.start, spell.end].map(|time| spell.within(time)),
-                state: course.state.clone(),
+                state: None,
                 is_exact: self.is_exact,
                 differs_in_slopes: self.differs_in_slopes,
             };
@@ -151,7 +151,10 @@ impl<'a> Marcher<'a> {
             let trial = match (0..NODES[0]).any(|k| self.timeline.hides_event([node(k), node(k + 1)])) {
                 true => Ok(Trial::Rejected(2.0)),
                 false => match self.prepare(course, length, node(NODES[0] / 2), about.as_ref()) {
-                    Ok(()) => self.attempt(course, spell, &frame, &mut lessons),
+                    Ok(()) => {
+                        frame.state = self.pair.as_ref().and_then(|pair| pair.plain.brought(course.state.as_ref()));
+                        self.attempt(course, spell, &frame, &mut lessons)
+                    }
                     Err(fault) => Err(fault),
                 },
             };
@@ -235,7 +238,8 @@ impl<'a> Marcher<'a> {
         let about = (!problem.is_linear())
             .then(|| Blend::new(problem, &Vec::from_iter(about.map(|field| (Arc::clone(field), 1.0)))));
         if is_due {
-            let (time, iterate) = ([time], about.as_ref().map(|about| about as &dyn Iterate));
+            let whole = about.clone().map(|about| about.with_fields(|field| self.team.whole(field)));
+            let (time, iterate) = ([time], whole.as_ref().map(|about| about as &dyn Iterate));
             let equation = problem.linearised(iterate).with_constants(&time).shifted(-rate);
             let demand = Demand {
                 equation,
@@ -256,10 +260,6 @@ impl<'a> Marcher<'a> {
 }
 
 impl Stretch for Step<'_> {
-    fn problem(&self) -> &Problem {
-        self.pair.plain.team.problem
-    }
-
     fn end(&self) -> f64 {
         self.times[1]
     }
