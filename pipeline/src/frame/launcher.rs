@@ -89,6 +89,27 @@ pub(crate) fn remove_variables(command: &mut Command, chosen: impl Fn(&str) -> b
     }
 }
 
+/// Calls `start`. If MPI ends the process there, as MPICH does under a launcher that it does not know, adds the remedy.
+#[cfg(feature = "mpi")]
+pub(super) fn with_last_words<T>(start: impl FnOnce() -> T) -> T {
+    static WORDS: std::sync::Mutex<Option<Failure>> = std::sync::Mutex::new(None);
+    fn replace(words: Option<Failure>) -> Option<Failure> {
+        std::mem::replace(&mut *WORDS.lock().ok()?, words)
+    }
+    extern "C" fn say() {
+        replace(None).inspect(Failure::print);
+    }
+    replace(Some(Failure::other(format!(
+        "MPI could not start, perhaps since the launcher does not match it. {}",
+        remedy()
+    ))));
+    // SAFETY: `say` takes nothing and does not unwind.
+    unsafe { libc::atexit(say) };
+    let started = start();
+    replace(None);
+    started
+}
+
 #[cfg(feature = "mpi")]
 fn remedy() -> String {
     let library = crate::mpi_world::library();

@@ -29,7 +29,7 @@ impl Ranks {
         let asked = threads.map(usize::from).or(number("RAYON_NUM_THREADS").filter(|&count| count > 0));
         let ranks = Self {
             #[cfg(feature = "mpi")]
-            mpi: together.then(MpiWorld::start).flatten(),
+            mpi: together.then(|| super::launcher::with_last_words(MpiWorld::start)).flatten(),
         };
         launch.map_or(Ok(()), |launch| launch.check(together.then(|| ranks.world().size())))?;
         let threads = asked.unwrap_or(ranks.own_cores());
