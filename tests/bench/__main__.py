@@ -10,6 +10,7 @@ from pathlib import Path
 from adaptive import benchmarks, conditions, gallery, materials, modes, nonlinear, sweep, time
 from drawings import drawings
 from jobs import coasts, jobs
+from kills import kills
 from measure import REPEAT_SECONDS, REPEATS, ROOT, Bench, Failed
 from method import paper, paper_large, perimeter, threads
 from package import python
@@ -18,7 +19,7 @@ from solver import operators, ranks, solver, solver_large
 
 METHOD = (paper, perimeter, threads, solver, operators, ranks)
 QUICK = (*METHOD, benchmarks, nonlinear, materials, conditions, time, modes, drawings, gallery, jobs, python, peer)
-SLOW = (sweep, coasts, curves, solver_large, peer_large, paper_large)
+SLOW = (kills, sweep, coasts, curves, solver_large, peer_large, paper_large)
 SECTIONS = {section.__name__.replace("_", "-"): section for section in (*QUICK, *SLOW)}
 
 
