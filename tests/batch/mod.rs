@@ -5,6 +5,8 @@ mod damage;
 mod interruption;
 #[cfg(feature = "mpi")]
 mod launchers;
+#[cfg(feature = "mpi")]
+mod parts;
 mod passes;
 mod results;
 mod series;

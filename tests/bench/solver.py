@@ -5,11 +5,15 @@ from collections.abc import Iterator, Sequence
 from measure import MPIRUN, Bench, Case, table, timed
 
 
-def assembled(bench: Bench, circles: int, *settings: str) -> Case:
+def lattice(bench: Bench, circles: int) -> Case:
     """The paper's problem and resolution on a lattice of `circles` x `circles`, with least-squares walls."""
     half = 5 * circles
     shape = (f"domain.rectangle=[{-half}, {-half}, {half}, {half}]", f"cover.circles=[{circles}, {circles}]")
-    case = bench.case("shapes/table1-100", *shape, "solver.tolerance=1e-12", *settings)
+    return bench.case("shapes/table1-100", *shape, "solver.tolerance=1e-12")
+
+
+def assembled(bench: Bench, circles: int) -> Case:
+    case = lattice(bench, circles)
     case.prepare("ras-gmres-solve")
     return case
 

@@ -88,9 +88,12 @@ fn every_method_matches_a_dense_solve_on_any_ranks() {
 #[test]
 fn ranks_do_not_change_the_count_of_iterations_much() {
     let system = Model::laplace(48).build();
-    let [one, many] = [1, 7].map(|size| solve_on(size, &system, &options(Method::TwoLevel)).iterate);
-    assert!(many.iterations() <= one.iterations() + 2, "{} against {}", many.iterations(), one.iterations());
-    assert!(distance(&one.u, &many.u) < 1e-9);
+    // On 53 ranks the first coarse level is gathered on four of them, and the last on one.
+    let [one, rest @ ..] = [1, 7, 53].map(|size| solve_on(size, &system, &options(Method::TwoLevel)).iterate);
+    for (many, more) in rest.iter().zip([2, 3]) {
+        assert!(many.iterations() <= one.iterations() + more, "{} against {}", many.iterations(), one.iterations());
+        assert!(distance(&one.u, &many.u) < 1e-9);
+    }
 }
 
 #[test]

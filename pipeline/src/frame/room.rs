@@ -12,7 +12,10 @@ const LITTLE: f64 = 1e9;
 impl Run {
     /// Refuses if a rank's share of a stage, or of any that this job takes after it, is sure to need more than there is.
     pub(super) fn require_room(&self, stage: Stage, ranks: usize) -> Result<()> {
-        let Some(knots) = lattice_knots(&self.problem) else { return Ok(()) };
+        // No machine would help beyond the indices, and the cover says so.
+        let Some(knots) = lattice_knots(&self.problem).filter(|&knots| knots <= f64::from(u32::MAX)) else {
+            return Ok(());
+        };
         let heaviest = if self.is_chain && stage <= Stage::FieldEval { Stage::FieldEval } else { stage };
         let need = knots * heaviest.entry().least_bytes as f64 / ranks as f64;
         let there = (need > LITTLE).then(|| Some((spare_memory()? + own_memory()?) as f64)).flatten();
