@@ -185,11 +185,14 @@ fn faults_in_the_resources_file_are_named() {
     if cfg!(feature = "mpi") {
         case.stage("roundel submit", &["--dry-run", "--resources", example.to_str().unwrap()]).succeeds().says("srun");
     }
+    if cfg!(feature = "mpi") {
+        case.write("resources.toml", "[knot-placer]\nranks = 3");
+        case.stage("roundel submit", &["--dry-run", "--resources", "resources.toml"]).succeeds().says("--ntasks=3");
+    }
     for (text, fault) in [
         ("[solver]\nranks = 2", "ras-gmres-solve"),
         ("[default]\nshard = 2", "`shards`"),
         ("[default]\nthreads = 0", "line 2"),
-        ("[cover-gen]\nranks = 2", "cannot have ranks"),
         ("[sweep]\nranks = 2", "cannot have ranks"),
         ("[field-eval]\nshards = 2", "cannot have shards"),
     ] {

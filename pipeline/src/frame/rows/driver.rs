@@ -85,7 +85,8 @@ impl Context<'_> {
         checkpoints.iter().for_each(|path| drop(std::fs::remove_file(path)));
         self.hand_on(entries.into_iter().map(|entry| entry.rows).collect::<VecDeque<_>>());
 
-        let mut summary = format!("{} circles", patches.len());
+        let mut summary =
+            if patches.is_empty() { "nothing to do".to_owned() } else { format!("{} circles", patches.len()) };
         for (shown, addition) in [
             (self.share != Share::WHOLE, format!(" in share {}", self.share)),
             (reused > 0, format!(", {reused} reused")),
@@ -93,7 +94,7 @@ impl Context<'_> {
         ] {
             summary.extend(shown.then_some(addition));
         }
-        self.say(if patches.is_empty() && self.share == Share::WHOLE { "nothing to do".to_owned() } else { summary });
+        self.say(summary);
         Ok(())
     }
 }
