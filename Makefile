@@ -67,6 +67,7 @@ bench: ## Print the benchmark tables; BENCH="paper peer" picks sections
 	$(call setup,bench)
 	cargo build $(CARGO_FLAGS) --bins --example sweep
 	$(if $(if $(BENCH),$(filter python,$(BENCH)),all),$(MAKE) wheel)
+	$(if $(REMAKE),$(MAKE) $(VENV)/ready)
 	python3 tests/bench --bin $(BIN) $(BENCH)
 
 dist: build ## Pack the executables, examples and manual into dist/

@@ -10,6 +10,7 @@ mod getting_started;
 mod layers;
 mod materials;
 mod newton;
+mod paths;
 mod problems;
 mod results;
 mod shapes;

@@ -16,7 +16,7 @@ pub enum Stage {
     KnotPlacer,
     /// Computes the rows of floating circles.
     FloatAssembler,
-    /// Computes the rows of perimeter circles by Monte Carlo.
+    /// Computes the rows of perimeter circles, or of all, by Monte Carlo.
     McAssembler,
     /// Computes the rows of perimeter circles by least squares.
     LsqAssembler,
@@ -92,7 +92,7 @@ const TABLE: [Entry; 11] = [
     },
     Entry {
         name: "mc-assembler",
-        about: "Compute the rows of perimeter circles from Feynman-Kac paths",
+        about: "Compute the rows of perimeter circles, or of all, from Feynman-Kac paths",
         stem: "mc",
         inputs: &[CoverGen, KnotPlacer],
         // The pilot is a whole run, so its control variate depends on the interior's settings too.
@@ -206,7 +206,7 @@ impl Stage {
         self >= FieldEval || self == Self::first(problem) || (self < TimeStepper && problem.is_steady())
     }
 
-    /// The same, but false for the assembler of the perimeter method that was not chosen.
+    /// The same, but false for the assembler of a method that was not chosen.
     pub(crate) fn takes_part(self, problem: &Problem) -> bool {
         self.concerns(problem) && self.step().is_none_or(|step| step.takes_part(problem))
     }
@@ -214,7 +214,10 @@ impl Stage {
     /// What to say where it takes no part.
     pub(crate) fn idleness(self, problem: &Problem) -> String {
         match self {
-            _ if self.concerns(problem) => "nothing to do for this perimeter.method".to_owned(),
+            _ if self.concerns(problem) => format!(
+                "nothing to do for this {}.method",
+                if self == FloatAssembler { "floating" } else { "perimeter" }
+            ),
             _ if problem.is_steady() => "nothing to do for a steady problem".to_owned(),
             _ => format!("nothing to do, since {} solves this problem", Self::first(problem)),
         }

@@ -15,12 +15,13 @@ from measure import REPEAT_SECONDS, REPEATS, ROOT, Bench, Failed
 from memory import largest, memory
 from method import paper, paper_large, perimeter, threads
 from package import python
+from paths import baseline, pilots
 from peer import curves, peer, peer_large
 from solver import operators, ranks, solver, solver_large
 
 METHOD = (paper, perimeter, threads, solver, operators, ranks)
 QUICK = (*METHOD, benchmarks, nonlinear, materials, conditions, time, modes, drawings, gallery, jobs, python, peer)
-SLOW = (memory, largest, kills, sweep, coasts, curves, solver_large, peer_large, paper_large)
+SLOW = (baseline, pilots, memory, largest, kills, sweep, coasts, curves, solver_large, peer_large, paper_large)
 SECTIONS = {section.__name__.replace("_", "-"): section for section in (*QUICK, *SLOW)}
 
 

@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 
-use roundel_cover::{Block, PatchRows};
+use roundel_cover::{Bias, Block, PatchRows};
 
 use crate::{Kind, Reader, Result, Writer, patches::starts};
 
@@ -49,8 +49,18 @@ pub fn write(file: &mut Writer, entries: &[KeyedRows]) -> Result<()> {
     for (column, name) in LISTS.into_iter().enumerate() {
         file.lists(name, rows().map(|rows| lists(rows)[column]))?;
     }
+    // Rows that are reused may be an earlier release's, which measured none.
+    if rows().any(|rows| !rows.bias.is_empty()) && rows().all(|rows| rows.bias.len() == rows.standard_error.len()) {
+        file.table(
+            BIAS,
+            &Vec::from_iter(rows().flat_map(|rows| &rows.bias).map(|bias| [bias.mean, bias.standard_error])),
+        )?;
+    }
     Ok(())
 }
+
+/// The table that has a row for each standard error, if it is there.
+const BIAS: &str = "bias";
 
 /// The datasets that hold a list for each patch, end to end. The columns of `counts` give the lengths.
 const LISTS: [&str; 3] = ["rhs", "fixed_values", "standard_error"];
@@ -129,15 +139,31 @@ impl RowsFile {
         for (name, starts) in LISTS.into_iter().zip(&self.list_starts) {
             values.push(self.file.slice::<f64>(name, starts[entries.start]..starts[entries.end])?);
         }
+        let errors = self.list_starts[2][entries.start]..self.list_starts[2][entries.end];
+        let biases =
+            (!errors.is_empty() && self.file.has(BIAS)?).then(|| self.file.rows(BIAS, &errors.into())).transpose()?;
         let read_entry = |entry: usize| {
-            let [rhs, fixed_values, standard_error] = [0, 1, 2].map(|column| {
+            let span = |column: usize| {
                 let starts = &self.list_starts[column];
-                let first = starts[entries.start];
-                values[column][starts[entry] - first..starts[entry + 1] - first].to_vec()
-            });
+                starts[entry] - starts[entries.start]..starts[entry + 1] - starts[entries.start]
+            };
+            let [rhs, fixed_values, standard_error] = [0, 1, 2].map(|column| values[column][span(column)].to_vec());
+            let bias = biases
+                .iter()
+                .flat_map(|all| &all[span(2)])
+                .map(|&[mean, standard_error]| Bias { mean, standard_error })
+                .collect();
             let number = self.block_of[entry];
             let block = blocks.get(&number).unwrap_or_else(|| &self.shared[&number]).clone();
-            PatchRows { patch: self.patches[entry], block, rhs, fixed_values, standard_error, paths: self.paths[entry] }
+            PatchRows {
+                patch: self.patches[entry],
+                block,
+                rhs,
+                fixed_values,
+                standard_error,
+                bias,
+                paths: self.paths[entry],
+            }
         };
         Ok(entries.clone().map(read_entry).collect())
     }
@@ -183,6 +209,7 @@ mod tests {
                 rhs: vec![patch as f64, -1.0],
                 fixed_values: vec![2.0; patch % 4],
                 standard_error: vec![0.1; 2 * (patch % 2)],
+                bias: vec![Bias { mean: -0.3, standard_error: 0.2 }; 2 * (patch % 2)],
                 paths: patch as u64,
             },
         };

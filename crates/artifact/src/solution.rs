@@ -32,6 +32,8 @@ pub struct Summary {
     pub algebraic_error: f64,
     /// The factor by which an error in every row can grow on its way to u.
     pub amplification: f64,
+    /// The largest error in u that the rows' biases cause.
+    pub timestep_bias: f64,
     /// The order of the condensed system, if there was one.
     pub condensed_knots: Option<usize>,
     /// The knots that each rank held.
@@ -61,6 +63,7 @@ impl Summary {
         file.attribute("resumed_iterations", self.resumed_iterations)?;
         file.attribute("algebraic_error", self.algebraic_error)?;
         file.attribute("amplification", self.amplification)?;
+        file.attribute("timestep_bias", self.timestep_bias)?;
         file.attribute("knots", self.rank_knots.iter().sum::<u64>())?;
         file.alone(|file| self.condensed_knots.map_or(Ok(()), |knots| file.attribute("condensed_knots", knots)))?;
         file.attribute("peak_memory", self.rank_peak_memory.iter().copied().max().unwrap_or(0))?;
@@ -79,6 +82,7 @@ impl Summary {
             resumed_iterations: file.attribute("resumed_iterations")?,
             algebraic_error: file.attribute("algebraic_error")?,
             amplification: file.attribute("amplification")?,
+            timestep_bias: if file.has("timestep_bias")? { file.attribute("timestep_bias")? } else { 0.0 },
             condensed_knots: file.has("condensed_knots")?.then(|| file.attribute("condensed_knots")).transpose()?,
             rank_knots: file.dataset("rank_knots")?,
             rank_peak_memory: file.dataset("rank_peak_memory")?,

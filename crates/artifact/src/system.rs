@@ -52,7 +52,7 @@ impl Size {
 
 /// Writes all of a rank's share of a system but its so many `weights`, which the caller has appended to the dataset [`WEIGHTS`].
 pub fn write(file: &mut Writer, (system, weights): (&System, usize), multiplicity: &[u8], size: Size) -> Result<()> {
-    let System { patches, rhs, standard_error } = system;
+    let System { patches, rhs, standard_error, bias } = system;
     file.append::<f64>(WEIGHTS, &[])?;
     let before = file.ranks().count_before(weights);
     file.dataset("block_start", &Vec::from_iter(patches.block_start.iter().map(|start| before + start)))?;
@@ -63,6 +63,7 @@ pub fn write(file: &mut Writer, (system, weights): (&System, usize), multiplicit
     file.dataset("multiplicity", multiplicity)?;
     file.dataset("r", rhs)?;
     file.dataset("standard_error", standard_error.as_deref().unwrap_or_default())?;
+    bias.iter().try_for_each(|bias| file.dataset("bias", bias))?;
     file.dataset("x", &patches.x)?;
     file.dataset("y", &patches.y)?;
     if file.ranks().any(!patches.faces.is_empty()) {
@@ -110,7 +111,9 @@ pub fn read(file: &Reader, range: Range<usize>) -> Result<Part> {
     };
     read_blocks(file, &mut patches)?;
     let standard_error = (file.length("standard_error")? > 0).then(|| file.slice("standard_error", knots.clone()));
-    let system = System { patches, rhs: file.slice("r", knots.clone())?, standard_error: standard_error.transpose()? };
+    let bias = file.has("bias")?.then(|| file.slice("bias", knots.clone())).transpose()?;
+    let system =
+        System { patches, rhs: file.slice("r", knots.clone())?, standard_error: standard_error.transpose()?, bias };
     Ok(Part { knots, system })
 }
 
@@ -148,7 +151,7 @@ mod tests {
         };
         let givers = || (0..count * width).map(|knot| (knot / width + count - 1) % count);
         let standard_error = Some(givers().map(|patch| 0.5 * (patch % 2) as f64).collect());
-        let system = System { patches, rhs: givers().map(|patch| patch as f64).collect(), standard_error };
+        let system = System { patches, rhs: givers().map(|patch| patch as f64).collect(), standard_error, bias: None };
         let directory = tempfile::tempdir().unwrap();
         let path = directory.path().join("system.h5");
         let mut file = Writer::create(&path, KIND).unwrap();
@@ -159,7 +162,7 @@ mod tests {
 
         let file = Reader::open(&path, KIND).unwrap();
         assert_eq!(Size::read(&file).unwrap(), size);
-        let Part { knots, system: System { patches, rhs, standard_error } } = read(&file, 2..4).unwrap();
+        let Part { knots, system: System { patches, rhs, standard_error, .. } } = read(&file, 2..4).unwrap();
         assert_eq!((knots, patches.x[0], patches.weights.len()), (400..800, 400.0, 2 * 40_000));
         assert_eq!([0, 1].map(|patch| patches.weights[patches.block_start[patch]]), [2.0, 0.0]);
         assert_eq!([rhs[0], rhs[200]], [1.0, 2.0]);

@@ -44,5 +44,5 @@ pub use lattice::lattice_knots;
 pub use part::{Vicinity, share};
 pub use placement::{place_knots, richer_knots};
 pub use rounds::{is_concentric, ringed};
-pub use rows::{Block, PatchRows};
+pub use rows::{Bias, Block, PatchRows};
 pub use sources::with_sources;

@@ -10,7 +10,7 @@ use roundel_spectral::Expansion;
 
 /// A weighted sum of fields, and of the function that the problem starts from.
 #[derive(Clone)]
-pub(crate) struct Blend {
+pub struct Blend {
     problem: Problem,
     parts: Vec<(Arc<Field>, f64)>,
     of_guess: f64,

@@ -9,7 +9,7 @@ use roundel_field::Field;
 use roundel_problem::{CoefficientError, Iterate, Linearised, Problem};
 use roundel_skeleton::{Communicator, Hazards};
 use roundel_spectral::{Expansion, Factors, Load, LocalError, LocalSolution, LocalSolver, Piecewise};
-use roundel_stochastic::{Drawn, add_paths};
+use roundel_stochastic::{Draw, Drawn, add_paths};
 
 use crate::{blend::Blend, fault::Fault, size::largest, tract::Tract};
 
@@ -40,10 +40,14 @@ impl Circles {
         self.solver().rows(patch).map_err(|error| self.fault(error))
     }
 
-    /// The rows of a perimeter patch by Monte Carlo, with more paths than `earlier` has but perhaps not yet all.
-    pub fn add_paths(&self, pilot: &Field, patch: usize, earlier: Option<&PatchRows>) -> Result<Drawn, Fault> {
-        let pilot = pilot.sampler(self.problem.arrangement());
-        Ok(add_paths(&self.equation(), &pilot, &self.cover, &self.knots, patch, earlier)?)
+    /// The rows of a patch by Monte Carlo, with more paths than `earlier` has but perhaps not yet all.
+    pub fn add_paths(
+        &self,
+        (pilot, draw): (&Blend, Draw),
+        patch: usize,
+        earlier: Option<&PatchRows>,
+    ) -> Result<Drawn, Fault> {
+        Ok(add_paths(&self.equation(), (pilot, draw), (&self.cover, &self.knots, patch), earlier)?)
     }
 
     pub(crate) fn iterate(&self) -> Option<&dyn Iterate> {

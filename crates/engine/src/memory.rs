@@ -118,7 +118,8 @@ struct Pass {
     rows: Vec<PatchRows>,
     system: Option<System>,
     size: [usize; 2],
-    solved: Option<(Solver, Solution)>,
+    /// With the error that the rows' biases make.
+    solved: Option<(Solver, Solution, f64)>,
     finished: Option<Finished>,
     next: Option<Plan>,
 }
@@ -228,16 +229,16 @@ impl Memory<'_> {
 
     fn rows(&self, step: Step) -> Result<Vec<PatchRows>, Fault> {
         let circles = steps::circles(self)?;
-        let patches = step.patches(&circles.cover);
-        let pilot = (step == Step::PathRows).then(|| self.pilot()).transpose()?;
-        let (advance, paths) = (self.counter(step, patches.len()), self.problem.settings().perimeter.paths);
+        let patches = step.patches(self.problem, &circles.cover);
+        let pilot = (step == Step::PathRows).then(|| steps::pilot(self)).transpose()?;
+        let (advance, draw) = (self.counter(step, patches.len()), steps::draw(self.problem, &self.plan));
         let rows = |&patch: &usize| {
             advance(1)?;
             let Some(pilot) = &pilot else { return circles.rows(patch) };
-            let mut rows = circles.add_paths(pilot, patch, None)?.rows;
-            while !rows.has_paths(paths) {
+            let mut rows = circles.add_paths((pilot, draw), patch, None)?.rows;
+            while !rows.has_paths(draw.paths) {
                 advance(0)?;
-                rows = circles.add_paths(pilot, patch, Some(&rows))?.rows;
+                rows = circles.add_paths((pilot, draw), patch, Some(&rows))?.rows;
             }
             Ok(rows)
         };
@@ -258,22 +259,29 @@ impl Memory<'_> {
         Ok(system)
     }
 
-    fn solve(&mut self) -> Result<(Solver, Solution), Fault> {
-        let System { patches, rhs, standard_error } = made(self.pass.system.take());
+    fn solve(&mut self) -> Result<(Solver, Solution, f64), Fault> {
+        let System { patches, rhs, standard_error, bias } = made(self.pass.system.take());
         let (solver, options) = (Solver::new(&Alone, patches), steps::solver_options(self.problem));
         let solution = solver.solve(&Alone, (&rhs, standard_error.as_deref()), None, &options, self);
         match solution.failure {
             Some(SolveError::Interrupted { .. }) => Err(Fault::Stopped),
-            _ => Ok((solver, solution)),
+            _ => {
+                let bias = steps::bias(&Alone, &solver, bias.as_deref());
+                Ok((solver, solution, bias))
+            }
         }
     }
 
     fn field(&mut self) -> Result<(), Fault> {
-        let (solver, solution) = made(self.pass.solved.take());
+        let (solver, solution, bias) = made(self.pass.solved.take());
         let Solution { iterate, failure, estimates, .. } = &solution;
         let mut inverse = Inverse::new(steps::circles(self)?, solver);
-        let errors =
-            SolverErrors::new(&Alone, estimates.algebraic_error, estimates.amplification, &estimates.statistical_error);
+        let errors = SolverErrors::new(
+            &Alone,
+            estimates.algebraic_error,
+            estimates.amplification,
+            (&estimates.statistical_error, bias),
+        );
         let failure = failure.as_ref().map(ToString::to_string);
         let solved = Solved { u: &iterate.u, iterations: iterate.iterations(), errors, failure };
         let advance = self.counter(Step::Field, inverse.circles.cover.patches.len());

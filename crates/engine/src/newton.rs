@@ -4,7 +4,7 @@
 
 use roundel_field::{Field, NewtonStep, Sampler};
 use roundel_geometry::Point;
-use roundel_problem::{Iterate, Jet, Operator, PerimeterMethod, Problem};
+use roundel_problem::{Iterate, Jet, Operator, Problem};
 use roundel_skeleton::Communicator;
 
 use crate::witnesses::{interior_points, witnesses};
@@ -74,7 +74,7 @@ impl Assessment {
     }
 }
 
-/// `None` for a linear problem, and for Monte Carlo, which makes a single pass about a pilot that has converged.
+/// `None` for a linear problem, and for Monte Carlo, about a fitted pilot, which has converged.
 /// `of_constants` is the most that the change of one unknown constant does to u. Collective.
 pub(crate) fn assess(
     (circles, ranks): (&Circles, &dyn Communicator),
@@ -83,8 +83,7 @@ pub(crate) fn assess(
     of_constants: f64,
 ) -> Result<Option<Assessment>, Fault> {
     let problem = &circles.problem;
-    let is_single = problem.settings().perimeter.method == PerimeterMethod::MonteCarlo;
-    let Some(iterate) = circles.iterate().filter(|_| !is_single) else { return Ok(None) };
+    let Some(iterate) = circles.iterate().filter(|_| !problem.settings().has_fitted_pilot()) else { return Ok(None) };
     let assessment = damp((circles, ranks), iterate, &field.sampler(problem.arrangement()), of_constants)?;
     let before = plan.history[plan.since()..].last().and_then(|record| record.newton);
     let distance_left =

@@ -8,13 +8,27 @@ use serde::{Deserialize, Serialize};
 pub struct Plan {
     /// The passes before this one.
     pub history: Vec<PassRecord>,
-    /// Newton's iterate, as passes and the weights of their fields. What the weights lack of 1 goes to `guess`.
+    /// Newton's iterate or Monte Carlo's pilot, as passes and the weights of their fields. What the weights lack of 1 goes to `guess`.
     pub iterate: Vec<(usize, f64)>,
     /// An earlier pass whose cover is to be used once more, because nothing since has bettered it.
     pub fall_back_to: Option<usize>,
     /// Where continuation stands, if Newton's method has fallen back on it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub continuation: Option<Continuation>,
+    /// The paths to draw, if this is a later pass of Monte Carlo.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub sample: Option<Sample>,
+}
+
+/// How much a pass of Monte Carlo samples.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Sample {
+    /// The paths for each knot.
+    pub paths: u64,
+    /// By what the timestep that suits each circle is divided.
+    pub shortening: f64,
+    /// How many passes were pilots, or `None` if this is one too.
+    pub pilots: Option<usize>,
 }
 
 /// A point on the way from a mild equation to the true one.

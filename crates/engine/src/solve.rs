@@ -87,7 +87,7 @@ impl Operator {
             return Err(Error::NotConverged { message, best: None });
         };
         // Whatever GMRES left is in the defect.
-        let errors = SolverErrors::new(&Alone, 0.0, self.errors.amplification, &[]);
+        let errors = SolverErrors::new(&Alone, 0.0, self.errors.amplification, (&[], 0.0));
         let load = Load { columns: &constants, ..load };
         let (mut field, tails) = self.inverse.circles.field(tract, &u, load)?;
         field.constants.clone_from(&constants);

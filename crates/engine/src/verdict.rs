@@ -10,6 +10,7 @@ use crate::defect::{Blame, worst};
 use crate::fault::Fault;
 use crate::newton::Assessment;
 use crate::plan::{Plan, Verdict};
+use crate::sampling::{Sequel, sequel};
 use crate::{continuation, refine, size::place};
 
 /// Judges a pass, and completes its field with the refinements and the history. For a nonlinear problem, the field's
@@ -120,6 +121,9 @@ impl Pass<'_> {
                 return self.diverged(history, None);
             }
         }
+        if settings.perimeter.method == PerimeterMethod::MonteCarlo {
+            return self.after_paths(history, next);
+        }
         if !newton_goes_on && field.error_estimate() <= self.wanted {
             return Verdict::Done;
         }
@@ -137,6 +141,20 @@ impl Pass<'_> {
             return Verdict::Again(Plan { fall_back_to: Some(best), ..next });
         }
         self.missed(&obstacle)
+    }
+
+    /// The verdict on a pass of Monte Carlo, whose cover stays.
+    fn after_paths(&self, history: &[PassRecord], mut next: Plan) -> Verdict {
+        let settings = self.problem.settings();
+        if self.assessment.is_none() && !settings.has_fitted_pilot() {
+            next.iterate = vec![(history.len() - 1, 1.0)];
+        }
+        match sequel((self.circles, self.ranks), (self.plan, history), self.field, self.wanted) {
+            Sequel::Again(sample) => Verdict::Again(Plan { sample: Some(sample), ..next }),
+            Sequel::End(_) if self.field.error_estimate() <= self.wanted => Verdict::Done,
+            Sequel::End(Some(advice)) => self.missed(&advice),
+            Sequel::End(None) => self.unrefinable(),
+        }
     }
 
     /// Why refinement must stop, if it must.
@@ -183,7 +201,10 @@ impl Pass<'_> {
             "The problem is nearly singular, so rounding errors grow. Look for a resonance, or for conditions that \
              barely fix the level of u."
         } else if settings.perimeter.method == PerimeterMethod::MonteCarlo {
-            "Raise perimeter.paths and lower perimeter.timestep, or use perimeter.method = \"least-squares\"."
+            match budget.statistical + budget.timestep > 0.1 * budget.total() {
+                true => "Raise perimeter.paths and lower perimeter.timestep, or use perimeter.method = \"least-squares\".",
+                false => "Little of it is the paths' own. Use more circles or knots, or perimeter.method = \"least-squares\".",
+            }
         } else if settings.cover.lattice.is_some() {
             "Use more circles or knots, or leave out cover.circles and cover.spacing so that the cover adapts."
         } else {

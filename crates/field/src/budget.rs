@@ -13,6 +13,9 @@ pub struct ErrorBudget {
     pub rounding: f64,
     /// Monte Carlo's sampling error.
     pub statistical: f64,
+    /// The bias that the timestep gives Monte Carlo's paths.
+    #[serde(default)]
+    pub timestep: f64,
     /// The distance still left to the solution of a nonlinear problem.
     pub newton: f64,
 }
@@ -20,6 +23,6 @@ pub struct ErrorBudget {
 impl ErrorBudget {
     /// The estimate of the largest absolute error in u.
     pub fn total(&self) -> f64 {
-        self.local + self.accumulated + self.algebraic + self.rounding + self.statistical + self.newton
+        self.local + self.accumulated + self.algebraic + self.rounding + self.statistical + self.timestep + self.newton
     }
 }

@@ -83,7 +83,7 @@ impl Problem {
         &self.files
     }
 
-    /// The problem that supplies Monte Carlo's control variate: the same, with least-squares perimeter rows and the
+    /// The problem that supplies Monte Carlo's control variate: the same, with deterministic rows and the
     /// default solver.
     pub fn for_pilot(&self) -> Self {
         let mut pilot = self.clone();

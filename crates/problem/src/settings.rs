@@ -22,6 +22,11 @@ pub struct Settings {
 }
 
 impl Settings {
+    /// Whether some rows come from paths, and a run with least-squares rows must go before them.
+    pub fn has_fitted_pilot(&self) -> bool {
+        self.perimeter.method == PerimeterMethod::MonteCarlo && self.perimeter.pilot != Pilot::MonteCarlo
+    }
+
     /// Whether no key fixes the knots or a degree.
     pub fn leaves_degrees_free(&self) -> bool {
         self.knots.per_circle.or(self.floating.degree).or(self.floating.radial).or(self.perimeter.degree).is_none()
@@ -86,6 +91,8 @@ pub enum FloatingMethod {
     Zernike,
     /// The paper's polar collocation (section 3.3).
     Polar,
+    /// Feynman-Kac paths, as on perimeter circles.
+    MonteCarlo,
 }
 
 /// The local solve on circles that touch a wall.
@@ -95,16 +102,34 @@ pub struct PerimeterSettings {
     pub method: PerimeterMethod,
     /// Total degree of the least-squares fit.
     pub degree: Option<usize>,
-    /// Monte Carlo paths for each knot.
-    pub paths: u64,
+    /// Monte Carlo paths for each knot, or `None` to choose them.
+    pub paths: Option<u64>,
     /// The time step h, or `None` to choose from each circle's size.
     pub timestep: Option<f64>,
     /// The c² of the inverse multiquadric (19).
     pub shape: f64,
     /// The random seed.
     pub seed: u64,
-    /// Whether a pilot pass supplies a control variate.
-    pub pilot: bool,
+    /// What supplies a control variate.
+    pub pilot: Pilot,
+}
+
+/// The approximate solution from which paths take their control variate.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Pilot {
+    /// They have none. A run with least-squares rows still serves to measure their errors.
+    Unused,
+    /// A whole run with least-squares rows.
+    LeastSquares,
+    /// The pass before, of which the first few are short.
+    MonteCarlo,
+}
+
+impl PerimeterSettings {
+    /// The paths for each knot, unless the file or a tolerance asks for others.
+    pub const USUAL_PATHS: u64 = 5000;
+    /// The most that may be asked for.
+    pub const MOST_PATHS: u64 = crate::limits::PATHS as u64;
 }
 
 /// How perimeter rows are computed.

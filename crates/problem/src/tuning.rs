@@ -18,6 +18,12 @@ const FEWEST_CHOSEN_KNOTS: usize = 20;
 const PERIMETER_METHODS: [(&str, PerimeterMethod); 2] =
     [("least-squares", PerimeterMethod::LeastSquares), ("monte-carlo", PerimeterMethod::MonteCarlo)];
 
+const FLOATING_METHODS: [(&str, FloatingMethod); 3] = [
+    ("zernike", FloatingMethod::Zernike),
+    ("polar", FloatingMethod::Polar),
+    ("monte-carlo", FloatingMethod::MonteCarlo),
+];
+
 /// What a problem remembers of how it was stated.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Record {
@@ -73,7 +79,10 @@ pub(crate) fn read(
         rows: reader.choice(knots, "rows", &[("deepest", RowRule::Deepest), ("average", RowRule::Average)])?,
     };
     let floating = reader.floating(root.table("floating")?)?;
-    let perimeter = reader.perimeter(root.table("perimeter")?, linear)?;
+    let perimeter = reader.perimeter(root.table("perimeter")?, floating.method, linear)?;
+    if perimeter.method == PerimeterMethod::MonteCarlo && perimeter.paths.is_none() && tolerance_binds {
+        reader.record.set("perimeter.paths", "auto");
+    }
     if let Some(node) = root.table("perimeter")?.get("degree")
         && perimeter.degree > Some(knots.per_circle.unwrap_or(FEWEST_CHOSEN_KNOTS) / 2)
     {
@@ -99,19 +108,27 @@ pub(crate) fn read(
 
 /// Where the file asks for Monte Carlo rows, if it does.
 pub(crate) fn monte_carlo(root: Table<'_>) -> Result<Option<&Place>> {
+    if let Some(node) = root.table("floating")?.get("method")
+        && node.choice("floating.method", &FLOATING_METHODS)?.1 == FloatingMethod::MonteCarlo
+    {
+        return Ok(Some(&node.place));
+    }
     let Some(node) = root.table("perimeter")?.get("method") else { return Ok(None) };
     Ok((node.choice("perimeter.method", &PERIMETER_METHODS)?.1 == PerimeterMethod::MonteCarlo).then_some(&node.place))
 }
 
-/// Switches to least-squares perimeter rows and the default solver, as if the file had said nothing of either.
+/// Switches to deterministic rows and the default solver, as if the file had said nothing of either.
 pub(crate) fn reset_for_pilot(settings: &mut Settings, record: &mut Record) {
     let root = syntax::parse("", "", 0).expect("an empty file is valid");
     let formulas = Formulas::default();
     let mut reader = Reader { formulas: &formulas, record };
     let mut defaults = || -> Result<_> {
         let root = root.table("")?;
+        if settings.floating.method == FloatingMethod::MonteCarlo {
+            settings.floating = reader.floating(root.table("floating")?)?;
+        }
         Ok((
-            reader.perimeter(root.table("perimeter")?, true)?,
+            reader.perimeter(root.table("perimeter")?, settings.floating.method, true)?,
             reader.solver(root.table("solver")?, settings.tolerance)?,
         ))
     };
@@ -119,6 +136,17 @@ pub(crate) fn reset_for_pilot(settings: &mut Settings, record: &mut Record) {
     settings.perimeter = PerimeterSettings { degree: settings.perimeter.degree, ..perimeter };
     settings.solver = solver;
     record.set("perimeter.degree", or_auto(settings.perimeter.degree));
+}
+
+/// With its canonical spelling.
+fn pilot(node: &Node) -> Result<(&'static str, Pilot)> {
+    match node.flag() {
+        Ok(true) => Ok(("true", Pilot::LeastSquares)),
+        Ok(false) => Ok(("false", Pilot::Unused)),
+        Err(_) => node.choice("perimeter.pilot", &[("monte-carlo", Pilot::MonteCarlo)]).map_err(|_| {
+            node.place.error("`perimeter.pilot` must be true or false, without quotes, or \"monte-carlo\"")
+        }),
+    }
 }
 
 fn or_auto(value: Option<impl std::fmt::Debug>) -> String {
@@ -169,9 +197,9 @@ impl Reader<'_> {
     }
 
     fn floating(&mut self, table: Table) -> Result<FloatingSettings> {
-        let mut methods = [("zernike", FloatingMethod::Zernike), ("polar", FloatingMethod::Polar)];
+        let mut methods = FLOATING_METHODS;
         if table.get("radial").is_some() {
-            methods.reverse();
+            methods.swap(0, 1);
         }
         let method = self.choice(table, "method", &methods)?;
         let radial = self.optional_count(table, "radial", 3..=48)?;
@@ -180,30 +208,43 @@ impl Reader<'_> {
             self.record.ignore(table, &["degree"], "with the polar method");
             FloatingSettings { method, radial, degree: None }
         } else {
-            self.record.ignore(table, &["radial"], "with the Zernike method");
+            let reason =
+                if method == FloatingMethod::Zernike { "with the Zernike method" } else { "on Monte Carlo rows" };
+            self.record.ignore(table, &["radial"], reason);
             FloatingSettings { method, radial: None, degree }
         })
     }
 
-    fn perimeter(&mut self, table: Table, linear: bool) -> Result<PerimeterSettings> {
+    fn perimeter(&mut self, table: Table, floating: FloatingMethod, linear: bool) -> Result<PerimeterSettings> {
+        let mut methods = PERIMETER_METHODS;
+        if floating == FloatingMethod::MonteCarlo {
+            methods.reverse();
+        }
+        let (pilot_name, pilot) = table.get("pilot").map_or(Ok(("true", Pilot::LeastSquares)), pilot)?;
         let mut perimeter = PerimeterSettings {
-            method: self.choice(table, "method", &PERIMETER_METHODS)?,
+            method: self.choice(table, "method", &methods)?,
             degree: self.optional_count(table, "degree", 2..=48)?,
-            paths: self.count(table, "paths", 2..=limits::PATHS, 5000)? as u64,
+            paths: self.optional_count(table, "paths", 2..=limits::PATHS)?.map(|paths| paths as u64),
             timestep: table
                 .get("timestep")
                 .map(|node| self.formulas.positive(node, "perimeter.timestep"))
                 .transpose()?,
             shape: self.positive(table, "shape", 1.5)?,
             seed: self.count(table, "seed", 0..=usize::MAX, 0)? as u64,
-            pilot: table.get("pilot").map_or(Ok(true), Node::flag)?,
+            pilot,
         };
         self.record.set("perimeter.timestep", or_auto(perimeter.timestep));
-        self.record.set("perimeter.pilot", perimeter.pilot);
+        self.record.set("perimeter.pilot", pilot_name);
+        self.record.set("perimeter.paths", perimeter.paths.unwrap_or(PerimeterSettings::USUAL_PATHS));
         if perimeter.method == PerimeterMethod::LeastSquares {
+            if let Some(node) = table.get("method").filter(|_| floating == FloatingMethod::MonteCarlo) {
+                return Err(node.place.error(
+                    "with `floating.method = \"monte-carlo\"` all rows come from paths. Remove `perimeter.method`.",
+                ));
+            }
             let reason = "unless `perimeter.method` is \"monte-carlo\"";
             self.record.ignore(table, &["paths", "timestep", "shape", "seed", "pilot"], reason);
-        } else if linear && !perimeter.pilot {
+        } else if linear && perimeter.pilot == Pilot::Unused {
             self.record.ignore(table, &["degree"], "on Monte Carlo rows without a pilot");
             perimeter.degree = None;
         }

@@ -41,6 +41,8 @@ pub struct System {
     pub rhs: Vec<f64>,
     /// The standard error of each of those knots' rows, unless all rows of the whole system are deterministic.
     pub standard_error: Option<Vec<f64>>,
+    /// What the timestep of paths adds to each, if that was measured.
+    pub bias: Option<Vec<f64>>,
 }
 
 /// One rank's share of the matrix C, scaled to unit diagonal.

@@ -70,8 +70,7 @@ impl<'a> LocalSolver<'a> {
             return Err(LocalError::Singular { circle });
         }
         let fixed_values = self.knots.fixed_values(self.cover, &self.equation, patch)?;
-        let patch = self.cover.held.numbers.number(patch);
-        Ok(PatchRows { patch, block, rhs, fixed_values, standard_error: Vec::new(), paths: 0 })
+        Ok(PatchRows::deterministic(self.cover.held.numbers.number(patch), block, rhs, fixed_values))
     }
 
     /// The weights and right-hand sides at targets, and whether the patch could resonate.

@@ -1,5 +1,7 @@
 //! Euler steps of (53) for many paths at once.
 
+use std::f32::consts::FRAC_1_SQRT_2;
+
 use roundel_geometry::Point;
 use roundel_simd::gather;
 
@@ -77,8 +79,10 @@ impl Lanes {
     }
 
     /// Moves every path one step. Returns a bit for each lane whose path may have met the boundary, or is spent.
+    /// A `DOUBLE` step has the noise of two.
     #[inline(always)]
-    pub(crate) fn advance(&mut self, grid: &Grid, table: &Table) -> u32 {
+    pub(crate) fn advance<const DOUBLE: bool>(&mut self, grid: &Grid, table: &Table) -> u32 {
+        self.draw::<DOUBLE>();
         if let [motion] = table.motions[..] {
             self.step(Some(motion));
         } else {
@@ -95,12 +99,21 @@ impl Lanes {
     }
 
     #[inline(always)]
-    fn step(&mut self, constant_motion: Option<[f32; 8]>) {
+    fn draw<const DOUBLE: bool>(&mut self) {
         for lane in 0..LANES {
             let mut state = [self.state[0][lane], self.state[1][lane], self.state[2][lane], self.state[3][lane]];
-            [self.noise[0][lane], self.noise[1][lane]] = normals(&mut state);
+            let [mut first, mut second] = normals(&mut state);
+            if DOUBLE {
+                let more = normals(&mut state);
+                (first, second) = (FRAC_1_SQRT_2 * (first + more[0]), FRAC_1_SQRT_2 * (second + more[1]));
+            }
+            (self.noise[0][lane], self.noise[1][lane]) = (first, second);
             self.seed(lane, state);
         }
+    }
+
+    #[inline(always)]
+    fn step(&mut self, constant_motion: Option<[f32; 8]>) {
         for lane in 0..LANES {
             let motion = |field: usize| constant_motion.map_or(self.motion[field][lane], |motion| motion[field]);
             let value = |field: usize| self.values[field][lane];

@@ -7,6 +7,7 @@ use roundel_geometry::vector::{cross, distance, dot, scale, step, sub};
 use roundel_simd::vectorized;
 
 use crate::WalkError;
+use crate::bias::{TWINNED, twins};
 use crate::grid::Grid;
 use crate::lanes::{LANES, Lanes, Path, SPENT};
 use crate::noise::Seeds;
@@ -40,6 +41,8 @@ pub(crate) struct Tally {
     pub(crate) rhs: f64,
     /// Of the squared difference between the pilot at the target and one path's row applied to the pilot.
     pub(crate) squares: f64,
+    /// That difference itself, for each path that has a twin.
+    pub(crate) of_twinned: Vec<f64>,
     pub(crate) steps: u64,
     pilot: f64,
 }
@@ -66,20 +69,23 @@ struct Start {
 }
 
 impl Terrain {
-    /// Follows the given paths from `target`, where the pilot has the value `pilot`.
-    pub(crate) fn follow(
+    /// Follows the given paths from `target`, where the pilot has the value `pilot`. Or follows their `TWINS`.
+    pub(crate) fn follow<const TWINS: bool>(
         &self,
         target: Point,
         pilot: f64,
         key: [u64; 3],
         paths: Range<u64>,
     ) -> Result<Tally, WalkError> {
-        let mut tally = Tally { on_nodes: vec![0.0; self.rim.nodes], rhs: 0.0, squares: 0.0, steps: 0, pilot };
+        let (first_twin, of_twinned) = (twins(paths.start), vec![0.0; twins(paths.end) - twins(paths.start)]);
+        let mut tally =
+            Tally { on_nodes: vec![0.0; self.rim.nodes], rhs: 0.0, squares: 0.0, of_twinned, steps: 0, pilot };
         let (start, mut seeds) = (self.start(target), Seeds::new(key, paths.start));
-        let mut waiting = paths.end - paths.start;
+        let mut waiting = paths.map(|number| number.is_multiple_of(TWINNED).then(|| twins(number) - first_twin));
         let mut lanes = Lanes::default();
         // The tick at which each lane's path began; none in an idle lane, whose steps count for nothing.
         let mut born: [Option<u64>; LANES] = [None; LANES];
+        let mut twin_of = [None; LANES];
         let (mut tick, mut active, mut alerts) = (0, 0, u32::MAX);
         vectorized(
             #[inline(always)]
@@ -89,26 +95,26 @@ impl Terrain {
                         let lane = alerts.trailing_zeros() as usize;
                         alerts &= alerts - 1;
                         if let Some(birth) = born[lane] {
-                            if !self.ends(&mut lanes, lane, &mut tally) {
+                            if !self.ends(&mut lanes, (lane, twin_of[lane]), &mut tally) {
                                 continue;
                             }
                             tally.steps += tick - birth;
                             (born[lane], active) = (None, active - 1);
                         }
-                        while born[lane].is_none() && waiting > 0 {
-                            waiting -= 1;
+                        while born[lane].is_none()
+                            && let Some(twin) = waiting.next()
+                        {
                             let seed = seeds.draw();
+                            if TWINS && twin.is_none() {
+                                continue;
+                            }
                             if let Some((_, stop)) = start.at_once.as_ref().filter(|(chance, _)| seed.uniform < *chance)
                             {
-                                self.record(
-                                    Some(stop),
-                                    1.0,
-                                    self.table.rise(&self.grid, stop.point(), target),
-                                    &mut tally,
-                                );
+                                let sum = self.table.rise(&self.grid, stop.point(), target);
+                                self.record(Some(stop), 1.0, sum, (&mut tally, twin));
                             } else {
                                 lanes.seed(lane, seed.state);
-                                (born[lane], active) = (Some(tick), active + 1);
+                                (born[lane], twin_of[lane], active) = (Some(tick), twin, active + 1);
                             }
                         }
                         lanes.set(lane, &start.path, &self.grid, &self.table);
@@ -116,7 +122,7 @@ impl Terrain {
                     if active == 0 {
                         return Ok(());
                     }
-                    alerts = lanes.advance(&self.grid, &self.table);
+                    alerts = lanes.advance::<TWINS>(&self.grid, &self.table);
                     tick += 1;
                     if tick % PATROL == 0 && born.iter().flatten().any(|birth| tick - birth > self.most_steps) {
                         return Err(WalkError::Trapped { steps: self.most_steps, circle: self.grid.circle });
@@ -171,7 +177,7 @@ impl Terrain {
 
     /// Applies the boundary to a lane's path. Returns whether that ends it.
     #[inline(always)]
-    fn ends(&self, lanes: &mut Lanes, lane: usize, tally: &mut Tally) -> bool {
+    fn ends(&self, lanes: &mut Lanes, (lane, twin): (usize, Option<usize>), tally: &mut Tally) -> bool {
         let mut path = lanes.get(lane);
         let landed = path.position;
         let contact = self.reflect(&mut path);
@@ -182,11 +188,11 @@ impl Terrain {
             // this term is O(h) for any pilot.
             let sum =
                 path.sum + path.weight * source + weight * self.table.rise(&self.grid, stop.point(), path.position);
-            self.record(Some(&stop), weight, sum, tally);
+            self.record(Some(&stop), weight, sum, (tally, twin));
             return true;
         }
         if path.weight.abs() < SPENT {
-            self.record(None, 0.0, path.sum, tally);
+            self.record(None, 0.0, path.sum, (tally, twin));
             return true;
         }
         if path.position != landed {
@@ -263,7 +269,7 @@ impl Terrain {
     }
 
     #[inline(always)]
-    fn record(&self, stop: Option<&Stop>, weight: f64, mut sum: f64, tally: &mut Tally) {
+    fn record(&self, stop: Option<&Stop>, weight: f64, mut sum: f64, (tally, twin): (&mut Tally, Option<usize>)) {
         let mut on_pilot = 0.0;
         match stop {
             Some(Stop::Wall { value, .. }) => sum += weight * value,
@@ -276,6 +282,10 @@ impl Terrain {
             None => {}
         }
         tally.rhs += sum;
-        tally.squares += (sum + on_pilot - tally.pilot).powi(2);
+        let defect = sum + on_pilot - tally.pilot;
+        tally.squares += defect * defect;
+        if let Some(twin) = twin {
+            tally.of_twinned[twin] = defect;
+        }
     }
 }

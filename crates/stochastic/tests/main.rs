@@ -9,8 +9,8 @@ use roundel_cover::{Cover, Knots, PatchRows, cover, place_knots};
 use roundel_formula::Variable::{X, Y};
 use roundel_formula::{Program, Scope};
 use roundel_geometry::Point;
-use roundel_problem::{Iterate, Jet, Problem};
-use roundel_stochastic::{WalkError, add_paths};
+use roundel_problem::{Iterate, Jet, PerimeterSettings, Problem};
+use roundel_stochastic::{Draw, WalkError, add_paths, significant};
 
 const SOLUTION: &str = "3 + exp(x/2)*cos(y) + sin(x*y/2)";
 const POISSON: &str = "lap(u) = lap(w)";
@@ -55,6 +55,8 @@ struct Defects {
     max: f64,
     /// The root mean square of the rows' standard errors.
     standard_error: f64,
+    /// The mean of their measured biases.
+    bias: f64,
 }
 
 impl Setup {
@@ -80,16 +82,20 @@ impl Setup {
     }
 
     fn rows(&self, patch: usize, mut rows: Option<PatchRows>) -> Result<PatchRows, WalkError> {
-        let (equation, paths) = (self.problem.linearised(None), self.problem.settings().perimeter.paths);
+        let (equation, settings) = (self.problem.linearised(None), &self.problem.settings().perimeter);
+        let paths = settings.paths.unwrap_or(PerimeterSettings::USUAL_PATHS);
+        let is_controlled = settings.pilot != roundel_problem::Pilot::Unused;
+        let draw = Draw { paths, shortening: 1.0, seed: settings.seed, is_controlled };
         while rows.as_ref().is_none_or(|rows| rows.paths < paths) {
-            rows = Some(add_paths(&equation, &self.pilot, &self.cover, &self.knots, patch, rows.as_ref())?.rows);
+            rows =
+                Some(add_paths(&equation, (&self.pilot, draw), (&self.cover, &self.knots, patch), rows.as_ref())?.rows);
         }
         Ok(rows.unwrap())
     }
 
     fn defects(&self, patches: &[usize]) -> Defects {
         let exact = |knot: usize| self.solution.jets(&[self.knots.point(knot)])[0].u;
-        let (mut defects, mut standard_errors) = (Vec::new(), Vec::new());
+        let (mut defects, mut standard_errors, mut bias) = (Vec::new(), Vec::new(), 0.0);
         for &patch in patches {
             let rows = self.rows(patch, None).unwrap();
             let u: Vec<f64> = self.knots.stencil(patch).map(exact).collect();
@@ -97,11 +103,18 @@ impl Setup {
                 let sum: f64 = rows.block.weights[k * u.len()..].iter().zip(&u).map(|(weight, u)| weight * u).sum();
                 defects.push(sum + rows.rhs[k] - exact(target as usize));
             }
+            bias += significant(&rows.bias).sum::<f64>();
             standard_errors.extend(rows.standard_error);
         }
         let mean = defects.iter().sum::<f64>() / defects.len() as f64;
         let max = defects.iter().fold(0.0, |max, defect| defect.abs().max(max));
-        Defects { mean, rms: rms(&defects), max, standard_error: rms(&standard_errors) }
+        Defects {
+            mean,
+            rms: rms(&defects),
+            max,
+            standard_error: rms(&standard_errors),
+            bias: bias / defects.len() as f64,
+        }
     }
 
     fn perimeter_defects(&self) -> Defects {

@@ -22,6 +22,8 @@ fn added_paths_give_the_rows_of_a_single_draw() {
     assert!(gap(&whole.block.weights, &pieces.block.weights) < 1e-10);
     assert!(gap(&whole.rhs, &pieces.rhs) < 1e-12);
     assert!(gap(&whole.standard_error, &pieces.standard_error) < 1e-11);
+    let biases = |rows: &PatchRows| Vec::from_iter(rows.bias.iter().flat_map(|bias| [bias.mean, bias.standard_error]));
+    assert!(gap(&biases(&whole), &biases(&pieces)) < 1e-11);
 }
 
 #[test]

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use roundel_artifact::series::Series;
 use roundel_artifact::{Artifact, Reader, cover, field, knots};
 use roundel_cover::{Cover, Knots, Refinement, Runs, Vicinity};
-use roundel_engine::steps::{Plan, Store};
+use roundel_engine::steps::{Plan, Step, Store};
 use roundel_field::Field;
 use roundel_problem::Problem;
 use roundel_spectral::Factors;
@@ -54,7 +54,7 @@ impl Context<'_> {
             return Ok(cover::share(file, self.rank)?.into());
         };
         let floating = cover::floating(file)?;
-        let served = (0..floating.len()).filter(|&patch| step.serves(floating[patch]));
+        let served = (0..floating.len()).filter(|&patch| step == Step::for_rows(self.problem(), floating[patch]));
         let share = self.share.of(served.clone().count());
         Ok(served.skip(share.start).take(share.len()).map(|patch| patch..patch + 1).collect())
     }

@@ -17,7 +17,7 @@
 //! | To | Call, on [`Context`] |
 //! | --- | --- |
 //! | read or write in pieces | `open(Stage)`; `create(world)`, then `finish(file)` |
-//! | assemble rows, with shards, threads, reuse and checkpoints | `assemble(patches, key, compute)` |
+//! | assemble rows, with shards, threads, reuse and checkpoints | `assemble((patches, paths), key, compute)` |
 //! | get rows in patch order | `rows(world, patches)` |
 //! | show progress | `progress(done, total, unit)`, `activity(text)` |
 //! | keep a result but exit 3 | `fall_short(message)` before writing; later stages see `shortfall(world)` |

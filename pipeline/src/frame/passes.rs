@@ -46,8 +46,9 @@ impl Passes {
                 Err(error @ ArtifactError::Unreadable { .. }) => return Err(error.into()),
                 Err(_) => return Ok(passes),
             };
+            let samples = matches!(&record.verdict, Some(Verdict::Again(plan)) if plan.sample.is_some());
             let follows = provenance.parameters.get(PASS) == Some(&passes.identity)
-                && lineage(&provenance.parameters).eq(lineage(problem.parameters()));
+                && lineage(&provenance.parameters, samples).eq(lineage(problem.parameters(), samples));
             if !(follows && passes.push(provenance.fingerprint, record)) {
                 return Ok(passes);
             }

@@ -18,8 +18,9 @@ fn belongs(key: &str, names: &[&str]) -> bool {
     names.iter().any(|name| key.strip_prefix(name).is_some_and(|rest| rest.is_empty() || rest.starts_with('.')))
 }
 
-pub(super) fn lineage(parameters: &Parameters) -> impl Iterator<Item = (&String, &String)> {
-    parameters.iter().filter(|(key, _)| belongs(key, LINEAGE))
+/// Those that decide what follows a pass. If that `samples` again, all of Monte Carlo's do.
+pub(super) fn lineage(parameters: &Parameters, samples: bool) -> impl Iterator<Item = (&String, &String)> {
+    parameters.iter().filter(move |(key, _)| belongs(key, LINEAGE) || samples && belongs(key, &["perimeter"]))
 }
 
 fn uses(stage: Stage, key: &str, problem: &Problem) -> bool {

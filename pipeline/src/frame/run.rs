@@ -159,7 +159,7 @@ impl Run {
     pub(super) fn advance(&mut self, record: Record) -> Result<()> {
         let keep =
             |maker| Some((Origin::Earlier(self.pass(), maker), self.memory().values.remove(&Origin::Output(maker))?));
-        // Of its field, the next pass of a linear problem reads only the refinements.
+        // Of a linear problem's field, refinement reads too little to keep it for.
         let kept = LASTING.map(|maker| keep(maker).filter(|_| maker == Stage::CoverGen || !self.problem.is_linear()));
         self.passes.advance(self.recipe(Stage::FieldEval).fingerprint, record)?;
         self.forget_pass();

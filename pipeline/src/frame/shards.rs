@@ -169,7 +169,7 @@ fn subject(names: &[String]) -> String {
     }
 }
 
-/// Once an assembler's rows are complete, removes everything else that it or the other perimeter method has left.
+/// Once an assembler's rows are complete, removes everything else that it or a method that is not chosen has left.
 /// Until then leftovers stay, because other shards may reuse their rows.
 ///
 /// `made` is the shard that has just been computed, and rank 0's part of it.

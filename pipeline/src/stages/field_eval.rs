@@ -34,7 +34,12 @@ pub(super) fn run(stage: &Context, world: &dyn Communicator) -> Result<()> {
         None => Solver::new(world, world.agree(share())?),
     };
     let (summary, u) = (&solution.summary, tract.with_halo(solution.u.clone()));
-    let errors = SolverErrors::new(world, summary.algebraic_error, summary.amplification, &solution.statistical_error);
+    let errors = SolverErrors::new(
+        world,
+        summary.algebraic_error,
+        summary.amplification,
+        (&solution.statistical_error, summary.timestep_bias),
+    );
     let solved = Solved { u: &u, iterations: summary.iterations(), errors, failure: stage.shortfall(world) };
     let done = AtomicUsize::new(0);
     let advance = || {

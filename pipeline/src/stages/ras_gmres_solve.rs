@@ -10,7 +10,7 @@ use crate::Stage;
 use crate::frame::{Context, Failure, Result};
 
 pub(super) fn run(stage: &Context, world: &dyn Communicator) -> Result<()> {
-    let Part { knots, system: System { patches, rhs, standard_error } } = world.agree(own_part(stage))?;
+    let Part { knots, system: System { patches, rhs, standard_error, bias } } = world.agree(own_part(stage))?;
     let start = stage.resume(world, |file| {
         Ok(Iterate { u: file.slice("u", knots.clone())?, history: file.dataset("residual_history")? })
     });
@@ -27,8 +27,10 @@ pub(super) fn run(stage: &Context, world: &dyn Communicator) -> Result<()> {
         None => {}
     }
 
+    let timestep_bias = steps::bias(world, &solver, bias.as_deref());
     let summary =
         summary(&solved, resumed_iterations, &world.all_gather(usage(knots.len(), world.bytes_sent() - sent_before)));
+    let summary = Summary { timestep_bias, ..summary };
     stage.say(describe(&summary));
     let [x, y] = solver.coordinates().map(<[f64]>::to_vec);
     stage.hand_on(solver);
@@ -50,6 +52,7 @@ pub(super) fn summary(solved: &roundel_skeleton::Solution, resumed_iterations: u
         resumed_iterations,
         algebraic_error: solved.estimates.algebraic_error,
         amplification: solved.estimates.amplification,
+        timestep_bias: 0.0,
         condensed_knots: solved.condensed,
         rank_knots,
         rank_peak_memory,

@@ -27,6 +27,10 @@ const MOST_LEFT: f64 = 0.8;
 /// The largest of many Monte Carlo errors, in standard errors.
 const STANDARD_ERRORS: f64 = 4.0;
 
+/// The true bias of the timestep over the measured one. Beside a corner its order is as low as a half, which gives 2.4; but
+/// the correction sees that too.
+const OF_BIAS: f64 = 1.5;
+
 /// What the solve of C u = r found out about errors in u at the knots.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct SolverErrors {
@@ -36,12 +40,19 @@ pub struct SolverErrors {
     pub amplification: f64,
     /// The largest error that results from one standard error in every row.
     pub statistical: f64,
+    /// The largest error that results from the rows' biases.
+    pub bias: f64,
 }
 
 impl SolverErrors {
     /// `statistical` has one value for each own knot, or none. Collective.
-    pub fn new(ranks: &dyn Communicator, algebraic: f64, amplification: f64, statistical: &[f64]) -> Self {
-        Self { algebraic, amplification, statistical: largest_among(ranks, statistical.iter().copied()) }
+    pub fn new(
+        ranks: &dyn Communicator,
+        algebraic: f64,
+        amplification: f64,
+        (statistical, bias): (&[f64], f64),
+    ) -> Self {
+        Self { algebraic, amplification, statistical: largest_among(ranks, statistical.iter().copied()), bias }
     }
 }
 
@@ -98,11 +109,12 @@ pub(crate) fn estimate(
     // The correction holds the solver's and Monte Carlo's errors too, so they count only where they exceed it.
     let found = largest_among(ranks, errors.iter().copied());
     let algebraic = largest([solver.algebraic]).max(found.min(margin * solver.algebraic));
-    let statistical = largest([STANDARD_ERRORS * solver.statistical]);
+    let [statistical, timestep] =
+        [STANDARD_ERRORS * solver.statistical, OF_BIAS * solver.bias].map(|term| largest([term]));
     let local = largest_among(ranks, blame.iter().map(|blame| blame.own)).min(found - algebraic).max(0.0);
-    let accumulated =
-        (found - local - algebraic - statistical).max(0.0) + largest([correction.doubt + inverse.border.doubt]);
-    let budget = ErrorBudget { local, accumulated, algebraic, rounding, statistical, newton: 0.0 };
+    let accumulated = (found - local - algebraic - statistical - timestep).max(0.0)
+        + largest([correction.doubt + inverse.border.doubt]);
+    let budget = ErrorBudget { local, accumulated, algebraic, rounding, statistical, timestep, newton: 0.0 };
     let mean = |values: &[f64]| values.iter().sum::<f64>() / values.len().max(1) as f64;
     let drifts = circles.own().map(|patch| mean(&correction.at_knots[circles.knots.stencil(patch)])).collect();
     let [errors, drifts] = [errors, drifts].map(|own| circles.padded(own));

@@ -106,7 +106,7 @@ impl<'a> Resolvent<'a> {
             let block = Arc::clone(coupling.block());
             let (rhs, fixed_values) = (vec![0.0; block.rows], vec![0.0; circles.knots.fixed(patch).count()]);
             let patch = circles.cover.held.numbers.number(patch);
-            Ok::<_, Fault>(PatchRows { patch, block, rhs, fixed_values, standard_error: Vec::new(), paths: 0 })
+            Ok::<_, Fault>(PatchRows::deterministic(patch, block, rhs, fixed_values))
         });
         let mut weights = Vec::new();
         let keep = |block: &[f64]| {

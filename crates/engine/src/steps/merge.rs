@@ -6,6 +6,7 @@ use std::sync::Arc;
 use roundel_cover::{Block, Cover, Knots, PatchRows};
 use roundel_problem::Problem;
 use roundel_skeleton::{Patches, System};
+use roundel_stochastic::significant;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
@@ -38,11 +39,11 @@ pub fn merge<E: From<Fault> + Serialize + DeserializeOwned>(
     mut keep: impl FnMut(&[f64]) -> Result<(), E>,
 ) -> Result<Merged, E> {
     let (knots, ranks, own) = (&*tract.knots, tract.ranks, tract.knots.held.own.clone());
-    let (mut rhs, mut variances) = (vec![0.0; knots.count()], Vec::new());
+    let (mut rhs, mut variances, mut biases) = (vec![0.0; knots.count()], Vec::new(), Vec::new());
     let (mut blocks, mut block_start, mut nonzeros) = (Blocks::default(), Vec::new(), own.len());
     let (layout, mut group) = (Layout::new(cover, knots, grounds(ranks, problem, (cover, knots))?), Vec::new());
     ranks.agree(cover.held.own.clone().zip(all_rows).try_for_each(|(patch, rows)| {
-        let PatchRows { patch: number, block, rhs: terms, fixed_values, standard_error, .. } = rows?;
+        let PatchRows { patch: number, block, rhs: terms, fixed_values, standard_error, bias, .. } = rows?;
         let targets = knots.targets(patch);
         let fixed: Vec<_> = knots.fixed(patch).collect();
         let found = [number, block.rows, terms.len(), block.weights.len(), fixed_values.len()];
@@ -60,6 +61,10 @@ pub fn merge<E: From<Fault> + Serialize + DeserializeOwned>(
         for (&target, error) in targets.iter().zip(standard_error) {
             variances.resize(knots.count(), 0.0);
             variances[target as usize] += mean(target, error).powi(2);
+        }
+        for (&target, bias) in targets.iter().zip(significant(&bias)) {
+            biases.resize(knots.count(), 0.0);
+            biases[target as usize] += mean(target, bias);
         }
         nonzeros += entries;
         group.push(block);
@@ -102,8 +107,9 @@ pub fn merge<E: From<Fault> + Serialize + DeserializeOwned>(
     };
     let standard_error =
         ranks.any(!variances.is_empty()).then(|| added_up(variances).into_iter().map(f64::sqrt).collect());
+    let bias = ranks.any(!biases.is_empty()).then(|| added_up(biases));
     Ok(Merged {
-        system: System { patches, rhs: added_up(rhs), standard_error },
+        system: System { patches, rhs: added_up(rhs), standard_error, bias },
         weights: blocks.kept,
         nonzeros: ranks.count(nonzeros),
         blocks: ranks.count(blocks.by_contents.len()),

@@ -8,20 +8,21 @@
 
 mod layout;
 mod merge;
-mod order;
 mod work;
 
 pub use merge::{Merged, merge, room_for_weights};
-pub use order::{Host, Step, run_passes};
-pub use work::{Solved, Store, circles, cover, field, knots, solver_options};
+pub use work::{Solved, Store, bias, circles, cover, field, knots, pilot, solver_options};
 
+pub use crate::blend::Blend;
 pub use crate::circles::{Advance, Circles};
 pub use crate::defect::SolverErrors;
 pub use crate::fault::Fault;
 pub use crate::modes::{Mode, Spectrum, modes};
 pub use crate::operator::Inverse;
+pub use crate::order::{Host, Step, run_passes};
 pub use crate::plan::{Plan, Verdict};
 pub use crate::resolvent::Effort;
+pub use crate::sampling::draw;
 pub use crate::series::{Labels, Series};
 pub use crate::time::{Course, Ending, Journal, evolve};
 pub use crate::tract::Tract;

@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use roundel_cover::{Cover, Knots, Refinement, lattice_share, place_knots, refined};
 use roundel_field::Field;
-use roundel_problem::{PerimeterMethod, Problem, SolverMethod, SolverSettings};
-use roundel_skeleton::{Communicator, Method, Options};
+use roundel_problem::{Problem, SolverMethod, SolverSettings};
+use roundel_skeleton::{Communicator, Method, Options, Solver};
 use roundel_spectral::{Factors, Load};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -39,7 +39,7 @@ pub trait Store {
     fn refinements(&self, pass: usize) -> Result<Vec<Refinement>, Self::Error>;
     /// The field of a finished pass that the plan's iterate names, as far as this rank's circles reach.
     fn earlier_field(&self, pass: usize) -> Result<Arc<Field>, Self::Error>;
-    /// The field of Monte Carlo's pilot, a whole run of [`Problem::for_pilot`], likewise. Not to be called in parallel loops.
+    /// The field of Monte Carlo's fitted pilot, a whole run of [`Problem::for_pilot`], likewise. Not to be called in parallel loops.
     fn pilot(&self) -> Result<Arc<Field>, Self::Error>;
 }
 
@@ -70,16 +70,23 @@ pub fn knots<S: Store>(store: &S, ranks: &dyn Communicator) -> Result<Arc<Knots>
     Ok(Tract::numbering(ranks, &cover, place_knots(store.problem(), &cover))?.knots)
 }
 
-/// The local problems, which give the rows. A nonlinear problem is linearised about Newton's iterate, or about the
-/// pilot for Monte Carlo.
+/// The fields that make the best solution known before this pass, with their weights.
+fn known<S: Store>(store: &S) -> Result<Vec<(Arc<Field>, f64)>, S::Error> {
+    match store.problem().settings().has_fitted_pilot() {
+        true => Ok(vec![(store.pilot()?, 1.0)]),
+        false => store.plan().iterate.iter().map(|&(pass, weight)| Ok((store.earlier_field(pass)?, weight))).collect(),
+    }
+}
+
+/// That solution, as the pilot of Monte Carlo's paths.
+pub fn pilot<S: Store>(store: &S) -> Result<Blend, S::Error> {
+    Ok(Blend::new(store.problem(), &known(store)?))
+}
+
+/// The local problems, which give the rows. A nonlinear problem is linearised about that solution.
 pub fn circles<S: Store>(store: &S) -> Result<Circles, S::Error> {
     let (problem, plan) = (store.problem(), store.plan());
-    let earlier = |&(pass, weight): &(usize, f64)| Ok((store.earlier_field(pass)?, weight));
-    let parts: Option<Vec<_>> = match problem.settings().perimeter.method {
-        _ if problem.is_linear() => None,
-        PerimeterMethod::MonteCarlo => Some(vec![(store.pilot()?, 1.0)]),
-        PerimeterMethod::LeastSquares => Some(plan.iterate.iter().map(earlier).collect::<Result<_, S::Error>>()?),
-    };
+    let parts = (!problem.is_linear()).then(|| known(store)).transpose()?;
     let mut constants = vec![0.0; problem.unknowns().constraints.len()];
     for (k, guess) in problem.unknowns().guesses.iter().enumerate() {
         // The data of a linear problem are affine in the constants, so its rows may as well hold at zero.
@@ -110,6 +117,11 @@ pub fn solver_options(problem: &Problem) -> Options {
         SolverMethod::Schur => Method::Schur,
     };
     Options { method, parts, overlap, tolerance, accuracy, max_iterations, hazards: hazards(problem) }
+}
+
+/// The largest error in u that comes of the `biases` of the own knots' rows. Collective.
+pub fn bias(ranks: &dyn Communicator, solver: &Solver, biases: Option<&[f64]>) -> f64 {
+    biases.map_or(0.0, |biases| largest_among(ranks, solver.iterate(ranks, biases, 0.01).0.u))
 }
 
 /// How the solve of C u = r went.

@@ -49,18 +49,17 @@ impl Context<'_> {
     /// `patches` are the numbers of those that this process serves, ascending, and `key` gives a patch's row key. `compute` is called on
     /// many threads, each time with a few patches, and returns their rows in the same order.
     ///
-    /// Its second argument has, for each patch, any earlier rows with fewer paths than `perimeter.paths`, to which it
+    /// Its second argument has, for each patch, any earlier rows with fewer than so many `paths`, to which it
     /// should add. It may itself return rows with too few paths, and is then called again with them: by returning every
     /// few seconds it lets checkpoints keep part of a long patch. A patch without targets has all its paths at once.
     pub(crate) fn assemble(
         &self,
-        patches: &[usize],
+        (patches, paths): (&[usize], u64),
         key: impl Fn(usize) -> u128 + Sync,
         compute: impl Fn(&[usize], &[Option<PatchRows>]) -> Result<Vec<PatchRows>> + Sync,
     ) -> Result<()> {
         let started = cpu_seconds();
         let keys: Vec<_> = patches.par_iter().with_min_len(256).map(|&patch| key(patch)).collect();
-        let paths = if self.stage == Stage::McAssembler { self.problem().settings().perimeter.paths } else { 0 };
         let rows = reuse::find(self.run, self.stage, patches, &keys, paths);
         let unfinished = |&place: &usize| !rows[place].as_ref().is_some_and(|rows| rows.has_paths(paths));
         let waiting: Vec<_> = (0..patches.len()).rev().filter(unfinished).collect();

@@ -1,7 +1,7 @@
 //! The order of the steps, and the loop over passes.
 
 use roundel_cover::Cover;
-use roundel_problem::{PerimeterMethod, Problem};
+use roundel_problem::{FloatingMethod, PerimeterMethod, Problem};
 
 /// One step of a pass.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -12,7 +12,7 @@ pub enum Step {
     Knots,
     /// Computes the rows of floating circles.
     FloatingRows,
-    /// Computes the rows of perimeter circles by Monte Carlo.
+    /// Computes the rows of perimeter circles, and perhaps of the others, by Monte Carlo.
     PathRows,
     /// Computes the rows of perimeter circles by least squares.
     FittedRows,
@@ -37,28 +37,36 @@ impl Step {
         Self::Field,
     ];
 
-    /// False for the rows of the perimeter method that was not chosen.
-    pub fn takes_part(self, problem: &Problem) -> bool {
-        self != match problem.settings().perimeter.method {
-            PerimeterMethod::LeastSquares => Self::PathRows,
-            PerimeterMethod::MonteCarlo => Self::FittedRows,
+    /// The step that gives the rows of floating patches, or of the others.
+    pub fn for_rows(problem: &Problem, is_floating: bool) -> Self {
+        let settings = problem.settings();
+        match (is_floating, settings.floating.method, settings.perimeter.method) {
+            (true, FloatingMethod::MonteCarlo, _) | (false, _, PerimeterMethod::MonteCarlo) => Self::PathRows,
+            (true, ..) => Self::FloatingRows,
+            (false, ..) => Self::FittedRows,
         }
     }
 
-    /// For a step that computes rows, whether it serves the patches that float, or the others.
-    pub fn serves(self, is_floating: bool) -> bool {
-        is_floating == (self == Self::FloatingRows)
+    /// False for the rows of a method that was not chosen.
+    pub fn takes_part(self, problem: &Problem) -> bool {
+        !matches!(self, Self::FloatingRows | Self::PathRows | Self::FittedRows)
+            || [true, false].map(|is_floating| Self::for_rows(problem, is_floating)).contains(&self)
     }
 
-    /// The own patches that it serves.
-    pub fn patches(self, cover: &Cover) -> Vec<usize> {
-        cover.held.own.clone().filter(|&patch| self.serves(cover.patches[patch].is_floating())).collect()
+    /// The own patches whose rows it gives.
+    pub fn patches(self, problem: &Problem, cover: &Cover) -> Vec<usize> {
+        cover
+            .held
+            .own
+            .clone()
+            .filter(|&patch| self == Self::for_rows(problem, cover.patches[patch].is_floating()))
+            .collect()
     }
 
-    /// Whether it asks its store for Monte Carlo's pilot: for the paths, or to linearise about.
+    /// Whether it asks its store for a pilot with least-squares rows: for the paths, or to linearise about.
     pub fn needs_pilot(self, problem: &Problem) -> bool {
         let is_linearised = matches!(self, Self::FloatingRows | Self::Field) && !problem.is_linear();
-        Self::PathRows.takes_part(problem) && (self == Self::PathRows || is_linearised)
+        problem.settings().has_fitted_pilot() && (self == Self::PathRows || is_linearised)
     }
 }
 
