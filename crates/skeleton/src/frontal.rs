@@ -66,18 +66,18 @@ impl Element {
 
 /// The type in which factors are stored.
 pub(crate) trait Entry: Copy + Into<f64> + Send + Sync {
-    fn store(value: f64) -> Self;
+    fn store(values: Vec<f64>) -> Vec<Self>;
 }
 
 impl Entry for f64 {
-    fn store(value: f64) -> Self {
-        value
+    fn store(values: Vec<f64>) -> Vec<Self> {
+        values
     }
 }
 
 impl Entry for f32 {
-    fn store(value: f64) -> Self {
-        value as f32
+    fn store(values: Vec<f64>) -> Vec<Self> {
+        values.iter().map(|&value| value as f32).collect()
     }
 }
 
@@ -201,9 +201,9 @@ impl<T: Entry> Elimination<T> {
             let inverse = invert(pivot_block, count).ok_or(SolveError::SingularBlock { x: place[0], y: place[1] })?;
             let mut upper = vec![0.0; count * width];
             add_product(&mut upper, &inverse, &beside, count);
+            drop(beside);
             add_product(&mut weights, &lower, &upper, count);
-            let store = |values: Vec<f64>| values.iter().map(|&value| T::store(value)).collect();
-            let (inverse, lower, upper) = (store(inverse), store(lower), store(upper));
+            let [inverse, lower, upper] = [inverse, lower, upper].map(T::store);
             self.fronts.push(Front { pivots, rows: rows.clone(), columns: columns.clone(), inverse, lower, upper });
         }
         Ok(Element { rows, columns, weights, place })

@@ -89,8 +89,15 @@ impl Halo {
     }
 
     /// The local numbers of own items that are ghosts elsewhere, with repeats.
-    pub(crate) fn lent(&self) -> impl Iterator<Item = usize> {
+    fn lent(&self) -> impl Iterator<Item = usize> {
         self.borrowers.iter().flat_map(|(_, items)| items).map(|&item| item as usize)
+    }
+
+    /// Local numbers, each with a rank that has the item too: all who borrow an own item, and the owner of a ghost.
+    pub(crate) fn sharers(&self) -> impl Iterator<Item = (u32, usize)> {
+        let lent = self.borrowers.iter().flat_map(|(rank, items)| items.iter().map(|&item| (item, *rank)));
+        let ghosts = self.owners.iter().flat_map(|(rank, ghosts)| ghosts.clone().map(|ghost| (ghost, *rank)));
+        lent.chain(ghosts.map(|(ghost, rank)| ((self.own_count() + ghost) as u32, rank)))
     }
 
     #[inline]

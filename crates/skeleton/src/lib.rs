@@ -4,6 +4,7 @@
 //! holds a contiguous range of patches, the knots on their stencils, and a halo of the other ranks' knots whose rows
 //! those patches give. A [`Solver`] holds them, and answers any number of right-hand sides.
 
+mod between;
 mod coarse_space;
 mod communicator;
 mod construction;

@@ -1,11 +1,12 @@
 //! Schur condensation: shrinks the skeleton a second time, to the knots between METIS parts.
 //!
 //! Eliminating the knots interior to a part leaves one dense block, and these blocks are the condensed system. Each
-//! rank then eliminates the knots between its own parts, and rank 0 those between ranks. This is a direct solve;
-//! GMRES around it checks the true residual and mends rounding.
+//! rank then eliminates the knots between its own parts, and the ranks together those between them. This is a
+//! direct solve; GMRES around it checks the true residual and mends rounding.
 
 use rayon::prelude::*;
 
+use crate::between::Between;
 use crate::frontal::{Element, Factors};
 use crate::gmres::Preconditioner;
 use crate::partition::partition;
@@ -18,18 +19,15 @@ pub(crate) struct Schur {
     within_rank: Layer,
     /// The local numbers of the knots that this rank shares with others.
     shared: Vec<u32>,
-    /// On rank 0, the factors for the shared knots, and where each rank's `shared` lie among them.
-    between_ranks: Layer,
-    places: Vec<Vec<u32>>,
-    shared_total: usize,
+    between_ranks: Between,
 }
 
 impl Schur {
     /// Collective.
     pub(crate) fn new(ranks: &dyn Communicator, matrix: &Skeleton, parts: Option<usize>) -> Result<Self, SolveError> {
         let own = matrix.own_knots();
-        let mut is_shared: Vec<_> = (0..matrix.patch_of.len()).map(|knot| knot >= own).collect();
-        matrix.knots.lent().for_each(|knot| is_shared[knot] = true);
+        let mut is_shared = vec![false; matrix.patch_of.len()];
+        matrix.knots.sharers().for_each(|(knot, _)| is_shared[knot as usize] = true);
 
         let parts = partition(matrix, parts);
         let mut part_of = vec![usize::MAX; is_shared.len()];
@@ -50,28 +48,9 @@ impl Schur {
 
         let shared: Vec<_> = (0..is_shared.len() as u32).filter(|&knot| is_shared[knot as usize]).collect();
         let to_global = |knot: u32| matrix.knots.to_global(knot);
-        let mut places = ranks.gather(shared.iter().copied().map(to_global).collect::<Vec<_>>());
-        let mut all = places.concat();
-        all.sort_unstable();
-        all.dedup();
-        let place = |knot: u32| all.partition_point(|&other| other < knot) as u32;
-        places.iter_mut().flatten().for_each(|knot| *knot = place(*knot));
-        let blocks = ranks.gather(blocks.remove(0).renamed(to_global));
-        let blocks = blocks.into_iter().map(|block| block.renamed(place)).collect();
-        let (between_ranks, _) = ranks.agree(Layer::new([blocks].into_par_iter(), &vec![false; all.len()]))?;
-        Ok(Self { condensed, within_parts, within_rank, shared, between_ranks, places, shared_total: all.len() })
-    }
-
-    /// Replaces the ranks' terms of the right-hand side at the shared knots by the solution there. Collective.
-    fn solve_shared(&self, ranks: &dyn Communicator, vector: &mut [f64]) {
-        let terms = ranks.gather(self.shared.iter().map(|&knot| vector[knot as usize]).collect::<Vec<_>>());
-        let mut all = vec![0.0; self.shared_total];
-        self.places.iter().flatten().zip(terms.concat()).for_each(|(&place, term)| all[place as usize] += term);
-        self.between_ranks.forward(&mut all);
-        self.between_ranks.backward(&mut all);
-        let answers = self.places.iter().map(|places| places.iter().map(|&place| all[place as usize]).collect());
-        let (_, values): (_, Vec<f64>) = ranks.deliver(answers.enumerate().collect()).remove(0);
-        self.shared.iter().zip(values).for_each(|(&knot, value)| vector[knot as usize] = value);
+        let sharers = matrix.knots.sharers().map(|(knot, rank)| (to_global(knot), rank)).collect();
+        let between_ranks = Between::new(ranks, blocks.remove(0).renamed(to_global), sharers)?;
+        Ok(Self { condensed, within_parts, within_rank, shared, between_ranks })
     }
 }
 
@@ -81,7 +60,9 @@ impl Preconditioner for Schur {
         vector.resize(matrix.patch_of.len(), 0.0);
         self.within_parts.forward(&mut vector);
         self.within_rank.forward(&mut vector);
-        self.solve_shared(ranks, &mut vector);
+        let terms = self.shared.iter().map(|&knot| (matrix.knots.to_global(knot), vector[knot as usize])).collect();
+        let values = self.between_ranks.solve(ranks, terms);
+        self.shared.iter().zip(values).for_each(|(&knot, value)| vector[knot as usize] = value);
         self.within_rank.backward(&mut vector);
         self.within_parts.backward(&mut vector);
         z.copy_from_slice(&vector[..v.len()]);

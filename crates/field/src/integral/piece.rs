@@ -55,6 +55,7 @@ impl Rule {
         fn marked<T>(items: &mut Vec<T>, marks: &[bool]) {
             let mut marks = marks.iter();
             items.retain(|_| marks.next() == Some(&true));
+            items.shrink_to_fit();
         }
         marked(&mut self.points, marks);
         marked(&mut self.normals, marks);
