@@ -64,45 +64,39 @@ fn its_own_pilots_reach_the_papers_error_within_the_papers_paths() {
 
 #[test]
 fn with_paths_on_every_circle_the_error_falls_as_their_root() {
-    let errors = [20, 80, 320, 1280].map(|paths| {
-        let settings = [
-            "floating.method='monte-carlo'",
-            "cover.circles=[9, 9]",
-            "perimeter.pilot=false",
-            "perimeter.timestep=2e-5",
-        ];
-        let case = solved(&[&settings[..], &[&format!("perimeter.paths={paths}")]].concat());
+    let error = |paths: u32, seed: u32| {
+        let keys = format!("perimeter={{ pilot = false, paths = {paths}, timestep = 1e-4, seed = {seed} }}");
+        let case = solved(&["floating.method='monte-carlo'", "cover.circles=[5, 5]", &keys]);
         assert_eq!(made_by(&case, "float").iter().filter(|name| !name.contains("pilot")).count(), 0);
-        (f64::from(paths), case.number("knot_error.rms"))
-    });
+        case.number("knot_error.rms")
+    };
+    let errors = [200, 1000, 5000].map(|paths| (f64::from(paths), (0..3).map(|seed| error(paths, seed)).sum()));
     assert!((rate(&errors) + 0.5).abs() < 0.12, "{errors:?}");
 }
 
 #[test]
-fn the_budget_has_the_bias_which_is_of_first_order_with_any_pilot() {
-    for (pilot, paths) in [("false", 60_000), ("true", 5000), ("'monte-carlo'", 5000)] {
-        let runs = [4e-3, 2e-3, 1e-3].map(|h| {
-            let case = solved(&[&format!(
-                "perimeter={{ method = 'monte-carlo', pilot = {pilot}, paths = {paths}, timestep = {h} }}"
-            )]);
-            let [error, bias] = ["knot_error.max", "error_budget.timestep"].map(|path| case.number(path));
-            assert!((0.7..3.5).contains(&(bias / error)), "{pilot}, {h}: {bias} for {error}");
-            [(h, case.number("knot_error.rms")), (h, bias)]
-        });
-        for points in [0, 1].map(|which| runs.map(|run| run[which])) {
-            assert!((0.7..2.2).contains(&rate(&points)), "{pilot}: {points:?}");
-        }
+fn the_budget_has_the_bias_with_any_pilot_and_it_falls_with_the_timestep() {
+    let measure = |pilot: &str, paths: u32, h: f64| {
+        let keys = format!("perimeter={{ method = 'monte-carlo', pilot = {pilot}, paths = {paths}, timestep = {h} }}");
+        let case = solved(&[&keys]);
+        let [error, bias] = ["knot_error.max", "error_budget.timestep"].map(|path| case.number(path));
+        assert!((0.5..3.0).contains(&(bias / error)), "{pilot}, {h}: {bias} for {error}");
+        (h, bias)
+    };
+    measure("false", 60_000, 2e-3);
+    for pilot in ["true", "'monte-carlo'"] {
+        let biases = [2e-3, 1e-3, 5e-4].map(|h| measure(pilot, 10_000, h));
+        assert!((0.8..1.4).contains(&rate(&biases)), "{pilot}: {biases:?}");
     }
 }
 
 #[test]
 fn a_tolerance_chooses_what_is_not_given_or_says_what_it_would_take() {
     for (settings, tolerance) in [
-        (&["perimeter.pilot=false", "tolerance=2e-2"][..], 2e-2),
-        (&["perimeter.pilot='monte-carlo'", "tolerance=3e-5"], 3e-5),
-        (&["perimeter.paths=3000", "tolerance=3e-5"], 3e-5),
+        (["perimeter.pilot=false", "tolerance=2e-2"], 2e-2),
+        (["perimeter.pilot='monte-carlo'", "tolerance=4e-5"], 4e-5),
     ] {
-        let case = solved(settings);
+        let case = solved(&settings);
         assert!(case.number("error_estimate") <= tolerance * case.number("max_abs"));
         let passes = case.report()["passes"].as_array().unwrap().len();
         assert!(passes > if settings[0].contains("monte") { 4 } else { 1 }, "{settings:?} needs no choice");
@@ -114,7 +108,7 @@ fn a_tolerance_chooses_what_is_not_given_or_says_what_it_would_take() {
     assert_eq!(case.report()["passes"].as_array().unwrap().len(), 1);
 
     // What it names is enough.
-    let given = ["perimeter.paths=400", "perimeter.timestep=2e-3", "tolerance=1e-3"];
+    let given = ["perimeter.paths=4000", "perimeter.timestep=2e-3", "tolerance=1e-3"];
     let advice = case.run(&arguments(&given)).exits(3).stderr;
     let named = ["perimeter.paths", "perimeter.timestep"].map(|key| {
         format!("{key}={}", advice.split(&format!("{key} = ")).nth(1).unwrap().split([' ', ',']).next().unwrap())

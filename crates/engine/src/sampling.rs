@@ -9,6 +9,7 @@ use roundel_skeleton::Communicator;
 use roundel_stochastic::{Cost, Draw, cost};
 
 use crate::circles::Circles;
+use crate::defect::STANDARD_ERRORS;
 use crate::order::Step;
 use crate::plan::{Plan, Sample};
 
@@ -98,8 +99,10 @@ pub(crate) fn sequel(
     if budget.total() > BESIDE_COVER * of_paths {
         return Sequel::End(None);
     }
-    let allowed = AIM * wanted * of_paths / budget.total();
-    let (noise, bias) = (budget.statistical, budget.timestep);
+    // What it sees beyond one standard error is bias, though the twins may be too few to show it.
+    let noise = budget.statistical;
+    let bias = budget.timestep.max(budget.total() - of_paths - noise / STANDARD_ERRORS);
+    let allowed = AIM * wanted * (noise + bias) / budget.total();
     let [is_given, has_timestep] = [settings.perimeter.paths.is_some(), settings.perimeter.timestep.is_some()];
     let for_bias = match (is_given, has_timestep) {
         (true, false) if noise < allowed => allowed - noise,

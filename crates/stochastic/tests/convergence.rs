@@ -24,13 +24,15 @@ fn the_error_falls_as_the_root_of_the_paths_and_standard_errors_measure_it() {
 fn the_bias_is_of_first_order_in_the_time_step_and_twins_measure_it() {
     // Stopping without Gobet and Menozzi's shift would give order 1/2.
     // The solution is constant on the rim of the floating circle, which keeps the variance small.
-    let biases = [8e-3, 4e-3, 2e-3].map(|h| {
+    let runs = [8e-3, 4e-3, 2e-3].map(|h| {
         let settings = format!("paths = 100000, timestep = {h}, pilot = false");
         let setup = Setup::solved_by("(x - 1)^2 + (y - 1)^2", POISSON, &SQUARE.replace("[4, 4]", "[3, 3]"), &settings);
         let defects = setup.defects(&setup.patches(true));
-        assert!((0.7..1.6).contains(&(defects.bias / defects.mean)), "{h}: {defects:?}");
-        (h, defects.mean)
+        (h, defects)
     });
+    // Twins take twice the step, which for the first is beyond this range.
+    assert!(runs[1..].iter().all(|(_, defects)| (0.7..1.4).contains(&(defects.bias / defects.mean))), "{runs:?}");
+    let biases = runs.map(|(h, defects)| (h, defects.mean));
     assert!((0.85..1.3).contains(&rate(&biases)), "{biases:?}");
 }
 

@@ -10,7 +10,7 @@ use roundel_formula::Variable::{X, Y};
 use roundel_formula::{Program, Scope};
 use roundel_geometry::Point;
 use roundel_problem::{Iterate, Jet, PerimeterSettings, Problem};
-use roundel_stochastic::{Draw, WalkError, add_paths, significant};
+use roundel_stochastic::{Draw, WalkError, add_paths};
 
 const SOLUTION: &str = "3 + exp(x/2)*cos(y) + sin(x*y/2)";
 const POISSON: &str = "lap(u) = lap(w)";
@@ -103,7 +103,7 @@ impl Setup {
                 let sum: f64 = rows.block.weights[k * u.len()..].iter().zip(&u).map(|(weight, u)| weight * u).sum();
                 defects.push(sum + rows.rhs[k] - exact(target as usize));
             }
-            bias += significant(&rows.bias).sum::<f64>();
+            bias += rows.bias.iter().map(|bias| bias.mean).sum::<f64>();
             standard_errors.extend(rows.standard_error);
         }
         let mean = defects.iter().sum::<f64>() / defects.len() as f64;

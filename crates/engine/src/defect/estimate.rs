@@ -25,7 +25,7 @@ const SAFETY: f64 = 2.0;
 const MOST_LEFT: f64 = 0.8;
 
 /// The largest of many Monte Carlo errors, in standard errors.
-const STANDARD_ERRORS: f64 = 4.0;
+pub(crate) const STANDARD_ERRORS: f64 = 4.0;
 
 /// The true bias of the timestep over the measured one. Beside a corner its order is as low as a half, which gives 2.4; but
 /// the correction sees that too.

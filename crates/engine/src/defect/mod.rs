@@ -13,5 +13,5 @@ mod unseen;
 
 pub(crate) use correction::{MORE_DEGREES, NOISE};
 pub use estimate::SolverErrors;
-pub(crate) use estimate::{Blame, estimate, share_left, with_halo, worst};
+pub(crate) use estimate::{Blame, STANDARD_ERRORS, estimate, share_left, with_halo, worst};
 pub(crate) use points::telling;
