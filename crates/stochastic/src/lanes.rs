@@ -39,6 +39,8 @@ pub(crate) struct Lanes {
     sum: [f64; LANES],
     state: [[u32; LANES]; 4],
     noise: [[f32; LANES]; 2],
+    /// What the last step adds to Z, over Y.
+    gain: [f32; LANES],
     /// The centre of each path's cell, its number, and its entries of the table.
     middle: [[f32; LANES]; 2],
     cell: [u32; LANES],
@@ -90,6 +92,7 @@ impl Lanes {
             self.step(None);
         }
         self.locate(grid.side as f32);
+        self.accumulate();
         gather(&table.values, &self.cell, &mut self.values);
         let mut alerts = 0;
         for lane in 0..LANES {
@@ -133,13 +136,21 @@ impl Lanes {
             let mean = hxx.mul_add(0.5 * sxx * sxx, hxy.mul_add(sxx * syx, hyy * (0.5 * syx.mul_add(syx, syy * syy))));
             let control = dx.mul_add(slope_x, dy.mul_add(slope_y, -mean));
 
-            let (weight, decay) = (self.weight[lane], value(DECAY));
-            self.sum[lane] = weight.mul_add(f64::from(value(SOURCE) - control.mul_add(decay, control)), self.sum[lane]);
-            self.weight[lane] = weight.mul_add(f64::from(decay), weight);
+            self.gain[lane] = value(SOURCE) - control.mul_add(value(DECAY), control);
             (self.previous[0][lane], self.previous[1][lane]) = (x, y);
             // The drift may be below the rounding of the position, so it rides on the noise.
             self.position[0][lane] = x + (dx + motion(DRIFT));
             self.position[1][lane] = y + (dy + motion(DRIFT + 1));
+        }
+    }
+
+    /// The part of a step in double precision. In the same loop it would halve the width of the rest.
+    #[inline(always)]
+    fn accumulate(&mut self) {
+        for lane in 0..LANES {
+            let weight = self.weight[lane];
+            self.sum[lane] = weight.mul_add(f64::from(self.gain[lane]), self.sum[lane]);
+            self.weight[lane] = weight.mul_add(f64::from(self.values[DECAY][lane]), weight);
         }
     }
 
