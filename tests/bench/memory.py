@@ -68,7 +68,8 @@ def largest(bench: Bench) -> None:
     side = math.isqrt(free // BYTES_FOR_A_CIRCLE) // 10 * 10
     case = lattice(bench, side)
     costs = ((stage, on_ranks(case, stage, 2)) for stage in STEADY)
-    table(f"{side**2:,} circles:", ["Stage", "Seconds", "MB on a rank"], ([s, c.seconds, c.megabytes] for s, c in costs))
+    rows = ([stage, cost.seconds, cost.megabytes] for stage, cost in costs)
+    table(f"{side**2:,} circles:", ["Stage", "Seconds", "MB on a rank"], rows)
     report = case.report()
     row = [report["knots"], report["iterations"], report["field_error"]["max"], report["error_estimate"]]
     table("Its result:", ["Knots", "Iterations", "Largest error", "Estimate"], [row])

@@ -59,7 +59,7 @@ def at_time(points: Curve, seconds: float) -> float | None:
 
 
 def baseline(bench: Bench) -> None:
-    """Error against time on table1-50: paths everywhere, the paper's method, and the default. REMAKE=1 draws the plot."""
+    """Error against time for paths everywhere, the paper's method and the default. REMAKE=1 draws the plot."""
 
     def sampled(pilot: str, *settings: str) -> Curve:
         keys = ([f"perimeter.paths={paths}", f"perimeter.timestep={timestep}"] for paths, timestep in SAMPLES)

@@ -32,13 +32,12 @@ pub fn read_part(file: &Reader, patches: &Held) -> Result<Knots> {
     let (mut targets, total) = (file.picked::<u32>("targets", &targets)?, file.length("x")?);
     if numbers.count() < total {
         // Some targets of the halo are not held.
-        let (mut read, mut kept) = (0, 0);
+        let (mut slots, mut kept) = (0.., 0);
         for count in &mut target_counts {
-            for slot in read..read + std::mem::take(count) {
+            for slot in slots.by_ref().take(std::mem::take(count)) {
                 if let Some(place) = numbers.place(targets[slot] as usize) {
                     (targets[kept], kept, *count) = (place as u32, kept + 1, *count + 1);
                 }
-                read += 1;
             }
         }
         targets.truncate(kept);
