@@ -239,7 +239,7 @@ impl Reader<'_> {
         if perimeter.method == PerimeterMethod::LeastSquares {
             if let Some(node) = table.get("method").filter(|_| floating == FloatingMethod::MonteCarlo) {
                 return Err(node.place.error(
-                    "with `floating.method = \"monte-carlo\"` all rows come from paths. Remove `perimeter.method`.",
+                    "with `floating.method = \"monte-carlo\"` all rows come from paths. Remove `perimeter.method`, or for least squares `floating.method`.",
                 ));
             }
             let reason = "unless `perimeter.method` is \"monte-carlo\"";

@@ -16,8 +16,7 @@ use crate::terms::Jet;
 use crate::trials::TRIAL_JETS;
 
 /// Why Monte Carlo rows are refused where materials meet.
-pub(crate) const NO_PATHS: &str =
-    "Monte Carlo paths cannot cross an interface: remove `perimeter.method`, so that rows are fitted.";
+pub(crate) const NO_PATHS: &str = "Monte Carlo paths cannot cross an interface: remove `perimeter.method`, and any `floating.method` of paths, so that rows are fitted.";
 
 /// `node` is the equation's.
 pub(crate) fn refuse_jumps(

@@ -52,6 +52,6 @@ pub(crate) fn refuse_paths(monte_carlo: Option<&Place>, has: [bool; 6]) -> Resul
         return Ok(());
     };
     Err(place.error(format!(
-        "Monte Carlo rows cannot be used with {name}: remove `perimeter.method`, so that rows are fitted."
+        "Monte Carlo rows cannot be used with {name}: remove `perimeter.method`, and any `floating.method` of paths, so that rows are fitted."
     )))
 }

@@ -55,7 +55,11 @@ pub(crate) fn variables(root: Table, record: &mut Record) -> Result<Vec<(String,
         (place(root, "mean"), "`mean`", "Remove it: the level of u needs no fixing here"),
         (place(root, "guess"), "`guess`", "Remove it"),
         (unbounded.map(|node| node.place.clone()), "an unbounded domain", "Give the domain an outline far enough away"),
-        (tuning::monte_carlo(root)?.cloned(), "Monte Carlo rows", "Remove the `method`, so that rows are fitted"),
+        (
+            tuning::monte_carlo(root)?.cloned(),
+            "Monte Carlo rows",
+            "Remove `perimeter.method`, and any `floating.method` of paths, so that rows are fitted",
+        ),
         (
             place(floating, "radial").or(floating.get("method").filter(is_polar).map(|node| node.place.clone())),
             "the polar method",
