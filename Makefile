@@ -16,6 +16,8 @@ export EXTRA ?=
 export LAKE ?=
 # The kills of the section `kills`, if not 200.
 export KILLS ?=
+# The memory for the section `largest`, if not half of what is free.
+export GIGABYTES ?=
 # MPI=no builds without MPI. SETUP=no installs nothing, for machines whose libraries come from modules.
 MPI ?= yes
 SETUP ?= yes

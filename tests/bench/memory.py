@@ -1,6 +1,7 @@
 """The memory of each stage on each count of ranks."""
 
 import math
+import os
 import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -63,9 +64,10 @@ def memory(bench: Bench) -> None:
 
 
 def largest(bench: Bench) -> None:
-    """The paper's problem on the largest lattice that this machine's memory holds, stage by stage on 2 ranks."""
+    """The paper's problem on the largest lattice that half the free memory holds, or GIGABYTES=, on 2 ranks."""
     free = 1024 * int(re.findall(r"MemAvailable:\s*(\d+)", Path("/proc/meminfo").read_text())[0])
-    side = math.isqrt(free // BYTES_FOR_A_CIRCLE) // 10 * 10
+    allowed = int(1e9 * float(os.environ.get("GIGABYTES") or 0)) or free // 2
+    side = math.isqrt(allowed // BYTES_FOR_A_CIRCLE) // 10 * 10
     case = lattice(bench, side)
     costs = ((stage, on_ranks(case, stage, 2)) for stage in STEADY)
     rows = ([stage, cost.seconds, cost.megabytes] for stage, cost in costs)
