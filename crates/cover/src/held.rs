@@ -116,7 +116,7 @@ impl Held {
         self.own.len() == self.total
     }
 
-    /// The numbers of the own ones.
+    /// The numbers of the own ones. Not for an assembler, whose own have gaps.
     pub fn own_numbers(&self) -> Range<usize> {
         let first = if self.own.is_empty() { 0 } else { self.numbers.number(self.own.start) };
         first..first + self.own.len()

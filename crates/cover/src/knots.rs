@@ -92,10 +92,7 @@ impl Knots {
 
     /// Their numbers in the whole cover.
     pub fn numbered_targets(&self, patch: usize) -> impl Iterator<Item = u32> {
-        let (own, first) = (&self.held.own, self.held.own_numbers().start);
-        let number =
-            move |knot| if own.contains(&knot) { first + knot - own.start } else { self.held.numbers.number(knot) };
-        self.targets(patch).iter().map(move |&knot| number(knot as usize) as u32)
+        self.targets(patch).iter().map(|&knot| self.held.numbers.number(knot as usize) as u32)
     }
 
     /// Where a patch's targets lie.
