@@ -37,7 +37,7 @@ def pilot_table(bench: Bench, problems: Sequence[str]) -> None:
 
 def pilots(bench: Bench) -> None:
     """Table 1's errors with each kind of pilot, and with none. This takes minutes."""
-    large = [f"paper/large/table1-{half_width}" for half_width in (200, 400)]
+    large = [f"paper/large/table1-{half_width}" for half_width in (200, 400, 750)]
     pilot_table(bench, ["paper/table1-50", "paper/table1-100", *large])
 
 
