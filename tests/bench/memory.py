@@ -14,7 +14,7 @@ STEADY = [stage for stage in STAGES if stage != "mc-assembler"]
 # A stage that needs more than so many MB on one rank may need only this share of that on a rank of four.
 LARGE, SHARE = 200, 0.45
 # What field-eval, the largest stage, needs for a circle of 44 knots, with some to spare.
-BYTES_FOR_A_CIRCLE = 29_000
+BYTES_FOR_A_CIRCLE = 22_000
 
 SQUARE = """
 domain.rectangle = [0, 0, 1, 1.3]
